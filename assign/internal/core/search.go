@@ -1,0 +1,246 @@
+package core
+
+// checkEvery is how many entries a loop reads between looks at the clock: about 0.1 ms.
+const checkEvery = 1 << 16
+
+// node is a column's part in a search. Between searches its distance is Inf.
+type node[W Number] struct {
+	// distance is -Inf once the column is closed.
+	distance W
+	// cost is that of the pair (from, column) by which the search came.
+	cost W
+	// from is Free for a column that is a source.
+	from  int32
+	spent bool
+}
+
+// search is one run of Dijkstra's algorithm over shortlists. The heap holds columns, by
+// distance, and ^k for pending[k]: the distance at which a row's shortlist runs out.
+type search[W Number] struct {
+	*State[W]
+	id      uint16
+	heap    Heap[W]
+	pending []pendingRow[W]
+	touched []int32
+	closed  []Item[W]
+	// bound is the distance of the nearest end so far: the free column sink, or leaver's exit.
+	bound        W
+	sink, leaver int32
+	exit         W
+	// holes counts the free columns still to be reached when levelling; otherwise it is 0.
+	holes int
+	// gate is price + distance, to let a kernel pass over the columns that a row cannot improve.
+	gate            []W
+	work, nextCheck int
+}
+
+type pendingRow[W Number] struct {
+	base     W
+	row      int32
+	relisted bool
+}
+
+func (s *search[W]) begin(exit W) {
+	s.heap, s.pending, s.gate = s.heap[:0], s.pending[:0], s.gate[:0]
+	s.bound, s.sink, s.leaver, s.exit, s.holes = Inf[W](), Free, Free, exit, 0
+}
+
+// scan reaches out from a row, whose columns are at base + value.
+func (s *search[W]) scan(row int32, base W, relisted bool) {
+	list, inf := &s.Rows[row], Inf[W]()
+	s.offer(row, list, base)
+	if s.exit != inf && base+s.exit < s.bound {
+		s.bound, s.sink, s.leaver = base+s.exit, Free, row
+	}
+	if list.Bound != inf && base+list.Bound < s.bound {
+		s.heap.Push(base+list.Bound, ^int32(len(s.pending)))
+		s.pending = append(s.pending, pendingRow[W]{base, row, relisted})
+	}
+}
+
+func (s *search[W]) offer(row int32, list *Row[W], base W) {
+	price, costs, bound := s.Price, list.Costs[:len(list.Cols)], s.bound
+	s.work += len(costs)
+	for k, col := range list.Cols {
+		distance := base + (costs[k] - price[col])
+		if distance >= bound {
+			continue
+		}
+		n := &s.nodes[col]
+		// An integer distance to a column out of play wraps round, hence the second test.
+		if distance >= n.distance || n.distance == -Inf[W]() {
+			continue
+		}
+		if n.distance == Inf[W]() {
+			s.touched = append(s.touched, col)
+		}
+		n.distance, n.cost, n.from = distance, costs[k], row
+		if s.RowOfCol[col] < 0 && s.holes == 0 {
+			bound, s.bound, s.sink, s.leaver = distance, distance, col, Free
+		} else {
+			s.heap.Push(distance, col)
+		}
+	}
+}
+
+// run closes columns until none is nearer than bound. A shard's lane gives up, and returns
+// false, if that takes it outside the shard.
+func (s *search[W]) run() bool {
+	for len(s.heap) > 0 && s.heap[0].Key < s.bound {
+		if s.work >= s.nextCheck {
+			s.nextCheck = s.work + checkEvery
+			s.Team.Check()
+		}
+		item := s.heap.Pop()
+		if item.ID < 0 {
+			if s.id != 0 {
+				return false
+			}
+			s.extend(s.pending[^item.ID])
+			continue
+		}
+		col, n := item.ID, &s.nodes[item.ID]
+		if n.distance != item.Key {
+			continue
+		}
+		n.distance, s.closed = -Inf[W](), append(s.closed, item)
+		switch row := s.RowOfCol[col]; {
+		case row < 0:
+			if s.holes--; s.holes == 0 {
+				s.bound = item.Key
+			}
+		case s.id != 0 && s.home[row] != s.id:
+			return false
+		default:
+			s.scan(row, item.Key-(s.Held[row]-s.Price[col]), false)
+		}
+	}
+	return true
+}
+
+// extend goes past the end of a row's shortlist: first to a new one, then to the whole row.
+func (s *search[W]) extend(p pendingRow[W]) {
+	s.work += len(s.Price) / 8
+	if !p.relisted {
+		s.RelistOne(p.row)
+		s.scan(p.row, p.base, true)
+		return
+	}
+	if len(s.gate) == 0 {
+		s.gate = Resize(s.gate, len(s.Price))
+		for col := range s.gate {
+			s.closeGate(int32(col))
+		}
+	}
+	rest := s.Source.Open(p.row, s.gate, -p.base)
+	s.offer(p.row, &rest, p.base)
+	for _, col := range rest.Cols {
+		s.closeGate(col)
+	}
+}
+
+func (s *search[W]) closeGate(col int32) {
+	inf := Inf[W]()
+	switch reach := min(s.nodes[col].distance, s.bound); {
+	case s.Price[col] == -inf:
+		s.gate[col] = -inf
+	case reach == inf || reach == -inf:
+		s.gate[col] = reach
+	default:
+		s.gate[col] = s.Price[col] + reach
+	}
+}
+
+// reprice lowers the closed columns' prices, so that every pair on a shortest path is tight.
+func (s *search[W]) reprice() {
+	for _, item := range s.closed {
+		if item.Key < s.bound {
+			s.Price[item.ID] -= s.bound - item.Key
+		}
+	}
+}
+
+// shift moves each row on the path to col one column along. It ends at a free row, or at a
+// column that was a source, which it leaves free.
+func (s *search[W]) shift(col int32) {
+	for col >= 0 {
+		n := &s.nodes[col]
+		if n.from < 0 {
+			s.RowOfCol[col] = Free
+			return
+		}
+		left := s.ColOfRow[n.from]
+		s.Match(n.from, col, n.cost)
+		col = left
+	}
+}
+
+// complete reprices and augments, if the search found an end.
+func (s *search[W]) complete() bool {
+	if s.bound == Inf[W]() {
+		return false
+	}
+	s.reprice()
+	if s.leaver >= 0 {
+		s.sink, s.ColOfRow[s.leaver] = s.ColOfRow[s.leaver], Exited
+	}
+	s.shift(s.sink)
+	return true
+}
+
+func (s *search[W]) end() {
+	for _, col := range s.touched {
+		s.nodes[col].distance, s.nodes[col].spent = Inf[W](), false
+	}
+	s.touched, s.closed = s.touched[:0], s.closed[:0]
+}
+
+// place searches from a free row. It leaves the search open.
+func (s *search[W]) place(row int32) bool {
+	s.begin(s.Exit)
+	s.scan(row, 0, false)
+	return s.run() && s.complete()
+}
+
+// Augment places a free row by the cheapest chain of moves, and reports whether there is one.
+func (s *State[W]) Augment(row int32) bool {
+	defer s.lanes[0].end()
+	return s.lanes[0].place(row)
+}
+
+// augmentOrRetire is Augment, which records a failure in Unserved.
+func (s *State[W]) augmentOrRetire(row int32) {
+	l := &s.lanes[0]
+	if !l.place(row) {
+		s.Unserved = append(s.Unserved, row)
+		for _, item := range l.closed {
+			s.Price[item.ID] = -Inf[W]()
+		}
+		// All that was touched is closed, and stays so.
+		l.touched = l.touched[:0]
+	}
+	l.end()
+}
+
+// Recall matches one more of the rows that have exited, by the cheapest chain of moves, and
+// raises Exit by what that took. If none can be matched, it returns false, and appends to
+// reached the columns that those rows can get to.
+func (s *State[W]) Recall(reached []int32) (bool, []int32) {
+	l := &s.lanes[0]
+	defer l.end()
+	l.begin(Inf[W]())
+	l.scanExited()
+	if l.run(); l.complete() {
+		s.Exit += l.bound
+		return true, reached
+	}
+	return false, append(reached, l.touched...)
+}
+
+func (s *search[W]) scanExited() {
+	for row, col := range s.ColOfRow {
+		if col == Exited {
+			s.scan(int32(row), -s.Exit, false)
+		}
+	}
+}

@@ -1,0 +1,194 @@
+package core
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kmd-solver/kmd/kernel"
+	"github.com/kmd-solver/kmd/shard"
+)
+
+// ε is measured in widths: a row's width is the gap from its best listed value to its middle one.
+var (
+	// firstEpsilon trades phases against price wars; the geometric family sets it.
+	firstEpsilon = Tune("first", 1)
+	// lastEpsilon trades phases against the length of the exact searches.
+	lastEpsilon = Tune("last", 1.0/100)
+	// epsilonFall is the ratio between phases, and warRise the rise after a price war.
+	epsilonFall = Tune("fall", 4)
+	warRise     = Tune("warRise", 8)
+	// roughEpsilon is where an approximate solve stops.
+	roughEpsilon = Tune("rough", 1.0/8)
+	// trialBudget is the sweeps of the shortlists that searches alone get to prove enough, and
+	// finishBudget those that they get after an auction.
+	trialBudget  = Tune("trial", 4)
+	finishBudget = Tune("finish", 40)
+)
+
+const (
+	// maxWars and maxPhases end an auction that cannot settle, as on infeasible input.
+	maxWars, maxPhases = 8, 60
+	// gaugedRows is the size of the sample that widths are taken from.
+	gaugedRows = 128
+	// fillerJump is a ratio between neighbouring gaps that marks the rest of a row as fillers.
+	fillerJump = 1e4
+)
+
+// Pace tells Solve what its caller knows.
+type Pace struct {
+	// Scale is a typical gap between costs, for when the shortlists are all ties.
+	Scale float64
+	// Priced says that the prices are a guess to start from; otherwise they are all 0.
+	Priced bool
+	// Near says that the guess is close enough for searches alone.
+	Near bool
+	// Approximate keeps the matching of a short auction, and completes it.
+	Approximate bool
+}
+
+// ScaleOf is a Pace's Scale for costs of that range.
+func ScaleOf(seen kernel.Range) float64 {
+	if scale := (seen.MostFinite - seen.Least) / 16; scale > 0 {
+		return scale
+	}
+	return 1
+}
+
+// gauge is what a sample of shortlists shows.
+type gauge struct {
+	width   float64
+	tied    bool
+	entries int
+}
+
+func (s *State[W]) gauge() (g gauge) {
+	var widths [gaugedRows]float64
+	found, tied, entries := 0, 0, 0
+	for k := range gaugedRows {
+		list := &s.Rows[Scatter(k, len(s.Rows))]
+		entries += len(list.Cols)
+		values := s.sample[:0]
+		for at, col := range list.Cols {
+			values = append(values, min(s.Exit, list.Costs[at]-s.Price[col]))
+		}
+		if s.sample = values; len(values) < 2 {
+			continue
+		}
+		slices.Sort(values)
+		tied += bit(values[0] == values[1])
+		width := 0.0
+		for at := 1; at < len(values) && (at <= min(len(values)/2, 24) || width == 0); at++ {
+			gap := float64(values[at] - values[0])
+			if width > 0 && gap > fillerJump*width {
+				break
+			}
+			width = gap
+		}
+		if width > 0 {
+			widths[found] = width
+			found++
+		}
+	}
+	if found > gaugedRows/16 {
+		g.width = Median(widths[:found])
+	}
+	g.tied, g.entries = tied > gaugedRows/2, (entries/gaugedRows+1)*len(s.Rows)
+	return g
+}
+
+// Tied reports whether most rows have several best columns.
+func (s *State[W]) Tied() bool { return s.gauge().tied }
+
+// Solve matches every row at the least total cost, from fresh shortlists, or else fills in
+// Unserved. There must be a row, and no fewer columns than rows.
+func (s *State[W]) Solve(pace Pace) {
+	s.assignHomes()
+	if pace.Priced {
+		s.settle(slices.Max(s.Price))
+	}
+	if s.priceAndFinish(pace); len(s.Unserved) == 0 && !s.Accurate() {
+		s.SolvePlain()
+	}
+}
+
+func (s *State[W]) priceAndFinish(pace Pace) {
+	g := s.gauge()
+	if (g.tied || pace.Near || s.spare() > len(s.Rows)/8) && s.finish(int(trialBudget*float64(g.entries))) {
+		return
+	}
+	if g.width == 0 {
+		g.width = pace.Scale
+	}
+	epsilon, last, budget := firstEpsilon*g.width, lastEpsilon, int(finishBudget*float64(g.entries))
+	if pace.Approximate {
+		last = roughEpsilon
+	}
+	// Searches that run long ask for closer prices, twice over.
+	for try := 0; ; try++ {
+		settled := false
+		s.withExits(func(spare int) { epsilon, settled = s.scale(epsilon, last, spare) })
+		switch {
+		case s.Whole && slices.Min(s.Price) < s.lowestPrice() || !(slices.Min(s.Price) > -Inf[W]()):
+			s.SolvePlain()
+			return
+		case pace.Approximate && settled:
+			s.keepBids()
+			s.placeFree(math.MaxInt)
+			return
+		case try == 2 || !settled:
+			budget = math.MaxInt
+		}
+		if s.finish(budget) {
+			return
+		}
+		last, budget = last/16, 4*budget
+	}
+}
+
+// scale runs phases from epsilon down to last widths. It returns the next ε, and whether the
+// final phase settled.
+func (s *State[W]) scale(epsilon, last float64, spare int) (float64, bool) {
+	s.Team.Enter(shard.Auction)
+	finest := 0.0
+	if s.Whole {
+		// Prices are rounded afterwards, so finer ones would be wasted.
+		finest = max(0.25, float64(1-W(1)/2*2))
+	}
+	first, wars := epsilon, 0
+	for range maxPhases {
+		epsilon = max(epsilon, finest)
+		if s.Whole {
+			epsilon = min(epsilon, float64(-s.lowestPrice()/1024))
+		}
+		if !s.phase(W(epsilon), spare) {
+			if wars++; wars > maxWars || s.Whole && slices.Min(s.Price) < s.lowestPrice() {
+				return epsilon, false
+			}
+			epsilon *= warRise
+			continue
+		}
+		goal := max(finest, last*s.gauge().width)
+		Trace("eps %.3g goal %.3g relists %.2f bids %.1f", epsilon, goal, float64(s.Relisted)/float64(len(s.Rows)), float64(s.lanes[0].work)/float64(len(s.Rows)))
+		if epsilon <= goal || goal == 0 {
+			break
+		}
+		s.Team.Report(max(0, math.Log(first/epsilon)/math.Log(max(first, epsilon)*epsilonFall/goal)))
+		epsilon /= epsilonFall
+	}
+	return epsilon / epsilonFall, true
+}
+
+// keepBids takes the auction's matching as it stands, though rows hold their columns only
+// to within ε.
+func (s *State[W]) keepBids() {
+	s.ColOfRow = Fill(s.ColOfRow, len(s.Rows), Free)
+	for col, row := range s.RowOfCol {
+		s.RowOfCol[col] = Free
+		if row < 0 {
+			continue
+		}
+		if at := slices.Index(s.Rows[row].Cols, int32(col)); at >= 0 {
+			s.Match(row, int32(col), s.Rows[row].Costs[at])
+		}
+	}
+}

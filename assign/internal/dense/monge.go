@@ -1,0 +1,76 @@
+package dense
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/kmd-solver/kmd/assign/internal/core"
+)
+
+// Costs gives single cells of a square matrix with no forbidden pair.
+type Costs[W core.Number] interface{ Cost(row, col int) W }
+
+// Monge prices matrices that are Monge in some order of their rows and columns, such as
+// products, or convex costs between points on a line. Their optimum is that order's diagonal.
+// An auction is at its worst on them, as every price hangs on all the others.
+type Monge[W core.Number] struct{ rows, cols []core.Item[W] }
+
+// mongeProbes is the number of 2 × 2 minors that must agree with the order.
+const mongeProbes = 256
+
+// Price finds that order from a few rows and columns. If a sample of minors agrees with it, it
+// sets the prices under which each row likes its own column best, and returns true.
+func (m *Monge[W]) Price(costs Costs[W], n int, price []W) bool {
+	// The difference of two rows of a Monge matrix is monotone, and so is that of two columns.
+	// It is most telling for the two that lie furthest apart.
+	byRows := func(a, b int32) {
+		m.cols = core.Resize(m.cols, n)
+		for col := range m.cols {
+			m.cols[col] = core.Item[W]{Key: costs.Cost(int(a), col) - costs.Cost(int(b), col), ID: int32(col)}
+		}
+	}
+	byRows(int32(core.Scatter(0, n/2)), int32(n/2+core.Scatter(1, n/2)))
+	first, last := slices.MinFunc(m.cols, byKey).ID, slices.MaxFunc(m.cols, byKey).ID
+	m.rows = core.Resize(m.rows, n)
+	for row := range m.rows {
+		m.rows[row] = core.Item[W]{Key: costs.Cost(row, int(first)) - costs.Cost(row, int(last)), ID: int32(row)}
+	}
+	byRows(slices.MinFunc(m.rows, byKey).ID, slices.MaxFunc(m.rows, byKey).ID)
+	if !m.agrees(costs, n) {
+		return false
+	}
+	slices.SortFunc(m.rows, byKey)
+	slices.SortFunc(m.cols, byKey)
+	price[m.cols[0].ID] = 0
+	for k := 1; k < n; k++ {
+		above, below, left, right := int(m.rows[k-1].ID), int(m.rows[k].ID), int(m.cols[k-1].ID), int(m.cols[k].ID)
+		// Any step between these two keeps both rows in place; the middle one avoids ties.
+		most, least := costs.Cost(above, right)-costs.Cost(above, left), costs.Cost(below, right)-costs.Cost(below, left)
+		price[right] = price[left] + least + (most-least)/2
+	}
+	return true
+}
+
+func byKey[W core.Number](a, b core.Item[W]) int {
+	return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(a.ID, b.ID))
+}
+
+func (m *Monge[W]) agrees(costs Costs[W], n int) bool {
+	ordered := func(items []core.Item[W], seed int) (int, int) {
+		a, b := core.Scatter(seed, n), core.Scatter(seed+1, n)
+		if byKey(items[a], items[b]) > 0 {
+			return b, a
+		}
+		return a, b
+	}
+	for probe := range mongeProbes {
+		above, below := ordered(m.rows, 4*probe)
+		left, right := ordered(m.cols, 4*probe+2)
+		kept := float64(costs.Cost(above, left)) + float64(costs.Cost(below, right))
+		crossed := float64(costs.Cost(above, right)) + float64(costs.Cost(below, left))
+		if kept-crossed > 1e-6*(core.Abs(kept)+core.Abs(crossed)) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,170 @@
+// Package matching finds a maximum matching in a bipartite graph, by Kuhn's augmenting paths.
+//
+// Kuhn's method searches depth first from each free row in turn, in O(rows × entries).
+// This one departs from it in four ways. A greedy start gives each row its least wanted free
+// column, forced rows first, after Karp and Sipser. The searches of one round share their marks,
+// and look for a free neighbour before going deeper, as in Pothen and Fan. They keep their own
+// stack. And once the rounds are many, they follow only shortest paths, as in
+// Hopcroft and Karp.
+package matching
+
+import (
+	"math"
+
+	"github.com/kmd-solver/kmd/assign/internal/core"
+	"github.com/kmd-solver/kmd/shard"
+)
+
+// Matcher holds a matching of the rows that it was last given.
+type Matcher[W core.Number] struct {
+	ColOfRow, RowOfCol []int32
+	// Unserved lists the rows that are left free.
+	Unserved []int32
+
+	rows  []core.Row[W]
+	team  *shard.Team
+	round int32
+	// visited is the last round to reach each column, and looked how far each row has looked
+	// for a free one; a column that is matched stays so.
+	visited, looked []int32
+	depth           []int32
+	queue           []int32
+	stack           []frame
+}
+
+type frame struct{ row, next int32 }
+
+// Match finds a maximum matching.
+func (m *Matcher[W]) Match(rows []core.Row[W], cols int, team *shard.Team) {
+	m.rows, m.team, m.round = rows, team, 0
+	m.ColOfRow, m.RowOfCol = core.Fill(m.ColOfRow, len(rows), core.Free), core.Fill(m.RowOfCol, cols, core.Free)
+	m.visited, m.looked = core.Fill(m.visited, cols, 0), core.Fill(m.looked, len(rows), 0)
+	m.start()
+	// Free rounds are the faster in practice. Past √rows of them, rounds of shortest paths alone
+	// bound the whole by O(√rows × entries).
+	for free := int32(math.Sqrt(float64(len(rows)))); len(m.Unserved) > 0; {
+		m.round++
+		team.Check()
+		before, layered := len(m.Unserved), m.round > free
+		if layered {
+			m.layer()
+		}
+		kept := m.Unserved[:0]
+		for _, row := range m.Unserved {
+			if !m.augment(row, layered) {
+				kept = append(kept, row)
+			}
+		}
+		if m.Unserved = kept; len(kept) == before {
+			break
+		}
+	}
+}
+
+// Reached reports whether an unserved row can get to a column by moving others along. These
+// columns and the rows that are not matched to them are a vertex cover of the matching's size.
+func (m *Matcher[W]) Reached(col int) bool { return len(m.Unserved) > 0 && m.visited[col] == m.round }
+
+func (m *Matcher[W]) start() {
+	wanted := m.visited
+	for row := range m.rows {
+		cols := m.rows[row].Cols
+		for _, col := range cols {
+			wanted[col]++
+		}
+		if len(cols) == 1 && m.RowOfCol[cols[0]] < 0 {
+			m.ColOfRow[row], m.RowOfCol[cols[0]] = cols[0], int32(row)
+		}
+	}
+	const taken = 1 << 30
+	for col, row := range m.RowOfCol {
+		if row >= 0 {
+			wanted[col] += taken
+		}
+	}
+	m.Unserved = m.Unserved[:0]
+	for row := range m.rows {
+		if m.ColOfRow[row] >= 0 {
+			continue
+		}
+		least := int64(taken) << 32
+		for _, col := range m.rows[row].Cols {
+			least = min(least, int64(wanted[col])<<32|int64(col))
+			wanted[col]--
+		}
+		if col := int32(least); least>>32 < taken {
+			m.ColOfRow[row], m.RowOfCol[col] = col, int32(row)
+			wanted[col] += taken
+		} else {
+			m.Unserved = append(m.Unserved, int32(row))
+		}
+	}
+	clear(m.visited)
+}
+
+// layer numbers the rows by their distance from the free ones.
+func (m *Matcher[W]) layer() {
+	m.depth, m.queue = core.Fill(m.depth, len(m.rows), -1), append(m.queue[:0], m.Unserved...)
+	for _, row := range m.queue {
+		m.depth[row] = 0
+	}
+	for k := 0; k < len(m.queue); k++ {
+		row := m.queue[k]
+		for _, col := range m.rows[row].Cols {
+			if holder := m.RowOfCol[col]; holder >= 0 && m.depth[holder] < 0 {
+				m.depth[holder], m.queue = m.depth[row]+1, append(m.queue, holder)
+			}
+		}
+	}
+}
+
+// freeNeighbour returns a free column of the row, or Free.
+func (m *Matcher[W]) freeNeighbour(row int32) int32 {
+	cols := m.rows[row].Cols
+	for k := m.looked[row]; int(k) < len(cols); k++ {
+		if m.RowOfCol[cols[k]] < 0 {
+			m.looked[row] = k + 1
+			return cols[k]
+		}
+	}
+	m.looked[row] = int32(len(cols))
+	return core.Free
+}
+
+func (m *Matcher[W]) augment(root int32, layered bool) bool {
+	m.stack = append(m.stack[:0], frame{row: root})
+	for len(m.stack) > 0 {
+		top := &m.stack[len(m.stack)-1]
+		if col := m.freeNeighbour(top.row); col >= 0 {
+			m.visited[col] = m.round
+			for k := len(m.stack) - 1; k >= 0; k-- {
+				row := m.stack[k].row
+				m.RowOfCol[col], m.ColOfRow[row], col = row, col, m.ColOfRow[row]
+			}
+			return true
+		}
+		if deeper := m.descend(top, layered); deeper >= 0 {
+			m.stack = append(m.stack, frame{row: deeper})
+		} else {
+			m.stack = m.stack[:len(m.stack)-1]
+		}
+	}
+	return false
+}
+
+// descend returns the holder of a row's next unvisited column. Rounds take the columns in
+// opposite orders, so that no order of the input is always the bad one.
+func (m *Matcher[W]) descend(f *frame, layered bool) int32 {
+	cols := m.rows[f.row].Cols
+	for int(f.next) < len(cols) {
+		col := cols[f.next]
+		if f.next++; m.round&1 == 0 {
+			col = cols[len(cols)-int(f.next)]
+		}
+		if m.visited[col] != m.round && (!layered || m.depth[m.RowOfCol[col]] == m.depth[f.row]+1) {
+			m.visited[col] = m.round
+			return m.RowOfCol[col]
+		}
+	}
+	return core.Free
+}

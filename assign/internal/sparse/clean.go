@@ -1,0 +1,84 @@
+package sparse
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/kmd-solver/kmd/assign/internal/core"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// Cleaner finds pairs that are stored twice.
+type Cleaner struct {
+	// Clean is the matrix with each pair stored once.
+	Clean  matrix.Matrix
+	lastAt []int32
+}
+
+// Deduplicate sets Clean. A pair stored twice with different costs is an error, if costs matter.
+func (c *Cleaner) Deduplicate(m *matrix.Matrix, costsMatter bool) error {
+	c.Clean, c.lastAt = *m, c.lastAt[:0]
+	var repeats []int32
+	for row := range m.Rows {
+		from, to := int32(m.Offsets[row]), int32(m.Offsets[row+1])
+		if ascending(m.Indices[from:to]) {
+			continue
+		}
+		if len(c.lastAt) == 0 {
+			c.lastAt = core.Fill(c.lastAt, m.Cols, -1)
+		}
+		for at := from; at < to; at++ {
+			col := m.Indices[at]
+			if before := c.lastAt[col]; before >= from {
+				if size := m.Values.Type().Size(); costsMatter && differ(m.Values, int(before), int(at), size) {
+					return fmt.Errorf("row %d, column %d is stored twice, with costs %v and %v",
+						row, col, show(m.Values, int(before)), show(m.Values, int(at)))
+				}
+				repeats = append(repeats, at)
+			}
+			c.lastAt[col] = at
+		}
+	}
+	if len(repeats) > 0 {
+		c.drop(m, repeats)
+	}
+	return nil
+}
+
+func ascending(cols []int32) bool {
+	var falls int32
+	for k := 1; k < len(cols); k++ {
+		falls |= cols[k] - cols[k-1] - 1
+	}
+	return falls >= 0
+}
+
+func differ(values matrix.Values, a, b, size int) bool {
+	if values.Type() != matrix.Int64 && values.Float(a) == values.Float(b) {
+		return false
+	}
+	return !slices.Equal(values.Bytes()[a*size:][:size], values.Bytes()[b*size:][:size])
+}
+
+func show(values matrix.Values, at int) any {
+	if values.Type() == matrix.Int64 {
+		return values.Int(at)
+	}
+	return values.Float(at)
+}
+
+func (c *Cleaner) drop(m *matrix.Matrix, repeats []int32) {
+	kept, offsets, indices := []int32{}, make([]int64, m.Rows+1), []int32{}
+	for row := range m.Rows {
+		for at := int32(m.Offsets[row]); at < int32(m.Offsets[row+1]); at++ {
+			if len(repeats) > 0 && repeats[0] == at {
+				repeats = repeats[1:]
+			} else {
+				kept, indices = append(kept, at), append(indices, m.Indices[at])
+			}
+		}
+		offsets[row+1] = int64(len(kept))
+	}
+	c.Clean.Offsets, c.Clean.Indices = offsets, indices
+	c.Clean.Values = core.Gather(make([]int64, len(kept)), m.Values, kept, 1)
+}

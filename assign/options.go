@@ -1,0 +1,119 @@
+// Package assign solves assignment problems exactly: dense or sparse, one-to-one or
+// many-to-many, once or after each of a series of edits. It also finds maximum matchings.
+//
+// A problem is a [matrix.Matrix] of costs and some [Options]. By default the whole smaller side
+// is matched at the least total. A forbidden pair costs +Inf (-Inf when maximizing), or is absent
+// from a sparse matrix. With Options.Duals a result carries a proof, which [Verify] checks.
+package assign
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/kmd-solver/kmd/shard"
+)
+
+// maxThreads is far above any machine's CPUs; it stops a slip from exhausting the threads.
+const maxThreads = 1024
+
+// Options state a problem's rules, and how to solve it. The zero value is the default.
+type Options struct {
+	// Maximize asks for the greatest total.
+	Maximize bool
+	// Partial asks for as many pairs as can be made and, among those, the best total.
+	Partial bool
+	// UnmatchedCost, if set, allows any number of pairs, and adds that much to the objective
+	// for each place that a row or column leaves unused. It excludes Partial.
+	UnmatchedCost *float64
+	// RowMin and ColMin are how many pairs a row or column must be in; the default is 0.
+	// RowMax and ColMax are how many it may be in; the default is 1, or its minimum if that is
+	// more. Each holds one number for all, or one for each row or column.
+	RowMin, RowMax, ColMin, ColMax []int
+	// NaN says what a NaN cost means.
+	NaN NaNPolicy
+	// Duals asks for the proof of optimality.
+	Duals bool
+	// Timeout, if not 0, ends a solve with context.DeadlineExceeded.
+	Timeout time.Duration
+
+	// Kernel is "avx512", "avx2" or "go". The default, "auto" or "", is the CPU's fastest.
+	Kernel string
+	// Threads is the most threads that a solve uses. The default, 0, is one for each CPU.
+	Threads int
+	// Shards forces that many shards. The default, 0, decides from the problem's structure.
+	Shards int
+	// Approximate trades the optimum for time, and gives a proven Bound in its place. It applies
+	// to one-to-one problems without Partial or UnmatchedCost; others are solved exactly.
+	Approximate bool
+	// Progress, if set, is told a long solve's phase and the share of it that is done.
+	// It is called often, on the goroutine that called Solve.
+	Progress func(phase string, done float64)
+}
+
+// NaNPolicy says what a NaN cost means.
+type NaNPolicy string
+
+// The NaN policies. The empty one is NaNError.
+const (
+	NaNError  NaNPolicy = "error"
+	NaNForbid NaNPolicy = "forbid"
+)
+
+// Check reports options that are wrong whatever the matrix is.
+func (o *Options) Check() error {
+	switch {
+	case o.Partial && o.UnmatchedCost != nil:
+		return errors.New("partial and unmatched_cost cannot be used together")
+	case o.UnmatchedCost != nil && !(math.Abs(*o.UnmatchedCost) <= 1e300):
+		return fmt.Errorf("unmatched_cost is %v, but must be finite and within ±1e300; for as many pairs as possible, use partial", *o.UnmatchedCost)
+	case o.NaN != "" && o.NaN != NaNError && o.NaN != NaNForbid:
+		return fmt.Errorf("nan is %q, but must be error or forbid", o.NaN)
+	case o.Timeout < 0:
+		return fmt.Errorf("timeout is %v, but cannot be negative", o.Timeout)
+	case o.Threads < 0 || o.Threads > maxThreads:
+		return fmt.Errorf("threads is %d, but must be from 1 to %d, or 0 for all", o.Threads, maxThreads)
+	case o.Shards < 0 || o.Shards > shard.MaxShards:
+		return fmt.Errorf("shards is %d, but must be from 1 to %d, or auto", o.Shards, shard.MaxShards)
+	}
+	return nil
+}
+
+// sign turns costs into ones to minimize.
+func (o *Options) sign() float64 {
+	if o.Maximize {
+		return -1
+	}
+	return 1
+}
+
+func (o *Options) hasLimits() bool {
+	return len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) > 0
+}
+
+// fullSize reports whether the number of pairs is set by the limits alone.
+func (o *Options) fullSize() bool { return !o.Partial && o.UnmatchedCost == nil }
+
+// CellError reports a cost that cannot be solved with.
+type CellError struct {
+	Row, Col int
+	// Problem completes a sentence that starts with the cell.
+	Problem string
+}
+
+func (e *CellError) Error() string {
+	return fmt.Sprintf("row %d, column %d %s", e.Row, e.Col, e.Problem)
+}
+
+// checkCost explains a cost that the options do not accept, or returns nil.
+func (o *Options) checkCost(row, col int, cost float64) error {
+	switch {
+	case math.IsNaN(cost) && o.NaN != NaNForbid:
+		return &CellError{row, col, "is NaN; set nan to forbid if that means a forbidden pair"}
+	case math.IsInf(o.sign()*cost, -1):
+		goal := map[bool]string{false: "minimizing", true: "maximizing"}[o.Maximize]
+		return &CellError{row, col, fmt.Sprintf("is %+v; when %s, a forbidden pair is %+v", cost, goal, -cost)}
+	}
+	return nil
+}

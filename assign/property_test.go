@@ -1,0 +1,173 @@
+package assign
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/kmd-solver/kmd/kernel"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+var effort = flag.Int("effort", 1, "multiplies the number of seeds in the property tests")
+
+func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string)) {
+	t.Parallel()
+	if testing.Short() {
+		seeds /= 5
+	}
+	for seed := range seeds * *effort {
+		test(rand.New(rand.NewPCG(uint64(seed), 7)), fmt.Sprint("seed ", seed))
+	}
+}
+
+func TestAgainstBruteForce(t *testing.T) {
+	solvers := []*Solver{{}, {listsOnly: true}}
+	eachSeed(t, 4000, func(rng *rand.Rand, name string) {
+		p := randomProblem(rng, 6)
+		if p.rows*p.cols <= 20 && rng.IntN(2) == 0 {
+			p.addLimits(rng, 2)
+		}
+		want := p.bruteForce()
+		for form, m := range p.forms(rng) {
+			for _, s := range solvers {
+				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) && math.Abs(got-want) > 1e-14 {
+					t.Fatalf("%s %s, %s: got %v, want %v", name, form, describe(m, p.options), got, want)
+				}
+			}
+		}
+	})
+}
+
+func TestEveryFormAndShardCountAgrees(t *testing.T) {
+	solvers := []*Solver{{}, {listsOnly: true}}
+	eachSeed(t, 300, func(rng *rand.Rand, name string) {
+		p := randomProblem(rng, 330)
+		if rng.IntN(4) == 0 {
+			p.addLimits(rng, []int{2, 5, 90}[rng.IntN(3)])
+		}
+		forms := p.forms(rng)
+		want := solveAndVerify(t, solvers[0], forms["rows"], p.options, name)
+		for form, m := range forms {
+			for _, shards := range []int{1, 2, 3, 7} {
+				if p.options.Shards = shards; shards > 1 && p.options.hasLimits() {
+					break
+				}
+				if got := solveAndVerify(t, solvers[1], m, p.options, fmt.Sprint(name, " ", form, " ", shards)); !near(got, want) {
+					t.Fatalf("%s %s, %d shards: got %v, want %v", name, form, shards, got, want)
+				}
+			}
+		}
+	})
+}
+
+func TestKernelsGiveTheSamePairs(t *testing.T) {
+	eachSeed(t, 60, func(rng *rand.Rand, name string) {
+		p, s := randomProblem(rng, 250), &Solver{listsOnly: rng.IntN(2) == 0}
+		for form, m := range p.forms(rng) {
+			var want [][2]int
+			for k, table := range kernel.Available() {
+				p.options.Kernel = table.Name
+				solveAndVerify(t, s, m, p.options, name)
+				if k > 0 && !slices.Equal(s.result.Pairs, want) {
+					t.Fatalf("%s %s: %s gives other pairs", name, form, table.Name)
+				}
+				want = slices.Clone(s.result.Pairs)
+			}
+		}
+	})
+}
+
+// Scaling integers up to the limit, and adding to the lowest digit, must change only that digit.
+func TestLargeIntegersAreExact(t *testing.T) {
+	var s Solver
+	eachSeed(t, 400, func(rng *rand.Rand, name string) {
+		p := randomProblem(rng, []int{6, 150}[rng.IntN(2)])
+		m, ok := p.forms(rng)["int32"]
+		if !ok || p.rows*p.cols == 0 {
+			return
+		}
+		if rng.IntN(3) == 0 {
+			p.addLimits(rng, 2)
+		}
+		largest := int64(1)
+		for _, cost := range matrix.SliceOf[int32](m.Values) {
+			largest = max(largest, int64(cost), -int64(cost))
+		}
+		u := p.options.UnmatchedCost
+		if u != nil {
+			*u = math.Floor(*u)
+			largest = max(largest, int64(math.Abs(*u)))
+		}
+		solveAndVerify(t, &s, m, p.options, name)
+		want, scale := s.result.Objective, int64(1)<<int(58-math.Log2(float64(largest*int64(p.rows+p.cols))))
+		var costs []int64
+		for _, cost := range matrix.SliceOf[int32](m.Values) {
+			costs = append(costs, int64(cost)*scale+rng.Int64N(3))
+		}
+		if u != nil {
+			*u *= float64(scale)
+		}
+		if solveAndVerify(t, &s, matrix.Dense(p.rows, p.cols, costs), p.options, name); math.Round(s.result.Objective/float64(scale)) != want {
+			t.Fatalf("%s: got %v × %d, want %v", name, s.result.Objective/float64(scale), scale, want)
+		}
+	})
+}
+
+func TestMatchFindsAsManyPairsAsPartial(t *testing.T) {
+	var s Solver
+	eachSeed(t, 200, func(rng *rand.Rand, name string) {
+		p := randomProblem(rng, []int{8, 200}[rng.IntN(2)])
+		p.options.UnmatchedCost, p.options.Partial = nil, true
+		for form, m := range p.forms(rng) {
+			solveAndVerify(t, &s, m, p.options, name)
+			want := len(s.result.Pairs)
+			result, err := s.Match(context.Background(), m, p.options)
+			if err == nil {
+				err = VerifyMatch(context.Background(), m, result, p.options)
+			}
+			if err != nil || len(result.Pairs) != want || len(result.Cover.Rows)+len(result.Cover.Cols) != want {
+				t.Fatalf("%s %s: %v; want %d pairs", name, form, err, want)
+			}
+		}
+	})
+}
+
+func TestApproximateBoundsTheOptimum(t *testing.T) {
+	s := &Solver{listsOnly: true}
+	eachSeed(t, 150, func(rng *rand.Rand, name string) {
+		p := randomProblem(rng, 200)
+		p.options.UnmatchedCost, p.options.Partial = nil, false
+		for form, m := range p.forms(rng) {
+			o := p.options
+			best := solveAndVerify(t, s, m, o, name)
+			o.Approximate, o.Shards = true, rng.IntN(3)
+			got := solveAndVerify(t, s, m, o, name+" "+form)
+			bound := o.sign() * s.result.Bound
+			if best < inf && (s.result.Status != Approximate || got < best && !near(got, best) || bound > best && !near(bound, best)) {
+				t.Fatalf("%s %s: %s, total %v, bound %v, optimum %v", name, form, s.result.Status, got, bound, best)
+			}
+		}
+	})
+}
+
+func TestASolverForgetsItsLastProblem(t *testing.T) {
+	var warm Solver
+	eachSeed(t, 100, func(rng *rand.Rand, name string) {
+		p := randomProblem(rng, 200)
+		warm.listsOnly = rng.IntN(2) == 0
+		for form, m := range p.forms(rng) {
+			cold := Solver{listsOnly: warm.listsOnly}
+			solveAndVerify(t, &warm, m, p.options, name)
+			solveAndVerify(t, &cold, m, p.options, name)
+			if !slices.Equal(warm.result.Pairs, cold.result.Pairs) || !reflect.DeepEqual(warm.result.RowDuals, cold.result.RowDuals) {
+				t.Fatalf("%s %s: a warm solver gives another answer", name, form)
+			}
+		}
+	})
+}

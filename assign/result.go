@@ -1,0 +1,113 @@
+package assign
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Status is the kind of answer that a Result holds.
+type Status string
+
+// The statuses. Approximate is given only when Options ask for it.
+const (
+	Optimal     Status = "optimal"
+	Infeasible  Status = "infeasible"
+	Approximate Status = "approximate"
+)
+
+// Result is the answer to a problem. An infeasible one has no pairs, and a Conflict.
+type Result struct {
+	Status Status
+	// Total sums the pairs' costs, and Objective adds UnmatchedCost for each unused place.
+	Total, Objective float64
+	// Pairs holds {row, column}, sorted, and Costs the cost of each.
+	Pairs [][2]int
+	Costs []float64
+	// UnmatchedRows and UnmatchedCols are those in no pair.
+	UnmatchedRows, UnmatchedCols []int
+	// RowDuals and ColDuals are the proof that Options.Duals asks for. On every allowed pair they
+	// sum to at most its cost (at least, when maximizing), and to its cost on the chosen ones.
+	// In a many-to-many problem a chosen pair may also cost less than their sum.
+	RowDuals, ColDuals []float64
+	// Cover is the proof that no more pairs can be made, for Match and for Options.Partial.
+	Cover *Cover
+	// Bound is, for an approximate result, a total that the optimum cannot be better than.
+	Bound float64
+	// Conflict explains an infeasible result.
+	Conflict *Conflict
+	// Exact is set when the costs are integers so large that the float64 fields may be rounded.
+	Exact *Exact
+	Stats Stats
+}
+
+// Cover is a set of rows and columns that limits the number of pairs: to the sum of their
+// maxima, plus the number of allowed pairs that touch none of them.
+type Cover struct{ Rows, Cols []int }
+
+// Conflict is a set of rows that need ShortBy more pairs than they can get: from Cols, up to
+// their maxima, and from each of their other allowed pairs. ColsInNeed reverses the roles.
+type Conflict struct {
+	Rows, Cols []int
+	ShortBy    int
+	ColsInNeed bool
+}
+
+// Exact repeats the numbers of a Result as integers.
+type Exact struct {
+	Total int64
+	// Objective plus Fraction is the objective. Fraction comes from UnmatchedCost alone.
+	Objective int64
+	Fraction  float64
+	// Bound is the bound of an approximate result.
+	Bound                     int64
+	Costs, RowDuals, ColDuals []int64
+}
+
+// Stats say how a result was reached.
+type Stats struct {
+	// SolveSeconds covers validation, page faults, ordering and solving.
+	SolveSeconds float64
+	// Engine is dense, shortlist, sparse, capacity, matching or live.
+	Engine string
+	Kernel string
+	// Threads and Shards are the numbers that were used.
+	Threads, Shards int
+	// OrderingSeconds is the time to find a band. ShardSeconds is the time in shards side by
+	// side, and JoiningSeconds that on the rows between them.
+	OrderingSeconds, ShardSeconds, JoiningSeconds float64
+}
+
+// Explain describes the conflict in a sentence. Either list of names may be nil.
+func (c *Conflict) Explain(rowNames, colNames []string) string {
+	needy, scarce := listSome("row", c.Rows, rowNames), listSome("column", c.Cols, colNames)
+	offered := len(c.Cols)
+	if c.ColsInNeed {
+		needy, scarce, offered = scarce, needy, len(c.Rows)
+	}
+	cause := "too few pairs are allowed"
+	if offered > 0 {
+		cause = "there is too little room in " + scarce
+	}
+	return fmt.Sprintf("%s cannot be served, short by %d: %s. Use partial for as many pairs as can be made, or relax the limits.",
+		needy, c.ShortBy, cause)
+}
+
+func listSome(noun string, numbers []int, names []string) string {
+	const most = 6
+	var shown []string
+	for _, k := range numbers[:min(most, len(numbers))] {
+		if k < len(names) {
+			shown = append(shown, strconv.Quote(names[k]))
+		} else {
+			shown = append(shown, strconv.Itoa(k))
+		}
+	}
+	if len(numbers) != 1 {
+		noun += "s"
+	}
+	if len(numbers) > most {
+		return fmt.Sprintf("%s %s and %d more", noun, strings.Join(shown, ", "), len(numbers)-most)
+	}
+	return noun + " " + strings.Join(shown, ", ")
+}
