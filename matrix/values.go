@@ -105,3 +105,26 @@ func (v Values) Int(i int) int64 {
 	}
 	return int64(v.Float(i))
 }
+
+// Gather copies len(room) elements into room's memory. The k-th is v's element
+// picked[k] × stride, or k × stride if picked is nil.
+func (v Values) Gather(room []int64, picked []int32, stride int) Values {
+	gathered := Values{unsafe.Pointer(unsafe.SliceData(room)), len(room), v.kind}
+	if v.kind.Size() == 4 {
+		gather[uint32](gathered, v, picked, stride)
+	} else {
+		gather[uint64](gathered, v, picked, stride)
+	}
+	return gathered
+}
+
+func gather[Bits uint32 | uint64](into, v Values, picked []int32, stride int) {
+	from, to := unsafe.Slice((*Bits)(v.data), v.n), unsafe.Slice((*Bits)(into.data), into.n)
+	for k := range to {
+		at := k
+		if picked != nil {
+			at = int(picked[k])
+		}
+		to[k] = from[at*stride]
+	}
+}

@@ -1,10 +1,6 @@
 package core
 
-import (
-	"unsafe"
-
-	"github.com/kmd-solver/kmd/matrix"
-)
+import "github.com/kmd-solver/kmd/matrix"
 
 // View is a matrix, or some of its rows and columns, the way round that an engine wants it.
 type View struct {
@@ -60,25 +56,4 @@ func Cost[W Number](values matrix.Values, at int, sign W) W {
 		return W(cost)
 	}
 	return Inf[W]()
-}
-
-// Gather copies len(room) elements into room's memory: those picked, at stride elements apart.
-func Gather(room []int64, values matrix.Values, picked []int32, stride int) matrix.Values {
-	switch values.Type() {
-	case matrix.Float64:
-		return gather[float64](room, values, picked, stride)
-	case matrix.Float32:
-		return gather[float32](room, values, picked, stride)
-	case matrix.Int32:
-		return gather[int32](room, values, picked, stride)
-	}
-	return gather[int64](room, values, picked, stride)
-}
-
-func gather[E matrix.Element](room []int64, values matrix.Values, picked []int32, stride int) matrix.Values {
-	from, to := matrix.SliceOf[E](values), unsafe.Slice((*E)(unsafe.Pointer(unsafe.SliceData(room))), len(room))
-	for k := range to {
-		to[k] = from[Pick(picked, k)*stride]
-	}
-	return matrix.ValuesOf(to)
 }

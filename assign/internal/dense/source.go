@@ -116,7 +116,7 @@ func (s *Source[W]) readColumn(r *reader[W], col int) {
 func (r *reader[W]) take(values matrix.Values, picked []int32, stride, n int) {
 	if r.Line = values; picked != nil || stride != 1 {
 		r.gathered = core.Resize(r.gathered, n)
-		r.Line = core.Gather(r.gathered, values, picked, stride)
+		r.Line = values.Gather(r.gathered, picked, stride)
 	}
 	r.Ahead = r.Line
 }

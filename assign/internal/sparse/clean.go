@@ -80,5 +80,5 @@ func (c *Cleaner) drop(m *matrix.Matrix, repeats []int32) {
 		offsets[row+1] = int64(len(kept))
 	}
 	c.Clean.Offsets, c.Clean.Indices = offsets, indices
-	c.Clean.Values = core.Gather(make([]int64, len(kept)), m.Values, kept, 1)
+	c.Clean.Values = m.Values.Gather(make([]int64, len(kept)), kept, 1)
 }

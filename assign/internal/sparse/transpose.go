@@ -44,7 +44,7 @@ func (t *Transposer) Transpose(m *matrix.Matrix, costs bool, team *shard.Team) *
 	}
 	t.run(true, team)
 	if t.source = nil; costs {
-		t.result.Values = core.Gather(t.room, m.Values, t.origins, 1)
+		t.result.Values = m.Values.Gather(t.room, t.origins, 1)
 	}
 	return &t.result
 }

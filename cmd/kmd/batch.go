@@ -1,0 +1,182 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"sync"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/sysmem"
+	"github.com/kmd-solver/kmd/shard"
+)
+
+// largeFileBytes is the size from which a file is solved alone, on all cores.
+const largeFileBytes = 32 << 20
+
+// byteSize is a flag's number of bytes, such as 512MiB.
+type byteSize int64
+
+func (b *byteSize) String() string { return humanize.IBytes(uint64(*b)) }
+func (b *byteSize) Type() string   { return "size" }
+
+func (b *byteSize) Set(text string) error {
+	n, err := humanize.ParseBytes(text)
+	if err != nil || n == 0 || n > math.MaxInt64/16 {
+		return errors.New("give a size such as 512MiB")
+	}
+	*b = byteSize(n)
+	return nil
+}
+
+type outcome int
+
+const (
+	solved outcome = iota
+	skipped
+	infeasible
+	failed
+)
+
+// batch is one run over many files.
+type batch struct {
+	flags   *problemFlags
+	folder  *resultFolder
+	memory  int64
+	threads int
+	stderr  io.Writer
+
+	mutex  sync.Mutex
+	counts [4]int
+}
+
+func batchCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "batch PATH... --out DIR", Short: "Solve many files, with a JSON result for each", Args: arguments(1, math.MaxInt),
+		Long: "Solve files, and those in folders, and write DIR/<file name>.json for each.\nRun again, it skips the files whose input and options have not changed.",
+	}
+	flags, memory := addProblemFlags(cmd), byteSize(sysmem.Total()/2)
+	out := cmd.Flags().String("out", "", "the `folder` for the results")
+	part := cmd.Flags().String("part", "", "take only share `I/N` of the files; I counts from 0 or from 1")
+	cmd.Flags().Var(&memory, "memory", "the memory that files being solved may take together")
+	cobra.CheckErr(cmd.MarkFlagRequired("out"))
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		share, err := parsePart(*part)
+		if err = errors.Join(usage(err), flags.check()); err != nil {
+			return err
+		}
+		b := &batch{flags: flags, memory: int64(memory), threads: flags.options.Threads, stderr: cmd.ErrOrStderr()}
+		if flags.reading.MaxBytes = b.memory; b.threads == 0 {
+			b.threads = shard.Threads()
+		}
+		if b.folder, err = openResultFolder(*out, flags); err != nil {
+			return err
+		}
+		inputs := findInputs(args, *out)
+		if len(inputs) == 0 {
+			return errors.New("there are no files to solve")
+		}
+		return b.run(cmd.Context(), share.of(inputs))
+	}
+	return cmd
+}
+
+func (b *batch) run(ctx context.Context, inputs []input) error {
+	start := time.Now()
+	cores, memory := semaphore.NewWeighted(int64(b.threads)), semaphore.NewWeighted(b.memory)
+	var running sync.WaitGroup
+	for _, in := range inputs {
+		threads, bytes := 1, min(b.memory, in.memory())
+		if in.size >= largeFileBytes {
+			threads = b.threads
+		}
+		if cores.Acquire(ctx, int64(threads)) != nil || memory.Acquire(ctx, bytes) != nil {
+			break
+		}
+		running.Go(func() {
+			defer cores.Release(int64(threads))
+			defer memory.Release(bytes)
+			b.do(ctx, in, threads)
+		})
+	}
+	running.Wait()
+	summary := fmt.Sprintf("%d files in %.1f s: %d solved, %d skipped as done, %d infeasible, %d failed",
+		len(inputs), time.Since(start).Seconds(), b.counts[solved], b.counts[skipped], b.counts[infeasible], b.counts[failed])
+	switch {
+	case ctx.Err() != nil:
+		return exitError{exitInterrupted, errors.New("interrupted: " + summary)}
+	case b.counts[failed] > 0:
+		return errors.New(summary)
+	case b.counts[infeasible] > 0:
+		return exitError{exitInfeasible, errors.New(summary)}
+	}
+	say(b.stderr, "%s", summary)
+	return nil
+}
+
+func (b *batch) do(ctx context.Context, in input, threads int) {
+	state, notes, err := b.attempt(ctx, in, threads)
+	if ctx.Err() != nil && err != nil {
+		return
+	}
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	for _, note := range notes {
+		say(b.stderr, "note: %s: %s", in.path, note)
+	}
+	if b.counts[state]++; err != nil {
+		say(b.stderr, "%s", err.Error())
+	}
+}
+
+func (b *batch) attempt(ctx context.Context, in input, threads int) (outcome, []string, error) {
+	from, err := b.folder.identify(in)
+	path, recorded := b.folder.place(in, from)
+	switch {
+	case err == nil && recorded == assign.Infeasible:
+		return infeasible, nil, nil
+	case err == nil && recorded != "":
+		return skipped, nil, nil
+	}
+	var answer *wire.Answer
+	if err == nil {
+		answer, err = b.solve(ctx, in.path, threads)
+	}
+	if errors.Is(err, context.Canceled) {
+		return failed, nil, err
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		answer = &wire.Answer{Error: &wire.Error{Code: "timeout", Message: in.path + ": timed out"}}
+		err = answer.Error
+	} else if err != nil {
+		answer = &wire.Answer{Error: &wire.Error{Code: "bad_input", Message: err.Error()}}
+	}
+	if err = errors.Join(err, b.folder.record(path, from, answer)); err != nil {
+		return failed, nil, err
+	}
+	if err := infeasibility(answer); err != nil {
+		return infeasible, answer.Notes, fmt.Errorf("%s: %w", in.path, err)
+	}
+	return solved, answer.Notes, nil
+}
+
+func (b *batch) solve(ctx context.Context, path string, threads int) (*wire.Answer, error) {
+	p, err := unlessDone(ctx, func() (*problem, error) { return b.flags.open(path) })
+	if err != nil {
+		return nil, err
+	}
+	defer release(p)
+	p.options.Threads = threads
+	result, err := assign.Solve(ctx, p.Matrix, p.options)
+	answer := p.answer(result)
+	answer.Notes = p.Notes
+	return answer, p.explain(err)
+}

@@ -1,0 +1,188 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/google/renameio/v2"
+	"github.com/mattn/go-runewidth"
+	"github.com/spf13/cobra"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/jsontape"
+	"github.com/kmd-solver/kmd/mmio"
+)
+
+// outputFlags say how and where results are written.
+type outputFlags struct{ format, path string }
+
+func addOutputFlags(cmd *cobra.Command) *outputFlags {
+	o := new(outputFlags)
+	cmd.Flags().StringVar(&o.format, "format", "table", "write the result as a `table`, csv or json")
+	cmd.Flags().StringVarP(&o.path, "output", "o", "", "write the result to this `file`")
+	return o
+}
+
+// check fails before a solve, so that the solve is not lost.
+func (o *outputFlags) check(input string) error {
+	if o.format != "table" && o.format != "csv" && o.format != "json" {
+		return usage(fmt.Errorf("--format is %q, but must be table, csv or json", o.format))
+	}
+	if o.path == "" {
+		return nil
+	}
+	if sameFile(o.path, input) {
+		return usage(errors.New("--output is the input file, which would be lost"))
+	}
+	if _, err := os.Stat(filepath.Dir(o.path)); err != nil {
+		return fmt.Errorf("--output: %w", err)
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}
+
+// write sends what produce writes to the output.
+func (o *outputFlags) write(cmd *cobra.Command, produce func(io.Writer) error) error {
+	if o.path == "" || o.path == "-" {
+		return produce(cmd.OutOrStdout())
+	}
+	return writeFile(o.path, produce)
+}
+
+// writeFile replaces a file all at once, or not at all. A device, pipe or link is written through.
+func writeFile(path string, produce func(io.Writer) error) error {
+	if found, err := os.Lstat(path); err == nil && !found.Mode().IsRegular() {
+		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+		if err != nil {
+			return err
+		}
+		return errors.Join(produce(file), file.Close())
+	}
+	pending, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)),
+		renameio.WithPermissions(0o666), renameio.WithExistingPermissions())
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	defer func() { _ = pending.Cleanup() }() // it only removes what was not kept
+	if err := produce(pending); err != nil {
+		return err
+	}
+	return pending.CloseAtomicallyReplace()
+}
+
+// render writes one answer in the chosen format.
+func (o *outputFlags) render(to io.Writer, a *wire.Answer) error {
+	w := bufio.NewWriter(to)
+	// A bufio.Writer keeps its first error for Flush.
+	emit := func(text []byte) { _, _ = w.Write(append(text, '\n')) }
+	switch o.format {
+	case "json":
+		emit(a.AppendJSON(nil))
+	case "csv":
+		renderCSV(emit, a)
+	default:
+		renderTable(emit, a)
+	}
+	return w.Flush()
+}
+
+func label(names []string, k int) string {
+	if k < len(names) {
+		return names[k]
+	}
+	return strconv.Itoa(k)
+}
+
+func appendCost(to []byte, r *assign.Result, k int) []byte {
+	if r.Exact != nil {
+		return strconv.AppendInt(to, r.Exact.Costs[k], 10)
+	}
+	return jsontape.AppendFloat(to, r.Costs[k], false)
+}
+
+func renderCSV(emit func([]byte), a *wire.Answer) {
+	line := []byte("row,col,cost")
+	emit(line)
+	for k, pair := range a.Result.Pairs {
+		line = append(mmio.AppendName(line[:0], label(a.RowNames, pair[0])), ',')
+		line = append(mmio.AppendName(line, label(a.ColNames, pair[1])), ',')
+		emit(appendCost(line, a.Result, k))
+	}
+}
+
+// printable replaces the characters that a terminal would act on.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\n' || r == '\t':
+			return ' '
+		case unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r):
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
+
+func renderTable(emit func([]byte), a *wire.Answer) {
+	r := a.Result
+	if r.Status == assign.Infeasible {
+		emit([]byte("Infeasible"))
+		return
+	}
+	rows := [][3]string{{"Row", "Column", "Cost"}}
+	for k, pair := range r.Pairs {
+		rows = append(rows, [3]string{printable(label(a.RowNames, pair[0])), printable(label(a.ColNames, pair[1])), string(appendCost(nil, r, k))})
+	}
+	var widths [3]int
+	for _, row := range rows {
+		for k, cell := range row {
+			widths[k] = max(widths[k], runewidth.StringWidth(cell))
+		}
+	}
+	for _, row := range rows {
+		line := runewidth.FillRight(row[0], widths[0]) + "  " + runewidth.FillRight(row[1], widths[1])
+		if r.Stats.Engine != "matching" {
+			line += "  " + runewidth.FillLeft(row[2], widths[2])
+		}
+		emit([]byte(strings.TrimRight(line, " ")))
+	}
+	emit(fmt.Appendf(nil, "\nTotal: %s (%s, %d pairs)", wire.AppendTotal(nil, r), r.Status, len(r.Pairs)))
+	if r.Objective != r.Total {
+		emit(wire.AppendObjective([]byte("Objective: "), r))
+	}
+	if r.Status == assign.Approximate {
+		emit(jsontape.AppendFloat([]byte("Bound: "), r.Bound, false))
+	}
+	listSome(emit, "Unmatched rows", r.UnmatchedRows, a.RowNames)
+	listSome(emit, "Unmatched columns", r.UnmatchedCols, a.ColNames)
+	if r.RowDuals != nil || r.Cover != nil {
+		emit([]byte("The proof is written with --format json."))
+	}
+}
+
+func listSome(emit func([]byte), title string, numbers []int, names []string) {
+	const most = 20
+	var shown []string
+	for _, k := range numbers[:min(most, len(numbers))] {
+		shown = append(shown, printable(label(names, k)))
+	}
+	if len(numbers) > most {
+		shown = append(shown, fmt.Sprintf("and %d more", len(numbers)-most))
+	}
+	if shown != nil {
+		emit([]byte(title + ": " + strings.Join(shown, ", ")))
+	}
+}

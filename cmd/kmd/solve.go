@@ -1,0 +1,61 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+func solveCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "solve FILE", Short: "Solve an assignment problem; - is standard input", Args: arguments(1, 1),
+		Example: "  kmd solve examples/team.csv\n  kmd solve scores.npy --maximize --row-max 4 --col-min 3 --format json",
+	}
+	flags, output := addProblemFlags(cmd), addOutputFlags(cmd)
+	edits := cmd.Flags().String("edits", "", "then apply the edits in this `file`, one a line, with a result after each")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *edits != "" {
+			return solveLive(cmd, flags, output, args[0], *edits)
+		}
+		return solveOnce(cmd, flags, output, args[0], assign.Solve)
+	}
+	return cmd
+}
+
+type solveFunc func(context.Context, matrix.Matrix, assign.Options) (*assign.Result, error)
+
+func solveOnce(cmd *cobra.Command, flags *problemFlags, output *outputFlags, path string, solve solveFunc) error {
+	if err := output.check(path); err != nil {
+		return err
+	}
+	p, err := flags.load(cmd.Context(), cmd, path)
+	if err != nil {
+		return err
+	}
+	defer release(p)
+	var wipe func()
+	p.options.Progress, wipe = showProgress(cmd.ErrOrStderr())
+	result, err := solve(cmd.Context(), p.Matrix, p.options)
+	if wipe(); p.explain(err) != nil {
+		return p.explain(err)
+	}
+	answer := p.answer(result)
+	if err := output.write(cmd, func(w io.Writer) error { return output.render(w, answer) }); err != nil {
+		return err
+	}
+	return infeasibility(answer)
+}
+
+// infeasibility is the error that an infeasible answer ends the command with.
+func infeasibility(a *wire.Answer) error {
+	if c := a.Result.Conflict; c != nil {
+		return exitError{exitInfeasible, errors.New("infeasible: " + c.Explain(a.RowNames, a.ColNames))}
+	}
+	return nil
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/mmio"
+)
+
+func verifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "verify FILE RESULT.json", Short: "Check a result's proof, without solving", Args: arguments(2, 2),
+		Long: "Check a result of solve or match that was made with --duals --format json.\nGive the same problem options as when solving.",
+	}
+	flags := addProblemFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		p, err := flags.load(cmd.Context(), cmd, args[0])
+		if err != nil {
+			return err
+		}
+		defer release(p)
+		result, err := unlessDone(cmd.Context(), func() (*assign.Result, error) { return readResult(args[1]) })
+		if err != nil {
+			return fmt.Errorf("%s: %w", args[1], err)
+		}
+		verify, verdict := assign.Verify, string(result.Status)
+		// Only the options say what the problem is, so a result cannot pass as a matching instead.
+		if result.Cover != nil && result.RowDuals == nil && result.ColDuals == nil && asksOnlyForPairs(p.options) {
+			verify, verdict = assign.VerifyMatch, "a maximum matching, costs ignored"
+		}
+		if err := p.explain(verify(cmd.Context(), p.Matrix, result, p.options)); err != nil {
+			return fmt.Errorf("not verified: %w", err)
+		}
+		if result.Status != assign.Infeasible {
+			verdict += ", total " + string(wire.AppendTotal(nil, result))
+		}
+		_, err = fmt.Fprintln(cmd.OutOrStdout(), "Verified:", verdict)
+		return err
+	}
+	return cmd
+}
+
+func asksOnlyForPairs(o assign.Options) bool {
+	return !o.Partial && o.UnmatchedCost == nil && len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) == 0
+}
+
+func readResult(path string) (_ *assign.Result, err error) {
+	source := os.Stdin
+	if path != "-" {
+		if source, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer release(source)
+	}
+	text, err := io.ReadAll(mmio.DecodeText(source))
+	if err != nil {
+		return nil, err
+	}
+	answer, err := wire.DecodeJSON(text)
+	if err != nil {
+		return nil, err
+	}
+	if answer.Error != nil {
+		return nil, fmt.Errorf("this records a failure, not a result: %w", answer.Error)
+	}
+	return answer.Result, nil
+}

@@ -1,0 +1,161 @@
+package wire
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/kmd-solver/kmd/assign"
+)
+
+// answerJSON is an Answer as it is written. Numbers stay text until it is known whether they
+// are exact integers. Unknown keys are passed over, so that later versions may add some.
+type answerJSON struct {
+	Status                  assign.Status
+	Total, Objective, Bound json.Number
+	Pairs                   [][]*int
+	Costs                   []int64
+	UnmatchedRows           []int         `json:"unmatched_rows"`
+	UnmatchedCols           []int         `json:"unmatched_cols"`
+	RowDuals                []json.Number `json:"row_duals"`
+	ColDuals                []json.Number `json:"col_duals"`
+	RowNames                []string      `json:"row_names"`
+	ColNames                []string      `json:"col_names"`
+	Notes                   []string
+	ID                      string
+	Error                   *Error
+	Cover                   *assign.Cover
+	Conflict                *struct {
+		Rows, Cols []int
+		ShortBy    int    `json:"short_by"`
+		InNeed     string `json:"in_need"`
+	}
+	Stats struct {
+		SolveSeconds    float64 `json:"solve_seconds"`
+		Engine, Kernel  string
+		Threads, Shards int
+		OrderingSeconds float64 `json:"ordering_seconds"`
+		ShardSeconds    float64 `json:"shard_seconds"`
+		JoiningSeconds  float64 `json:"joining_seconds"`
+	}
+}
+
+// numbers reads a result's numbers both as floats and as integers.
+type numbers struct {
+	fractions, large bool
+	err              error
+}
+
+func (n *numbers) read(what string, text json.Number) (float64, int64) {
+	x, err := text.Float64()
+	if err != nil {
+		n.err = fmt.Errorf("%s is missing, or is not a number", what)
+	}
+	exact, err := text.Int64()
+	n.fractions, n.large = n.fractions || err != nil, n.large || err == nil && math.Abs(x) >= 1<<53
+	return x, exact
+}
+
+func (n *numbers) readAll(what string, texts []json.Number) (floats []float64, integers []int64) {
+	if texts != nil {
+		floats = []float64{}
+	}
+	for _, text := range texts {
+		x, exact := n.read(what, text)
+		floats, integers = append(floats, x), append(integers, exact)
+	}
+	return floats, integers
+}
+
+// DecodeJSON reads what Answer.AppendJSON writes.
+func DecodeJSON(text []byte) (*Answer, error) { return decodeJSON(text, false) }
+
+func decodeJSON(text []byte, isExact bool) (*Answer, error) {
+	var in answerJSON
+	if err := json.Unmarshal(text, &in); err != nil {
+		if syntax := new(json.SyntaxError); errors.As(err, &syntax) {
+			return nil, fmt.Errorf("line %d: this is not a JSON result: %w", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)
+		}
+		return nil, fmt.Errorf("this is not a result: %w", err)
+	}
+	if in.Error != nil {
+		return &Answer{Error: in.Error}, nil
+	}
+	r := &assign.Result{Status: in.Status, UnmatchedRows: in.UnmatchedRows, UnmatchedCols: in.UnmatchedCols, Cover: in.Cover, Stats: assign.Stats(in.Stats)}
+	for k, pair := range in.Pairs {
+		if len(pair) != 2 || pair[0] == nil || pair[1] == nil {
+			return nil, fmt.Errorf("pair %d is not a row and a column", k)
+		}
+		r.Pairs = append(r.Pairs, [2]int{*pair[0], *pair[1]})
+	}
+	if c := in.Conflict; c != nil {
+		r.Conflict = &assign.Conflict{Rows: c.Rows, Cols: c.Cols, ShortBy: c.ShortBy, ColsInNeed: c.InNeed == "cols"}
+	}
+	answer := &Answer{Result: r, RowNames: in.RowNames, ColNames: in.ColNames, ID: in.ID, Notes: in.Notes}
+	if r.Status == assign.Infeasible {
+		return answer, nil
+	}
+	return answer, in.readNumbers(r, isExact)
+}
+
+func (in *answerJSON) readNumbers(r *assign.Result, isExact bool) error {
+	n, exact := numbers{}, assign.Exact{Costs: in.Costs}
+	r.Total, exact.Total = n.read("total", in.Total)
+	r.RowDuals, exact.RowDuals = n.readAll("a row's dual", in.RowDuals)
+	r.ColDuals, exact.ColDuals = n.readAll("a column's dual", in.ColDuals)
+	if r.Status == assign.Approximate {
+		r.Bound, exact.Bound = n.read("bound", in.Bound)
+	}
+	fractions := n.fractions
+	r.Objective, exact.Objective = n.read("objective", in.Objective)
+	if whole, part, ok := strings.Cut(string(in.Objective), "."); ok && !fractions && !strings.ContainsAny(part, "eE") {
+		n.fractions = false
+		_, exact.Objective = n.read("objective", json.Number(whole))
+		exact.Fraction, _ = json.Number("0." + part).Float64()
+		exact.Fraction = math.Copysign(exact.Fraction, r.Objective)
+	}
+	if (n.large || isExact) && !n.fractions {
+		r.Exact = &exact
+	}
+	return n.err
+}
+
+// DecodeBinary reads the first answer in data, and returns what follows it.
+func DecodeBinary(data []byte) (answer *Answer, rest []byte, err error) {
+	if len(data) < binaryHeaderSize || string(data[:len(binaryMagic)]) != binaryMagic {
+		return nil, nil, errors.New("this is not a binary result of version 1")
+	}
+	count := func(k int) int { return int(little.Uint32(data[32+4*k:])) }
+	text := binaryHeaderSize + 8*(3*count(0)+count(1)+count(2)+count(3)+count(4))
+	size := little.Uint64(data[8:])
+	if size > uint64(len(data)) || uint64(text+count(5)) > size {
+		return nil, nil, errors.New("the binary result is cut short")
+	}
+	if answer, err = decodeJSON(data[text:][:count(5)], data[7]&flagExact != 0); err != nil || answer.Error != nil {
+		return answer, data[size:], err
+	}
+	r, words := answer.Result, data[binaryHeaderSize:]
+	next := func() uint64 {
+		word := little.Uint64(words)
+		words = words[8:]
+		return word
+	}
+	nextInt, nextFloat := func() int { return int(next()) }, func() float64 { return math.Float64frombits(next()) }
+	r.Pairs, r.Costs = repeat(count(0), func() [2]int { return [2]int{nextInt(), nextInt()} }), repeat(count(0), nextFloat)
+	r.UnmatchedRows, r.UnmatchedCols = repeat(count(1), nextInt), repeat(count(2), nextInt)
+	if data[7]&flagDuals != 0 {
+		r.RowDuals, r.ColDuals = repeat(count(3), nextFloat), repeat(count(4), nextFloat)
+	}
+	return answer, data[size:], nil
+}
+
+func repeat[T any](n int, next func() T) []T {
+	values := make([]T, n)
+	for k := range values {
+		values[k] = next()
+	}
+	return values
+}

@@ -1,0 +1,84 @@
+package cells
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// spillBytes is the size from which a Buffer with a Folder moves to a file.
+const spillBytes = 32 << 20
+
+// Buffer is memory that grows, aligned for any element. If Folder is set, a large one lives in
+// a nameless file there, so that it may be larger than memory.
+type Buffer struct {
+	Folder string
+	// Limit, if not 0, is the most bytes that it may hold in memory.
+	Limit int64
+	Data  []byte
+	file  *os.File
+}
+
+// Grow makes Data at least n bytes long, and keeps what it holds.
+func (b *Buffer) Grow(n int) error {
+	if n <= len(b.Data) {
+		return nil
+	}
+	size := max(n, 2*len(b.Data), 512)
+	if b.Folder != "" && size >= spillBytes {
+		return b.spill(max(n, len(b.Data)+len(b.Data)/4, spillBytes))
+	}
+	if b.Limit > 0 {
+		if int64(n) > b.Limit {
+			return fmt.Errorf("unpacked, the input is over the limit of %d MiB; kmd convert turns a dense one into a .kmx file, which needs no memory", b.Limit>>20)
+		}
+		size = min(size, int(b.Limit))
+	}
+	data := matrix.ValuesOf(make([]int64, (size+7)/8)).Bytes()
+	copy(data, b.Data)
+	b.Data = data
+	return nil
+}
+
+func (b *Buffer) spill(size int) (err error) {
+	mapped := b.file != nil
+	if !mapped {
+		if b.file, err = os.CreateTemp(b.Folder, ".kmd-*"); err != nil {
+			return err
+		}
+		_ = os.Remove(b.file.Name()) // it stays usable, and goes with the process
+	}
+	if err := b.file.Truncate(int64(size)); err != nil {
+		return err
+	}
+	data, err := unix.Mmap(int(b.file.Fd()), 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+	if err != nil {
+		return fmt.Errorf("mapping a scratch file: %w", err)
+	}
+	if mapped {
+		err = unix.Munmap(b.Data)
+	} else {
+		copy(data, b.Data)
+	}
+	b.Data = data
+	return err
+}
+
+// Close gives back a file's memory.
+func (b *Buffer) Close() (err error) {
+	if b.file != nil {
+		err = errors.Join(unix.Munmap(b.Data), b.file.Close())
+	}
+	b.Data, b.file = nil, nil
+	return err
+}
+
+// As views bytes, which must be aligned for E, as elements.
+func As[E any](data []byte) []E {
+	return unsafe.Slice((*E)(unsafe.Pointer(unsafe.SliceData(data))), len(data)/int(unsafe.Sizeof(*new(E))))
+}

@@ -1,0 +1,245 @@
+// Package cells builds a matrix from costs that are read one at a time, and settles its type:
+// int64 if every cost is written as an integer, and float64 otherwise.
+package cells
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// MaxEmpty is how many more rows and columns an input may declare than its entries could touch.
+// Each one costs memory, so a few bytes could otherwise ask for all of it.
+const MaxEmpty = 1 << 24
+
+// CheckShape refuses a shape that is negative or past the limits.
+func CheckShape(rows, cols, entries int64) error {
+	if min(rows, cols) < 0 || max(rows, cols) > matrix.MaxSide {
+		return fmt.Errorf("the shape is %d x %d, but each side must be from 0 to %d", rows, cols, matrix.MaxSide)
+	}
+	if rows+cols-MaxEmpty > 2*min(entries, 1<<40) {
+		return fmt.Errorf("the shape is %d x %d with %d entries, and over %d empty rows and columns are refused", rows, cols, entries, MaxEmpty)
+	}
+	return nil
+}
+
+// Cost is a cost as it was written.
+type Cost struct {
+	Float float64
+	Int   int64
+	Kind  Kind
+}
+
+// Kind says how a cost was written.
+type Kind uint8
+
+// The kinds. Huge is an integer past int64, and Absent a mark for a forbidden pair.
+const (
+	Float Kind = iota
+	Int
+	Huge
+	Absent
+)
+
+// Integer is the Cost of an integer.
+func Integer(n int64) Cost { return Cost{float64(n), n, Int} }
+
+// Builder collects costs: all of a dense matrix's in order, or a sparse one's with their pairs.
+type Builder struct {
+	Buffer
+	// Maximize makes a forbidden pair -Inf.
+	Maximize bool
+	// Costs holds what has been added, rounded.
+	Costs []float64
+	// Fractions says that some cost was not written as an integer.
+	Fractions bool
+
+	rows, cols       []int32
+	special, anyHuge bool
+	// exact holds the integers that float64 rounds, by position.
+	exact map[int]int64
+	err   error
+}
+
+// Reset empties the builder, and keeps its memory.
+func (b *Builder) Reset() {
+	*b = Builder{Buffer: b.Buffer, Costs: b.Costs[:0], rows: b.rows[:0], cols: b.cols[:0]}
+}
+
+// Err reports that there was no room for a cost.
+func (b *Builder) Err() error { return b.err }
+
+// Add appends a cost.
+func (b *Builder) Add(c Cost) {
+	n := len(b.Costs)
+	if n == cap(b.Costs) {
+		if b.err != nil {
+			return
+		}
+		if b.err = b.Grow(8 * (n + 1)); b.err != nil {
+			return
+		}
+		b.Costs = As[float64](b.Data)[:n]
+	}
+	switch {
+	case c.Kind == Absent:
+		if c.Float, b.special = math.Inf(1), true; b.Maximize {
+			c.Float = math.Inf(-1)
+		}
+	case c.Float-c.Float != 0:
+		b.special = true
+	case c.Kind == Float:
+		b.Fractions = true
+	case c.Kind == Huge:
+		b.anyHuge = true
+	case math.Abs(c.Float) >= 1<<53:
+		if b.exact == nil {
+			b.exact = map[int]int64{}
+		}
+		b.exact[n] = c.Int
+	}
+	b.Costs = append(b.Costs, c.Float)
+}
+
+// AddPair appends a sparse entry.
+func (b *Builder) AddPair(row, col int, c Cost) {
+	if b.Add(c); b.err == nil {
+		b.rows, b.cols = append(b.rows, int32(row)), append(b.cols, int32(col))
+	}
+}
+
+// At returns a cost that has been added.
+func (b *Builder) At(at int) Cost {
+	if n, ok := b.exact[at]; ok {
+		return Integer(n)
+	}
+	if x := b.Costs[at]; !b.Fractions && math.Abs(x) < 1<<53 {
+		return Integer(int64(x))
+	}
+	return Cost{Float: b.Costs[at]}
+}
+
+// Keep drops the costs of a dense matrix for which keep is false.
+func (b *Builder) Keep(keep func(at int) bool) {
+	kept, exact := 0, map[int]int64{}
+	for at, cost := range b.Costs {
+		if keep(at) {
+			if n, ok := b.exact[at]; ok {
+				exact[kept] = n
+			}
+			b.Costs[kept] = cost
+			kept++
+		}
+	}
+	b.Costs, b.exact = b.Costs[:kept], exact
+}
+
+func (b *Builder) check(rows, cols int) error {
+	if b.anyHuge && !b.Fractions && b.err == nil {
+		return errors.New("a cost is an integer past 2^63, which cannot be solved exactly; write it as a float, such as 1e19")
+	}
+	return errors.Join(b.err, CheckShape(int64(rows), int64(cols), int64(len(b.Costs))))
+}
+
+// values settles the type, in place.
+func (b *Builder) values() (values matrix.Values, whole bool) {
+	if b.Fractions || b.special {
+		return matrix.ValuesOf(b.Costs), !b.Fractions
+	}
+	integers := As[int64](b.Data)[:len(b.Costs)]
+	for at, cost := range b.Costs {
+		integers[at] = int64(cost)
+	}
+	for at, n := range b.exact {
+		integers[at] = n
+	}
+	return matrix.ValuesOf(integers), false
+}
+
+// onlySparse reports whether neither type can hold the costs: float64 would round some, and
+// int64 has no infinity.
+func (b *Builder) onlySparse() bool { return !b.Fractions && b.special && len(b.exact) > 0 }
+
+// Dense returns the matrix of the costs that Add was given.
+func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error) {
+	m := matrix.Matrix{Rows: rows, Cols: cols, ColumnMajor: columnMajor, Values: matrix.ValuesOf(b.Costs)}
+	if err := b.check(rows, cols); err != nil {
+		return m, err
+	}
+	if b.onlySparse() {
+		m.Each(func(row, col, _ int) bool {
+			b.rows, b.cols = append(b.rows, int32(row)), append(b.cols, int32(col))
+			return true
+		})
+		return b.Sparse(rows, cols)
+	}
+	m.Values, m.Whole = b.values()
+	return m, nil
+}
+
+// Sparse returns the matrix of the entries that AddPair was given, which must be within the shape.
+func (b *Builder) Sparse(rows, cols int) (matrix.Matrix, error) {
+	if err := b.check(rows, cols); err != nil {
+		return matrix.Matrix{}, err
+	}
+	if b.onlySparse() {
+		if err := b.dropForbidden(); err != nil {
+			return matrix.Matrix{}, err
+		}
+	}
+	values, whole := b.values()
+	m, err := FromPairs(rows, cols, b.rows, b.cols, values)
+	m.Whole = whole
+	return m, err
+}
+
+func (b *Builder) dropForbidden() (err error) {
+	kept := 0
+	b.Keep(func(at int) bool {
+		cost := b.Costs[at]
+		if math.IsNaN(cost) || math.IsInf(cost, 0) && cost < 0 != b.Maximize {
+			err = fmt.Errorf("row %d, column %d is %v, which integer costs past 2^53 cannot be mixed with", b.rows[at], b.cols[at], cost)
+		}
+		if math.IsInf(cost, 0) {
+			return false
+		}
+		b.rows[kept], b.cols[kept] = b.rows[at], b.cols[at]
+		kept++
+		return true
+	})
+	b.rows, b.cols, b.special = b.rows[:kept], b.cols[:kept], false
+	return err
+}
+
+// FromPairs sorts entries into compressed sparse row form.
+func FromPairs(rows, cols int, rowOf, colOf []int32, values matrix.Values) (matrix.Matrix, error) {
+	m := matrix.Matrix{Rows: rows, Cols: cols, Offsets: make([]int64, rows+2), Indices: make([]int32, len(rowOf))}
+	if len(colOf) != len(rowOf) || values.Len() != len(rowOf) || len(rowOf) > math.MaxInt32 {
+		return m, fmt.Errorf("there are %d rows, %d columns and %d costs, but each entry needs one of each", len(rowOf), len(colOf), values.Len())
+	}
+	for k, row := range rowOf {
+		if uint32(row) >= uint32(rows) || uint32(colOf[k]) >= uint32(cols) {
+			return m, fmt.Errorf("entry %d: row %d, column %d is outside the %d x %d matrix", k, row, colOf[k], rows, cols)
+		}
+		m.Offsets[row+2]++
+	}
+	for row := range rows {
+		m.Offsets[row+2] += m.Offsets[row+1]
+	}
+	origins := make([]int32, len(rowOf))
+	for k, row := range rowOf {
+		origins[m.Offsets[row+1]], m.Indices[m.Offsets[row+1]] = int32(k), colOf[k]
+		m.Offsets[row+1]++
+	}
+	m.Offsets, m.Values = m.Offsets[:rows+1], values.Gather(make([]int64, len(origins)), origins, 1)
+	return m, nil
+}
+
+// Renumber replaces each entry's row and column by what these lists hold for them.
+func (b *Builder) Renumber(rows, cols []int32) {
+	for k := range b.rows {
+		b.rows[k], b.cols[k] = rows[b.rows[k]], cols[b.cols[k]]
+	}
+}

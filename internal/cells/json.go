@@ -1,0 +1,201 @@
+package cells
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/kmd-solver/kmd/internal/jsontape"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// FromJSON is the cost that a JSON value stands for.
+func FromJSON(v jsontape.Value) (Cost, error) {
+	x, isNumber := v.Number()
+	switch kind := v.Kind(); {
+	case kind == jsontape.Float:
+		return Cost{Float: x}, nil
+	case kind == jsontape.Int:
+		return Integer(v.Int()), nil
+	case isNumber:
+		return Cost{Float: x, Kind: Huge}, nil
+	case kind == jsontape.Null:
+		return Cost{Kind: Absent}, nil
+	}
+	return Cost{}, fmt.Errorf("%s is not a number or null", v.Describe())
+}
+
+// Index is the value of a JSON integer from 0 up to, but not including, limit.
+func Index(v jsontape.Value, limit int) (int, error) {
+	if v.Kind() != jsontape.Int || v.Int() < 0 || v.Int() >= int64(limit) {
+		return 0, fmt.Errorf("%s is not an integer from 0 to %d", v.Describe(), limit-1)
+	}
+	return int(v.Int()), nil
+}
+
+// JSONMatrix collects the members of a JSON object that describe a matrix.
+type JSONMatrix struct {
+	// Names are the rows' and the columns' names.
+	Names      [2][]string
+	list       jsontape.Value
+	listKey    string
+	shape      [2]int
+	shapeGiven [2]bool
+	edgeLength int
+}
+
+// Given reports whether any such member has been taken.
+func (j *JSONMatrix) Given() bool { return j.listKey != "" || j.shapeGiven != [2]bool{} }
+
+// Shape is the rows and cols that were declared, or 0.
+func (j *JSONMatrix) Shape() (rows, cols int) { return j.shape[0], j.shape[1] }
+
+// Take notes a member, and reports whether it is one of the matrix's.
+func (j *JSONMatrix) Take(key string, v jsontape.Value) (taken bool, err error) {
+	side := 0
+	if key == "cols" || key == "col_names" {
+		side = 1
+	}
+	switch key {
+	case "rows", "cols":
+		j.shape[side], err = Index(v, matrix.MaxSide+1)
+		j.shapeGiven[side] = true
+	case "costs", "edges":
+		if err = NeedArray(v); j.listKey != "" {
+			err = errors.New("give costs or edges, not both")
+		}
+		j.list, j.listKey = v, key
+	case "row_names", "col_names":
+		j.Names[side], err = Each(v, func(name jsontape.Value) (string, error) {
+			if name.Kind() != jsontape.String {
+				return "", fmt.Errorf("%s is not a string", name.Describe())
+			}
+			return name.Text(), nil
+		})
+	default:
+		return false, nil
+	}
+	if err != nil {
+		err = fmt.Errorf("%s: %w", key, err)
+	}
+	return true, err
+}
+
+// NeedArray is an error unless v is an array.
+func NeedArray(v jsontape.Value) error {
+	if v.Kind() != jsontape.Array {
+		return fmt.Errorf("expected an array, but found %s", v.Describe())
+	}
+	return nil
+}
+
+// Each reads every element of an array. The result is not nil.
+func Each[T any](v jsontape.Value, read func(jsontape.Value) (T, error)) ([]T, error) {
+	if err := NeedArray(v); err != nil {
+		return nil, err
+	}
+	all := []T{}
+	for k, item := range v.Items {
+		one, err := read(item)
+		if err != nil {
+			return nil, fmt.Errorf("item %d: %w", k, err)
+		}
+		all = append(all, one)
+	}
+	return all, nil
+}
+
+// Tuple reads an array of at least least, and at most len(into), values, and returns how many.
+func Tuple(v jsontape.Value, into []jsontape.Value, least int, form string) (n int, err error) {
+	if v.Kind() == jsontape.Array {
+		for _, item := range v.Items {
+			if n++; n <= len(into) {
+				into[n-1] = item
+			}
+		}
+	}
+	if n < least || n > len(into) {
+		return 0, fmt.Errorf("expected %s", form)
+	}
+	return n, nil
+}
+
+// Build makes the matrix in b's memory.
+func (j *JSONMatrix) Build(b *Builder) (m matrix.Matrix, err error) {
+	switch {
+	case j.listKey == "costs":
+		m, err = j.dense(b)
+	case j.listKey == "edges" && j.shapeGiven == [2]bool{true, true}:
+		m, err = j.sparse(b)
+	default:
+		return m, errors.New(`the problem needs "costs", or "rows", "cols" and "edges"`)
+	}
+	for side, size := range [2]int{m.Rows, m.Cols} {
+		name := [2]string{"row", "col"}[side]
+		if err == nil && j.shapeGiven[side] && j.shape[side] != size {
+			err = fmt.Errorf("%ss is %d, but costs has %d", name, j.shape[side], size)
+		}
+		if err == nil && j.Names[side] != nil && len(j.Names[side]) != size {
+			err = fmt.Errorf("%s_names has %d names for %d %ss", name, len(j.Names[side]), size, name)
+		}
+	}
+	return m, err
+}
+
+func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
+	rows, cols := 0, j.shape[1]
+	for row, line := range j.list.Items {
+		if err := NeedArray(line); err != nil {
+			return m, fmt.Errorf("costs, row %d: %w", row, err)
+		}
+		length := 0
+		for col, cell := range line.Items {
+			cost, err := FromJSON(cell)
+			if err != nil {
+				return m, fmt.Errorf("costs, row %d, column %d: %w", row, col, err)
+			}
+			b.Add(cost)
+			length++
+		}
+		if row > 0 && length != cols {
+			return m, fmt.Errorf("costs, row %d: there are %d costs, but row 0 has %d", row, length, cols)
+		}
+		rows, cols = row+1, length
+	}
+	return b.Dense(rows, cols, false)
+}
+
+func (j *JSONMatrix) sparse(b *Builder) (matrix.Matrix, error) {
+	for k, edge := range j.list.Items {
+		if err := j.addEdge(b, edge); err != nil {
+			return matrix.Matrix{}, fmt.Errorf("edges, item %d: %w", k, err)
+		}
+	}
+	return b.Sparse(j.shape[0], j.shape[1])
+}
+
+func (j *JSONMatrix) addEdge(b *Builder, edge jsontape.Value) error {
+	var parts [3]jsontape.Value
+	n, err := Tuple(edge, parts[:], 2, "[row, col, cost] or [row, col]")
+	if err != nil {
+		return err
+	}
+	if len(b.Costs) == 0 {
+		j.edgeLength = n
+	} else if n != j.edgeLength {
+		return errors.New("give every edge a cost, or none")
+	}
+	row, err := Index(parts[0], j.shape[0])
+	if err != nil {
+		return fmt.Errorf("the row is out of range: %w", err)
+	}
+	col, err := Index(parts[1], j.shape[1])
+	if err != nil {
+		return fmt.Errorf("the column is out of range: %w", err)
+	}
+	cost := Integer(1)
+	if n == 3 {
+		cost, err = FromJSON(parts[2])
+	}
+	b.AddPair(row, col, cost)
+	return err
+}

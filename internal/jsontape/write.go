@@ -1,0 +1,45 @@
+package jsontape
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+)
+
+// AppendFloat writes x in full, and what is not finite as Python does. With point, a whole
+// number is still written as a float.
+func AppendFloat(to []byte, x float64, point bool) []byte {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return append(to, "NaN"...)
+	case math.IsInf(x, 1):
+		return append(to, "Infinity"...)
+	case math.IsInf(x, -1):
+		return append(to, "-Infinity"...)
+	case size >= 1<<53 || size < 1e-6 && size > 0:
+		return strconv.AppendFloat(to, x, 'e', -1, 64)
+	case x != math.Floor(x):
+		return strconv.AppendFloat(to, x, 'f', -1, 64)
+	case point:
+		return append(strconv.AppendInt(to, int64(x), 10), ".0"...)
+	}
+	return strconv.AppendInt(to, int64(x), 10)
+}
+
+// AppendString writes a JSON string.
+func AppendString(to []byte, s string) []byte {
+	quoted, _ := json.Marshal(s) // a string always can be
+	return append(to, quoted...)
+}
+
+// AppendArray writes an array, with write for each element.
+func AppendArray[T any](to []byte, items []T, write func([]byte, T) []byte) []byte {
+	to = append(to, '[')
+	for k, item := range items {
+		if k > 0 {
+			to = append(to, ',')
+		}
+		to = write(to, item)
+	}
+	return append(to, ']')
+}

@@ -1,0 +1,235 @@
+// Package mmio reads and writes cost matrices. It maps .npy and .kmx files into memory, so that
+// they are solved with no copy, and parses the text formats as people really save them.
+// docs/formats.md describes each format.
+package mmio
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/kmd-solver/kmd/internal/cells"
+	"github.com/kmd-solver/kmd/internal/sysmem"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// Options settle what a file does not say about itself. The zero value works it out.
+type Options struct {
+	// Format is one of Formats, or "" or "auto" to recognise it by content.
+	Format string
+	// Maximize makes a pair that is marked as forbidden -Inf, not +Inf.
+	Maximize bool
+	// Header and RowNames are "yes" or "no": whether a table's first row and column are names.
+	Header, RowNames string
+	// Decimal is "point" or "comma".
+	Decimal string
+	// Delimiter is "comma", "semicolon", "tab", "space" or "bar".
+	Delimiter string
+	// Vector lets a 1-D array be read, as a matrix of one column.
+	Vector bool
+	// Scratch, if set, is a folder in which large dense input is unpacked, in place of memory.
+	Scratch string
+	// MaxBytes limits what input may unpack to in memory. The default is half of the machine's.
+	MaxBytes int64
+}
+
+// Formats lists the formats that can be read.
+func Formats() []string {
+	return []string{"npy", "kmx", "npz", "csv", "tsv", "matrix", "edges", "json", "mtx", "dimacs", "orlib", "orlib-sparse"}
+}
+
+// Check reports an option with no such value.
+func (o *Options) Check() error {
+	for _, option := range []struct {
+		name, value string
+		choices     []string
+	}{
+		{"input", o.Format, Formats()}, {"header", o.Header, []string{"yes", "no"}}, {"row-names", o.RowNames, []string{"yes", "no"}},
+		{"decimal", o.Decimal, []string{"point", "comma"}}, {"delimiter", o.Delimiter, []string{"comma", "semicolon", "tab", "space", "bar"}},
+	} {
+		if !isAuto(option.value) && !slices.Contains(option.choices, option.value) {
+			return fmt.Errorf("--%s is %q, but must be auto, %s", option.name, option.value, strings.Join(option.choices, ", "))
+		}
+	}
+	return nil
+}
+
+func isAuto(value string) bool { return value == "" || value == "auto" }
+
+// File is a matrix that has been read or mapped. The matrix is valid until Close.
+type File struct {
+	Matrix matrix.Matrix
+	// RowNames and ColNames are nil if the file has none.
+	RowNames, ColNames []string
+	// Format is the one of Formats that the file was read as.
+	Format string
+	// Notes tell the user what was assumed, dropped or forbidden.
+	Notes []string
+	// Settings holds a JSON file's other members, which are solver options, as a JSON object.
+	Settings []byte
+
+	options Options
+	builder cells.Builder
+	buffers []*cells.Buffer
+	// lines and fields place a table's rows and columns in its text.
+	lines, fields []int
+	mapping       []byte
+	source        *os.File
+	opened        fs.FileInfo
+}
+
+func newFile(options Options) *File {
+	if options.MaxBytes == 0 {
+		options.MaxBytes = sysmem.Total() / 2
+	}
+	f := &File{options: options}
+	f.builder.Folder, f.builder.Limit, f.builder.Maximize = options.Scratch, options.MaxBytes, options.Maximize
+	return f
+}
+
+func (f *File) newBuffer() *cells.Buffer {
+	f.buffers = append(f.buffers, &cells.Buffer{Folder: f.options.Scratch, Limit: f.options.MaxBytes})
+	return f.buffers[len(f.buffers)-1]
+}
+
+func (f *File) note(format string, args ...any) {
+	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
+}
+
+// Open reads or maps the file at path.
+func Open(path string, options Options) (*File, error) {
+	source, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	f, err := Load(source, options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return f, nil
+}
+
+// Load is Open for a file that is already open, such as standard input. It takes the file over.
+func Load(source *os.File, options Options) (*File, error) {
+	f := newFile(options)
+	f.source = source
+	return f.finish(func() (err error) {
+		if f.opened, err = source.Stat(); err != nil {
+			return err
+		}
+		if f.opened.IsDir() {
+			return errors.New("this is a folder; kmd batch solves the files in one")
+		}
+		text := bufio.NewReaderSize(source, sniffBytes)
+		if head, _ := text.Peek(8); f.opened.Mode().IsRegular() && binaryFormat(head) != "" {
+			return f.mapWhole()
+		}
+		return f.readStream(text, false)
+	})
+}
+
+// Read reads a matrix in any format from a stream.
+func Read(r io.Reader, options Options) (*File, error) {
+	f := newFile(options)
+	return f.finish(func() error { return f.readStream(bufio.NewReaderSize(r, sniffBytes), false) })
+}
+
+// View reads the bytes of a .npy or .kmx file in place, if they are aligned to 8.
+func View(data []byte) (*File, error) {
+	if format := binaryFormat(data); format != "npy" && format != "kmx" {
+		return nil, errors.New("these are not the bytes of a .npy or .kmx file")
+	}
+	f := newFile(Options{})
+	return f.finish(func() error { return f.readBinary(data) })
+}
+
+// finish runs read, which may fault on a mapping, and checks what it made.
+func (f *File) finish(read func() error) (*File, error) {
+	err := f.options.Check()
+	if err == nil {
+		err = guard(func() error {
+			if err := read(); err != nil {
+				return err
+			}
+			return f.Matrix.Check()
+		})
+	}
+	if err != nil {
+		_ = f.Close() // the first error is the one to report
+		return nil, err
+	}
+	return f, nil
+}
+
+// guard turns a fault on mapped memory into an error.
+func guard(work func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case interface{ Addr() uintptr }:
+			err = errors.New("the file was truncated while it was being read, or the disk is full")
+		default:
+			panic(cause)
+		}
+	}()
+	return work()
+}
+
+func (f *File) mapWhole() (err error) {
+	if f.mapping, err = unix.Mmap(int(f.source.Fd()), 0, int(f.opened.Size()), unix.PROT_READ, unix.MAP_SHARED); err != nil {
+		return fmt.Errorf("mapping the file: %w", err)
+	}
+	advise(f.mapping)
+	return f.readBinary(f.mapping)
+}
+
+// Unchanged reports an error if a mapped file has been resized or written to since it was opened.
+// Call it after solving: the last page of a truncated file reads as zeros, with no fault.
+func (f *File) Unchanged() error {
+	if f.mapping == nil {
+		return nil
+	}
+	now, err := f.source.Stat()
+	switch {
+	case err != nil:
+		return err
+	case now.Size() < f.opened.Size():
+		return fmt.Errorf("the file was truncated from %d to %d bytes while it was in use", f.opened.Size(), now.Size())
+	case now.Size() != f.opened.Size() || !now.ModTime().Equal(f.opened.ModTime()):
+		return errors.New("the file was changed while it was in use")
+	}
+	return nil
+}
+
+// Locate says where a table's cell is in its text, or returns "".
+func (f *File) Locate(row, col int) string {
+	if row >= len(f.lines) || col >= len(f.fields) {
+		return ""
+	}
+	return fmt.Sprintf("line %d, column %d", f.lines[row], f.fields[col]+1)
+}
+
+// Close releases the file. Closing twice is harmless.
+func (f *File) Close() error {
+	errs := []error{f.builder.Close()}
+	for _, buffer := range f.buffers {
+		errs = append(errs, buffer.Close())
+	}
+	if f.mapping != nil {
+		errs = append(errs, unix.Munmap(f.mapping))
+	}
+	if f.source != nil {
+		errs = append(errs, f.source.Close())
+	}
+	f.Matrix, f.builder, f.buffers, f.mapping, f.source = matrix.Matrix{}, cells.Builder{}, nil, nil, nil
+	return errors.Join(errs...)
+}

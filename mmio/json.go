@@ -1,0 +1,46 @@
+package mmio
+
+import (
+	"bytes"
+	"io"
+
+	"github.com/kmd-solver/kmd/internal/cells"
+	"github.com/kmd-solver/kmd/internal/jsontape"
+)
+
+// readJSON reads a request's object, or a bare array of rows.
+func (f *File) readJSON(r io.Reader) error {
+	f.options.Scratch = "" // simdjson must not be given a mapping
+	text, err := f.slurp(r)
+	if err != nil {
+		return err
+	}
+	root, err := new(jsontape.Parser).Parse(text)
+	if err != nil {
+		return err
+	}
+	var parts cells.JSONMatrix
+	var settings [][]byte
+	if root.Kind() == jsontape.Array {
+		_, err = parts.Take("costs", root)
+	} else {
+		err = root.Members(func(key string, value jsontape.Value) error {
+			taken, err := parts.Take(key, value)
+			if !taken {
+				settings = append(settings, value.Append(append(jsontape.AppendString(nil, key), ':')))
+			}
+			f.builder.Maximize = f.builder.Maximize || key == "maximize" && value.Kind() == jsontape.True
+			return err
+		})
+	}
+	if err != nil {
+		return err
+	}
+	if settings != nil {
+		f.Settings = append(append([]byte("{"), bytes.Join(settings, []byte(","))...), '}')
+	}
+	f.RowNames, f.ColNames = parts.Names[0], parts.Names[1]
+	f.Matrix, err = parts.Build(&f.builder)
+	f.buffers = nil
+	return err
+}

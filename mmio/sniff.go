@@ -1,0 +1,157 @@
+package mmio
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+
+	"github.com/klauspost/compress/gzip"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// sniffBytes is how much of a stream its format is recognised from.
+const sniffBytes = 1 << 16
+
+const useCSV = "save the sheet as CSV and give kmd that"
+
+func binaryFormat(head []byte) string {
+	for _, known := range [][2]string{{"npy", npyMagic}, {"kmx", kmxMagic}, {"npz", "PK\x03\x04"}} {
+		if bytes.HasPrefix(head, []byte(known[1])) {
+			return known[0]
+		}
+	}
+	return ""
+}
+
+func (f *File) readBinary(data []byte) error {
+	if f.Format = binaryFormat(data); !isAuto(f.options.Format) && f.options.Format != f.Format {
+		return fmt.Errorf("--input is %s, but the content is %s", f.options.Format, f.Format)
+	}
+	switch f.Format {
+	case "npy":
+		return f.readNPY(data)
+	case "kmx":
+		return f.readKMX(data)
+	}
+	return f.readNPZ(data)
+}
+
+// slurp reads all of a stream.
+func (f *File) slurp(r io.Reader) ([]byte, error) {
+	buffer := f.newBuffer()
+	for size := 0; ; {
+		if err := buffer.Grow(size + 1); err != nil {
+			return nil, err
+		}
+		n, err := r.Read(buffer.Data[size:])
+		if size += n; errors.Is(err, io.EOF) {
+			return buffer.Data[:size], nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+}
+
+// unzipper names the cause of a gzip stream's errors.
+type unzipper struct{ *gzip.Reader }
+
+func (u unzipper) Read(into []byte) (int, error) {
+	n, err := u.Reader.Read(into)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("the gzip data is cut short or damaged: %w", err)
+	}
+	return n, err
+}
+
+func (f *File) readStream(r *bufio.Reader, unzipped bool) error {
+	head, err := r.Peek(sniffBytes)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return err
+	case binaryFormat(head) != "":
+		data, err := f.slurp(r)
+		if err != nil {
+			return err
+		}
+		return f.readBinary(data)
+	case bytes.HasPrefix(head, []byte("\x1f\x8b")) && !unzipped:
+		inner, err := gzip.NewReader(r)
+		if err != nil {
+			return fmt.Errorf("the gzip data is cut short or damaged: %w", err)
+		}
+		return f.readStream(bufio.NewReaderSize(unzipper{inner}, sniffBytes), true)
+	case slices.Contains([]string{"npy", "kmx", "npz"}, f.options.Format):
+		return fmt.Errorf("--input is %s, but the content does not start as that format does", f.options.Format)
+	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+		return errors.New("this is an Excel workbook; " + useCSV)
+	case len(head) > 2 && head[0] == 0x80 && head[1] <= 5:
+		return errors.New("this is a Python pickle, which kmd does not run; save the array with numpy.save")
+	}
+	return f.readText(DecodeText(r))
+}
+
+// DecodeText returns a stream's text without a byte-order mark, and as UTF-8 if it was UTF-16.
+func DecodeText(raw io.Reader) *bufio.Reader {
+	r := bufio.NewReaderSize(raw, sniffBytes)
+	head, _ := r.Peek(4)
+	order := unicode.LittleEndian
+	switch {
+	case bytes.HasPrefix(head, []byte("\uFEFF")):
+		_, _ = r.Discard(3) // they have been peeked at
+		return r
+	case bytes.HasPrefix(head, []byte("\xfe\xff")), len(head) == 4 && head[0] == 0 && head[1] != 0:
+		order = unicode.BigEndian
+	case bytes.HasPrefix(head, []byte("\xff\xfe")), len(head) == 4 && head[0] != 0 && head[1] == 0:
+	default:
+		return r
+	}
+	return bufio.NewReaderSize(transform.NewReader(r, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), sniffBytes)
+}
+
+var textFormats = []struct {
+	name  string
+	start *regexp.Regexp
+}{
+	{"mtx", regexp.MustCompile(`(?i)\A\s*%%?MatrixMarket`)},
+	{"json", regexp.MustCompile(`\A\s*(\{|\[\s*[\[\]])`)},
+	{"dimacs", regexp.MustCompile(`(\A|[\r\n])[ \t]*p[ \t]+[a-z]{2,5}[ \t]+\d+[ \t]+\d+\s|\A\s*(c([ \t][^\r\n]*)?[\r\n]\s*){20}`)},
+	{"orlib", regexp.MustCompile(`\A\s*\d+[ \t]*[\r\n]\s*-?[\d.]+[ \t]+-?[\d.]+[ \t\r\n]`)},
+}
+
+func (f *File) readText(r *bufio.Reader) error {
+	head, err := r.Peek(sniffBytes)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return err
+	case err != nil && len(bytes.TrimSpace(head)) == 0:
+		return errors.New("the input is empty")
+	case bytes.IndexByte(head, 0) >= 0:
+		return errors.New("this is not text, .npy, .npz or .kmx: it holds a zero byte")
+	}
+	if f.Format = f.options.Format; isAuto(f.Format) {
+		f.Format = "csv"
+		for _, format := range textFormats {
+			if format.start.Match(head) {
+				f.Format = format.name
+				break
+			}
+		}
+	}
+	switch text := newLines(r); f.Format {
+	case "json":
+		return f.readJSON(r)
+	case "mtx":
+		return f.readMatrixMarket(text)
+	case "dimacs":
+		return f.readDIMACS(text)
+	case "orlib", "orlib-sparse":
+		return f.readORLibrary(text)
+	default:
+		return f.readTable(text)
+	}
+}
