@@ -104,7 +104,7 @@ func (t *Table) Survey(row matrix.Values, sign float64, lanes *[Lanes]float64) R
 	}
 	r := Range{Least: inf, MostFinite: mostFinite, HasInf: most == inf, HasNaN: math.IsNaN(poison)}
 	if rest > 0 {
-		tails[row.Type()].survey(tail, rest, sign, lanes, &r)
+		r.Add(tails[row.Type()].survey(tail, rest, sign, lanes))
 	}
 	for _, least := range lanes {
 		if least < r.Least {

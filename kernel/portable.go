@@ -29,7 +29,7 @@ var portable = Table{
 
 // tails hold the kernels that carry on from the lanes of a row's whole blocks.
 var tails = [4]struct {
-	survey func(row *byte, n int, sign float64, lanes *[Lanes]float64, r *Range)
+	survey func(row *byte, n int, sign float64, lanes *[Lanes]float64) Range
 	minima func(row *byte, n int, sign float64, price *float64, lanes *[Lanes]float64)
 }{
 	{surveyMore[float64], minimaMore[float64]},
@@ -48,8 +48,7 @@ func elements[E matrix.Element](row *byte, n int) []E {
 
 func survey[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64) (most, mostFinite, poison float64) {
 	*lanes = emptyLanes
-	r := EmptyRange()
-	surveyMore[E](row, n, sign, lanes, &r)
+	r := surveyMore[E](row, n, sign, lanes)
 	if r.HasInf {
 		most = inf
 	}
@@ -59,8 +58,8 @@ func survey[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]floa
 	return most, r.MostFinite, poison
 }
 
-func surveyMore[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64, r *Range) {
-	most := r.MostFinite
+func surveyMore[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64) Range {
+	r, most := EmptyRange(), -inf
 	for col, element := range elements[E](row, n) {
 		cost := sign * float64(element)
 		if lane := &lanes[col&(Lanes-1)]; cost < *lane {
@@ -77,6 +76,7 @@ func surveyMore[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]
 		}
 	}
 	r.MostFinite = most
+	return r
 }
 
 func minima[E matrix.Element](row *byte, n int, sign float64, price *float64, lanes *[Lanes]float64) {

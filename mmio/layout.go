@@ -104,7 +104,7 @@ func (l *layout) skipTitles(f *File) {
 			break
 		}
 		// Text of another length, above a header or above text, is a title that holds the delimiter.
-		odd := len(first.cells) != len(last.cells) && len(first.cells)+1 != len(last.cells) && countKind(first.cells, textCell) > 1
+		odd := len(first.cells) != len(last.cells) && len(first.cells)+1 != len(last.cells) && countKind(first.cells, numberCell) == 0
 		if !alone && !(isHeader(next) && !isHeader(last) && len(l.body) > 2) && !(odd && countKind(next.cells, textCell) > 1) {
 			break
 		}
@@ -199,11 +199,11 @@ func (f *File) noteHeader(line int, is bool) {
 
 func (l *layout) findRowNames(f *File) {
 	side := column(l.body, 0)
-	short := l.header != nil && len(l.body) > 0 && len(l.header)+1 == len(l.body[0].cells) && filled(l.body[0].cells) > len(l.header)
+	short := l.header != nil && l.header[0] != "" && len(l.body) > 0 && len(l.header)+1 == len(l.body[0].cells) && filled(l.body[0].cells) > len(l.header)
 	switch {
 	case !isAuto(f.options.RowNames):
 		l.rowNames = f.options.RowNames == "yes"
-	case mostlyText(side) || l.header != nil && (l.header[0] == "" && filled(side) > 0 || short && l.header[0] != ""):
+	case mostlyText(side) || l.header != nil && (l.header[0] == "" && filled(side) > 0 || short):
 		l.rowNames = true
 	case l.header != nil && (isOneOf(idWords, l.header[0]) || len(side) > 2 && counts(side)):
 		if l.rowNames = isOneOf(idWords, l.header[0]); l.rowNames {

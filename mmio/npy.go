@@ -193,16 +193,18 @@ func (f *File) readDenseArray(a array) (err error) {
 	return err
 }
 
-// ViewStack is View for a 3-D .npy array, which is a series of at most limit matrices of one shape.
-func ViewStack(data []byte, limit int) ([]matrix.Matrix, error) {
+// ViewStack is View for a 3-D .npy array, which is a series of matrices of one shape.
+// admit is first told their number, and may refuse it.
+func ViewStack(data []byte, admit func(count int) error) ([]matrix.Matrix, error) {
 	a, err := parseArray(data)
 	switch {
 	case err != nil:
 		return nil, err
 	case len(a.shape) != 3 || a.fortran:
 		return nil, fmt.Errorf("the array's shape is %v, but a batch needs 3 dimensions in C order", a.shape)
-	case a.shape[0] > int64(limit):
-		return nil, fmt.Errorf("the batch has %d problems, and the limit is %d", a.shape[0], limit)
+	}
+	if err := admit(int(a.shape[0])); err != nil {
+		return nil, err
 	}
 	values, err := newFile(Options{}).values(a)
 	if err = errors.Join(err, cells.CheckShape(a.shape[1], a.shape[2], int64(values.Len()))); err != nil {

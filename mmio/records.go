@@ -146,6 +146,11 @@ func (r *records) chooseDelimiter() {
 }
 
 func scoreSplit(sample []record) (score float64) {
+	for _, rec := range sample {
+		if words := strings.Fields(rec.cells[0]); len(rec.cells) == 1 && len(words) > 1 && countKind(words, numberCell) == len(words) {
+			score--
+		}
+	}
 	// Titles come first, so the later half is the better witness.
 	for _, rec := range sample[len(sample)/2:] {
 		if len(rec.cells) < 2 {

@@ -136,7 +136,8 @@ func (f *File) readText(r *bufio.Reader) error {
 	if f.Format = f.options.Format; isAuto(f.Format) {
 		f.Format = "csv"
 		for _, format := range textFormats {
-			if format.start.Match(head) {
+			isTable := format.name == "orlib" && !isAuto(f.options.Header+f.options.RowNames+f.options.Delimiter)
+			if !isTable && format.start.Match(head) {
 				f.Format = format.name
 				break
 			}

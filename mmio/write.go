@@ -195,7 +195,8 @@ func (f *File) writeJSON(w io.Writer) error {
 		}
 	}
 	cost := func(to []byte, at int) []byte {
-		if f.isForbidden(at) {
+		// A File that was not read does not know which infinity forbids, so it writes each as it is.
+		if f.Format != "" && f.isForbidden(at) {
 			return append(to, "null"...)
 		}
 		return f.appendCost(to, at)

@@ -84,7 +84,13 @@ func say(stderr io.Writer, format string, args ...any) {
 	_, _ = fmt.Fprintln(stderr, "kmd:", printable(fmt.Sprintf(format, args...)))
 }
 
+// stampedVersion is set by make dist.
+var stampedVersion string
+
 func version() string {
+	if stampedVersion != "" {
+		return stampedVersion
+	}
 	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
 		return build.Main.Version
 	}

@@ -110,10 +110,8 @@ func (p *problemFlags) settle(opened *problem) error {
 			return err
 		}
 	}
-	for name, values := range wire.Query(p.options) {
-		if err := wire.SetOption(&opened.options, name, values[0]); err != nil {
-			return err
-		}
+	if err := wire.Override(&opened.options, p.options); err != nil {
+		return err
 	}
 	return readLimits(opened, p.limitFiles)
 }

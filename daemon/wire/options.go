@@ -162,3 +162,31 @@ func Query(o assign.Options) url.Values {
 	}
 	return query
 }
+
+// Override copies to o those of with's options that are not at their defaults.
+func Override(o *assign.Options, with assign.Options) error {
+	for name, values := range Query(with) {
+		if err := SetOption(o, name, values[0]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// AppendOptions writes the options of Query as JSON members, each followed by a comma.
+func AppendOptions(to []byte, o assign.Options) []byte {
+	query := Query(o)
+	for _, option := range options {
+		value := query.Get(option.Name)
+		switch {
+		case value == "":
+			continue
+		case option.List:
+			value = "[" + value + "]"
+		case option.kinds == text:
+			value = string(jsontape.AppendString(nil, value))
+		}
+		to = fmt.Appendf(to, "%q:%s,", option.Name, value)
+	}
+	return to
+}

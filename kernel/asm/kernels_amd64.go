@@ -162,3 +162,9 @@ func SearchAVX2(packed *float64, stride int, price *float64, slack *float64, ran
 
 //go:noescape
 func BestTwo(cols []int32, costs []float64, price []float64) (at int, best float64, second float64)
+
+//go:noescape
+func Prefetch(first *byte, second *byte, lines int)
+
+//go:noescape
+func PrefetchLine(first *byte, second *byte)

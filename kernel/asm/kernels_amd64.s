@@ -3448,3 +3448,29 @@ done:
 	MOVSD X0, best+80(FP)
 	MOVSD X1, second+88(FP)
 	RET
+
+// func Prefetch(first *byte, second *byte, lines int)
+// Requires: MMX+
+TEXT ·Prefetch(SB), NOSPLIT, $0-24
+	MOVQ first+0(FP), AX
+	MOVQ second+8(FP), CX
+	MOVQ lines+16(FP), DX
+
+next:
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 64(CX)
+	ADDQ       $0x40, AX
+	ADDQ       $0x00000080, CX
+	DECQ       DX
+	JG         next
+	RET
+
+// func PrefetchLine(first *byte, second *byte)
+// Requires: MMX+
+TEXT ·PrefetchLine(SB), NOSPLIT, $0-16
+	MOVQ       first+0(FP), AX
+	PREFETCHT0 (AX)
+	MOVQ       second+8(FP), AX
+	PREFETCHT0 (AX)
+	RET

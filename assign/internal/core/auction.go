@@ -16,6 +16,9 @@ var (
 	warRelists = Tune("warRelists", 8)
 )
 
+// lookAhead is how many bids ahead a shortlist is fetched.
+const lookAhead = 6
+
 // bidders are the rows of one lane that have no column.
 type bidders struct {
 	queue, next []int32
@@ -60,9 +63,16 @@ func (l *lane[W]) bid(leave int) {
 			s.Team.Check()
 		}
 		next := l.next[:0]
-		for _, row := range l.queue {
+		for k, row := range l.queue {
+			if k+2*lookAhead < len(l.queue) {
+				s.prefetchRow(l.queue[k+2*lookAhead])
+			}
+			if k+lookAhead < len(l.queue) {
+				s.prefetchList(l.queue[k+lookAhead])
+			}
 			list := &s.Rows[row]
 			at, best, second := s.bestTwo(list.Cols, list.Costs, price)
+			Spent[1] += float64(len(list.Cols) + 20) //TUNE
 			col := int32(Free)
 			if at >= 0 {
 				col = list.Cols[at]
@@ -97,7 +107,9 @@ func (l *lane[W]) bid(leave int) {
 			case evicted == pooled:
 				l.reclaimed = append(l.reclaimed, col)
 			case len(s.lanes) == 1 || s.home[evicted] == l.id:
-				next = append(next, evicted)
+				if next = append(next, evicted); len(next) <= lookAhead {
+					s.prefetchList(evicted)
+				}
 			default:
 				l.outbox = append(l.outbox, evicted)
 			}
@@ -186,7 +198,7 @@ func (s *State[W]) exchange() (waiting int, war bool) {
 }
 
 // phase runs the auction at one ε, and reports whether it ended without a price war.
-func (s *State[W]) phase(epsilon W, spare int) bool {
+func (s *State[W]) phase(epsilon W, spare int, stragglers, relists float64) bool {
 	rows := len(s.Rows)
 	s.auction.epsilon, s.auction.leave = epsilon, int(stragglers*float64(rows))
 	s.RowOfCol = Fill(s.RowOfCol, len(s.Price), Free)
@@ -194,7 +206,7 @@ func (s *State[W]) phase(epsilon W, spare int) bool {
 	if spare > 0 {
 		s.fillPool(spare)
 	}
-	for most := s.Relisted + int(warRelists*float64(rows)); ; {
+	for most := s.Relisted + int(relists*float64(rows)); ; {
 		s.runShards((*bidJob[W])(s))
 		s.lanes[0].bid(s.auction.leave / len(s.lanes))
 		waiting, war := s.exchange()
@@ -202,7 +214,7 @@ func (s *State[W]) phase(epsilon W, spare int) bool {
 			return true
 		}
 		if war || s.Relisted > most {
-			return false
+			return waiting <= int(fewLeft*float64(rows))
 		}
 	}
 }

@@ -17,6 +17,7 @@ package core
 import (
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/shard"
@@ -97,6 +98,7 @@ func (l *Lists[W]) Reset(rows, cols int) {
 func (l *Lists[W]) Relist(rows []int32) {
 	if len(rows) > 0 {
 		l.Relisted += len(rows)
+		Spent[0] += float64(len(rows) * (len(l.Price) + 600)) //TUNE
 		l.Source.Relist(rows)
 	}
 }
@@ -111,6 +113,18 @@ func (l *Lists[W]) RelistOne(row int32) {
 // best value.
 func (l *Lists[W]) Best(row int32) (at int, best, second W) {
 	return l.bestTwo(l.Rows[row].Cols, l.Rows[row].Costs, l.Price)
+}
+
+// prefetchList starts to fetch a row's shortlist. Rows are visited in an order that the hardware
+// cannot foresee, and a miss costs more than the bid or the scan.
+func (l *Lists[W]) prefetchList(row int32) {
+	list := &l.Rows[row]
+	kernel.PrefetchList(unsafe.Pointer(unsafe.SliceData(list.Cols)), unsafe.Pointer(unsafe.SliceData(list.Costs)), min(64, len(list.Cols)))
+}
+
+// prefetchRow starts to fetch what prefetchList reads.
+func (l *Lists[W]) prefetchRow(row int32) {
+	kernel.Prefetch(unsafe.Pointer(&l.Rows[row]), unsafe.Pointer(&l.Rows[row].Bound))
 }
 
 // Lift adds the same amount to every price, and keeps the bounds true.
@@ -144,7 +158,9 @@ func Resize[T any](s []T, n int) []T {
 	if n <= cap(s) {
 		return s[:n]
 	}
-	return make([]T, n)
+	s = make([]T, n)
+	adviseHuge(unsafe.Pointer(&s[0]), uintptr(n)*unsafe.Sizeof(s[0]))
+	return s
 }
 
 // Fill is Resize, with every element set to value.

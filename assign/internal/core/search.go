@@ -61,6 +61,7 @@ func (s *search[W]) scan(row int32, base W, relisted bool) {
 func (s *search[W]) offer(row int32, list *Row[W], base W) {
 	price, costs, bound := s.Price, list.Costs[:len(list.Cols)], s.bound
 	s.work += len(costs)
+	Spent[2] += float64(len(costs) + 30) //TUNE
 	for k, col := range list.Cols {
 		distance := base + (costs[k] - price[col])
 		if distance >= bound {
@@ -75,11 +76,13 @@ func (s *search[W]) offer(row int32, list *Row[W], base W) {
 			s.touched = append(s.touched, col)
 		}
 		n.distance, n.cost, n.from = distance, costs[k], row
-		if s.RowOfCol[col] < 0 && s.holes == 0 {
+		if holder := s.RowOfCol[col]; holder >= 0 {
+			s.prefetchRow(holder)
+		} else if s.holes == 0 {
 			bound, s.bound, s.sink, s.leaver = distance, distance, col, Free
-		} else {
-			s.heap.Push(distance, col)
+			continue
 		}
+		s.heap.Push(distance, col)
 	}
 }
 
@@ -102,6 +105,9 @@ func (s *search[W]) run() bool {
 		col, n := item.ID, &s.nodes[item.ID]
 		if n.distance != item.Key {
 			continue
+		}
+		if len(s.heap) > 0 && s.heap[0].ID >= 0 && s.RowOfCol[s.heap[0].ID] >= 0 {
+			s.prefetchList(s.RowOfCol[s.heap[0].ID])
 		}
 		n.distance, s.closed = -Inf[W](), append(s.closed, item)
 		switch row := s.RowOfCol[col]; {
@@ -132,6 +138,7 @@ func (s *search[W]) extend(p pendingRow[W]) {
 			s.closeGate(int32(col))
 		}
 	}
+	Spent[0] += float64(len(s.Price)) //TUNE
 	rest := s.Source.Open(p.row, s.gate, -p.base)
 	s.offer(p.row, &rest, p.base)
 	for _, col := range rest.Cols {

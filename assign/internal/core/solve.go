@@ -11,12 +11,12 @@ import (
 // ε is measured in widths: a row's width is the gap from its best listed value to its middle one.
 var (
 	// firstEpsilon trades phases against price wars; the geometric family sets it.
-	firstEpsilon = Tune("first", 1)
+	firstEpsilon = Tune("first", 0.06)
 	// lastEpsilon trades phases against the length of the exact searches.
-	lastEpsilon = Tune("last", 1.0/100)
+	lastEpsilon = Tune("last", 0.002)
 	// epsilonFall is the ratio between phases, and warRise the rise after a price war.
-	epsilonFall = Tune("fall", 4)
-	warRise     = Tune("warRise", 8)
+	epsilonFall = Tune("fall", 5)
+	warRise     = Tune("warRise", 16)
 	// roughEpsilon is where an approximate solve stops.
 	roughEpsilon = Tune("rough", 1.0/8)
 	// trialBudget is the sweeps of the shortlists that searches alone get to prove enough, and
@@ -120,13 +120,19 @@ func (s *State[W]) priceAndFinish(pace Pace) {
 		g.width = pace.Scale
 	}
 	epsilon, last, budget := firstEpsilon*g.width, lastEpsilon, int(finishBudget*float64(g.entries))
+	if pace.Priced {
+		epsilon = firstPriced * g.width
+	}
+	if s.Source == nil {
+		epsilon = firstSparse * g.width
+	}
 	if pace.Approximate {
 		last = roughEpsilon
 	}
 	// Searches that run long ask for closer prices, twice over.
 	for try := 0; ; try++ {
 		settled := false
-		s.withExits(func(spare int) { epsilon, settled = s.scale(epsilon, last, spare) })
+		s.withExits(func(spare int) { epsilon, settled = s.scale(epsilon, g.width, last, spare) })
 		switch {
 		case s.Whole && slices.Min(s.Price) < s.lowestPrice() || !(slices.Min(s.Price) > -Inf[W]()):
 			s.SolvePlain()
@@ -138,8 +144,11 @@ func (s *State[W]) priceAndFinish(pace Pace) {
 		case try == 2 || !settled:
 			budget = math.MaxInt
 		}
-		if s.finish(budget) {
-			return
+		if ok := s.finish(budget); true {
+			Trace("finish %.0f %.0f relists %.2f scans %.1f", float64(try), float64(bit(ok)), float64(s.Relisted)/float64(len(s.Rows)), float64(s.lanes[0].work)/float64(g.entries))
+			if ok {
+				return
+			}
 		}
 		last, budget = last/16, 4*budget
 	}
@@ -147,29 +156,43 @@ func (s *State[W]) priceAndFinish(pace Pace) {
 
 // scale runs phases from epsilon down to last widths. It returns the next ε, and whether the
 // final phase settled.
-func (s *State[W]) scale(epsilon, last float64, spare int) (float64, bool) {
+func (s *State[W]) scale(epsilon, width, last float64, spare int) (float64, bool) {
 	s.Team.Enter(shard.Auction)
 	finest := 0.0
 	if s.Whole {
 		// Prices are rounded afterwards, so finer ones would be wasted.
 		finest = max(0.25, float64(1-W(1)/2*2))
 	}
-	first, wars := epsilon, 0
+	first, wars, goal := epsilon, 0, 0.0
 	for range maxPhases {
 		epsilon = max(epsilon, finest)
 		if s.Whole {
 			epsilon = min(epsilon, float64(-s.lowestPrice()/1024))
 		}
-		if !s.phase(W(epsilon), spare) {
+		leave, relists := stragglers, warRelists
+		if epsilon <= goal {
+			leave = lastStragglers
+		}
+		if s.Source == nil {
+			leave = sparseStragglers
+			if epsilon <= goal {
+				leave = sparseLast
+			}
+		}
+		if goal == 0 && epsilon < width {
+			relists = probeRelists
+		}
+		if !s.phase(W(epsilon), spare, leave, relists) {
 			if wars++; wars > maxWars || s.Whole && slices.Min(s.Price) < s.lowestPrice() {
 				return epsilon, false
 			}
 			epsilon *= warRise
 			continue
 		}
-		goal := max(finest, last*s.gauge().width)
+		was := goal
+		goal = max(finest, last*s.gauge().width)
 		Trace("eps %.3g goal %.3g relists %.2f bids %.1f", epsilon, goal, float64(s.Relisted)/float64(len(s.Rows)), float64(s.lanes[0].work)/float64(len(s.Rows)))
-		if epsilon <= goal || goal == 0 {
+		if epsilon <= was || epsilon*epsilonFall <= goal || goal == 0 {
 			break
 		}
 		s.Team.Report(max(0, math.Log(first/epsilon)/math.Log(max(first, epsilon)*epsilonFall/goal)))

@@ -20,3 +20,14 @@ func Trace(format string, a, b, c, d float64) {
 		fmt.Fprintf(os.Stderr, format+"\n", a, b, c, d)
 	}
 }
+
+var Spent [3]float64
+var (
+	lastStragglers   = Tune("lastS", 0.002)
+	firstPriced      = Tune("firstP", 1)
+	firstSparse      = Tune("firstS", 1)
+	fewLeft          = Tune("few", 0.002)
+	probeRelists     = Tune("probe", 0.15)
+	sparseStragglers = Tune("sparseS", 0.0001)
+	sparseLast       = Tune("sparseL", 0.0005)
+)

@@ -11,7 +11,7 @@ const Room = 64
 
 // boundRank is the rank among the 32 lanes' minima that becomes a row's bound. It lists about
 // 40 columns, and trades the cost of a bid against the number of rescans.
-var boundRank = int64(core.Tune("rank", 23))
+var boundRank = int64(core.Tune("rank", 27))
 
 // enoughTies is the length up to which a shortlist is filled with columns that tie with its bound.
 const enoughTies = 24

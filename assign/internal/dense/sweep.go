@@ -87,8 +87,11 @@ func (s *Source[W]) spreadTies(from int, gate []W) {
 				ties++
 			}
 		}
+		if at := slices.Index(list.Cols, int32(row)); at > 0 {
+			list.Cols[0], list.Cols[at], list.Costs[0], list.Costs[at] = list.Cols[at], list.Cols[0], list.Costs[at], list.Costs[0]
+		}
 		for at, try := 0, 0; ties > 1 && at < len(list.Cols) && try < 2*Room; {
-			if list.Costs[at]-price[list.Cols[at]] != bound {
+			if list.Costs[at]-price[list.Cols[at]] != bound || int(list.Cols[at]) == row {
 				at++
 				continue
 			}

@@ -22,5 +22,6 @@ func main() {
 		set.search()
 	}
 	bestTwo()
+	prefetch()
 	b.Generate()
 }

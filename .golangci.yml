@@ -1,0 +1,7 @@
+version: "2"
+linters:
+  default: standard
+  enable: [errorlint, misspell, unconvert]
+issues:
+  max-same-issues: 0
+  max-issues-per-linter: 0

@@ -1,0 +1,106 @@
+"""Functions with the signatures, results and exceptions of scipy's and lap's."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._client import match, solve
+from ._encode import is_sparse
+from ._result import KmdError, Result
+
+Indices = NDArray[np.int64]
+
+
+def _solve_as_floats_would(costs: Any, **options: Any) -> Result:
+    """Solves as the originals do, which round the integers that kmd would refuse."""
+    try:
+        return solve(costs, **options)
+    except KmdError as error:
+        if error.code != "bad_input":
+            raise
+        if costs.dtype.kind != "f":
+            return _solve_as_floats_would(costs.astype(float), **options)
+        raise ValueError(f"matrix contains invalid numeric entries: {error}") from None
+
+
+def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Indices, Indices]:
+    """scipy.optimize.linear_sum_assignment: the rows and the columns of the best pairs."""
+    costs = np.asarray(cost_matrix)
+    if costs.dtype.char not in "dfil":
+        casting: Any = "safe" if isinstance(cost_matrix, np.ndarray) else "unsafe"
+        costs = costs.astype(float, casting=casting)
+    if costs.ndim != 2:
+        raise ValueError(f"expected a matrix (2-D array), got a {costs.ndim} array")
+    result = _solve_as_floats_would(costs, **({"maximize": True} if maximize else {}))
+    if result.status == "infeasible":
+        raise ValueError(f"cost matrix is infeasible: {result.message}")
+    rows, cols = result.pairs.T.copy()
+    return rows, cols
+
+
+def _as_csr(graph: Any, name: str) -> Any:
+    if not is_sparse(graph):
+        raise TypeError(f"{name} must be sparse")
+    if graph.format not in ("csr", "csc", "coo"):
+        raise TypeError(f"{name} must be in CSC, CSR, or COO format.")
+    return graph.tocsr()
+
+
+def min_weight_full_bipartite_matching(
+    biadjacency: Any, maximize: bool = False
+) -> tuple[Indices, Indices]:
+    """scipy.sparse.csgraph.min_weight_full_bipartite_matching, where a zero is no edge."""
+    graph = _as_csr(biadjacency, "biadjacency")
+    if graph.dtype.kind not in "biuf":
+        raise ValueError(f"expected a matrix containing numerical entries, got {graph.dtype}")
+    graph = graph.astype(float)
+    graph.sum_duplicates()
+    if not np.all(graph.data):
+        warnings.warn("explicit zero weights are removed before matching", stacklevel=2)
+        graph.eliminate_zeros()
+    result = _solve_as_floats_would(graph, maximize=bool(maximize))
+    if result.status == "infeasible":
+        raise ValueError(f"no full matching exists: {result.message}")
+    return result.rows, result.cols
+
+
+def _partners(size: int, own: Indices, others: Indices) -> NDArray[np.int32]:
+    partners = np.full(size, -1, np.int32)
+    partners[own] = others
+    return partners
+
+
+def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> NDArray[np.int32]:
+    """scipy.sparse.csgraph.maximum_bipartite_matching: each column's row, or each row's column."""
+    rows = _as_csr(graph, "graph")
+    edges = np.ones(len(rows.indices), np.int32)
+    result = match(type(rows)((edges, rows.indices, rows.indptr), shape=rows.shape))
+    if perm_type == "column":
+        return _partners(rows.shape[0], result.rows, result.cols)
+    return _partners(rows.shape[1], result.cols, result.rows)
+
+
+def lapjv(
+    cost: Any, extend_cost: bool = False, cost_limit: float = np.inf, return_cost: bool = True
+) -> tuple[Any, ...]:
+    """lap.lapjv: the total, each row's column and each column's row, with -1 for none."""
+    costs = np.asarray(cost, float)
+    if costs.ndim != 2:
+        raise ValueError("2-dimensional array expected")
+    limited = cost_limit < np.inf
+    if costs.shape[0] != costs.shape[1] and not (extend_cost or limited):
+        raise ValueError(
+            "Square cost array expected; pass extend_cost=True for another shape."
+        )
+    options = {"unmatched_cost": cost_limit / 2} if limited else {"partial": True}
+    result = _solve_as_floats_would(costs, **options)
+    rows, cols = result.rows, result.cols
+    if not limited:
+        # Where there is no full matching, lap pairs the rest at an infinite total.
+        short = min(costs.shape) - len(rows)
+        rows = np.concatenate([rows, result.unmatched_rows[:short]])
+        cols = np.concatenate([cols, result.unmatched_cols[:short]])
+    x, y = _partners(costs.shape[0], rows, cols), _partners(costs.shape[1], cols, rows)
+    return (float(costs[rows, cols].sum()), x, y) if return_cost else (x, y)

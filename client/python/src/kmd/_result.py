@@ -1,0 +1,146 @@
+"""Results, read from the daemon's binary form as they are asked for."""
+
+import json
+import struct
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_HEADER = struct.Struct("<6sBBQdd6I")
+_STATUSES = ("optimal", "infeasible", "approximate")
+_FAILED, _HAS_DUALS, _EXACT = 3, 1, 2
+
+
+class KmdError(Exception):
+    """The daemon refused a problem, or could not be reached. `code` is a word for the cause."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code, self.message = code, message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class Result:
+    """An answer. `status` is "optimal", "approximate", or "infeasible" with a `conflict`."""
+
+    def __init__(self, data: bytearray, start: int = 0) -> None:
+        _, status, self._flags, self._size, total, objective, *counts = _HEADER.unpack_from(
+            data, start
+        )
+        self._data, self._start, self._counts = data, start + _HEADER.size, counts
+        if status == _FAILED:
+            raise KmdError(**self._details["error"])
+        self.status: str = _STATUSES[status]
+        self.total: float | None = total
+        self.objective: float | None = objective
+        if self._flags & _EXACT or self.status == "infeasible":
+            self.total, self.objective = self._details["total"], self._details["objective"]
+
+    def _offset(self, section: int) -> int:
+        pairs = self._counts[0]
+        lengths: list[int] = [2 * pairs, pairs, *self._counts[1:5]]
+        return self._start + 8 * sum(lengths[:section])
+
+    def _array(self, section: int, dtype: str) -> NDArray[Any]:
+        return np.frombuffer(self._data, dtype, self._counts[section - 1], self._offset(section))
+
+    @cached_property
+    def _details(self) -> dict[str, Any]:
+        start = self._offset(6)
+        details: dict[str, Any] = json.loads(self._data[start : start + self._counts[5]])
+        return details
+
+    @property
+    def pairs(self) -> NDArray[np.int64]:
+        """One [row, column] for each pair, sorted."""
+        return np.ndarray((self._counts[0], 2), "<i8", self._data, self._start)
+
+    @property
+    def rows(self) -> NDArray[np.int64]:
+        """The row of each pair."""
+        return self.pairs[:, 0].copy()
+
+    @property
+    def cols(self) -> NDArray[np.int64]:
+        """The column of each pair."""
+        return self.pairs[:, 1].copy()
+
+    @property
+    def costs(self) -> NDArray[Any]:
+        """The cost of each pair."""
+        return np.array(self._details["costs"]) if self._flags & _EXACT else self._array(1, "<f8")
+
+    @property
+    def unmatched_rows(self) -> NDArray[np.int64]:
+        """The rows in no pair."""
+        return self._array(2, "<i8")
+
+    @property
+    def unmatched_cols(self) -> NDArray[np.int64]:
+        """The columns in no pair."""
+        return self._array(3, "<i8")
+
+    def _duals(self, section: int, key: str) -> NDArray[Any] | None:
+        if not self._flags & _HAS_DUALS:
+            return None
+        return np.array(self._details[key]) if self._flags & _EXACT else self._array(section, "<f8")
+
+    @property
+    def row_duals(self) -> NDArray[Any] | None:
+        """The rows' half of the proof that `duals=True` asks for."""
+        return self._duals(4, "row_duals")
+
+    @property
+    def col_duals(self) -> NDArray[Any] | None:
+        """The columns' half of the proof."""
+        return self._duals(5, "col_duals")
+
+    @property
+    def cover(self) -> dict[str, list[int]] | None:
+        """The proof that no more pairs can be made."""
+        return self._details.get("cover")
+
+    @property
+    def conflict(self) -> dict[str, Any] | None:
+        """The rows and columns that make the problem infeasible."""
+        return self._details.get("conflict")
+
+    @property
+    def message(self) -> str | None:
+        """The conflict, in a sentence."""
+        return self._details.get("message")
+
+    @property
+    def bound(self) -> float | None:
+        """A total that the optimum cannot beat, for an approximate result."""
+        return self._details.get("bound")
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """The time, engine, kernel, threads and shards."""
+        return dict(self._details["stats"])
+
+    def __repr__(self) -> str:
+        return f"<kmd.Result {self.status}, {self._counts[0]} pairs, total {self.total}>"
+
+
+def problem_id(result: Result) -> str:
+    """The id of the live problem that a result is of."""
+    return str(result._details["id"])
+
+
+def read_batch(data: bytearray) -> list[Result | KmdError]:
+    """Splits a batch's reply into a result or an error for each problem."""
+    outcomes: list[Result | KmdError] = []
+    start = 0
+    while start < len(data):
+        try:
+            outcomes.append(Result(data, start))
+        except KmdError as error:
+            outcomes.append(error)
+        start += _HEADER.unpack_from(data, start)[3]
+    return outcomes

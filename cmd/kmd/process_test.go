@@ -1,0 +1,139 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/matrix"
+	"github.com/kmd-solver/kmd/mmio"
+	"github.com/kmd-solver/kmd/shard"
+)
+
+func TestAFileTruncatedDuringTheSolve(t *testing.T) {
+	var npy strings.Builder
+	if err := (&mmio.File{Matrix: matrix.Dense(1200, 1200, make([]int32, 1200*1200))}).Write(&npy, "npy"); err != nil {
+		t.Fatal(err)
+	}
+	// Losing whole pages faults in the second worker's kernel; losing a few bytes does not fault.
+	for _, size := range []int{npy.Len() * 3 / 4, npy.Len() - 4} {
+		path := write(t, t.TempDir()+"/m.npy", npy.String())
+		p, err := new(problemFlags).open(path)
+		if err = errors.Join(err, os.Truncate(path, int64(size))); err != nil {
+			t.Fatal(err)
+		}
+		_, err = assign.Solve(context.Background(), p.Matrix, assign.Options{Threads: 2})
+		if errors.Is(err, shard.ErrFault) != (size < npy.Len()-4) || !strings.Contains(fmt.Sprint(p.explain(err)), "m.npy: the file was truncated") {
+			t.Errorf("got %v, then %v", err, p.explain(err))
+		}
+		release(p)
+	}
+}
+
+func TestSignals(t *testing.T) {
+	folder, err := os.MkdirTemp("", "kmd")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	serve := "serve --socket " + folder + "/s --profile cpu --profile-dir " + folder
+	for _, c := range []struct {
+		args   string
+		signal syscall.Signal
+		want   int
+	}{
+		{"solve ../../examples/team.csv --edits -", syscall.SIGINT, exitInterrupted},
+		{serve, syscall.SIGKILL, -1},
+		{serve, syscall.SIGTERM, 0},
+	} {
+		cmd := process(strings.Fields(c.args)...)
+		_, errIn := cmd.StdinPipe()
+		messages, errOut := cmd.StderrPipe()
+		if err := errors.Join(errIn, errOut, cmd.Start()); err != nil {
+			t.Fatal(err)
+		}
+		first, _ := bufio.NewReader(messages).ReadString('\n')
+		_ = cmd.Process.Signal(c.signal)
+		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != c.want {
+			t.Errorf("%s: %v after %q, want %d", c.args, cmd.ProcessState, first, c.want)
+		}
+	}
+	if profile, _ := os.ReadFile(folder + "/cpu.pprof"); len(profile) == 0 || exists(folder+"/s") {
+		t.Error("the profile is empty, or the socket is still there")
+	}
+}
+
+// results reads a folder, less the times.
+func results(t *testing.T, folder string) map[string]string {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	all := map[string]string{}
+	for _, entry := range entries {
+		text, _ := os.ReadFile(filepath.Join(folder, entry.Name()))
+		all[entry.Name()] = regexp.MustCompile(`"solve_seconds":[^,]*`).ReplaceAllString(string(text), "")
+	}
+	return all
+}
+
+func expectBatch(t *testing.T, line, want string) {
+	t.Helper()
+	if code, _, messages := kmd(strings.Fields("batch " + line)...); !strings.Contains(fmt.Sprint(messages, code), want) {
+		t.Errorf("batch %s: got %d, %q; want %q", line, code, messages, want)
+	}
+}
+
+func TestAKilledBatchResumes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for k := range 200 {
+		write(t, fmt.Sprintf("in/%d.csv", k), fmt.Sprintf("%d,50\n70,9\n", k+2))
+	}
+	expectBatch(t, "in --out calm", "200 solved")
+	self, err := os.Executable()
+	cmd := process("batch", "in", "--out", "killed")
+	if cmd.Path, cmd.Err = self, nil; err != nil || cmd.Start() != nil {
+		t.Fatal("the batch did not start")
+	}
+	for !exists("killed/100.csv.json") {
+		time.Sleep(100 * time.Microsecond)
+	}
+	_, _ = cmd.Process.Kill(), cmd.Wait()
+	expectBatch(t, "in --out killed", "0 failed\n0")
+	for _, part := range []string{"1/3", "2/3", "3/3"} {
+		expectBatch(t, "in --out parts --part "+part, " 0 skipped")
+	}
+	if calm := results(t, "calm"); !maps.Equal(results(t, "killed"), calm) || !maps.Equal(results(t, "parts"), calm) {
+		t.Error("the results differ from an undisturbed run's")
+	}
+}
+
+func TestABatchRedoesOnlyWhatChanged(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "a/m.csv", "1")
+	write(t, "a/bad.csv", "1,2\n3\n")
+	write(t, "b/m.csv", "2")
+	expectBatch(t, "a --out a/out", "1 solved, 0 skipped as done, 0 infeasible, 1 failed\n1")
+	expectBatch(t, "b --out a/out", "1 solved")
+	if all := results(t, "a/out"); len(all) != 3 || !strings.Contains(all["m.csv.json"], `"total":1`) || !strings.Contains(all["bad.csv.json"], "line 2") {
+		t.Errorf("got %v", all)
+	}
+	write(t, "a/bad.csv", "3")
+	expectBatch(t, "a b --out a/out", "1 solved, 2 skipped")
+	write(t, "b/m.csv", "4")
+	expectBatch(t, "a b --out a/out", "1 solved, 2 skipped")
+	expectBatch(t, "a b --out a/out --duals", "3 solved")
+	if code, _, messages := kmd("verify", "a/m.csv", "a/out/m.csv.json"); code != 0 {
+		t.Error(messages)
+	}
+}

@@ -1,0 +1,118 @@
+package daemon
+
+import (
+	"context"
+	"net/http"
+	"sync/atomic"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// A request within these is small: it is solved at once, in about a millisecond or less.
+const (
+	smallBody  = 1 << 20
+	smallCells = 1 << 17
+	// smallWork counts a sparse or many-to-many problem's entries, and any problem's sides.
+	smallWork = 1 << 13
+)
+
+// A request's class, as an index.
+const small, large = 0, 1
+
+// gate is a resource that requests wait for, in order.
+type gate struct {
+	*semaphore.Weighted
+	size int64
+	used atomic.Int64
+	flag string
+}
+
+func newGate(size int64, flag string) *gate {
+	return &gate{Weighted: semaphore.NewWeighted(size), size: size, flag: flag}
+}
+
+func (g *gate) leave(amount int64) {
+	g.used.Add(-amount)
+	g.Release(amount)
+}
+
+// admission decides which requests go ahead. Small ones have memory of their own and need no
+// worker, so they never wait behind large ones.
+type admission struct {
+	config           *Config
+	memory           [2]*gate
+	workers, parsers *gate
+	waiting          [2]atomic.Int64
+}
+
+func newAdmission(c *Config) *admission {
+	return &admission{
+		config: c, memory: [2]*gate{newGate(c.MaxMemory/4, "max-memory"), newGate(c.MaxMemory-c.MaxMemory/4, "max-memory")},
+		workers: newGate(int64(c.Workers), "queue-wait"), parsers: newGate(int64(c.Workers), "queue-wait"),
+	}
+}
+
+// enter takes some of a gate. watch returns the context to wait under, if it comes to that.
+func (a *admission) enter(g *gate, amount int64, class int, watch func() context.Context) error {
+	if !g.TryAcquire(amount) {
+		defer a.waiting[class].Add(-1)
+		if a.waiting[class].Add(1) > int64(a.config.MaxQueue) {
+			return overLimit(http.StatusServiceUnavailable, "max-queue", "%d requests are already waiting", a.config.MaxQueue)
+		}
+		ctx := watch()
+		bounded, cancel := context.WithTimeout(ctx, a.config.QueueWait)
+		defer cancel()
+		if g.Acquire(bounded, amount) != nil {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			return overLimit(http.StatusServiceUnavailable, g.flag, "the daemon was still busy after %v", a.config.QueueWait)
+		}
+	}
+	g.used.Add(amount)
+	return nil
+}
+
+func (a *admission) checkBody(length int) error {
+	if most := a.config.MaxBody; int64(length) > most {
+		return overLimit(http.StatusRequestEntityTooLarge, "max-body", "the body has %d bytes or more, and may have %d", length, most)
+	}
+	return nil
+}
+
+func (a *admission) checkShape(rows, cols int) error {
+	if most := a.config.MaxSide; max(rows, cols) > most {
+		return overLimit(http.StatusRequestEntityTooLarge, "max-side", "the shape is %d x %d, and a side may be %d", rows, cols, most)
+	}
+	return nil
+}
+
+func tooMuchMemory(flag string, need, most int64) error {
+	return overLimit(http.StatusRequestEntityTooLarge, flag, "the request needs about %s of memory, and may have %s",
+		humanize.IBytes(uint64(need)), humanize.IBytes(uint64(most)))
+}
+
+// sideBytes is the solver's memory for a row or column, shortlists aside.
+const sideBytes = 200
+
+// demand estimates the memory that a solve takes besides its matrix, and says whether it is large.
+func demand(m *matrix.Matrix, o *assign.Options) (bytes int64, isLarge bool) {
+	cells, sides := m.Values.Len(), m.Rows+m.Cols
+	degree := 1
+	for _, limits := range [][]int{o.RowMin, o.RowMax, o.ColMin, o.ColMax} {
+		for _, limit := range limits {
+			degree = max(degree, min(limit, sides))
+		}
+	}
+	bytes = int64(sideBytes*sides + 128*min(cells, degree*sides))
+	if m.IsSparse() {
+		bytes += 48 * int64(cells)
+	} else {
+		bytes += int64(min(16*cells, 3<<10*sides))
+	}
+	return bytes, sides > smallWork || cells > smallCells || (m.IsSparse() || degree > 1) && cells > smallWork || o.Shards > 1
+}

@@ -1,0 +1,116 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"syscall"
+	"time"
+
+	"github.com/gofrs/flock"
+	"golang.org/x/sys/unix"
+)
+
+// socket is a Unix listener that holds a lock on its path, and removes the path when closed.
+// fasthttp's own would delete whatever is there, and set the mode only once it is listening.
+type socket struct {
+	net.Listener
+	path string
+	lock *flock.Flock
+}
+
+func listenUnix(path string, mode fs.FileMode) (_ *socket, err error) {
+	if most := len(unix.RawSockaddrUnix{}.Path) - 1; len(path) > most {
+		return nil, fmt.Errorf("the socket's path has %d bytes, and the system's limit is %d", len(path), most)
+	}
+	if found, err := os.Lstat(path); err == nil && found.Mode().Type() != fs.ModeSocket {
+		return nil, fmt.Errorf("%s exists and is not a socket; choose another --socket", path)
+	}
+	s := &socket{path: path, lock: flock.New(path + ".lock")}
+	locked, err := s.lock.TryLock()
+	if err != nil {
+		return nil, fmt.Errorf("locking the socket: %w", err)
+	}
+	if !locked {
+		return nil, fmt.Errorf("another daemon is already serving on %s", path)
+	}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, s.lock.Unlock())
+		}
+	}()
+	if peer, err := net.DialTimeout("unix", path, time.Second); err == nil {
+		return nil, errors.Join(fmt.Errorf("another program is already listening on %s", path), peer.Close())
+	} else if errors.Is(err, syscall.ECONNREFUSED) {
+		_ = os.Remove(path) // left by a daemon that was killed; bind reports it if this fails
+	}
+	if s.Listener, err = bindThenListen(path, mode); err != nil {
+		return nil, fmt.Errorf("listening on %s: %w", path, err)
+	}
+	return s, nil
+}
+
+// bindThenListen sets the mode in between, when no one can connect yet.
+func bindThenListen(path string, mode fs.FileMode) (net.Listener, error) {
+	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM, 0)
+	if err != nil {
+		return nil, err
+	}
+	file := os.NewFile(uintptr(fd), path)
+	defer func() { _ = file.Close() }() // the listener has its own copy
+	if err := unix.Bind(fd, &unix.SockaddrUnix{Name: path}); err != nil {
+		return nil, err
+	}
+	if err := os.Chmod(path, mode); err != nil {
+		return nil, err
+	}
+	if err := unix.Listen(fd, unix.SOMAXCONN); err != nil {
+		return nil, err
+	}
+	return net.FileListener(file)
+}
+
+// release removes the socket. The lock file stays: removing it would let two daemons lock two files.
+func (s *socket) release() error {
+	_ = s.Close() // the server has usually closed it already
+	err := os.Remove(s.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = nil
+	}
+	return errors.Join(err, s.lock.Unlock())
+}
+
+func listenTCP(address, token string) (net.Listener, error) {
+	resolved, err := net.ResolveTCPAddr("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("--listen: %w", err)
+	}
+	if token == "" && !resolved.IP.IsLoopback() {
+		return nil, fmt.Errorf("--listen %s is not a loopback address, so it needs a token: give --token-file or set KMD_TOKEN", address)
+	}
+	return net.ListenTCP("tcp", resolved)
+}
+
+// hungUp reports whether a client has gone. On a Unix socket, one that has only finished
+// sending has not; TCP cannot tell the two apart.
+func hungUp(conn net.Conn) (gone bool) {
+	holder, ok := conn.(syscall.Conn)
+	if !ok {
+		return false
+	}
+	raw, err := holder.SyscallConn()
+	if err != nil {
+		return true
+	}
+	_, isTCP := conn.(*net.TCPConn)
+	return raw.Control(func(fd uintptr) {
+		polled := []unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}
+		_, _ = unix.Poll(polled, 0) // a failure leaves no events, and the next look tries again
+		if gone = polled[0].Revents&(unix.POLLHUP|unix.POLLERR) != 0; !gone && isTCP && polled[0].Revents != 0 {
+			n, _, err := unix.Recvfrom(int(fd), make([]byte, 1), unix.MSG_PEEK|unix.MSG_DONTWAIT)
+			gone = n == 0 && err == nil
+		}
+	}) != nil || gone
+}

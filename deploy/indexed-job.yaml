@@ -1,0 +1,25 @@
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: kmd
+spec:
+  completionMode: Indexed
+  completions: 4
+  parallelism: 4
+  backoffLimitPerIndex: 2
+  # Exit code 3 means that a problem is infeasible, which running it again will not change.
+  podFailurePolicy:
+    rules:
+      - action: FailIndex
+        onExitCodes: {operator: In, values: [3]}
+  template:
+    spec:
+      restartPolicy: Never
+      containers:
+        - name: kmd
+          image: your-image-with-kmd
+          command: [sh, -c, 'exec kmd batch /data/matrices --out /data/results --part "$JOB_COMPLETION_INDEX/4"']
+          volumeMounts: [{name: data, mountPath: /data}]
+      volumes:
+        - name: data
+          persistentVolumeClaim: {claimName: matrices}

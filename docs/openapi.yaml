@@ -1,0 +1,168 @@
+openapi: 3.1.0
+info: {title: kmd, version: "1", description: "Exact assignment over HTTP. http.md has the binary layout."}
+security: [{}, {bearer: []}]
+paths:
+  /v1/solve:
+    post:
+      summary: Solve one problem
+      parameters: [$ref: "#/components/parameters/Options"]
+      requestBody: {$ref: "#/components/requestBodies/Problem"}
+      responses: &answers
+        "200": {$ref: "#/components/responses/Result"}
+        "422": {$ref: "#/components/responses/Result"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/match:
+    post:
+      summary: Find a maximum matching
+      parameters: [$ref: "#/components/parameters/Options"]
+      requestBody: {$ref: "#/components/requestBodies/Problem"}
+      responses: *answers
+  /v1/batch:
+    post:
+      summary: Solve many small problems
+      parameters: [$ref: "#/components/parameters/Options"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              allOf: [$ref: "#/components/schemas/Options"]
+              required: [problems]
+              properties:
+                problems: {type: array, items: {$ref: "#/components/schemas/Problem"}}
+          application/octet-stream: {}
+      responses:
+        "200":
+          description: A result or an error for each problem
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  results:
+                    type: array
+                    items: {oneOf: [$ref: "#/components/schemas/Result", $ref: "#/components/schemas/Error"]}
+            application/octet-stream: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/problems:
+    post:
+      summary: Solve a problem and keep it live
+      parameters: [$ref: "#/components/parameters/Options"]
+      requestBody: {$ref: "#/components/requestBodies/Problem"}
+      responses: *answers
+  /v1/problems/{id}:
+    parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+    patch:
+      summary: Apply all the edits, or none
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [edits]
+              properties:
+                edits: {type: array, items: {$ref: "#/components/schemas/Edit"}}
+      responses: *answers
+    get: {summary: Read the last result, responses: *answers}
+    delete:
+      summary: Drop the problem
+      responses: &plain
+        "200": {description: Success}
+        default: {$ref: "#/components/responses/Error"}
+  /healthz:
+    get: {summary: Health, responses: *plain}
+  /metrics:
+    get: {summary: Prometheus metrics, responses: *plain}
+  /debug/pprof/{profile}:
+    parameters: [{name: profile, in: path, required: true, schema: {type: string}}]
+    get: {summary: Go's profiles, responses: *plain}
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer}
+  parameters:
+    Options: {name: options, in: query, style: form, explode: true, schema: {$ref: "#/components/schemas/Options"}}
+  requestBodies:
+    Problem:
+      required: true
+      description: JSON, or the bytes of a .npy or .kmx file
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Problem"}}
+        application/octet-stream: {}
+  responses:
+    Result:
+      description: A result; 422 if it is infeasible
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Result"}}
+        application/octet-stream: {}
+    Error:
+      description: 400, 401, 403, 404, 405, 408, 413, 431, 500, 503 with Retry-After, or 504
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Error"}}
+  schemas:
+    Options:
+      type: object
+      properties:
+        maximize: {type: boolean}
+        partial: {type: boolean}
+        unmatched_cost: {type: number}
+        row_min: &limit {type: [integer, array], minimum: 0, items: {type: integer, minimum: 0}}
+        row_max: *limit
+        col_min: *limit
+        col_max: *limit
+        nan: {enum: [error, forbid]}
+        duals: {type: boolean}
+        timeout: {type: string, examples: [250ms]}
+        kernel: {enum: [auto, avx512, avx2, go]}
+        threads: {type: integer, minimum: 0}
+        shards: {oneOf: [{type: integer, minimum: 0}, {const: auto}]}
+        approximate: {type: boolean}
+    Problem:
+      allOf: [$ref: "#/components/schemas/Options"]
+      oneOf: [required: [costs], required: [rows, cols, edges], required: [path]]
+      properties:
+        costs: {type: array, items: &costs {type: array, items: {type: [number, "null"]}}}
+        rows: &count {type: integer, minimum: 0}
+        cols: *count
+        edges: {type: array, items: *costs}
+        path: {type: string}
+        row_names: &texts {type: array, items: {type: string}}
+        col_names: *texts
+    Edit:
+      type: object
+      required: [op]
+      properties:
+        op: {enum: [add_row, add_col, set_row, set_col, remove_row, remove_col, set_cost]}
+        row: *count
+        col: *count
+        cost: {type: [number, "null"]}
+        costs: *costs
+        entries: {type: array, items: *costs}
+    Result:
+      type: object
+      required: [status, total, objective, pairs, unmatched_rows, unmatched_cols, stats]
+      properties:
+        status: {enum: [optimal, infeasible, approximate]}
+        total: {type: [number, "null"]}
+        objective: {type: [number, "null"]}
+        bound: {type: number}
+        id: {type: string}
+        pairs: {type: array, items: &numbers {type: array, items: {type: integer}}}
+        unmatched_rows: *numbers
+        unmatched_cols: *numbers
+        row_duals: &duals {type: array, items: {type: number}}
+        col_duals: *duals
+        cover: {type: object, properties: {rows: *numbers, cols: *numbers}}
+        conflict:
+          type: object
+          properties: {rows: *numbers, cols: *numbers, short_by: *count, in_need: {enum: [rows, cols]}}
+        message: {type: string}
+        row_names: *texts
+        col_names: *texts
+        notes: *texts
+        stats: {type: object}
+    Error:
+      type: object
+      required: [error]
+      properties:
+        error: {type: object, properties: {code: {type: string}, message: {type: string}}}

@@ -1,0 +1,183 @@
+package fuzz
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/jsontape"
+	"github.com/kmd-solver/kmd/matrix"
+	"github.com/kmd-solver/kmd/mmio"
+	"github.com/kmd-solver/kmd/shard"
+)
+
+// prove solves whatever was read. It may be refused, but an answer must survive the wire and verify.
+func prove(t *testing.T, m matrix.Matrix, options assign.Options) error {
+	if options.Duals, options.Timeout = true, 0; m.Rows+m.Cols > 2000 {
+		return nil
+	}
+	result, err := assign.Solve(context.Background(), m, options)
+	if errors.Is(err, shard.ErrInternal) {
+		t.Fatal(err)
+	}
+	if err != nil {
+		return err
+	}
+	answer := &wire.Answer{Result: result}
+	fromJSON, errJSON := wire.DecodeJSON(answer.AppendJSON(nil))
+	fromBinary, _, errBinary := wire.DecodeBinary(answer.AppendBinary(nil))
+	if err := errors.Join(errJSON, errBinary); err != nil {
+		t.Fatal(err)
+	}
+	for form, r := range []*assign.Result{result, fromJSON.Result, fromBinary.Result} {
+		if err := assign.Verify(context.Background(), m, r, options); err != nil {
+			t.Fatalf("form %d: %v\n%.1000s", form, err, answer.AppendJSON(nil))
+		}
+	}
+	return nil
+}
+
+func fuzzReader(f *testing.F, format string, seeds ...string) {
+	for _, seed := range seeds {
+		if stored, err := os.ReadFile("../mmio/testdata/" + seed); err == nil {
+			seed = string(stored)
+		}
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		file, err := mmio.Read(bytes.NewReader(data), mmio.Options{Format: format, MaxBytes: 1 << 22})
+		if err != nil {
+			return
+		}
+		m := file.Matrix
+		if file.RowNames != nil && len(file.RowNames) != m.Rows || file.ColNames != nil && len(file.ColNames) != m.Cols {
+			t.Fatalf("%d and %d names for %d x %d", len(file.RowNames), len(file.ColNames), m.Rows, m.Cols)
+		}
+		_ = prove(t, m, assign.Options{})
+	})
+}
+
+func FuzzAnyFile(f *testing.F) {
+	fuzzReader(f, "", "Title\n;a;b\nx1;1,5;\"2\"\r\nx2;NA;1.000\n", "0,1,2\n1,2,3\n", "\xff\xfe1\x00", "\x1f\x8b\x08", "[[1]]")
+}
+func FuzzTable(f *testing.F) {
+	fuzzReader(f, "matrix", ",,a,b\n,c,1,\n,d,2,3\n", "sep=|\n1|2\n", "# c\n1 2\n")
+}
+func FuzzEdges(f *testing.F) {
+	fuzzReader(f, "edges", "person,project,cost\na,b,1\nc,d,x\n", "0,1\n1,0\n")
+}
+func FuzzORLibrary(f *testing.F) { fuzzReader(f, "orlib", "2\n1 2\n3 4\n", "2\n1 1 5\n2 2 6\n") }
+func FuzzDIMACS(f *testing.F) {
+	fuzzReader(f, "dimacs", "c x\np asn 4 2\nn 1\nn 2\na 1 3 5\na 2 4 1\n")
+}
+func FuzzKMX(f *testing.F) { fuzzReader(f, "kmx", "v1-dense.kmx", "v1-sparse.kmx") }
+func FuzzNPZ(f *testing.F) { fuzzReader(f, "npz", "csr.npz", "csc.npz", "coo.npz", "dense.npz") }
+
+func FuzzMatrixMarket(f *testing.F) {
+	fuzzReader(f, "mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 1.5\n", "%%MatrixMarket matrix array integer skew-symmetric\n2 2\n7\n")
+}
+
+func FuzzNPY(f *testing.F) {
+	fuzzReader(f, "npy", "\x93NUMPY\x01\x00\x38\x00{'descr': '>i2', 'fortran_order': True, 'shape': (2,1)}\nabcd")
+}
+
+func FuzzRequest(f *testing.F) {
+	f.Add(`{"costs": [[1, null], [2.5, Infinity]], "partial": true, "row_max": [1, 2]}`)
+	f.Add(`{"rows": 2, "cols": 2, "edges": [[0, 1, 9007199254740993]], "unmatched_cost": 3, "maximize": true, "shards": 2}`)
+	f.Add(`{"problems": [{"costs": [[1]]}, 5], "nan": "forbid"}`)
+	f.Add(`{"edits": [{"op": "set_row", "row": 0, "entries": [[1, null]]}, {"op": "add_col", "costs": [1, 2]}]}`)
+	f.Fuzz(func(t *testing.T, body string) {
+		d := wire.Decoder{Admit: func(rows, cols int) error { return map[bool]error{true: errors.ErrUnsupported}[rows+cols > 2000] }}
+		visit := func(request wire.Request, err error) error {
+			if err == nil {
+				_ = prove(t, request.Matrix, request.Options)
+			}
+			return nil
+		}
+		_ = visit(d.Request([]byte(body), assign.Options{}))
+		_ = d.Batch([]byte(body), assign.Options{}, func(int) error { return nil }, visit)
+		if edits, err := d.Edits([]byte(body), false); err == nil {
+			live, _ := assign.NewLive(context.Background(), matrix.Dense(2, 2, []int32{1, 2, 3, 5}), assign.Options{})
+			if _, err := live.Apply(context.Background(), edits...); errors.Is(err, shard.ErrInternal) {
+				t.Fatal(err)
+			}
+		}
+	})
+}
+
+func FuzzBothJSONParsersAgree(f *testing.F) {
+	f.Add(`[1, -2.5e3, 18446744073709551616, "a\u00e9", null, true, [], {"a": 1}]`)
+	f.Fuzz(func(t *testing.T, text string) {
+		fast, errFast := new(jsontape.Parser).Parse([]byte(text))
+		slow, errSlow := (&jsontape.Parser{Portable: true}).Parse([]byte(text))
+		// Only the portable one limits nesting, and they mend broken Unicode in different ways.
+		if errSlow != nil && strings.Contains(errSlow.Error(), "nesting") || strings.ToValidUTF8(text, "") != text || strings.Contains(strings.ToLower(text), `\ud`) {
+			return
+		}
+		if (errFast == nil) != (errSlow == nil) || errFast == nil && !bytes.Equal(fast.Append(nil), slow.Append(nil)) {
+			t.Fatalf("%v and %v, or different values", errFast, errSlow)
+		}
+	})
+}
+
+func FuzzResult(f *testing.F) {
+	f.Add([]byte(`{"status":"optimal","total":5,"objective":5,"pairs":[[0,1],[1,0]],"row_duals":[2,4],"col_duals":[-1,0]}`))
+	f.Add((&wire.Answer{Result: &assign.Result{Status: assign.Optimal}}).AppendBinary(nil))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		answer, _, err := wire.DecodeBinary(data)
+		if err != nil {
+			answer, err = wire.DecodeJSON(data)
+		}
+		if err != nil || answer.Error != nil {
+			return
+		}
+		err = assign.Verify(context.Background(), matrix.Dense(2, 2, []int32{1, 2, 3, 5}), answer.Result, assign.Options{})
+		if r := answer.Result; errors.Is(err, shard.ErrInternal) || err == nil && r.Status != assign.Approximate && r.Total != 5 {
+			t.Fatalf("%v: %+v", err, r)
+		}
+	})
+}
+
+func FuzzSolversAgainstVerify(f *testing.F) {
+	f.Add(uint8(3), uint8(4), uint16(0), []byte{1, 200, 37, 250, 9})
+	f.Add(uint8(90), uint8(90), uint16(0x1C5), []byte("some longer text, for shortlists and shards"))
+	f.Fuzz(func(t *testing.T, rows, cols uint8, mode uint16, data []byte) {
+		if len(data) == 0 {
+			return
+		}
+		bit := func(k int) bool { return mode>>k&1 == 1 }
+		options := assign.Options{Maximize: bit(0), Partial: bit(1), Shards: int(mode >> 6 & 3), Approximate: bit(9), Threads: 1}
+		palette := []float64{math.Inf(1), 1e32, 1e9, 1e-9, 0.1, -0.3}
+		costs := make([]float64, int(rows)*int(cols))
+		for k := range costs {
+			b := data[(k+k/len(data)*int(data[0]))%len(data)]
+			if costs[k] = float64(b) / 7; b >= 250 {
+				costs[k] = palette[b-250]
+			}
+			if bit(0) {
+				costs[k] = -costs[k]
+			}
+		}
+		if bit(2) && !bit(1) {
+			options.UnmatchedCost = new(float64(int8(data[0])) / 9)
+		}
+		if bit(3) {
+			for _, b := range slices.Repeat(data, int(rows))[:rows] {
+				options.RowMax = append(options.RowMax, int(b%4))
+			}
+			options.ColMin, options.ColMax = []int{int(mode >> 4 & 1)}, []int{1 + int(mode>>10)}
+		}
+		m := matrix.Dense(int(rows), int(cols), costs)
+		m.ColumnMajor = bit(5)
+		if err := prove(t, m, options); err != nil {
+			t.Fatal(err)
+		}
+	})
+}

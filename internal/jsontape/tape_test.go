@@ -1,0 +1,38 @@
+package jsontape
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestBothParsersAgree(t *testing.T) {
+	const text = `[0, -0.0, 1.9, 9007199254740993, -9223372036854775808, 9223372036854775808, 1e2, "a\u00e9\n", null, true, {}, [1]]`
+	const want = `[0,0.0,1.9,9007199254740993,-9223372036854775808,9.223372036854776e+18,100.0,"aé\n",null,true,{},[]]`
+	for _, p := range []*Parser{{}, {Portable: true}} {
+		if root, err := p.Parse([]byte(text)); err != nil || string(root.Append(nil)) != want {
+			t.Errorf("portable %v: got %s, %v", p.Portable, root.Append(nil), err)
+		}
+	}
+}
+
+func TestPythonsWordsAndAByteOrderMark(t *testing.T) {
+	if root, err := new(Parser).Parse([]byte("\uFEFF[NaN, Infinity,-Infinity]")); err != nil || string(root.Append(nil)) != "[NaN,Infinity,-Infinity]" {
+		t.Errorf("got %s, %v", root.Append(nil), err)
+	}
+}
+
+func TestErrorsHaveAPlace(t *testing.T) {
+	for text, want := range map[string]string{
+		"":                        "line 1, column 1: expected a value, but found the end",
+		"[1,\n 2,]":               "line 2, column 4: expected a value",
+		`{"a" 1}`:                 "column 6: expected a colon",
+		"[01]":                    "column 3: expected a comma or ]",
+		"[1e999]":                 "a number that float64 can hold",
+		"{}\n{}":                  "line 2, column 1: expected the end",
+		strings.Repeat("[", 1000): "nesting at most 32 deep",
+	} {
+		if _, err := new(Parser).Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.20q: got %v, want %q", text, err, want)
+		}
+	}
+}

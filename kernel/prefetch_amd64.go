@@ -1,0 +1,17 @@
+//go:build !noasm
+
+package kernel
+
+import (
+	"unsafe"
+
+	"github.com/kmd-solver/kmd/kernel/asm"
+)
+
+// Prefetch starts to bring two places into the cache. It changes no result, so all tables share it.
+func Prefetch(first, second unsafe.Pointer) { asm.PrefetchLine((*byte)(first), (*byte)(second)) }
+
+// PrefetchList is Prefetch for the first n entries of a list of int32 and one of 8-byte costs.
+func PrefetchList(cols, costs unsafe.Pointer, n int) {
+	asm.Prefetch((*byte)(cols), (*byte)(costs), n>>4+2)
+}
