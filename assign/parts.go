@@ -32,7 +32,7 @@ func (r *run[W]) split(view core.View) (roomy, crowded core.View) {
 func (r *run[W]) solveInParts(view core.View) {
 	r.cover(view)
 	roomy, crowded := r.split(view)
-	if !r.matchRows(roomy) || !r.matchRows(crowded) {
+	if !r.matchRows(roomy, true) || !r.matchRows(crowded, true) {
 		must(fmt.Errorf("%w: a part of the problem has no full matching", shard.ErrInternal))
 	}
 	r.joinDuals(roomy, crowded, nil)

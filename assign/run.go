@@ -93,7 +93,7 @@ func (r *run[W]) solve() {
 		return
 	}
 	switch view = r.ordered(view); {
-	case r.matchRows(view):
+	case r.matchRows(view, false):
 		r.coverRows(view)
 	case r.options.Partial:
 		r.solveInParts(view)
@@ -103,27 +103,37 @@ func (r *run[W]) solve() {
 }
 
 // matchRows solves a one-to-one view. If some row cannot be matched it fills in stuck instead.
-func (r *run[W]) matchRows(view core.View) bool {
+func (r *run[W]) matchRows(view core.View, feasible bool) bool {
 	rows, _ := view.Shape()
 	if rows == 0 {
 		return true
 	}
 	r.load(view)
 	s := &r.state
-	if s.Source == nil && r.exit == core.Inf[W]() && !r.matchAll(view) {
-		return false
+	pace := core.Pace[W]{Scale: core.ScaleOf(r.seen)}
+	r.short = 0
+	// A maximum matching settles feasibility. It comes first only where that is in doubt.
+	if s.Source == nil && r.exit == core.Inf[W]() && !feasible {
+		if !r.options.Partial {
+			pace.Feasible = func() bool { return r.matchAll(view) }
+		} else if !r.matchAll(view) {
+			return false
+		}
 	}
 	s.Clear()
 	r.planShards()
 	r.rough = r.options.Approximate && r.options.fullSize()
 	if r.result.Stats.Engine = "sparse"; s.Source == nil {
-		s.Solve(core.Pace{Scale: core.ScaleOf(r.seen), Approximate: r.rough})
+		pace.Approximate = r.rough
+		s.Solve(pace)
 	} else {
 		r.result.Stats.Engine = "shortlist"
 		r.dense.Solve(s, r.seen, r.rough)
 	}
 	if len(s.Unserved) > 0 {
-		r.markStuck(view, s.Unserved, s.RowOfCol, func(col int) bool { return s.Price[col] == -core.Inf[W]() })
+		if r.short == 0 {
+			r.markRetired(view)
+		}
 		return false
 	}
 	for row, col := range s.ColOfRow {
@@ -168,6 +178,12 @@ func (r *run[W]) markStuck(view core.View, unserved, rowOfCol []int32, reached f
 	}
 }
 
+// markRetired marks what the failed searches reached.
+func (r *run[W]) markRetired(view core.View) {
+	s := &r.state
+	r.markStuck(view, s.Unserved, s.RowOfCol, func(col int) bool { return s.Price[col] == -core.Inf[W]() })
+}
+
 func (r *run[W]) addPair(view core.View, row, col int, cost W) {
 	row, col = view.Cell(row, col)
 	r.pairs = append(r.pairs, pair[W]{[2]int32{int32(row), int32(col)}, cost})
@@ -200,7 +216,7 @@ func (r *run[W]) match() {
 	} else {
 		s.Clear()
 		s.SolveUnweighted()
-		r.markStuck(view, s.Unserved, s.RowOfCol, func(col int) bool { return s.Price[col] == -core.Inf[W]() })
+		r.markRetired(view)
 		colOfRow = s.ColOfRow
 	}
 	for row, col := range colOfRow {

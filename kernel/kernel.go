@@ -35,7 +35,7 @@ type Table struct {
 // rowKernels are the kernels of one element type. In assembly they take whole blocks of
 // Lanes columns; Table's methods give the rest of the row to the Go ones.
 type rowKernels struct {
-	survey     func(row *byte, n int, sign float64, lanes *[Lanes]float64) (most, mostFinite, poison float64)
+	survey     func(row *byte, n int, sign float64, lanes *[Lanes]float64) (least, most, mostFinite, poison float64)
 	minima     func(row *byte, n int, sign float64, price *float64, lanes *[Lanes]float64)
 	below      func(row *byte, n int, sign float64, price *float64, limit float64, masks *uint32, ahead *byte)
 	lower      func(row *byte, n int, sign, dual float64, least *float64)
@@ -96,20 +96,15 @@ func (r Range) Magnitude() float64 { return max(0, -r.Least, r.MostFinite) }
 //go:noinline
 func (t *Table) Survey(row matrix.Values, sign float64, lanes *[Lanes]float64) Range {
 	head, blocks, tail, rest := split(row)
-	most, mostFinite, poison := -inf, -inf, 0.0
+	least, most, mostFinite, poison := inf, -inf, -inf, 0.0
 	if blocks > 0 {
-		most, mostFinite, poison = t.rows[row.Type()].survey(head, blocks, sign, lanes)
+		least, most, mostFinite, poison = t.rows[row.Type()].survey(head, blocks, sign, lanes)
 	} else {
 		*lanes = emptyLanes
 	}
-	r := Range{Least: inf, MostFinite: mostFinite, HasInf: most == inf, HasNaN: math.IsNaN(poison)}
+	r := Range{Least: least, MostFinite: mostFinite, HasInf: most == inf, HasNaN: math.IsNaN(poison)}
 	if rest > 0 {
 		r.Add(tails[row.Type()].survey(tail, rest, sign, lanes))
-	}
-	for _, least := range lanes {
-		if least < r.Least {
-			r.Least = least
-		}
 	}
 	return r
 }

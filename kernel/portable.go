@@ -46,7 +46,7 @@ func elements[E matrix.Element](row *byte, n int) []E {
 	return unsafe.Slice((*E)(unsafe.Pointer(row)), n)
 }
 
-func survey[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64) (most, mostFinite, poison float64) {
+func survey[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64) (least, most, mostFinite, poison float64) {
 	*lanes = emptyLanes
 	r := surveyMore[E](row, n, sign, lanes)
 	if r.HasInf {
@@ -55,7 +55,7 @@ func survey[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]floa
 	if r.HasNaN {
 		poison = math.NaN()
 	}
-	return most, r.MostFinite, poison
+	return r.Least, most, r.MostFinite, poison
 }
 
 func surveyMore[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64) Range {
@@ -63,7 +63,7 @@ func surveyMore[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]
 	for col, element := range elements[E](row, n) {
 		cost := sign * float64(element)
 		if lane := &lanes[col&(Lanes-1)]; cost < *lane {
-			*lane = cost
+			*lane, r.Least = cost, min(r.Least, cost)
 		}
 		switch {
 		case cost <= most:

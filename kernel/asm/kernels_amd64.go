@@ -5,7 +5,7 @@
 package asm
 
 //go:noescape
-func SurveyF64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyF64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaF64AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
@@ -23,7 +23,7 @@ func FirstUnderF64AVX512(row *byte, n int, sign float64, price *float64, limit f
 func PackF64AVX512(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
-func SurveyF32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyF32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaF32AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
@@ -41,7 +41,7 @@ func FirstUnderF32AVX512(row *byte, n int, sign float64, price *float64, limit f
 func PackF32AVX512(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
-func SurveyI32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyI32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaI32AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
@@ -59,7 +59,7 @@ func FirstUnderI32AVX512(row *byte, n int, sign float64, price *float64, limit f
 func PackI32AVX512(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
-func SurveyI64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyI64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaI64AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
@@ -83,7 +83,7 @@ func RanksAVX512(lanes *[32]float64, ranks *[32]int64)
 func SearchAVX512(packed *float64, stride int, price *float64, slack *float64, rank *float64, rowOfCol *int32, steps *float64, row int, limit int) int
 
 //go:noescape
-func SurveyF64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyF64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaF64AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
@@ -101,7 +101,7 @@ func FirstUnderF64AVX2(row *byte, n int, sign float64, price *float64, limit flo
 func PackF64AVX2(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
-func SurveyF32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyF32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaF32AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
@@ -119,7 +119,7 @@ func FirstUnderF32AVX2(row *byte, n int, sign float64, price *float64, limit flo
 func PackF32AVX2(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
-func SurveyI32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyI32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaI32AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
@@ -137,7 +137,7 @@ func FirstUnderI32AVX2(row *byte, n int, sign float64, price *float64, limit flo
 func PackI32AVX2(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
-func SurveyI64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
+func SurveyI64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
 func MinimaI64AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)

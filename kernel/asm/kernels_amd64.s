@@ -74,9 +74,9 @@ DATA bothMagic<>+48(SB)/8, $0x4530000080100000
 DATA bothMagic<>+56(SB)/8, $0x4530000080100000
 GLOBL bothMagic<>(SB), RODATA|NOPTR, $64
 
-// func SurveyF64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, AVX512F, SSE2
-TEXT ·SurveyF64AVX512(SB), NOSPLIT, $0-56
+// func SurveyF64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, AVX512F, MMX+, SSE2
+TEXT ·SurveyF64AVX512(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Z0
@@ -91,6 +91,10 @@ TEXT ·SurveyF64AVX512(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*8)
+	PREFETCHT1  4160(AX)(DX*8)
+	PREFETCHT1  4224(AX)(DX*8)
+	PREFETCHT1  4288(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Z9
 	VMULPD      Z0, Z9, Z9
 	VMINPD      Z1, Z9, Z1
@@ -131,6 +135,15 @@ next:
 	VMOVUPD     Z2, 64(AX)
 	VMOVUPD     Z3, 128(AX)
 	VMOVUPD     Z4, 192(AX)
+	VMINPD      Z1, Z2, Z1
+	VMINPD      Z1, Z3, Z1
+	VMINPD      Z1, Z4, Z1
+	VSHUFF64X2  $0x4e, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VSHUFF64X2  $0xb1, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VPERMILPD   $0x55, Z1, Z0
+	VMINPD      Z0, Z1, Z1
 	VSHUFF64X2  $0x4e, Z5, Z5, Z0
 	VMAXPD      Z0, Z5, Z5
 	VSHUFF64X2  $0xb1, Z5, Z5, Z0
@@ -150,13 +163,14 @@ next:
 	VPERMILPD   $0x55, Z7, Z0
 	VADDPD      Z0, Z7, Z7
 	VZEROUPPER
-	MOVSD       X5, most+32(FP)
-	MOVSD       X6, mostFinite+40(FP)
-	MOVSD       X7, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X5, most+40(FP)
+	MOVSD       X6, mostFinite+48(FP)
+	MOVSD       X7, poison+56(FP)
 	RET
 
 // func MinimaF64AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·MinimaF64AVX512(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -169,6 +183,10 @@ TEXT ·MinimaF64AVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*8)
+	PREFETCHT1  4160(AX)(BX*8)
+	PREFETCHT1  4224(AX)(BX*8)
+	PREFETCHT1  4288(AX)(BX*8)
 	VMOVUPD     (AX)(BX*8), Z5
 	VFMSUB213PD (DX)(BX*8), Z0, Z5
 	VMINPD      Z1, Z5, Z1
@@ -273,7 +291,7 @@ next:
 	RET
 
 // func FirstUnderF64AVX512(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·FirstUnderF64AVX512(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -283,6 +301,10 @@ TEXT ·FirstUnderF64AVX512(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*8)
+	PREFETCHT1  4160(AX)(SI*8)
+	PREFETCHT1  4224(AX)(SI*8)
+	PREFETCHT1  4288(AX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Z2
 	VFMSUB213PD (DX)(SI*8), Z0, Z2
 	VCMPPD      $0x19, Z1, Z2, K1
@@ -373,9 +395,9 @@ reduce:
 	VZEROUPPER
 	RET
 
-// func SurveyF32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, AVX512F, SSE2
-TEXT ·SurveyF32AVX512(SB), NOSPLIT, $0-56
+// func SurveyF32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, AVX512F, MMX+, SSE2
+TEXT ·SurveyF32AVX512(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Z0
@@ -390,6 +412,8 @@ TEXT ·SurveyF32AVX512(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*4)
+	PREFETCHT1  4160(AX)(DX*4)
 	VCVTPS2PD   (AX)(DX*4), Z9
 	VMULPD      Z0, Z9, Z9
 	VMINPD      Z1, Z9, Z1
@@ -430,6 +454,15 @@ next:
 	VMOVUPD     Z2, 64(AX)
 	VMOVUPD     Z3, 128(AX)
 	VMOVUPD     Z4, 192(AX)
+	VMINPD      Z1, Z2, Z1
+	VMINPD      Z1, Z3, Z1
+	VMINPD      Z1, Z4, Z1
+	VSHUFF64X2  $0x4e, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VSHUFF64X2  $0xb1, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VPERMILPD   $0x55, Z1, Z0
+	VMINPD      Z0, Z1, Z1
 	VSHUFF64X2  $0x4e, Z5, Z5, Z0
 	VMAXPD      Z0, Z5, Z5
 	VSHUFF64X2  $0xb1, Z5, Z5, Z0
@@ -449,13 +482,14 @@ next:
 	VPERMILPD   $0x55, Z7, Z0
 	VADDPD      Z0, Z7, Z7
 	VZEROUPPER
-	MOVSD       X5, most+32(FP)
-	MOVSD       X6, mostFinite+40(FP)
-	MOVSD       X7, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X5, most+40(FP)
+	MOVSD       X6, mostFinite+48(FP)
+	MOVSD       X7, poison+56(FP)
 	RET
 
 // func MinimaF32AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·MinimaF32AVX512(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -468,6 +502,8 @@ TEXT ·MinimaF32AVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*4)
+	PREFETCHT1  4160(AX)(BX*4)
 	VCVTPS2PD   (AX)(BX*4), Z5
 	VFMSUB213PD (DX)(BX*8), Z0, Z5
 	VMINPD      Z1, Z5, Z1
@@ -570,7 +606,7 @@ next:
 	RET
 
 // func FirstUnderF32AVX512(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·FirstUnderF32AVX512(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -580,6 +616,8 @@ TEXT ·FirstUnderF32AVX512(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*4)
+	PREFETCHT1  4160(AX)(SI*4)
 	VCVTPS2PD   (AX)(SI*4), Z2
 	VFMSUB213PD (DX)(SI*8), Z0, Z2
 	VCMPPD      $0x19, Z1, Z2, K1
@@ -670,9 +708,9 @@ reduce:
 	VZEROUPPER
 	RET
 
-// func SurveyI32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, AVX512F, SSE2
-TEXT ·SurveyI32AVX512(SB), NOSPLIT, $0-56
+// func SurveyI32AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, AVX512F, MMX+, SSE2
+TEXT ·SurveyI32AVX512(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Z0
@@ -687,6 +725,8 @@ TEXT ·SurveyI32AVX512(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*4)
+	PREFETCHT1  4160(AX)(DX*4)
 	VCVTDQ2PD   (AX)(DX*4), Z9
 	VMULPD      Z0, Z9, Z9
 	VMINPD      Z1, Z9, Z1
@@ -727,6 +767,15 @@ next:
 	VMOVUPD     Z2, 64(AX)
 	VMOVUPD     Z3, 128(AX)
 	VMOVUPD     Z4, 192(AX)
+	VMINPD      Z1, Z2, Z1
+	VMINPD      Z1, Z3, Z1
+	VMINPD      Z1, Z4, Z1
+	VSHUFF64X2  $0x4e, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VSHUFF64X2  $0xb1, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VPERMILPD   $0x55, Z1, Z0
+	VMINPD      Z0, Z1, Z1
 	VSHUFF64X2  $0x4e, Z5, Z5, Z0
 	VMAXPD      Z0, Z5, Z5
 	VSHUFF64X2  $0xb1, Z5, Z5, Z0
@@ -746,13 +795,14 @@ next:
 	VPERMILPD   $0x55, Z7, Z0
 	VADDPD      Z0, Z7, Z7
 	VZEROUPPER
-	MOVSD       X5, most+32(FP)
-	MOVSD       X6, mostFinite+40(FP)
-	MOVSD       X7, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X5, most+40(FP)
+	MOVSD       X6, mostFinite+48(FP)
+	MOVSD       X7, poison+56(FP)
 	RET
 
 // func MinimaI32AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·MinimaI32AVX512(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -765,6 +815,8 @@ TEXT ·MinimaI32AVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*4)
+	PREFETCHT1  4160(AX)(BX*4)
 	VCVTDQ2PD   (AX)(BX*4), Z5
 	VFMSUB213PD (DX)(BX*8), Z0, Z5
 	VMINPD      Z1, Z5, Z1
@@ -867,7 +919,7 @@ next:
 	RET
 
 // func FirstUnderI32AVX512(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·FirstUnderI32AVX512(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -877,6 +929,8 @@ TEXT ·FirstUnderI32AVX512(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*4)
+	PREFETCHT1  4160(AX)(SI*4)
 	VCVTDQ2PD   (AX)(SI*4), Z2
 	VFMSUB213PD (DX)(SI*8), Z0, Z2
 	VCMPPD      $0x19, Z1, Z2, K1
@@ -967,9 +1021,9 @@ reduce:
 	VZEROUPPER
 	RET
 
-// func SurveyI64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, AVX512DQ, AVX512F, SSE2
-TEXT ·SurveyI64AVX512(SB), NOSPLIT, $0-56
+// func SurveyI64AVX512(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+, SSE2
+TEXT ·SurveyI64AVX512(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Z0
@@ -984,6 +1038,10 @@ TEXT ·SurveyI64AVX512(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*8)
+	PREFETCHT1  4160(AX)(DX*8)
+	PREFETCHT1  4224(AX)(DX*8)
+	PREFETCHT1  4288(AX)(DX*8)
 	VCVTQQ2PD   (AX)(DX*8), Z9
 	VMULPD      Z0, Z9, Z9
 	VMINPD      Z1, Z9, Z1
@@ -1024,6 +1082,15 @@ next:
 	VMOVUPD     Z2, 64(AX)
 	VMOVUPD     Z3, 128(AX)
 	VMOVUPD     Z4, 192(AX)
+	VMINPD      Z1, Z2, Z1
+	VMINPD      Z1, Z3, Z1
+	VMINPD      Z1, Z4, Z1
+	VSHUFF64X2  $0x4e, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VSHUFF64X2  $0xb1, Z1, Z1, Z0
+	VMINPD      Z0, Z1, Z1
+	VPERMILPD   $0x55, Z1, Z0
+	VMINPD      Z0, Z1, Z1
 	VSHUFF64X2  $0x4e, Z5, Z5, Z0
 	VMAXPD      Z0, Z5, Z5
 	VSHUFF64X2  $0xb1, Z5, Z5, Z0
@@ -1043,13 +1110,14 @@ next:
 	VPERMILPD   $0x55, Z7, Z0
 	VADDPD      Z0, Z7, Z7
 	VZEROUPPER
-	MOVSD       X5, most+32(FP)
-	MOVSD       X6, mostFinite+40(FP)
-	MOVSD       X7, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X5, most+40(FP)
+	MOVSD       X6, mostFinite+48(FP)
+	MOVSD       X7, poison+56(FP)
 	RET
 
 // func MinimaI64AVX512(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·MinimaI64AVX512(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -1062,6 +1130,10 @@ TEXT ·MinimaI64AVX512(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*8)
+	PREFETCHT1  4160(AX)(BX*8)
+	PREFETCHT1  4224(AX)(BX*8)
+	PREFETCHT1  4288(AX)(BX*8)
 	VCVTQQ2PD   (AX)(BX*8), Z5
 	VFMSUB213PD (DX)(BX*8), Z0, Z5
 	VMINPD      Z1, Z5, Z1
@@ -1166,7 +1238,7 @@ next:
 	RET
 
 // func FirstUnderI64AVX512(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·FirstUnderI64AVX512(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -1176,6 +1248,10 @@ TEXT ·FirstUnderI64AVX512(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*8)
+	PREFETCHT1  4160(AX)(SI*8)
+	PREFETCHT1  4224(AX)(SI*8)
+	PREFETCHT1  4288(AX)(SI*8)
 	VCVTQQ2PD   (AX)(SI*8), Z2
 	VFMSUB213PD (DX)(SI*8), Z0, Z2
 	VCMPPD      $0x19, Z1, Z2, K1
@@ -1388,9 +1464,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func SurveyF64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, FMA3, SSE2
-TEXT ·SurveyF64AVX2(SB), NOSPLIT, $0-56
+// func SurveyF64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, FMA3, MMX+, SSE2
+TEXT ·SurveyF64AVX2(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Y0
@@ -1409,6 +1485,10 @@ TEXT ·SurveyF64AVX2(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*8)
+	PREFETCHT1  4160(AX)(DX*8)
+	PREFETCHT1  4224(AX)(DX*8)
+	PREFETCHT1  4288(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y13
 	VMULPD      Y0, Y13, Y13
 	VMINPD      Y1, Y13, Y1
@@ -1485,6 +1565,17 @@ next:
 	VMOVUPD     Y6, 160(AX)
 	VMOVUPD     Y7, 192(AX)
 	VMOVUPD     Y8, 224(AX)
+	VMINPD      Y1, Y2, Y1
+	VMINPD      Y1, Y3, Y1
+	VMINPD      Y1, Y4, Y1
+	VMINPD      Y1, Y5, Y1
+	VMINPD      Y1, Y6, Y1
+	VMINPD      Y1, Y7, Y1
+	VMINPD      Y1, Y8, Y1
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VMINPD      Y0, Y1, Y1
+	VPERMILPD   $0x55, Y1, Y0
+	VMINPD      Y0, Y1, Y1
 	VPERM2F128  $0x01, Y9, Y9, Y0
 	VMAXPD      Y0, Y9, Y9
 	VPERMILPD   $0x55, Y9, Y0
@@ -1498,13 +1589,14 @@ next:
 	VPERMILPD   $0x55, Y11, Y0
 	VADDPD      Y0, Y11, Y11
 	VZEROUPPER
-	MOVSD       X9, most+32(FP)
-	MOVSD       X10, mostFinite+40(FP)
-	MOVSD       X11, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X9, most+40(FP)
+	MOVSD       X10, mostFinite+48(FP)
+	MOVSD       X11, poison+56(FP)
 	RET
 
 // func MinimaF64AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·MinimaF64AVX2(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -1521,6 +1613,10 @@ TEXT ·MinimaF64AVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*8)
+	PREFETCHT1  4160(AX)(BX*8)
+	PREFETCHT1  4224(AX)(BX*8)
+	PREFETCHT1  4288(AX)(BX*8)
 	VMOVUPD     (AX)(BX*8), Y9
 	VFMSUB213PD (DX)(BX*8), Y0, Y9
 	VMINPD      Y1, Y9, Y1
@@ -1681,7 +1777,7 @@ next:
 	RET
 
 // func FirstUnderF64AVX2(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·FirstUnderF64AVX2(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -1691,6 +1787,10 @@ TEXT ·FirstUnderF64AVX2(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*8)
+	PREFETCHT1  4160(AX)(SI*8)
+	PREFETCHT1  4224(AX)(SI*8)
+	PREFETCHT1  4288(AX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Y2
 	VFMSUB213PD (DX)(SI*8), Y0, Y2
 	VCMPPD      $0x19, Y1, Y2, Y2
@@ -1808,9 +1908,9 @@ reduce:
 	VZEROUPPER
 	RET
 
-// func SurveyF32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, FMA3, SSE2
-TEXT ·SurveyF32AVX2(SB), NOSPLIT, $0-56
+// func SurveyF32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, FMA3, MMX+, SSE2
+TEXT ·SurveyF32AVX2(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Y0
@@ -1829,6 +1929,8 @@ TEXT ·SurveyF32AVX2(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*4)
+	PREFETCHT1  4160(AX)(DX*4)
 	VCVTPS2PD   (AX)(DX*4), Y13
 	VMULPD      Y0, Y13, Y13
 	VMINPD      Y1, Y13, Y1
@@ -1905,6 +2007,17 @@ next:
 	VMOVUPD     Y6, 160(AX)
 	VMOVUPD     Y7, 192(AX)
 	VMOVUPD     Y8, 224(AX)
+	VMINPD      Y1, Y2, Y1
+	VMINPD      Y1, Y3, Y1
+	VMINPD      Y1, Y4, Y1
+	VMINPD      Y1, Y5, Y1
+	VMINPD      Y1, Y6, Y1
+	VMINPD      Y1, Y7, Y1
+	VMINPD      Y1, Y8, Y1
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VMINPD      Y0, Y1, Y1
+	VPERMILPD   $0x55, Y1, Y0
+	VMINPD      Y0, Y1, Y1
 	VPERM2F128  $0x01, Y9, Y9, Y0
 	VMAXPD      Y0, Y9, Y9
 	VPERMILPD   $0x55, Y9, Y0
@@ -1918,13 +2031,14 @@ next:
 	VPERMILPD   $0x55, Y11, Y0
 	VADDPD      Y0, Y11, Y11
 	VZEROUPPER
-	MOVSD       X9, most+32(FP)
-	MOVSD       X10, mostFinite+40(FP)
-	MOVSD       X11, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X9, most+40(FP)
+	MOVSD       X10, mostFinite+48(FP)
+	MOVSD       X11, poison+56(FP)
 	RET
 
 // func MinimaF32AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·MinimaF32AVX2(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -1941,6 +2055,8 @@ TEXT ·MinimaF32AVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*4)
+	PREFETCHT1  4160(AX)(BX*4)
 	VCVTPS2PD   (AX)(BX*4), Y9
 	VFMSUB213PD (DX)(BX*8), Y0, Y9
 	VMINPD      Y1, Y9, Y1
@@ -2099,7 +2215,7 @@ next:
 	RET
 
 // func FirstUnderF32AVX2(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·FirstUnderF32AVX2(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -2109,6 +2225,8 @@ TEXT ·FirstUnderF32AVX2(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*4)
+	PREFETCHT1  4160(AX)(SI*4)
 	VCVTPS2PD   (AX)(SI*4), Y2
 	VFMSUB213PD (DX)(SI*8), Y0, Y2
 	VCMPPD      $0x19, Y1, Y2, Y2
@@ -2226,9 +2344,9 @@ reduce:
 	VZEROUPPER
 	RET
 
-// func SurveyI32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, FMA3, SSE2
-TEXT ·SurveyI32AVX2(SB), NOSPLIT, $0-56
+// func SurveyI32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, FMA3, MMX+, SSE2
+TEXT ·SurveyI32AVX2(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Y0
@@ -2247,6 +2365,8 @@ TEXT ·SurveyI32AVX2(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*4)
+	PREFETCHT1  4160(AX)(DX*4)
 	VCVTDQ2PD   (AX)(DX*4), Y13
 	VMULPD      Y0, Y13, Y13
 	VMINPD      Y1, Y13, Y1
@@ -2323,6 +2443,17 @@ next:
 	VMOVUPD     Y6, 160(AX)
 	VMOVUPD     Y7, 192(AX)
 	VMOVUPD     Y8, 224(AX)
+	VMINPD      Y1, Y2, Y1
+	VMINPD      Y1, Y3, Y1
+	VMINPD      Y1, Y4, Y1
+	VMINPD      Y1, Y5, Y1
+	VMINPD      Y1, Y6, Y1
+	VMINPD      Y1, Y7, Y1
+	VMINPD      Y1, Y8, Y1
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VMINPD      Y0, Y1, Y1
+	VPERMILPD   $0x55, Y1, Y0
+	VMINPD      Y0, Y1, Y1
 	VPERM2F128  $0x01, Y9, Y9, Y0
 	VMAXPD      Y0, Y9, Y9
 	VPERMILPD   $0x55, Y9, Y0
@@ -2336,13 +2467,14 @@ next:
 	VPERMILPD   $0x55, Y11, Y0
 	VADDPD      Y0, Y11, Y11
 	VZEROUPPER
-	MOVSD       X9, most+32(FP)
-	MOVSD       X10, mostFinite+40(FP)
-	MOVSD       X11, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X9, most+40(FP)
+	MOVSD       X10, mostFinite+48(FP)
+	MOVSD       X11, poison+56(FP)
 	RET
 
 // func MinimaI32AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·MinimaI32AVX2(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -2359,6 +2491,8 @@ TEXT ·MinimaI32AVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*4)
+	PREFETCHT1  4160(AX)(BX*4)
 	VCVTDQ2PD   (AX)(BX*4), Y9
 	VFMSUB213PD (DX)(BX*8), Y0, Y9
 	VMINPD      Y1, Y9, Y1
@@ -2517,7 +2651,7 @@ next:
 	RET
 
 // func FirstUnderI32AVX2(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·FirstUnderI32AVX2(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -2527,6 +2661,8 @@ TEXT ·FirstUnderI32AVX2(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*4)
+	PREFETCHT1  4160(AX)(SI*4)
 	VCVTDQ2PD   (AX)(SI*4), Y2
 	VFMSUB213PD (DX)(SI*8), Y0, Y2
 	VCMPPD      $0x19, Y1, Y2, Y2
@@ -2644,9 +2780,9 @@ reduce:
 	VZEROUPPER
 	RET
 
-// func SurveyI64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (most float64, mostFinite float64, poison float64)
-// Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·SurveyI64AVX2(SB), NOSPLIT, $0-56
+// func SurveyI64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
+// Requires: AVX, AVX2, FMA3, MMX+, SSE2
+TEXT ·SurveyI64AVX2(SB), NOSPLIT, $0-64
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
 	VBROADCASTSD sign+16(FP), Y0
@@ -2665,6 +2801,10 @@ TEXT ·SurveyI64AVX2(SB), NOSPLIT, $0-56
 	XORQ         DX, DX
 
 next:
+	PREFETCHT1  4096(AX)(DX*8)
+	PREFETCHT1  4160(AX)(DX*8)
+	PREFETCHT1  4224(AX)(DX*8)
+	PREFETCHT1  4288(AX)(DX*8)
 	VMOVUPD     (AX)(DX*8), Y13
 	VPBLENDD    $0xaa, lowMagic<>+0(SB), Y13, Y14
 	VPSRLQ      $0x20, Y13, Y13
@@ -2781,6 +2921,17 @@ next:
 	VMOVUPD     Y6, 160(AX)
 	VMOVUPD     Y7, 192(AX)
 	VMOVUPD     Y8, 224(AX)
+	VMINPD      Y1, Y2, Y1
+	VMINPD      Y1, Y3, Y1
+	VMINPD      Y1, Y4, Y1
+	VMINPD      Y1, Y5, Y1
+	VMINPD      Y1, Y6, Y1
+	VMINPD      Y1, Y7, Y1
+	VMINPD      Y1, Y8, Y1
+	VPERM2F128  $0x01, Y1, Y1, Y0
+	VMINPD      Y0, Y1, Y1
+	VPERMILPD   $0x55, Y1, Y0
+	VMINPD      Y0, Y1, Y1
 	VPERM2F128  $0x01, Y9, Y9, Y0
 	VMAXPD      Y0, Y9, Y9
 	VPERMILPD   $0x55, Y9, Y0
@@ -2794,13 +2945,14 @@ next:
 	VPERMILPD   $0x55, Y11, Y0
 	VADDPD      Y0, Y11, Y11
 	VZEROUPPER
-	MOVSD       X9, most+32(FP)
-	MOVSD       X10, mostFinite+40(FP)
-	MOVSD       X11, poison+48(FP)
+	MOVSD       X1, least+32(FP)
+	MOVSD       X9, most+40(FP)
+	MOVSD       X10, mostFinite+48(FP)
+	MOVSD       X11, poison+56(FP)
 	RET
 
 // func MinimaI64AVX2(row *byte, n int, sign float64, price *float64, lanes *[32]float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·MinimaI64AVX2(SB), NOSPLIT, $0-40
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -2817,6 +2969,10 @@ TEXT ·MinimaI64AVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 
 next:
+	PREFETCHT1  4096(AX)(BX*8)
+	PREFETCHT1  4160(AX)(BX*8)
+	PREFETCHT1  4224(AX)(BX*8)
+	PREFETCHT1  4288(AX)(BX*8)
 	VMOVUPD     (AX)(BX*8), Y9
 	VPBLENDD    $0xaa, lowMagic<>+0(SB), Y9, Y10
 	VPSRLQ      $0x20, Y9, Y9
@@ -3097,7 +3253,7 @@ next:
 	RET
 
 // func FirstUnderI64AVX2(row *byte, n int, sign float64, price *float64, limit float64) int
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·FirstUnderI64AVX2(SB), NOSPLIT, $0-48
 	MOVQ         row+0(FP), AX
 	MOVQ         n+8(FP), CX
@@ -3107,6 +3263,10 @@ TEXT ·FirstUnderI64AVX2(SB), NOSPLIT, $0-48
 	XORQ         SI, SI
 
 next:
+	PREFETCHT1  4096(AX)(SI*8)
+	PREFETCHT1  4160(AX)(SI*8)
+	PREFETCHT1  4224(AX)(SI*8)
+	PREFETCHT1  4288(AX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Y2
 	VPBLENDD    $0xaa, lowMagic<>+0(SB), Y2, Y3
 	VPSRLQ      $0x20, Y2, Y2

@@ -23,23 +23,17 @@ import (
 // Limits are the bounds on how many pairs each row or column of one side is in.
 type Limits struct{ Min, Max []int32 }
 
-// Pair is one end of a used pair, with its cost.
-type Pair[W core.Number] struct {
-	Other int32
-	Cost  W
-}
-
 // Engine holds a many-to-many assignment in progress.
 type Engine[W core.Number] struct {
 	*core.Lists[W]
 	// Used lists each row's pairs.
-	Used [][]Pair[W]
+	Used [][]core.Pair[W]
 	Dual []W
 	// Short is the demand that no search could place.
 	Short int
 
 	rows, cols Limits
-	holders    [][]Pair[W]
+	holders    [][]core.Pair[W]
 	exits      []int32
 	search[W]
 }
@@ -137,6 +131,10 @@ func (e *Engine[W]) FillMinima() bool {
 		if len(holders) == 0 {
 			e.Price[col] = min(0, e.Price[col])
 		}
+		// A column that takes no pair may have a huge price, whose rounding must not reach a row's dual.
+		if e.cols.Max[col] == 0 && !e.Whole {
+			e.Price[col] += W(0x1p-40 * float64(e.Price[col]))
+		}
 	}
 	return true
 }
@@ -196,7 +194,7 @@ func (e *Engine[W]) shift(id int32) {
 }
 
 func (e *Engine[W]) use(row, col int32, cost W) {
-	e.Used[row], e.holders[col] = append(e.Used[row], Pair[W]{col, cost}), append(e.holders[col], Pair[W]{row, cost})
+	e.Used[row], e.holders[col] = append(e.Used[row], core.Pair[W]{Other: col, Cost: cost}), append(e.holders[col], core.Pair[W]{Other: row, Cost: cost})
 	if len(e.holders[col]) >= int(e.cols.Max[col]) {
 		e.RowOfCol[col] = row // so that new shortlists prefer other columns among ties
 	}
@@ -214,7 +212,7 @@ func (e *Engine[W]) drop(row, col int32, cost W) {
 	}
 }
 
-func without[W core.Number](pairs []Pair[W], other int32) []Pair[W] {
+func without[W core.Number](pairs []core.Pair[W], other int32) []core.Pair[W] {
 	last := len(pairs) - 1
 	for k := last; ; k-- {
 		if pairs[k].Other == other {

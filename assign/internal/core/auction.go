@@ -12,7 +12,9 @@ var (
 	// maxStep caps a bid, in units of ε, so that a filler never becomes a price.
 	maxStep = Tune("maxStep", 64)
 	// A phase that takes more bids or new shortlists a row than these is a price war.
-	warBids    = Tune("warBids", 100)
+	warBids = Tune("warBids", 100)
+	// doubtBids takes the place of warBids until the problem is known to be feasible.
+	doubtBids  = Tune("doubt", 20)
 	warRelists = Tune("warRelists", 8)
 )
 
@@ -72,7 +74,6 @@ func (l *lane[W]) bid(leave int) {
 			}
 			list := &s.Rows[row]
 			at, best, second := s.bestTwo(list.Cols, list.Costs, price)
-			Spent[1] += float64(len(list.Cols) + 20) //TUNE
 			col := int32(Free)
 			if at >= 0 {
 				col = list.Cols[at]
@@ -202,7 +203,11 @@ func (s *State[W]) phase(epsilon W, spare int, stragglers, relists float64) bool
 	rows := len(s.Rows)
 	s.auction.epsilon, s.auction.leave = epsilon, int(stragglers*float64(rows))
 	s.RowOfCol = Fill(s.RowOfCol, len(s.Price), Free)
-	s.enqueue(func(int) bool { return true }, int(warBids*float64(rows+spare))/max(1, len(s.lanes)-1))
+	bids := warBids
+	if s.feasible != nil {
+		bids = doubtBids
+	}
+	s.enqueue(func(int) bool { return true }, int(bids*float64(rows+spare))/max(1, len(s.lanes)-1))
 	if spare > 0 {
 		s.fillPool(spare)
 	}

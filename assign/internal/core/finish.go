@@ -85,13 +85,24 @@ func (s *State[W]) takeBest(row int32, c choice[W]) bool {
 }
 
 // matchTight starts the matching afresh, from the rows whose best column is free.
-func (s *State[W]) matchTight() {
+func (s *State[W]) matchTight(guess []Pair[W]) {
 	s.unmatchAll()
 	s.peak = 0
 	s.choose()
+	for row, pair := range guess {
+		// Rounding breaks the ties that such guesses are full of, and would send searches through them all.
+		price, rounding := s.Price[pair.Other], 0.0
+		if !s.Whole {
+			rounding = 0x1p-49 * float64(Abs(pair.Cost)+Abs(price))
+		}
+		if value := pair.Cost - price; float64(value-s.choices[row].value) <= rounding && value <= s.Exit {
+			s.Match(int32(row), pair.Other, pair.Cost)
+		}
+	}
 	for k, c := range s.choices {
 		row := int32(k)
 		switch {
+		case s.ColOfRow[row] >= 0:
 		case c.value > s.Exit:
 			s.ColOfRow[row] = Exited
 		case c.at < 0 || s.takeBest(row, c):
@@ -136,12 +147,14 @@ func (s *State[W]) placeFree(budget int) bool {
 	}
 	for done, row := range l.queue {
 		if l.work > budget && len(s.Unserved) == 0 && len(l.queue)-done > endInSight {
-			return false
+			return s.hopeless()
 		}
 		if done%256 == 0 {
 			s.Team.Report(float64(done) / float64(len(l.queue)))
 		}
-		s.augmentOrRetire(row)
+		if s.augmentOrRetire(row); len(s.Unserved) > 0 && s.hopeless() {
+			break
+		}
 	}
 	return true
 }
@@ -165,8 +178,8 @@ func (s *State[W]) enqueue(chosen func(row int) bool, budget int) {
 }
 
 // finish solves exactly from the present prices, or gives up past budget.
-func (s *State[W]) finish(budget int) bool {
-	s.matchTight()
+func (s *State[W]) finish(guess []Pair[W], budget int) bool {
+	s.matchTight(guess)
 	if !s.placeFree(budget) {
 		return false
 	}
@@ -194,7 +207,7 @@ func (s *State[W]) SolvePlain() {
 // SolveUnweighted solves by searches alone from fresh shortlists, which is all that equal costs need.
 func (s *State[W]) SolveUnweighted() {
 	s.assignHomes()
-	s.finish(math.MaxInt)
+	s.finish(nil, math.MaxInt)
 }
 
 // spare is the number of places that stay empty, counting an exit as a row's own column.

@@ -46,6 +46,12 @@ type Row[W Number] struct {
 	Bound W
 }
 
+// Pair is one end of a pair, with its cost.
+type Pair[W Number] struct {
+	Other int32
+	Cost  W
+}
+
 // Source is the seam through which engines read the rest of a row.
 type Source[W Number] interface {
 	// Relist makes new shortlists for these rows, at today's prices.
@@ -98,7 +104,6 @@ func (l *Lists[W]) Reset(rows, cols int) {
 func (l *Lists[W]) Relist(rows []int32) {
 	if len(rows) > 0 {
 		l.Relisted += len(rows)
-		Spent[0] += float64(len(rows) * (len(l.Price) + 600)) //TUNE
 		l.Source.Relist(rows)
 	}
 }
@@ -119,7 +124,7 @@ func (l *Lists[W]) Best(row int32) (at int, best, second W) {
 // cannot foresee, and a miss costs more than the bid or the scan.
 func (l *Lists[W]) prefetchList(row int32) {
 	list := &l.Rows[row]
-	kernel.PrefetchList(unsafe.Pointer(unsafe.SliceData(list.Cols)), unsafe.Pointer(unsafe.SliceData(list.Costs)), min(64, len(list.Cols)))
+	kernel.PrefetchList(unsafe.Pointer(unsafe.SliceData(list.Cols)), unsafe.Pointer(unsafe.SliceData(list.Costs)), min(96, len(list.Cols)))
 }
 
 // prefetchRow starts to fetch what prefetchList reads.

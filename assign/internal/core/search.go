@@ -61,7 +61,6 @@ func (s *search[W]) scan(row int32, base W, relisted bool) {
 func (s *search[W]) offer(row int32, list *Row[W], base W) {
 	price, costs, bound := s.Price, list.Costs[:len(list.Cols)], s.bound
 	s.work += len(costs)
-	Spent[2] += float64(len(costs) + 30) //TUNE
 	for k, col := range list.Cols {
 		distance := base + (costs[k] - price[col])
 		if distance >= bound {
@@ -138,7 +137,6 @@ func (s *search[W]) extend(p pendingRow[W]) {
 			s.closeGate(int32(col))
 		}
 	}
-	Spent[0] += float64(len(s.Price)) //TUNE
 	rest := s.Source.Open(p.row, s.gate, -p.base)
 	s.offer(p.row, &rest, p.base)
 	for _, col := range rest.Cols {

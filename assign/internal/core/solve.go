@@ -35,13 +35,16 @@ const (
 )
 
 // Pace tells Solve what its caller knows.
-type Pace struct {
+type Pace[W Number] struct {
 	// Scale is a typical gap between costs, for when the shortlists are all ties.
 	Scale float64
 	// Priced says that the prices are a guess to start from; otherwise they are all 0.
 	Priced bool
-	// Near says that the guess is close enough for searches alone.
-	Near bool
+	// Guess, if set, is a pair for each row that the prices should make its best.
+	Guess []Pair[W]
+	// Feasible, if set, is asked once, at the first sign of trouble, whether every row can be
+	// matched. If not, Solve gives up at once.
+	Feasible func() bool
 	// Approximate keeps the matching of a short auction, and completes it.
 	Approximate bool
 }
@@ -101,7 +104,8 @@ func (s *State[W]) Tied() bool { return s.gauge().tied }
 
 // Solve matches every row at the least total cost, from fresh shortlists, or else fills in
 // Unserved. There must be a row, and no fewer columns than rows.
-func (s *State[W]) Solve(pace Pace) {
+func (s *State[W]) Solve(pace Pace[W]) {
+	s.feasible = pace.Feasible
 	s.assignHomes()
 	if pace.Priced {
 		s.settle(slices.Max(s.Price))
@@ -111,9 +115,9 @@ func (s *State[W]) Solve(pace Pace) {
 	}
 }
 
-func (s *State[W]) priceAndFinish(pace Pace) {
+func (s *State[W]) priceAndFinish(pace Pace[W]) {
 	g := s.gauge()
-	if (g.tied || pace.Near || s.spare() > len(s.Rows)/8) && s.finish(int(trialBudget*float64(g.entries))) {
+	if (g.tied || pace.Guess != nil || s.spare() > len(s.Rows)/8) && s.finish(pace.Guess, int(trialBudget*float64(g.entries))) {
 		return
 	}
 	if g.width == 0 {
@@ -134,6 +138,8 @@ func (s *State[W]) priceAndFinish(pace Pace) {
 		settled := false
 		s.withExits(func(spare int) { epsilon, settled = s.scale(epsilon, g.width, last, spare) })
 		switch {
+		case len(s.Unserved) > 0:
+			return
 		case s.Whole && slices.Min(s.Price) < s.lowestPrice() || !(slices.Min(s.Price) > -Inf[W]()):
 			s.SolvePlain()
 			return
@@ -144,7 +150,7 @@ func (s *State[W]) priceAndFinish(pace Pace) {
 		case try == 2 || !settled:
 			budget = math.MaxInt
 		}
-		if ok := s.finish(budget); true {
+		if ok := s.finish(nil, budget); true {
 			Trace("finish %.0f %.0f relists %.2f scans %.1f", float64(try), float64(bit(ok)), float64(s.Relisted)/float64(len(s.Rows)), float64(s.lanes[0].work)/float64(g.entries))
 			if ok {
 				return
@@ -163,7 +169,7 @@ func (s *State[W]) scale(epsilon, width, last float64, spare int) (float64, bool
 		// Prices are rounded afterwards, so finer ones would be wasted.
 		finest = max(0.25, float64(1-W(1)/2*2))
 	}
-	first, wars, goal := epsilon, 0, 0.0
+	first, wars, shrinks, goal := epsilon, 0, 0, 0.0
 	for range maxPhases {
 		epsilon = max(epsilon, finest)
 		if s.Whole {
@@ -179,10 +185,15 @@ func (s *State[W]) scale(epsilon, width, last float64, spare int) (float64, bool
 				leave = sparseLast
 			}
 		}
-		if goal == 0 && epsilon < width {
+		if goal == 0 && wars == 0 && epsilon < width {
 			relists = probeRelists
 		}
 		if !s.phase(W(epsilon), spare, leave, relists) {
+			if doubted := s.feasible != nil; s.hopeless() {
+				return epsilon, false
+			} else if doubted {
+				continue
+			}
 			if wars++; wars > maxWars || s.Whole && slices.Min(s.Price) < s.lowestPrice() {
 				return epsilon, false
 			}
@@ -192,13 +203,28 @@ func (s *State[W]) scale(epsilon, width, last float64, spare int) (float64, bool
 		was := goal
 		goal = max(finest, last*s.gauge().width)
 		Trace("eps %.3g goal %.3g relists %.2f bids %.1f", epsilon, goal, float64(s.Relisted)/float64(len(s.Rows)), float64(s.lanes[0].work)/float64(len(s.Rows)))
-		if epsilon <= was || epsilon*epsilonFall <= goal || goal == 0 {
+		// Where many pairs tie at the optimum, the width falls with ε for ever.
+		if shrinks++; 2*goal > was {
+			shrinks = 0
+		}
+		if shrinks >= int(maxShrinks) || epsilon <= was || epsilon*epsilonFall <= goal || goal == 0 {
 			break
 		}
 		s.Team.Report(max(0, math.Log(first/epsilon)/math.Log(max(first, epsilon)*epsilonFall/goal)))
 		epsilon /= epsilonFall
 	}
 	return epsilon / epsilonFall, true
+}
+
+// hopeless asks whether the problem is infeasible, if that has not been asked yet.
+func (s *State[W]) hopeless() bool {
+	if ask := s.feasible; ask != nil {
+		if s.feasible = nil; !ask() {
+			s.Unserved = append(s.Unserved, Free)
+			return true
+		}
+	}
+	return false
 }
 
 // keepBids takes the auction's matching as it stands, though rows hold their columns only

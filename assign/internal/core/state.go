@@ -24,10 +24,11 @@ type State[W Number] struct {
 	// lanes[0] works alone, on any row. lanes[1+k] works on the interior rows of shard k.
 	lanes []lane[W]
 	// home is the lane of each row.
-	home    []uint16
-	auction auction[W]
-	choices []choice[W]
-	sample  []W
+	home     []uint16
+	auction  auction[W]
+	choices  []choice[W]
+	sample   []W
+	feasible func() bool
 }
 
 // lane is one worker's share of the auction and the search.
@@ -43,7 +44,7 @@ func (s *State[W]) Clear() {
 	s.ColOfRow, s.Held = Fill(s.ColOfRow, rows, Free), Resize(s.Held, rows)
 	s.RowOfCol, s.peak = Fill(s.RowOfCol, cols, Free), 0
 	s.nodes = Fill(s.nodes, cols, node[W]{distance: Inf[W]()})
-	s.Unserved, s.Shards = s.Unserved[:0], shard.Plan{}
+	s.Unserved, s.Shards, s.feasible = s.Unserved[:0], shard.Plan{}, nil
 	s.openLanes()
 }
 

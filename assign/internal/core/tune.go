@@ -26,6 +26,7 @@ var (
 	lastStragglers   = Tune("lastS", 0.002)
 	firstPriced      = Tune("firstP", 1)
 	firstSparse      = Tune("firstS", 1)
+	maxShrinks       = Tune("shrinks", 4)
 	fewLeft          = Tune("few", 0.002)
 	probeRelists     = Tune("probe", 0.15)
 	sparseStragglers = Tune("sparseS", 0.0001)

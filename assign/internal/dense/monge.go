@@ -13,7 +13,11 @@ type Costs[W core.Number] interface{ Cost(row, col int) W }
 // Monge prices matrices that are Monge in some order of their rows and columns, such as
 // products, or convex costs between points on a line. Their optimum is that order's diagonal.
 // An auction is at its worst on them, as every price hangs on all the others.
-type Monge[W core.Number] struct{ rows, cols []core.Item[W] }
+type Monge[W core.Number] struct {
+	// Diagonal is each row's own column.
+	Diagonal   []core.Pair[W]
+	rows, cols []core.Item[W]
+}
 
 // mongeProbes is the number of 2 × 2 minors that must agree with the order.
 const mongeProbes = 256
@@ -41,12 +45,16 @@ func (m *Monge[W]) Price(costs Costs[W], n int, price []W) bool {
 	}
 	slices.SortFunc(m.rows, byKey)
 	slices.SortFunc(m.cols, byKey)
-	price[m.cols[0].ID] = 0
-	for k := 1; k < n; k++ {
-		above, below, left, right := int(m.rows[k-1].ID), int(m.rows[k].ID), int(m.cols[k-1].ID), int(m.cols[k].ID)
+	m.Diagonal = core.Resize(m.Diagonal, n)
+	var sum, lost W // compensated, as each price is the sum of all the steps before it
+	for k := range n {
+		above, below, left, right := int(m.rows[max(0, k-1)].ID), int(m.rows[k].ID), int(m.cols[max(0, k-1)].ID), int(m.cols[k].ID)
+		own := costs.Cost(below, right)
 		// Any step between these two keeps both rows in place; the middle one avoids ties.
-		most, least := costs.Cost(above, right)-costs.Cost(above, left), costs.Cost(below, right)-costs.Cost(below, left)
-		price[right] = price[left] + least + (most-least)/2
+		most, least := costs.Cost(above, right)-costs.Cost(above, left), own-costs.Cost(below, left)
+		step := least + (most-least)/2 - lost
+		sum, lost = sum+step, sum+step-sum-step
+		price[right], m.Diagonal[below] = sum, core.Pair[W]{Other: int32(right), Cost: own}
 	}
 	return true
 }
@@ -63,6 +71,7 @@ func (m *Monge[W]) agrees(costs Costs[W], n int) bool {
 		}
 		return a, b
 	}
+	strict := 0
 	for probe := range mongeProbes {
 		above, below := ordered(m.rows, 4*probe)
 		left, right := ordered(m.cols, 4*probe+2)
@@ -70,7 +79,10 @@ func (m *Monge[W]) agrees(costs Costs[W], n int) bool {
 		crossed := float64(costs.Cost(above, right)) + float64(costs.Cost(below, left))
 		if kept-crossed > 1e-6*(core.Abs(kept)+core.Abs(crossed)) {
 			return false
+		} else if kept < crossed {
+			strict++
 		}
 	}
-	return true
+	// A matrix that is nearly constant agrees with any order.
+	return strict > mongeProbes/8
 }

@@ -7,11 +7,12 @@ import (
 )
 
 // Room is the most columns that a shortlist holds.
-const Room = 64
+const Room = 96
 
-// boundRank is the rank among the 32 lanes' minima that becomes a row's bound. It lists about
-// 40 columns, and trades the cost of a bid against the number of rescans.
-var boundRank = int64(core.Tune("rank", 27))
+// boundRank is the rank among the 32 lanes' minima that becomes a row's bound. It trades the cost
+// of a bid against the number of rescans, which cost more in a long row: rank 20 lists about
+// 33 columns, and rank 28 about 70. The geometric family sets it.
+func boundRank(cols int) int64 { return int64(min(28, 20+max(0, cols-1000)/300)) }
 
 // enoughTies is the length up to which a shortlist is filled with columns that tie with its bound.
 const enoughTies = 24
@@ -26,7 +27,7 @@ func (s *Scanner[W]) List(list *core.Row[W], price []W, rowOfCol []int32, self i
 func (s *Scanner[W]) listFromLanes(list *core.Row[W], price []W, rowOfCol []int32, self int) {
 	list.Bound = core.Inf[W]()
 	if s.Line.Len() > Room {
-		list.Bound = s.rankedLane(boundRank)
+		list.Bound = s.rankedLane(boundRank(s.Line.Len()))
 	}
 	found := s.Below(price, justUnder(list.Bound))
 	if len(found.Cols) > Room {
@@ -35,7 +36,7 @@ func (s *Scanner[W]) listFromLanes(list *core.Row[W], price []W, rowOfCol []int3
 		list.Bound = found.Bound
 	}
 	list.Cols, list.Costs = append(list.Cols[:0], found.Cols...), append(list.Costs[:0], found.Costs...)
-	if len(list.Cols) < min(enoughTies, int(boundRank)) && list.Bound != core.Inf[W]() {
+	if len(list.Cols) < int(min(enoughTies, boundRank(s.Line.Len()))) && list.Bound != core.Inf[W]() {
 		s.addTies(list, price, rowOfCol, self)
 	}
 }

@@ -34,13 +34,17 @@ type starts[W core.Number] struct {
 // Solve finishes what Load began: it chooses first prices from what the shortlists show, and
 // solves. seen is the range that Load returned.
 func (s *Source[W]) Solve(state *core.State[W], seen kernel.Range, approximate bool) {
-	pace := core.Pace{Scale: core.ScaleOf(seen), Approximate: approximate}
-	if s.rows >= minSampleRows*sampleStep && float64(state.Wanted()) < crowded*float64(s.rows) && !state.Tied() {
+	pace := core.Pace[W]{Scale: core.ScaleOf(seen), Approximate: approximate}
+	if s.rows >= minSampleRows*sampleStep {
 		state.Team.Enter(shard.Sampling)
-		pace.Near = s.rows == s.cols && !seen.HasInf && !seen.HasNaN && s.starts.monge.Price(s, s.rows, state.Price)
-		if pace.Priced = pace.Near || s.priceFromSample(seen); pace.Priced {
-			state.Relist(s.all)
+		if monge := &s.starts.monge; s.rows == s.cols && !seen.HasInf && !seen.HasNaN && monge.Price(s, s.rows, state.Price) {
+			pace.Priced, pace.Guess = true, monge.Diagonal
+		} else if float64(state.Wanted()) < crowded*float64(s.rows) && !state.Tied() {
+			pace.Priced = s.priceFromSample(seen)
 		}
+	}
+	if pace.Priced {
+		state.Relist(s.all)
 	}
 	state.Solve(pace)
 }

@@ -40,7 +40,11 @@ type Problem struct {
 // mongeRows is the size from which a crowded start is worth a test for Monge structure.
 const mongeRows = 24
 
-// Solve matches every row, and returns false if that cannot be done.
+// Past hardCells, a problem whose greedy start leaves over hardShare of its rows waiting has long
+// searches ahead, and an auction is faster. The lowrank and geometric families set them.
+const hardCells, hardShare = 160_000, 0.5
+
+// Solve matches every row. It returns false if that cannot be done, or is better done elsewhere.
 func (e *Engine) Solve(p Problem, table *kernel.Table, team *shard.Team) bool {
 	e.rows, e.cols = p.View.Shape()
 	if !e.pack(p.View, p.Sign, p.Ceiling, table) {
@@ -49,7 +53,8 @@ func (e *Engine) Solve(p Problem, table *kernel.Table, team *shard.Team) bool {
 	e.matchGreedily(table)
 	crowded := e.rows >= mongeRows && 4*len(e.waiting) > 3*e.rows
 	if !crowded || e.rows != e.cols || !p.Finite || !e.monge.Price(e, e.rows, e.Price) {
-		return e.placeWaiting(table, team)
+		hard := e.rows*e.cols > hardCells && float64(len(e.waiting)) > hardShare*float64(e.rows)
+		return !hard && e.placeWaiting(table, team)
 	}
 	for col := 0; col < e.cols && p.Whole; col++ {
 		e.Price[col] = math.Floor(e.Price[col])

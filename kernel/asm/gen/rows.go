@@ -35,6 +35,16 @@ func (r rowKernel) eachValue(col, price reg.Register, visit func(offset int, val
 	})
 }
 
+// readAhead is in bytes. The hardware's own prefetch stops at each page's end.
+const readAhead = 4096
+
+// prefetch fetches the block that is that many bytes past col.
+func (r rowKernel) prefetch(row, col reg.Register, bytes int) {
+	for line := 0; line < block*r.element.size; line += 64 {
+		b.PREFETCHT1(at(row, col, r.element.size, 0).Offset(bytes + line))
+	}
+}
+
 func (r rowKernel) storeLanes(least []reg.VecVirtual) {
 	lanes := argument("lanes")
 	for k, v := range least {
@@ -43,11 +53,12 @@ func (r rowKernel) storeLanes(least []reg.VecVirtual) {
 }
 
 func (s isa) survey(e element) {
-	r := s.beginRow("Survey", e, "lanes *[32]float64) (most, mostFinite, poison float64)")
+	r := s.beginRow("Survey", e, "lanes *[32]float64) (least, most, mostFinite, poison float64)")
 	least := s.several(block/s.lanes, infinity)
 	most, mostFinite, poison := s.from(minusInfinity), s.from(minusInfinity), s.from(zeros)
 	zero := s.from(zeros)
 	loop("next", r.n, block, func(col reg.GPVirtual) {
+		r.prefetch(r.row, col, readAhead)
 		r.each(col, func(offset int, cost reg.VecVirtual) {
 			b.VMULPD(r.sign, cost, cost)
 			keepLeast(cost, least[offset/s.lanes])
@@ -62,10 +73,12 @@ func (s isa) survey(e element) {
 		})
 	})
 	r.storeLanes(least)
+	leastOfAll := s.leastOfAll(least)
 	s.spread(b.VMAXPD, most)
 	s.spread(b.VMAXPD, mostFinite)
 	s.spread(b.VADDPD, poison)
 	b.VZEROUPPER()
+	b.Store(leastOfAll.AsX(), b.Return("least"))
 	b.Store(most.AsX(), b.Return("most"))
 	b.Store(mostFinite.AsX(), b.Return("mostFinite"))
 	b.Store(poison.AsX(), b.Return("poison"))
@@ -76,6 +89,7 @@ func (s isa) minima(e element) {
 	r := s.beginRow("Minima", e, "price *float64, lanes *[32]float64)")
 	price, least := argument("price"), s.several(block/s.lanes, infinity)
 	loop("next", r.n, block, func(col reg.GPVirtual) {
+		r.prefetch(r.row, col, readAhead)
 		r.eachValue(col, price, func(offset int, value reg.VecVirtual) {
 			keepLeast(value, least[offset/s.lanes])
 		})
@@ -104,9 +118,7 @@ func (s isa) below(e element) {
 	price, limit, masks, ahead := argument("price"), s.broadcast("limit"), argument("masks"), argument("ahead")
 	loop("next", r.n, block, func(col reg.GPVirtual) {
 		// This row is in the cache by now, which leaves the memory bus free for the next.
-		for offset := 0; offset < block; offset += 64 / e.size {
-			b.PREFETCHT1(at(ahead, col, e.size, offset))
-		}
+		r.prefetch(ahead, col, 0)
 		b.MOVL(r.blockMask(col, price, lessOrEqual, limit), operand.Mem{Base: masks})
 		b.ADDQ(operand.U8(4), masks)
 	})
@@ -130,6 +142,7 @@ func (s isa) firstUnder(e element) {
 	r := s.beginRow("FirstUnder", e, "price *float64, limit float64) int")
 	price, limit, first := argument("price"), s.broadcast("limit"), b.GP64()
 	loop("next", r.n, block, func(col reg.GPVirtual) {
+		r.prefetch(r.row, col, readAhead)
 		mask := r.blockMask(col, price, notAtLeast, limit)
 		b.MOVQ(col, first)
 		b.TESTL(mask, mask)

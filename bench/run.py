@@ -1,0 +1,36 @@
+"""Times kmd beside its peers, and prints Markdown tables: run.py [SECTION...]."""
+
+import os
+import sys
+
+# Before numpy loads, so that the peers run on one thread.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+
+def main(names: list[str]) -> int:
+    import chart
+    import harness
+    import peers
+    import scaling
+    import serving
+    import solvers
+
+    usual = [solvers.dense, solvers.small, solvers.kernels, solvers.sparse, solvers.papers]
+    usual += [solvers.capacity, solvers.live, serving.latency, serving.python]
+    usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
+    # huge writes a file of 10 GB, so it runs only when it is named.
+    sections = {section.__name__: section for section in [*usual, scaling.huge]}
+    if unknown := set(names) - set(sections):
+        print(f"No section {', '.join(unknown)}; there are {', '.join(sections)}", file=sys.stderr)
+        return 2
+    for name in peers.missing():
+        print(f"{name} is not installed, so it is left out")
+    for section in [sections[name] for name in names] or usual:
+        section()
+        if section is solvers.dense:
+            chart.draw(harness.OUT / "dense.json", harness.OUT / "dense.png")
+    return int(bool(harness.disagreements))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

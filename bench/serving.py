@@ -1,0 +1,125 @@
+"""The sections that time the daemon and the Python client."""
+
+import importlib
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+import families
+from harness import KMD, ROOT, header, kmd, row, save, show, times
+
+LATENCY = ROOT / "bin" / "latency"
+
+
+def _client() -> Any:
+    sys.path.insert(0, str(ROOT / "client" / "python" / "src"))
+    os.environ["PATH"] = f"{KMD.parent}{os.pathsep}{os.environ['PATH']}"
+    return importlib.import_module("kmd")
+
+
+@contextmanager
+def _serving(socket: Path, *command: str | Path) -> Iterator[Path]:
+    process = subprocess.Popen([*command, socket], stderr=subprocess.DEVNULL)
+    try:
+        while not socket.exists() and process.poll() is None:
+            time.sleep(0.01)
+        time.sleep(0.1)
+        yield socket
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def _bodies(folder: Path, problems: Sequence[Any], kind: str) -> list[Path]:
+    paths = [folder / f"{k}.{kind}" for k in range(len(problems))]
+    for path, costs in zip(paths, problems, strict=True):
+        if kind == "npy":
+            np.save(path, costs)
+        else:
+            path.write_text(json.dumps({"costs": costs.tolist()}))
+    return paths
+
+
+def _round_trips(socket: Path, bodies: Sequence[Path]) -> list[float]:
+    """The medians of p50, p99 and p99.9 over three runs."""
+    kind = "application/json" if bodies[0].suffix == ".json" else "application/octet-stream"
+    command: list[Any] = [LATENCY, "-type", kind, "-for", "500ms", socket, *bodies]
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(3)]
+    return [statistics.median(values) for values in zip(*runs, strict=True)]
+
+
+@contextmanager
+def _large_solves(socket: Path, folder: Path) -> Iterator[None]:
+    np.save(folder / "large.npy", families.make("geometric", 4000))
+    stop, request = threading.Event(), ["curl", "-sf", "-o", os.devnull, "--unix-socket", str(socket)]
+
+    def repeat() -> None:
+        while not stop.is_set():
+            subprocess.run([*request, "-d", '{"path": "large.npy"}', "http://kmd/v1/solve"], check=True)
+
+    thread = threading.Thread(target=repeat)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def latency() -> None:
+    columns = "Body", "p50", "p99", "p99.9", "Empty handler's p50", "Solve alone"
+    header("Round trips, uniform", "n", *columns)
+    with (
+        tempfile.TemporaryDirectory() as name,
+        _serving(Path(name, "kmd"), KMD, "serve", "--data-dir", name, "--socket") as daemon,
+        _serving(Path(name, "floor"), LATENCY, "-floor") as floor,
+    ):
+        for n, count in {16: 200, 64: 50, 256: 5, 1000: 2}.items():
+            problems = [families.make("uniform", n, seed) for seed in range(count)]
+            alone = show(kmd(save(problems))["seconds"])
+            for kind in ("json", "npy"):
+                bodies = _bodies(Path(name), problems, kind)
+                empty = show(_round_trips(floor, bodies)[0])
+                row(n, kind, *map(show, _round_trips(daemon, bodies)), empty, alone)
+            if n == 64:
+                with _large_solves(daemon, Path(name)):
+                    row(n, "npy, beside a large solve", *map(show, _round_trips(daemon, bodies)), "", "")
+
+
+def _seconds(work: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _each(solve: Callable[[Any], Any], stack: Any) -> None:
+    for costs in stack:
+        solve(costs)
+
+
+def python() -> None:
+    client = _client()
+    header("From Python, uniform", "n", "scipy", "Drop-in", "scipy ÷ drop-in", "scipy ÷ batch")
+    for n in (16, 32, 64, 96, 128, 256, 1000):
+        stack = np.stack([families.make("uniform", n, s) for s in range(max(3, 2**19 // n**2))])
+        works = (
+            partial(_each, linear_sum_assignment, stack),
+            partial(_each, client.linear_sum_assignment, stack),
+            partial(client.solve_batch, stack),
+        )
+        rounds = [[_seconds(work) / len(stack) for work in works] for _ in range(7)]
+        theirs, ours, batch = map(statistics.median, zip(*rounds, strict=True))
+        row(n, show(theirs), show(ours), times(theirs / ours), times(theirs / batch))
