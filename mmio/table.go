@@ -91,7 +91,7 @@ func (t *table) read() (err error) {
 		t.settleNumberedHeader()
 	}
 	if t.marks > 0 {
-		f.note("%d cells are empty or marked, and are forbidden pairs", t.marks)
+		f.note("empty or marked cells, read as forbidden pairs: %d", t.marks)
 	}
 	f.Matrix, err = f.builder.Dense(len(f.lines), len(f.fields), false)
 	return err

@@ -26,8 +26,8 @@ type report struct {
 	Bound   float64      `json:"bound"`
 }
 
-// A measurement takes at least minRounds over all problems, and goes on for enough.
-const minRounds, enough = 3, 400 * time.Millisecond
+// A measurement goes on for enough, and takes minRounds over all problems unless it runs tooLong.
+const minRounds, enough, tooLong = 3, 400 * time.Millisecond, 30 * time.Second
 
 func check[T any](value T, err error) T {
 	if err != nil {
@@ -92,21 +92,14 @@ func (r *report) measure(problems []matrix.Matrix, ready task) {
 	}
 	r.Totals = make([]float64, len(solves))
 	var rounds []float64
-	for began := time.Now(); len(rounds) < minRounds || time.Since(began) < enough; {
+	for began := time.Now(); len(rounds) < minRounds && time.Since(began) < tooLong || time.Since(began) < enough; {
 		start := time.Now()
 		for k, solve := range solves {
 			r.Totals[k] = solve()
 		}
 		rounds = append(rounds, time.Since(start).Seconds()/float64(len(solves)))
-		if os.Getenv("T_cost") != "" {
-			r.Seconds = assign.Cost()
-			return
-		} //TUNE
 	}
 	r.Seconds = median(rounds)
-	if os.Getenv("T_min") != "" {
-		r.Seconds = rounds[0]
-	} //TUNE
 }
 
 func median(values []float64) float64 {

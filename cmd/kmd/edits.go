@@ -47,7 +47,16 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 	// The results before a bad edit are still written.
 	var editErr error
 	err = output.write(cmd, func(w io.Writer) error {
-		show := func() error { return output.render(w, p.answer(live.Result())) }
+		edits := 0
+		show := func() error {
+			if edits > 0 && output.format == "table" {
+				if _, err := fmt.Fprintf(w, "\nAfter edit %d:\n", edits); err != nil {
+					return err
+				}
+			}
+			edits++
+			return output.render(w, p.answer(live.Result()))
+		}
 		if err := show(); err != nil {
 			return err
 		}
