@@ -161,8 +161,9 @@ func (l *Live) forgetRounded(edit Edit) {
 	kept := map[[2]int]int64{}
 	for cell, cost := range l.rounded {
 		inRow, inCol := cell[rowSide] == edit.Row, cell[colSide] == edit.Col
-		if !(inRow && (edit.Op == SetRow || edit.Op == RemoveRow) || inCol && (edit.Op == SetCol || edit.Op == RemoveCol) ||
-			inRow && inCol && edit.Op == SetCost) {
+		replaced := inRow && (edit.Op == SetRow || edit.Op == RemoveRow) || inCol && (edit.Op == SetCol || edit.Op == RemoveCol) ||
+			inRow && inCol && edit.Op == SetCost
+		if !replaced {
 			kept[cell] = cost
 		}
 	}

@@ -75,7 +75,7 @@ func (r *run[W]) load(view core.View) {
 	case r.preloaded:
 		r.preloaded = false
 	case rows == 0 || cols == 0:
-		s.Lists.Reset(rows, cols)
+		s.Reset(rows, cols)
 		core.Fill(s.Rows, rows, core.Row[W]{Bound: core.Inf[W]()})
 	case r.matrix.IsSparse():
 		r.loader.Load(&s.Lists, view, r.sign, r.seen)

@@ -7,11 +7,11 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-var (
+const (
 	// shardRows is the least number of rows in a shard that repays its hand-overs.
-	shardRows = int(core.Tune("shardRows", 8192))
+	shardRows = 8192
 	// orderRows is the size from which a band's locality repays finding it, even on one thread.
-	orderRows = int(core.Tune("orderRows", 50000))
+	orderRows = 50000
 )
 
 // bandOrder orders a sparse matrix's rows and columns into a band.

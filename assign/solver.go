@@ -17,7 +17,7 @@ import (
 
 // smallCells is the size up to which a dense matrix is packed and searched whole. Past it,
 // shortlists win; the uniform and lowrank families set it.
-var smallCells = int(core.Tune("small", 640000))
+const smallCells = 640000
 
 // Integers are solved in float64 while (rows + cols) × the largest is under floatExact, which
 // leaves room for sums, or under fractionExact beside a fraction. Up to intExact they are solved

@@ -15,7 +15,15 @@ from harness import KMD, OUT, agree, header, kmd, row, save, show, times
 
 
 def threads() -> None:
-    columns = "One thread", "Two", "Speed-up", "Serial share", "16 cores", "64 cores", "Read, 1 and 2"
+    columns = (
+        "One thread",
+        "Two",
+        "Speed-up",
+        "Serial share",
+        "16 cores",
+        "64 cores",
+        "Read, 1 and 2",
+    )
     header("Two threads against one; 16 and 64 cores are projections", "Family", *columns)
     large = [(name, 1_000_000) for name in ("band", "hidden-band", "random")]
     for name, n in [*large, ("uniform", 16_000), ("geometric", 16_000)]:

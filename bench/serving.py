@@ -64,11 +64,16 @@ def _round_trips(socket: Path, bodies: Sequence[Path]) -> list[float]:
 @contextmanager
 def _large_solves(socket: Path, folder: Path) -> Iterator[None]:
     np.save(folder / "large.npy", families.make("geometric", 4000))
-    stop, request = threading.Event(), ["curl", "-sf", "-o", os.devnull, "--unix-socket", str(socket)]
+    stop, request = (
+        threading.Event(),
+        ["curl", "-sf", "-o", os.devnull, "--unix-socket", str(socket)],
+    )
 
     def repeat() -> None:
         while not stop.is_set():
-            subprocess.run([*request, "-d", '{"path": "large.npy"}', "http://kmd/v1/solve"], check=True)
+            subprocess.run(
+                [*request, "-d", '{"path": "large.npy"}', "http://kmd/v1/solve"], check=True
+            )
 
     thread = threading.Thread(target=repeat)
     thread.start()
@@ -96,7 +101,13 @@ def latency() -> None:
                 row(n, kind, *map(show, _round_trips(daemon, bodies)), empty, alone)
             if n == 64:
                 with _large_solves(daemon, Path(name)):
-                    row(n, "npy, beside a large solve", *map(show, _round_trips(daemon, bodies)), "", "")
+                    row(
+                        n,
+                        "npy, beside a large solve",
+                        *map(show, _round_trips(daemon, bodies)),
+                        "",
+                        "",
+                    )
 
 
 def _seconds(work: Callable[[], Any]) -> float:

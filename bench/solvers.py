@@ -66,18 +66,23 @@ def hunt() -> None:
 
 
 def kernels() -> None:
-    columns = "AVX-512", "AVX2 ÷ AVX-512", "float32 ÷ float64", "scipy ÷ Go, n = 1,000"
+    """A kernel that the CPU lacks shows as a dash."""
+    columns = "AVX2", "AVX2 ÷ AVX-512", "float32 ÷ float64", "scipy ÷ Go, n = 1,000"
     header("Kernels, n = 4,000", "Family", *columns)
     for name in families.DENSE:
         costs = families.make(name, 4000)
         saved = save([costs])
-        best, avx2 = kmd(saved)["seconds"], kmd(saved, kernel="avx2")["seconds"]
+        report = kmd(saved)
+        best, widest = report["seconds"], report["stats"]["kernel"]
+        cells = [show(best) if widest == "avx2" else "–", "–"]
+        if widest == "avx512":
+            avx2 = kmd(saved, kernel="avx2")["seconds"]
+            cells = [show(avx2), times(avx2 / best)]
         single = kmd(save([costs.astype(np.float32)]))["seconds"]
         problems = [families.make(name, 1000)]
         portable = kmd(save(problems), kernel="go")
         _, scipy, _ = race(name, problems, portable, {"scipy": peers.DENSE["scipy"]})
-        ratios = avx2 / best, single / best, scipy / portable["seconds"]
-        row(name, show(best), *map(times, ratios))
+        row(name, *cells, times(single / best), times(scipy / portable["seconds"]))
 
 
 def sparse() -> None:

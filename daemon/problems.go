@@ -195,9 +195,10 @@ func (x *exchange) apply(p *problem, edits []assign.Edit) error {
 	rows, cols := p.live.Shape()
 	var growth int64
 	for _, edit := range edits {
-		if edit.Op == assign.AddRow {
+		switch edit.Op {
+		case assign.AddRow:
 			rows, growth = rows+1, growth+liveSideBytes
-		} else if edit.Op == assign.AddCol {
+		case assign.AddCol:
 			cols, growth = cols+1, growth+liveSideBytes
 		}
 		growth += int64(12 * (len(edit.Costs) + len(edit.Entries)))

@@ -105,7 +105,8 @@ func (l *layout) skipTitles(f *File) {
 		}
 		// Text of another length, above a header or above text, is a title that holds the delimiter.
 		odd := len(first.cells) != len(last.cells) && len(first.cells)+1 != len(last.cells) && countKind(first.cells, numberCell) == 0
-		if !alone && !(isHeader(next) && !isHeader(last) && len(l.body) > 2) && !(odd && countKind(next.cells, textCell) > 1) {
+		overHeader := isHeader(next) && !isHeader(last) && len(l.body) > 2 || odd && countKind(next.cells, textCell) > 1
+		if !alone && !overHeader {
 			break
 		}
 		f.note("skipped line %d as a title", first.line)

@@ -59,7 +59,7 @@ var texts = []struct {
 	{text: "Al,,\nBo,3,4\n", want: "Al,Bo|: x x; 3 4"},
 	{text: ",p,q\n\"A, \"\"l\"\"\nB\",1,\nBo,,\n", want: "A, \"l\"\nB,Bo|p,q: 1 x; x x"},
 	{text: "1,,2\n3,,4\n", want: "1 2; 3 4", note: "renumbers the columns"},
-	{text: "1,inf,x\n-,NA,2\n,3,4\n", want: "1 x x; x x 2; x 3 4", note: "5 cells"},
+	{text: "1,inf,x\n-,NA,2\n,3,4\n", want: "1 x x; x x 2; x 3 4", note: "forbidden pairs: 5"},
 	{text: "1,5;2\n1.234,5;4\n", want: "1.5 2.0; 1234.5 4.0"},
 	{text: "1,5 2,25\n3,5 4,0\n", want: "1.5 2.25; 3.5 4.0"},
 	{text: "\"1,234.5\",\"2,000\"\n3,4\n", want: "1234.5 2000.0; 3.0 4.0"},

@@ -108,8 +108,8 @@ func (b *batch) run(ctx context.Context, inputs []input) error {
 		})
 	}
 	running.Wait()
-	summary := fmt.Sprintf("%d files in %.1f s: %d solved, %d skipped as done, %d infeasible, %d failed",
-		len(inputs), time.Since(start).Seconds(), b.counts[solved], b.counts[skipped], b.counts[infeasible], b.counts[failed])
+	summary := fmt.Sprintf("%d solved, %d skipped as done, %d infeasible, %d failed, of %d in %.1f s",
+		b.counts[solved], b.counts[skipped], b.counts[infeasible], b.counts[failed], len(inputs), time.Since(start).Seconds())
 	switch {
 	case ctx.Err() != nil:
 		return exitError{exitInterrupted, errors.New("interrupted: " + summary)}

@@ -75,7 +75,7 @@ func (r *resultFolder) identify(in input) (source, error) {
 	defer release(file)
 	hash := sha256.New()
 	_, err = io.Copy(hash, io.LimitReader(file, hashedBytes))
-	identity := fmt.Sprint(hash.Sum(nil), found.Size(), r.settings)
+	identity := fmt.Sprintf("%x %d %v", hash.Sum(nil), found.Size(), r.settings)
 	if found.Size() > hashedBytes {
 		identity += fmt.Sprint(found.ModTime().UnixNano())
 	}

@@ -113,13 +113,21 @@ func appendCost(to []byte, r *assign.Result, k int) []byte {
 	return jsontape.AppendFloat(to, r.Costs[k], false)
 }
 
+// showsCosts is false for a maximum matching, which ignores them.
+func showsCosts(r *assign.Result) bool { return r.Stats.Engine != "matching" }
+
 func renderCSV(emit func([]byte), a *wire.Answer) {
-	line := []byte("row,col,cost")
+	line := []byte("row,col")
+	if showsCosts(a.Result) {
+		line = append(line, ",cost"...)
+	}
 	emit(line)
 	for k, pair := range a.Result.Pairs {
 		line = append(mmio.AppendName(line[:0], label(a.RowNames, pair[0])), ',')
-		line = append(mmio.AppendName(line, label(a.ColNames, pair[1])), ',')
-		emit(appendCost(line, a.Result, k))
+		if line = mmio.AppendName(line, label(a.ColNames, pair[1])); showsCosts(a.Result) {
+			line = appendCost(append(line, ','), a.Result, k)
+		}
+		emit(line)
 	}
 }
 
@@ -154,7 +162,7 @@ func renderTable(emit func([]byte), a *wire.Answer) {
 	}
 	for _, row := range rows {
 		line := runewidth.FillRight(row[0], widths[0]) + "  " + runewidth.FillRight(row[1], widths[1])
-		if r.Stats.Engine != "matching" {
+		if showsCosts(r) {
 			line += "  " + runewidth.FillLeft(row[2], widths[2])
 		}
 		emit([]byte(strings.TrimRight(line, " ")))

@@ -59,6 +59,7 @@ func TestSignals(t *testing.T) {
 		cmd := process(strings.Fields(c.args)...)
 		_, errIn := cmd.StdinPipe()
 		messages, errOut := cmd.StderrPipe()
+		cmd.Stdout = cmd.Stderr // either one's first line shows that the signals are handled
 		if err := errors.Join(errIn, errOut, cmd.Start()); err != nil {
 			t.Fatal(err)
 		}
@@ -89,7 +90,7 @@ func results(t *testing.T, folder string) map[string]string {
 
 func expectBatch(t *testing.T, line, want string) {
 	t.Helper()
-	if code, _, messages := kmd(strings.Fields("batch " + line)...); !strings.Contains(fmt.Sprint(messages, code), want) {
+	if code, _, messages := kmd(strings.Fields("batch " + line)...); !regexp.MustCompile(want).MatchString(fmt.Sprint(messages, code)) {
 		t.Errorf("batch %s: got %d, %q; want %q", line, code, messages, want)
 	}
 }
@@ -109,7 +110,7 @@ func TestAKilledBatchResumes(t *testing.T) {
 		time.Sleep(100 * time.Microsecond)
 	}
 	_, _ = cmd.Process.Kill(), cmd.Wait()
-	expectBatch(t, "in --out killed", "0 failed\n0")
+	expectBatch(t, "in --out killed", ` 0 failed, .*\n0$`)
 	for _, part := range []string{"1/3", "2/3", "3/3"} {
 		expectBatch(t, "in --out parts --part "+part, " 0 skipped")
 	}
@@ -123,7 +124,7 @@ func TestABatchRedoesOnlyWhatChanged(t *testing.T) {
 	write(t, "a/m.csv", "1")
 	write(t, "a/bad.csv", "1,2\n3\n")
 	write(t, "b/m.csv", "2")
-	expectBatch(t, "a --out a/out", "1 solved, 0 skipped as done, 0 infeasible, 1 failed\n1")
+	expectBatch(t, "a --out a/out", `1 solved, 0 skipped as done, 0 infeasible, 1 failed, .*\n1$`)
 	expectBatch(t, "b --out a/out", "1 solved")
 	if all := results(t, "a/out"); len(all) != 3 || !strings.Contains(all["m.csv.json"], `"total":1`) || !strings.Contains(all["bad.csv.json"], "line 2") {
 		t.Errorf("got %v", all)

@@ -6,16 +6,17 @@ import (
 )
 
 // The auction only supplies prices, so none of these can make an answer wrong.
-var (
-	// stragglers is the share of rows that a phase leaves free: the last ones bid the longest.
-	stragglers = Tune("stragglers", 0.002)
+const (
+	// stragglers is the share of rows that a phase may leave free: the last ones bid the longest.
+	stragglers = 0.002
 	// maxStep caps a bid, in units of ε, so that a filler never becomes a price.
-	maxStep = Tune("maxStep", 64)
+	maxStep = 64
 	// A phase that takes more bids or new shortlists a row than these is a price war.
-	warBids = Tune("warBids", 100)
+	warBids, warRelists = 100.0, 8.0
 	// doubtBids takes the place of warBids until the problem is known to be feasible.
-	doubtBids  = Tune("doubt", 20)
-	warRelists = Tune("warRelists", 8)
+	doubtBids = 20
+	// probeRelists takes the place of warRelists at first, so that too small an ε is soon given up.
+	probeRelists = 0.15
 )
 
 // lookAhead is how many bids ahead a shortlist is fetched.
@@ -199,9 +200,9 @@ func (s *State[W]) exchange() (waiting int, war bool) {
 }
 
 // phase runs the auction at one ε, and reports whether it ended without a price war.
-func (s *State[W]) phase(epsilon W, spare int, stragglers, relists float64) bool {
+func (s *State[W]) phase(epsilon W, spare int, leave, relists float64) bool {
 	rows := len(s.Rows)
-	s.auction.epsilon, s.auction.leave = epsilon, int(stragglers*float64(rows))
+	s.auction.epsilon, s.auction.leave = epsilon, int(leave*float64(rows))
 	s.RowOfCol = Fill(s.RowOfCol, len(s.Price), Free)
 	bids := warBids
 	if s.feasible != nil {
@@ -219,7 +220,7 @@ func (s *State[W]) phase(epsilon W, spare int, stragglers, relists float64) bool
 			return true
 		}
 		if war || s.Relisted > most {
-			return waiting <= int(fewLeft*float64(rows))
+			return waiting <= int(stragglers*float64(rows))
 		}
 	}
 }

@@ -9,25 +9,28 @@ import (
 )
 
 // ε is measured in widths: a row's width is the gap from its best listed value to its middle one.
-var (
-	// firstEpsilon trades phases against price wars; the geometric family sets it.
-	firstEpsilon = Tune("first", 0.06)
+const (
+	// firstEpsilon trades phases against price wars; the geometric family sets it. Sparse rows and
+	// guessed prices start from a whole width.
+	firstEpsilon = 0.06
 	// lastEpsilon trades phases against the length of the exact searches.
-	lastEpsilon = Tune("last", 0.002)
+	lastEpsilon = 0.002
 	// epsilonFall is the ratio between phases, and warRise the rise after a price war.
-	epsilonFall = Tune("fall", 5)
-	warRise     = Tune("warRise", 16)
+	epsilonFall = 5
+	warRise     = 16
 	// roughEpsilon is where an approximate solve stops.
-	roughEpsilon = Tune("rough", 1.0/8)
+	roughEpsilon = 1.0 / 8
 	// trialBudget is the sweeps of the shortlists that searches alone get to prove enough, and
 	// finishBudget those that they get after an auction.
-	trialBudget  = Tune("trial", 4)
-	finishBudget = Tune("finish", 40)
+	trialBudget  = 4
+	finishBudget = 40
 )
 
 const (
 	// maxWars and maxPhases end an auction that cannot settle, as on infeasible input.
 	maxWars, maxPhases = 8, 60
+	// maxShrinks ends one whose widths have fallen with ε for that many phases.
+	maxShrinks = 4
 	// gaugedRows is the size of the sample that widths are taken from.
 	gaugedRows = 128
 	// fillerJump is a ratio between neighbouring gaps that marks the rest of a row as fillers.
@@ -124,11 +127,8 @@ func (s *State[W]) priceAndFinish(pace Pace[W]) {
 		g.width = pace.Scale
 	}
 	epsilon, last, budget := firstEpsilon*g.width, lastEpsilon, int(finishBudget*float64(g.entries))
-	if pace.Priced {
-		epsilon = firstPriced * g.width
-	}
-	if s.Source == nil {
-		epsilon = firstSparse * g.width
+	if pace.Priced || s.Source == nil {
+		epsilon = g.width
 	}
 	if pace.Approximate {
 		last = roughEpsilon
@@ -137,10 +137,10 @@ func (s *State[W]) priceAndFinish(pace Pace[W]) {
 	for try := 0; ; try++ {
 		settled := false
 		s.withExits(func(spare int) { epsilon, settled = s.scale(epsilon, g.width, last, spare) })
-		switch {
+		switch lowest := slices.Min(s.Price); {
 		case len(s.Unserved) > 0:
 			return
-		case s.Whole && slices.Min(s.Price) < s.lowestPrice() || !(slices.Min(s.Price) > -Inf[W]()):
+		case s.Whole && lowest < s.lowestPrice() || lowest <= -Inf[W]() || math.IsNaN(float64(lowest)):
 			s.SolvePlain()
 			return
 		case pace.Approximate && settled:
@@ -150,11 +150,8 @@ func (s *State[W]) priceAndFinish(pace Pace[W]) {
 		case try == 2 || !settled:
 			budget = math.MaxInt
 		}
-		if ok := s.finish(nil, budget); true {
-			Trace("finish %.0f %.0f relists %.2f scans %.1f", float64(try), float64(bit(ok)), float64(s.Relisted)/float64(len(s.Rows)), float64(s.lanes[0].work)/float64(g.entries))
-			if ok {
-				return
-			}
+		if s.finish(nil, budget) {
+			return
 		}
 		last, budget = last/16, 4*budget
 	}
@@ -176,14 +173,8 @@ func (s *State[W]) scale(epsilon, width, last float64, spare int) (float64, bool
 			epsilon = min(epsilon, float64(-s.lowestPrice()/1024))
 		}
 		leave, relists := stragglers, warRelists
-		if epsilon <= goal {
-			leave = lastStragglers
-		}
 		if s.Source == nil {
-			leave = sparseStragglers
-			if epsilon <= goal {
-				leave = sparseLast
-			}
+			leave = 0 // the last bids move prices far, which the next phase would do at a smaller ε
 		}
 		if goal == 0 && wars == 0 && epsilon < width {
 			relists = probeRelists
@@ -202,12 +193,11 @@ func (s *State[W]) scale(epsilon, width, last float64, spare int) (float64, bool
 		}
 		was := goal
 		goal = max(finest, last*s.gauge().width)
-		Trace("eps %.3g goal %.3g relists %.2f bids %.1f", epsilon, goal, float64(s.Relisted)/float64(len(s.Rows)), float64(s.lanes[0].work)/float64(len(s.Rows)))
 		// Where many pairs tie at the optimum, the width falls with ε for ever.
 		if shrinks++; 2*goal > was {
 			shrinks = 0
 		}
-		if shrinks >= int(maxShrinks) || epsilon <= was || epsilon*epsilonFall <= goal || goal == 0 {
+		if shrinks >= maxShrinks || epsilon <= was || epsilon*epsilonFall <= goal || goal == 0 {
 			break
 		}
 		s.Team.Report(max(0, math.Log(first/epsilon)/math.Log(max(first, epsilon)*epsilonFall/goal)))

@@ -9,12 +9,12 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-var (
+const (
 	// crowded is the share of rows with a best column of their own, under which zero prices are a
 	// bad start. It is about 0.6 where they are a good one, and under 0.1 where they are not.
-	crowded = core.Tune("crowded", 0.3)
+	crowded = 0.3
 	// A sample has 1/sampleStep of the rows and columns.
-	sampleStep = int(core.Tune("step", 4))
+	sampleStep = 4
 )
 
 // A sample has at least minSampleRows rows, and at most maxSampleCells cells, which keeps its

@@ -1,10 +1,9 @@
 // Package matching finds a maximum matching in a bipartite graph, by Kuhn's augmenting paths.
 //
 // Kuhn's method searches depth first from each free row in turn, in O(rows × entries).
-// This one departs from it in four ways. A greedy start gives each row its least wanted free
-// column, and makes forced choices first, after Karp and Sipser. The searches of one round share their marks,
-// and look for a free neighbour before going deeper, as in Pothen and Fan. They keep their own
-// stack. And once the rounds are many, they follow only shortest paths, as in
+// This one departs from it in four ways. It starts from a greedy matching. The searches of one
+// round share their marks, and look for a free neighbour before going deeper, as in Pothen and Fan.
+// They keep their own stack. And once the rounds are many, they follow only shortest paths, as in
 // Hopcroft and Karp.
 package matching
 
@@ -38,12 +37,14 @@ type frame struct{ row, next int32 }
 // Match finds a maximum matching.
 func (m *Matcher[W]) Match(rows []core.Row[W], cols int, team *shard.Team) {
 	m.rows, m.team, m.round = rows, team, 0
-	m.ColOfRow, m.RowOfCol = core.Fill(m.ColOfRow, len(rows), core.Free), core.Fill(m.RowOfCol, cols, core.Free)
+	if m.unmatchAll(cols); !m.takeFirstFree() {
+		m.unmatchAll(cols)
+		m.takeLeastWanted()
+	}
 	m.visited, m.looked = core.Fill(m.visited, cols, 0), core.Fill(m.looked, len(rows), 0)
-	m.start()
 	// Free rounds are the faster in practice. Past √rows of them, rounds of shortest paths alone
 	// bound the whole by O(√rows × entries).
-	for free := int32(core.Tune("free", math.Sqrt(float64(len(rows))))); len(m.Unserved) > 0; {
+	for free := int32(math.Sqrt(float64(len(rows)))); len(m.Unserved) > 0; {
 		m.round++
 		team.Check()
 		before, layered := len(m.Unserved), m.round > free
@@ -65,60 +66,6 @@ func (m *Matcher[W]) Match(rows []core.Row[W], cols int, team *shard.Team) {
 // Reached reports whether an unserved row can get to a column by moving others along. These
 // columns and the rows that are not matched to them are a vertex cover of the matching's size.
 func (m *Matcher[W]) Reached(col int) bool { return len(m.Unserved) > 0 && m.visited[col] == m.round }
-
-// demand is what a column knows of the rows that have not yet chosen.
-type demand struct {
-	// count has taken added once the column is matched. rows is their numbers, XORed together,
-	// which is the row itself when only one is left.
-	count, rows int32
-}
-
-const taken = 1 << 30
-
-func (m *Matcher[W]) start() {
-	m.demands, m.queue, m.Unserved = core.Fill(m.demands, len(m.RowOfCol), demand{}), m.queue[:0], m.Unserved[:0]
-	for row := range m.rows {
-		for _, col := range m.rows[row].Cols {
-			m.demands[col] = demand{m.demands[col].count + 1, m.demands[col].rows ^ int32(row)}
-		}
-	}
-	for col, d := range m.demands {
-		if d.count == 1 {
-			m.queue = append(m.queue, int32(col))
-		}
-	}
-	for _, forced := range [2]bool{true, false} {
-		for row := range int32(len(m.rows)) {
-			for len(m.queue) > 0 {
-				d := m.demands[m.queue[len(m.queue)-1]]
-				if m.queue = m.queue[:len(m.queue)-1]; d.count == 1 {
-					m.choose(d.rows)
-				}
-			}
-			if m.ColOfRow[row] < 0 && (len(m.rows[row].Cols) == 1) == forced {
-				m.choose(row)
-			}
-		}
-	}
-}
-
-// choose gives a row its least wanted free column, and queues those that one row is left to want.
-func (m *Matcher[W]) choose(row int32) {
-	least := int64(taken) << 32
-	for _, col := range m.rows[row].Cols {
-		d := &m.demands[col]
-		least = min(least, int64(d.count)<<32|int64(col))
-		if d.count, d.rows = d.count-1, d.rows^row; d.count == 1 {
-			m.queue = append(m.queue, col)
-		}
-	}
-	if col := int32(least); least>>32 < taken {
-		m.ColOfRow[row], m.RowOfCol[col] = col, row
-		m.demands[col].count += taken
-	} else {
-		m.Unserved = append(m.Unserved, row)
-	}
-}
 
 // layer numbers the rows by their distance from the free ones.
 func (m *Matcher[W]) layer() {

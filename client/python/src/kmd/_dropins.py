@@ -91,9 +91,7 @@ def lapjv(
         raise ValueError("2-dimensional array expected")
     limited = cost_limit < np.inf
     if costs.shape[0] != costs.shape[1] and not (extend_cost or limited):
-        raise ValueError(
-            "Square cost array expected; pass extend_cost=True for another shape."
-        )
+        raise ValueError("Square cost array expected; pass extend_cost=True for another shape.")
     options = {"unmatched_cost": cost_limit / 2} if limited else {"partial": True}
     result = _solve_as_floats_would(costs, **options)
     rows, cols = result.rows, result.cols
