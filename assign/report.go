@@ -152,7 +152,7 @@ func (r *run[W]) reportDuals() {
 	}
 	var exact [2][]int64
 	for side, duals := range r.duals {
-		r.floatDuals[side] = append(core.Resize(r.floatDuals[side], 1)[:0], make([]float64, len(duals))...)
+		r.floatDuals[side] = core.Resize(r.floatDuals[side], max(1, len(duals)))[:len(duals)] // never nil
 		for k, dual := range duals {
 			r.floatDuals[side][k] = float64(dual)/float64(r.sign) + 0 // adding 0 turns -0 into 0
 			if !(math.Abs(r.floatDuals[side][k]) <= math.MaxFloat64) {
