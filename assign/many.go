@@ -119,7 +119,7 @@ func (r *run[W]) fill(view core.View) bool {
 	}
 	for row, used := range r.flow.Used {
 		for _, p := range used {
-			r.addPair(view, row, int(p.Other), p.Cost)
+			r.addPair(&view, row, int(p.Other), p.Cost)
 		}
 		if r.options.Duals {
 			r.setDual(view, rowSide, row, r.flow.RowDual(int32(row)))
@@ -140,7 +140,7 @@ func (r *run[W]) serveInParts(view core.View) bool {
 	for row, used := range r.flow.Used {
 		for _, p := range used {
 			if r.stuck[rows][row] && !r.stuck[cols][p.Other] {
-				r.addPair(view, row, int(p.Other), p.Cost)
+				r.addPair(&view, row, int(p.Other), p.Cost)
 			}
 		}
 	}

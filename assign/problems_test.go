@@ -38,6 +38,11 @@ var families = []family{
 	{"lowrank", false, func(_ *rand.Rand, a, b [2]float64) float64 { return a[0]*b[0] + a[1]*b[1] }},
 	{"product", true, func(_ *rand.Rand, a, b [2]float64) float64 { return math.Floor(a[0]*300) * math.Floor(b[0]*300) }},
 	{"line", false, func(_ *rand.Rand, a, b [2]float64) float64 { return (a[0] - b[0] - 1) * (a[0] - b[0] - 1) }},
+	{"distance", false, func(_ *rand.Rand, a, b [2]float64) float64 { return math.Abs(a[0] - b[0]) }},
+	{"twin columns", false, func(_ *rand.Rand, a, b [2]float64) float64 { return math.Sin(9 * a[0] * math.Floor(1+5*b[0])) }},
+	{"twin rows", true, func(_ *rand.Rand, a, b [2]float64) float64 {
+		return math.Floor(99 * math.Sin(9*b[0]*math.Floor(1+5*a[0])))
+	}},
 	{"offsets", true, func(r *rand.Rand, a, b [2]float64) float64 { return math.Floor(9000*(a[0]+b[0]) + 99*r.Float64()) }},
 	{"fillers", false, func(r *rand.Rand, _, _ [2]float64) float64 { return []float64{1e32, r.Float64()}[r.IntN(2)] }},
 	{"heavy", false, func(r *rand.Rand, _, _ [2]float64) float64 { return math.Exp(8 * r.NormFloat64()) }},

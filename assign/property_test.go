@@ -171,3 +171,36 @@ func TestASolverForgetsItsLastProblem(t *testing.T) {
 		}
 	})
 }
+
+func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
+	s := &Solver{listsOnly: true}
+	eachSeed(t, 100, func(rng *rand.Rand, name string) {
+		p := problem{rows: 130 + 20*rng.IntN(3), cols: 130 + 20*rng.IntN(3), whole: rng.IntN(2) == 0}
+		p.options = Options{Duals: true, Maximize: rng.IntN(2) == 0}
+		seeds, twinRows := rng.Perm(200), rng.IntN(2) == 0
+		for row := range p.rows {
+			p.costs = append(p.costs, nil)
+			for col := range p.cols {
+				kind, other := seeds[col]%7, row
+				if twinRows {
+					kind, other = seeds[row]%7, col
+				}
+				cost := 50 * math.Sin(float64((1+kind)*seeds[other]))
+				if p.whole {
+					cost = math.Floor(cost)
+				}
+				p.costs[row] = append(p.costs[row], cost)
+			}
+		}
+		for _, twins := range []bool{true, false} {
+			forms := p.forms(rng)
+			want := solveAndVerify(t, s, forms["sparse"], p.options, name)
+			for form, m := range forms {
+				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) || twins && !m.IsSparse() && s.result.Stats.Engine != "capacity" {
+					t.Fatalf("%s %s: got %v from the %s engine, want %v", name, form, got, s.result.Stats.Engine, want)
+				}
+			}
+			p.costs[rng.IntN(p.rows)][rng.IntN(p.cols)] = -1000
+		}
+	})
+}

@@ -68,16 +68,18 @@ var errTotal = errors.New("the optimal total is too large for int64; use floats"
 
 // sortPairs fills order by a counting sort on the rows. It leaves next[row] at the row's end.
 func (r *run[W]) sortPairs() {
-	r.next, r.order = core.Fill(r.next, r.matrix.Rows+1, 0), core.Resize(r.order, len(r.pairs))
-	for _, p := range r.pairs {
-		r.next[p.at[rowSide]+1]++
+	r.next, r.order = core.Fill(r.next, r.matrix.Rows, 0), core.Resize(r.order, len(r.pairs))
+	next, pairs := r.next, r.pairs
+	for k := range pairs {
+		next[pairs[k].at[rowSide]]++
 	}
-	for row := range r.matrix.Rows {
-		r.next[row+1] += r.next[row]
+	var start int32
+	for row, count := range next {
+		next[row], start = start, start+count
 	}
-	for k, p := range r.pairs {
-		r.order[r.next[p.at[rowSide]]] = int32(k)
-		r.next[p.at[rowSide]]++
+	for k := range pairs {
+		at := &next[pairs[k].at[rowSide]]
+		r.order[*at], *at = int32(k), *at+1
 	}
 }
 
@@ -85,11 +87,12 @@ func (r *run[W]) reportPairs() {
 	result := &r.result
 	r.sortPairs()
 	r.colUsed = core.Fill(r.colUsed, r.matrix.Cols, false)
-	result.Pairs, result.Costs = slices.Grow(result.Pairs, len(r.pairs)), slices.Grow(result.Costs, len(r.pairs))
+	pairs, costs := core.Resize(result.Pairs, len(r.pairs)), core.Resize(result.Costs, len(r.pairs))
+	result.Pairs, result.Costs = pairs, costs
 	var total sum
 	var from int32
 	unsign := 1 / float64(r.sign)
-	for row, to := range r.next[:r.matrix.Rows] {
+	for row, to := range r.next {
 		if to == from {
 			result.UnmatchedRows = append(result.UnmatchedRows, row)
 		} else if to-from > 1 {
@@ -99,7 +102,7 @@ func (r *run[W]) reportPairs() {
 			p := &r.pairs[r.order[from]]
 			cost := float64(p.cost) * unsign
 			r.colUsed[p.at[colSide]] = true
-			result.Pairs, result.Costs = append(result.Pairs, [2]int{row, int(p.at[colSide])}), append(result.Costs, cost)
+			pairs[from][0], pairs[from][1], costs[from] = row, int(p.at[colSide]), cost
 			if total.add(cost); result.Exact != nil {
 				result.Exact.Costs = append(result.Exact.Costs, int64(p.cost/r.sign))
 				result.Exact.Total += int64(p.cost / r.sign)

@@ -16,6 +16,8 @@ type run[W core.Number] struct {
 	*Solver
 	sign, exit W
 	whole      bool
+	// local says that a sparse matrix may have long chains of neighbours, as a band or a plane has.
+	local bool
 	// preloaded says that the lists already hold the whole view.
 	preloaded bool
 
@@ -93,7 +95,7 @@ func (r *run[W]) solve() {
 		return
 	}
 	switch view = r.ordered(view); {
-	case r.matchRows(view, false):
+	case r.solveTwins(view) || r.matchRows(view, false):
 		r.coverRows(view)
 	case r.options.Partial:
 		r.solveInParts(view)
@@ -124,7 +126,7 @@ func (r *run[W]) matchRows(view core.View, feasible bool) bool {
 	r.planShards()
 	r.rough = r.options.Approximate && r.options.fullSize()
 	if r.result.Stats.Engine = "sparse"; s.Source == nil {
-		pace.Approximate = r.rough
+		pace.Approximate, pace.Local = r.rough, r.local
 		s.Solve(pace)
 	} else {
 		r.result.Stats.Engine = "shortlist"
@@ -138,7 +140,7 @@ func (r *run[W]) matchRows(view core.View, feasible bool) bool {
 	}
 	for row, col := range s.ColOfRow {
 		if col >= 0 {
-			r.addPair(view, row, int(col), s.Held[row])
+			r.addPair(&view, row, int(col), s.Held[row])
 		}
 	}
 	if r.options.Duals || r.rough {
@@ -184,9 +186,12 @@ func (r *run[W]) markRetired(view core.View) {
 	r.markStuck(view, s.Unserved, s.RowOfCol, func(col int) bool { return s.Price[col] == -core.Inf[W]() })
 }
 
-func (r *run[W]) addPair(view core.View, row, col int, cost W) {
+func (r *run[W]) addPair(view *core.View, row, col int, cost W) {
 	row, col = view.Cell(row, col)
-	r.pairs = append(r.pairs, pair[W]{[2]int32{int32(row), int32(col)}, cost})
+	// An array literal would be built on the stack, and reading it back whole stalls the CPU.
+	r.pairs = append(r.pairs, pair[W]{})
+	p := &r.pairs[len(r.pairs)-1]
+	p.at[rowSide], p.at[colSide], p.cost = int32(row), int32(col), cost
 }
 
 // setDual records the dual of one of a view's rows or columns.
@@ -221,7 +226,7 @@ func (r *run[W]) match() {
 	}
 	for row, col := range colOfRow {
 		if col >= 0 {
-			r.addPair(view, row, int(col), 1)
+			r.addPair(&view, row, int(col), 1)
 		}
 	}
 	if r.short == 0 {

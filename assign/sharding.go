@@ -20,12 +20,17 @@ func bandOrder(m *matrix.Matrix, transposer *sparse.Transposer, team *shard.Team
 }
 
 // wantsOrder is the cheap look at whether a sparse matrix hides a band that is worth finding.
-func wantsOrder(m *matrix.Matrix, shards int) bool {
+// local is false only if it has looked, and seen the fast growth of a random graph.
+func wantsOrder(m *matrix.Matrix, shards int) (wanted, local bool) {
 	if !m.IsSparse() || len(m.Indices) == m.Rows*m.Cols || shards <= 1 && min(m.Rows, m.Cols) < orderRows {
-		return false
+		return false, true
 	}
 	pattern := sparse.Pattern(m)
-	return len(m.Indices) > 0 && !shard.IsBanded(pattern) && (shards > 1 || shard.MayHideBand(pattern))
+	if len(m.Indices) == 0 || shard.IsBanded(pattern) {
+		return false, true
+	}
+	wanted = shards > 1 || shard.MayHideBand(pattern)
+	return wanted, wanted
 }
 
 // ordered returns a whole view in band order, if that pays.
@@ -34,7 +39,8 @@ func (r *run[W]) ordered(view core.View) core.View {
 		return view
 	}
 	r.team.Enter(shard.Ordering)
-	if wantsOrder(&r.matrix, r.options.Shards) {
+	wanted, local := wantsOrder(&r.matrix, r.options.Shards)
+	if r.local = local; wanted {
 		order := bandOrder(&r.matrix, &r.loader.Transposer, &r.team)
 		if view.Rows, view.Cols = order.Rows, order.Cols; view.Flipped {
 			view.Rows, view.Cols = view.Cols, view.Rows

@@ -41,6 +41,7 @@ type Solver struct {
 
 	small      small.Engine
 	thinner    dense.Thinner
+	twins      dense.Twins
 	cleaner    sparse.Cleaner
 	transposer sparse.Transposer
 	lanes      [kernel.Lanes]float64
@@ -196,12 +197,12 @@ func (s *Solver) tooLarge(largest float64) (err error) {
 // less. It returns false for a large dense matrix, whose first pass is left to an engine.
 func (s *Solver) survey(limit float64, costsMatter bool) bool {
 	m, sign := &s.matrix, s.options.sign()
-	if m.IsSparse() {
-		must(s.cleaner.Deduplicate(m, costsMatter))
-		*m = s.cleaner.Clean
-	}
 	if m.IsSparse() || s.isSmall() || m.Values.Len() == 0 {
-		s.surveyValues()
+		// A matching minds a repeated pair only if it may be both allowed and forbidden.
+		if s.surveyValues(); m.IsSparse() && (costsMatter || s.seen.HasInf || s.seen.HasNaN) {
+			must(s.cleaner.Deduplicate(m, costsMatter))
+			*m = s.cleaner.Clean
+		}
 		return true
 	}
 	s.team.Enter(shard.Reading)
@@ -259,7 +260,7 @@ func (s *Solver) solveSmall() bool {
 	for row, col := range e.ColOfRow {
 		cost := e.Cost(row, int(col))
 		if cost < r.exit {
-			r.addPair(view, row, int(col), cost)
+			r.addPair(&view, row, int(col), cost)
 		} else {
 			e.Price[col] = 0 // as it is but for rounding
 		}

@@ -53,11 +53,13 @@ DENSE: dict[str, Family] = {
     "very-tall": lambda r, n: r.random((20 * n, n // 20)),
     "wide-lowrank": lambda r, n: r.random((n // 2, 4)) @ r.random((4, n)),
     "duplicate-rows": lambda r, n: r.random((n // 50, n))[r.integers(0, n // 50, n)],
+    "duplicate-columns": lambda r, n: np.repeat(_plane(r, n, n // 50), 50, axis=1),
     "few-values": lambda r, n: np.floor(5 * _plane(r, n, n)),
     "rounded": lambda r, n: np.floor(1000 * _plane(r, n, n)),
     "heavy-tails": lambda r, n: r.pareto(0.7, (n, n)) * r.pareto(1, (n, 1)),
     "fillers": _fillers,
     "line": lambda r, n: np.abs(r.random((n, 1)) - r.random(n)),
+    "city-block": lambda r, n: cdist(r.random((n, 2)), r.random((n, 2)), "cityblock"),
     "noisy-product": lambda r, n: np.outer(r.random(n), r.random(n)) + 1e-3 * r.random((n, n)),
     "farthest": lambda r, n: -_plane(r, n, n),
 }

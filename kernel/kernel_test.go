@@ -167,6 +167,42 @@ func TestBestTwo(t *testing.T) {
 	}
 }
 
+func TestBidAgreesWithGo(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for n := range 120 {
+		rows, cols := 1+n%40, 1+rng.IntN(20)
+		a := Auction[float64]{Epsilon: 0.3, MaxGap: 5, Exit: inf, None: inf}
+		for range rows {
+			length := rng.IntN(n + 1)
+			list := List[float64]{guarded[int32](t, length, 0), guarded[float64](t, length, 0), []float64{inf, 3}[rng.IntN(2)]}
+			for k := range length {
+				list.Cols[k], list.Costs[k] = rng.Int32N(int32(cols)), float64(rng.IntN(30))
+			}
+			a.Lists = append(a.Lists, list)
+		}
+		if n%3 == 0 {
+			a.Exit, cols = 4, cols+rows
+		}
+		queue := guarded[int32](t, rows, 0)
+		for k, row := range rng.Perm(rows) {
+			queue[k] = int32(row)
+		}
+		var want []any
+		for _, table := range slices.Backward(Available()) {
+			a.Price, a.Holders = guarded[float64](t, cols, 0), guarded[int32](t, cols, 0)
+			for col := range cols {
+				a.Price[col], a.Holders[col] = -float64(col%3), int32(col%4-2)
+			}
+			outcomes := guarded[int32](t, rows, 0)
+			got := []any{outcomes[:Bid(table, &a, queue, outcomes)], a.Price, a.Holders}
+			if want != nil && !reflect.DeepEqual(got, want) {
+				t.Fatalf("%s, case %d: got %v, want %v", table.Name, n, got, want)
+			}
+			want = got
+		}
+	}
+}
+
 func TestChoose(t *testing.T) {
 	all := available
 	defer func() { available = all }()

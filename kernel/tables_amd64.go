@@ -20,7 +20,7 @@ func assemblyTables() []*Table {
 }
 
 var avx512 = Table{
-	Name: "avx512", BestTwo: asm.BestTwo, ranks: asm.RanksAVX512, search: asm.SearchAVX512,
+	Name: "avx512", BestTwo: asm.BestTwo, bid: asm.Bid, ranks: asm.RanksAVX512, search: asm.SearchAVX512,
 	rows: [4]rowKernels{
 		{asm.SurveyF64AVX512, asm.MinimaF64AVX512, asm.BelowF64AVX512, asm.LowerF64AVX512, asm.FirstUnderF64AVX512, asm.PackF64AVX512},
 		{asm.SurveyF32AVX512, asm.MinimaF32AVX512, asm.BelowF32AVX512, asm.LowerF32AVX512, asm.FirstUnderF32AVX512, asm.PackF32AVX512},
@@ -30,7 +30,7 @@ var avx512 = Table{
 }
 
 var avx2 = Table{
-	Name: "avx2", BestTwo: asm.BestTwo, ranks: asm.RanksAVX2, search: asm.SearchAVX2,
+	Name: "avx2", BestTwo: asm.BestTwo, bid: asm.Bid, ranks: asm.RanksAVX2, search: asm.SearchAVX2,
 	rows: [4]rowKernels{
 		{asm.SurveyF64AVX2, asm.MinimaF64AVX2, asm.BelowF64AVX2, asm.LowerF64AVX2, asm.FirstUnderF64AVX2, asm.PackF64AVX2},
 		{asm.SurveyF32AVX2, asm.MinimaF32AVX2, asm.BelowF32AVX2, asm.LowerF32AVX2, asm.FirstUnderF32AVX2, asm.PackF32AVX2},

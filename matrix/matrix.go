@@ -119,8 +119,9 @@ func (m *Matrix) checkSparse() error {
 			return fmt.Errorf("row %d: the offsets go backwards, from %d to %d", row, m.Offsets[row], m.Offsets[row+1])
 		}
 	}
-	for at, col := range m.Indices {
-		if uint32(col) >= uint32(m.Cols) {
+	sound := soundPrefix(m.Indices, m.Cols)
+	for k, col := range m.Indices[sound:] {
+		if at := sound + k; uint32(col) >= uint32(m.Cols) {
 			row := 0
 			for m.Offsets[row+1] <= int64(at) {
 				row++
@@ -129,4 +130,15 @@ func (m *Matrix) checkSparse() error {
 		}
 	}
 	return nil
+}
+
+// soundPrefix counts indices that are in range, eight at a time.
+func soundPrefix(indices []int32, cols int) (n int) {
+	for ; n+8 <= len(indices); n += 8 {
+		c := (*[8]int32)(indices[n:])
+		if max(uint32(c[0]), uint32(c[1]), uint32(c[2]), uint32(c[3]), uint32(c[4]), uint32(c[5]), uint32(c[6]), uint32(c[7])) >= uint32(cols) {
+			break
+		}
+	}
+	return n
 }

@@ -164,6 +164,9 @@ func SearchAVX2(packed *float64, stride int, price *float64, slack *float64, ran
 func BestTwo(cols []int32, costs []float64, price []float64) (at int, best float64, second float64)
 
 //go:noescape
+func Bid(lists *byte, queue *int32, n int, price *float64, cols int, holders *int32, outcomes *int32, epsilon float64, maxGap float64, exit float64, exits int) int
+
+//go:noescape
 func Prefetch(first *byte, second *byte, lines int)
 
 //go:noescape

@@ -3,24 +3,25 @@ package core
 import (
 	"math"
 	"slices"
+
+	"github.com/kmd-solver/kmd/kernel"
 )
 
 // The auction only supplies prices, so none of these can make an answer wrong.
 const (
 	// stragglers is the share of rows that a phase may leave free: the last ones bid the longest.
-	stragglers = 0.002
+	// Sparse rows leave fewer, as their searches are longer, and local ones leave none.
+	stragglers, sparseStragglers = 0.002, 0.0001
 	// maxStep caps a bid, in units of ε, so that a filler never becomes a price.
 	maxStep = 64
 	// A phase that takes more bids or new shortlists a row than these is a price war.
-	warBids, warRelists = 100.0, 8.0
+	warBids, warRelists = 100, 8.0
 	// doubtBids takes the place of warBids until the problem is known to be feasible.
-	doubtBids = 20
-	// probeRelists takes the place of warRelists at first, so that too small an ε is soon given up.
-	probeRelists = 0.15
+	doubtBids = 10
+	// So that too small an ε is soon given up, probeRelists takes the place of warRelists in the first
+	// phase, and earlyRelists until one has settled. The clustered and cities families set them.
+	probeRelists, earlyRelists = 0.15, 3
 )
-
-// lookAhead is how many bids ahead a shortlist is fetched.
-const lookAhead = 6
 
 // bidders are the rows of one lane that have no column.
 type bidders struct {
@@ -30,6 +31,8 @@ type bidders struct {
 	// reclaimed columns have been taken out of the pool.
 	reclaimed []int32
 	budget    int
+	// overflowed says that an integer price has passed lowestPrice.
+	overflowed bool
 }
 
 // auction is the state of Bertsekas's forward auction.
@@ -37,8 +40,8 @@ type bidders struct {
 // When places are to stay empty, implicit rows of zero cost fill them: they hold the pool,
 // which is the dearest columns. An exit is a column of the row's own, numbered after the rest.
 type auction[W Number] struct {
-	epsilon W
-	leave   int
+	kernel.Auction[W]
+	leave int
 	// dearest holds the columns outside the pool, by minus a price that they once had.
 	dearest Heap[W]
 	// level is the lowest price in the pool.
@@ -57,68 +60,38 @@ func (j *bidJob[W]) Do(worker int) {
 
 // bid lets the lane's rows bid, and those that they evict, until at most leave are left.
 func (l *lane[W]) bid(leave int) {
-	s, inf := l.State, Inf[W]()
-	epsilon, price, holders := s.auction.epsilon, s.Price, s.RowOfCol
-	limit, exits := W(min(maxStep*float64(epsilon), float64(inf)/8)), len(price)-len(s.Rows)
 	for len(l.queue) > leave && l.work < l.budget {
 		if l.work += len(l.queue); l.work >= l.nextCheck {
 			l.nextCheck = l.work + checkEvery/16
-			s.Team.Check()
+			l.Team.Check()
 		}
-		next := l.next[:0]
-		for k, row := range l.queue {
-			if k+2*lookAhead < len(l.queue) {
-				s.prefetchRow(l.queue[k+2*lookAhead])
-			}
-			if k+lookAhead < len(l.queue) {
-				s.prefetchList(l.queue[k+lookAhead])
-			}
-			list := &s.Rows[row]
-			at, best, second := s.bestTwo(list.Cols, list.Costs, price)
-			col := int32(Free)
-			if at >= 0 {
-				col = list.Cols[at]
-			}
-			if s.Exit != inf {
-				if out := s.Exit - price[exits+int(row)]; out < best {
-					col, best, second = int32(exits)+row, out, best
-				} else if out < second {
-					second = out
-				}
-			}
-			if list.Bound < second {
-				if second = list.Bound; best-epsilon/2 > second {
-					l.stale = append(l.stale, row)
-					continue
-				}
-			}
-			if col < 0 {
-				continue
-			}
-			step := limit
-			if second < best+limit {
-				step = second - best
-			}
-			if price[col] -= step + epsilon; !IsFloat[W]() && price[col] < s.lowestPrice() {
-				l.budget = 0
-				return
-			}
-			evicted := holders[col]
-			switch holders[col] = row; {
-			case evicted == Free:
-			case evicted == pooled:
-				l.reclaimed = append(l.reclaimed, col)
-			case len(s.lanes) == 1 || s.home[evicted] == l.id:
-				if next = append(next, evicted); len(next) <= lookAhead {
-					s.prefetchList(evicted)
-				}
+		l.next = Resize(l.next, len(l.queue))
+		noted := kernel.Bid(l.Kernel, &l.auction.Auction, l.queue, l.next)
+		if noted < 0 {
+			l.overflowed = true
+			return
+		}
+		l.queue = l.queue[:0]
+		for _, outcome := range l.next[:noted] {
+			switch {
+			case outcome < 0:
+				l.reclaimed = append(l.reclaimed, -2-outcome)
+			case outcome >= kernel.Stale:
+				l.stale = append(l.stale, outcome-kernel.Stale)
+			case len(l.lanes) == 1 || l.home[outcome] == l.id:
+				l.queue = append(l.queue, outcome)
 			default:
-				l.outbox = append(l.outbox, evicted)
+				l.outbox = append(l.outbox, outcome)
 			}
 		}
-		l.queue, l.next = next, l.queue
+		for _, row := range l.queue[:min(len(l.queue), fetchedFirst)] {
+			l.prefetchList(row)
+		}
 	}
 }
+
+// fetchedFirst is the number of bids at the start of a round that the kernel does not fetch for.
+const fetchedFirst = 6
 
 // lowestPrice is where integer prices would stop being exact, once a search has added to them.
 func (s *State[W]) lowestPrice() W {
@@ -167,8 +140,8 @@ func (s *State[W]) fillPool(spare int) {
 }
 
 // exchange passes rows between lanes, after new shortlists and the implicit rows' bids.
-// It returns the number of rows still to bid, and whether a lane is over its budget.
-func (s *State[W]) exchange() (waiting int, war bool) {
+// It returns the number of rows still to bid.
+func (s *State[W]) exchange() (waiting int) {
 	stale := s.lanes[0].stale
 	for k := range s.lanes {
 		l := &s.lanes[k]
@@ -182,7 +155,7 @@ func (s *State[W]) exchange() (waiting int, war bool) {
 			s.auction.dearest.Push(-s.Price[col], col)
 		}
 		for range l.reclaimed {
-			s.pool(s.auction.epsilon)
+			s.pool(s.auction.Epsilon)
 		}
 		l.stale, l.outbox, l.reclaimed = l.stale[:0], l.outbox[:0], l.reclaimed[:0]
 	}
@@ -194,33 +167,55 @@ func (s *State[W]) exchange() (waiting int, war bool) {
 	}
 	s.lanes[0].stale = stale[:0]
 	for k := range s.lanes {
-		waiting, war = waiting+len(s.lanes[k].queue), war || s.lanes[k].work >= s.lanes[k].budget
+		waiting += len(s.lanes[k].queue)
 	}
-	return waiting, war
+	return waiting
+}
+
+// shareBudget shares out the bids that are left of a phase's, and reports whether any are. The lanes
+// draw on one budget, as the last bids may all fall to one of them.
+func (s *State[W]) shareBudget(bids int) bool {
+	for k := range s.lanes {
+		if bids -= s.lanes[k].work; s.lanes[k].overflowed {
+			return false
+		}
+	}
+	for k := range s.lanes {
+		s.lanes[k].budget = s.lanes[k].work + 1 + bids/max(1, len(s.lanes)-1)
+	}
+	return bids > 0
 }
 
 // phase runs the auction at one ε, and reports whether it ended without a price war.
-func (s *State[W]) phase(epsilon W, spare int, leave, relists float64) bool {
+func (s *State[W]) phase(epsilon W, spare int, relists float64) bool {
 	rows := len(s.Rows)
-	s.auction.epsilon, s.auction.leave = epsilon, int(leave*float64(rows))
 	s.RowOfCol = Fill(s.RowOfCol, len(s.Price), Free)
-	bids := warBids
-	if s.feasible != nil {
-		bids = doubtBids
+	s.auction.Auction = kernel.Auction[W]{
+		Lists: s.Rows, Price: s.Price, Holders: s.RowOfCol, Exit: s.Exit, None: Inf[W](), Floor: s.lowestPrice(),
+		Epsilon: epsilon, MaxGap: W(min(maxStep*float64(epsilon), float64(Inf[W]())/8)),
 	}
-	s.enqueue(func(int) bool { return true }, int(bids*float64(rows+spare))/max(1, len(s.lanes)-1))
+	budget := warBids * (rows + spare)
+	if s.feasible != nil {
+		budget = doubtBids * (rows + spare)
+	}
+	s.enqueue(func(int) bool { return true }, budget/max(1, len(s.lanes)-1))
 	if spare > 0 {
 		s.fillPool(spare)
 	}
 	for most := s.Relisted + int(relists*float64(rows)); ; {
 		s.runShards((*bidJob[W])(s))
 		s.lanes[0].bid(s.auction.leave / len(s.lanes))
-		waiting, war := s.exchange()
+		waiting := s.exchange()
 		if waiting <= s.auction.leave {
 			return true
 		}
-		if war || s.Relisted > most {
-			return waiting <= int(stragglers*float64(rows))
+		funded := s.shareBudget(budget)
+		if !funded && s.feasible != nil && !s.hopeless() {
+			budget = warBids * (rows + spare)
+			funded = s.shareBudget(budget)
+		}
+		if !funded || s.Relisted > most {
+			return false
 		}
 	}
 }

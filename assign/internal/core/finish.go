@@ -84,21 +84,30 @@ func (s *State[W]) takeBest(row int32, c choice[W]) bool {
 	return false
 }
 
+// matchGuess keeps the guessed pairs that are tight but for rounding. That breaks the ties which
+// such guesses are full of, and would send searches through them all.
+func (s *State[W]) matchGuess(guess []Pair[W]) {
+	size := func(pair Pair[W]) float64 { return float64(Abs(pair.Cost) + Abs(s.Price[pair.Other])) }
+	var mean, rounding float64
+	for _, pair := range guess {
+		mean += size(pair) / float64(len(guess))
+	}
+	if !s.Whole {
+		rounding = 0x1p-49
+	}
+	for row, pair := range guess {
+		if value := pair.Cost - s.Price[pair.Other]; float64(value-s.choices[row].value) <= rounding*(size(pair)+mean) && value <= s.Exit {
+			s.Match(int32(row), pair.Other, pair.Cost)
+		}
+	}
+}
+
 // matchTight starts the matching afresh, from the rows whose best column is free.
 func (s *State[W]) matchTight(guess []Pair[W]) {
 	s.unmatchAll()
 	s.peak = 0
 	s.choose()
-	for row, pair := range guess {
-		// Rounding breaks the ties that such guesses are full of, and would send searches through them all.
-		price, rounding := s.Price[pair.Other], 0.0
-		if !s.Whole {
-			rounding = 0x1p-49 * float64(Abs(pair.Cost)+Abs(price))
-		}
-		if value := pair.Cost - price; float64(value-s.choices[row].value) <= rounding && value <= s.Exit {
-			s.Match(int32(row), pair.Other, pair.Cost)
-		}
-	}
+	s.matchGuess(guess)
 	for k, c := range s.choices {
 		row := int32(k)
 		switch {
@@ -167,7 +176,7 @@ func (s *State[W]) enqueue(chosen func(row int) bool, budget int) {
 	for k := range s.lanes {
 		l := &s.lanes[k]
 		l.queue, l.stale, l.outbox, l.reclaimed = l.queue[:0], l.stale[:0], l.outbox[:0], l.reclaimed[:0]
-		l.work, l.nextCheck, l.budget = 0, 0, budget
+		l.work, l.nextCheck, l.budget, l.overflowed = 0, 0, budget, false
 	}
 	for row := range s.Rows {
 		if chosen(row) {

@@ -40,11 +40,7 @@ func Inf[W Number]() W {
 }
 
 // Row is a row's shortlist. Every column that it leaves out has a value of Bound or more.
-type Row[W Number] struct {
-	Cols  []int32
-	Costs []W
-	Bound W
-}
+type Row[W Number] = kernel.List[W]
 
 // Pair is one end of a pair, with its cost.
 type Pair[W Number] struct {
@@ -62,7 +58,7 @@ type Source[W Number] interface {
 
 // What RowOfCol and ColOfRow hold in place of a partner.
 const (
-	Free   = -1
+	Free   = kernel.Unheld
 	Exited = -2
 	pooled = -3 // a column that the auction means to leave free
 )
@@ -170,9 +166,14 @@ func Resize[T any](s []T, n int) []T {
 
 // Fill is Resize, with every element set to value.
 func Fill[T any](s []T, n int, value T) []T {
+	const looped = 64
 	s = Resize(s, n)
-	for k := range s {
+	for k := range min(n, looped) {
 		s[k] = value
+	}
+	// copy uses vectors, which a compiled loop does not.
+	for done := looped; done < n; {
+		done += copy(s[done:], s[:min(done, 16*looped)])
 	}
 	return s
 }

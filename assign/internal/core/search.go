@@ -21,8 +21,10 @@ type search[W Number] struct {
 	id      uint16
 	heap    Heap[W]
 	pending []pendingRow[W]
-	touched []int32
-	closed  []Item[W]
+	// deferred holds such events while columns at the same distance are left, as those cost less.
+	deferred []Item[W]
+	touched  []int32
+	closed   []Item[W]
 	// bound is the distance of the nearest end so far: the free column sink, or leaver's exit.
 	bound        W
 	sink, leaver int32
@@ -41,7 +43,7 @@ type pendingRow[W Number] struct {
 }
 
 func (s *search[W]) begin(exit W) {
-	s.heap, s.pending, s.gate = s.heap[:0], s.pending[:0], s.gate[:0]
+	s.heap, s.pending, s.deferred, s.gate = s.heap[:0], s.pending[:0], s.deferred[:0], s.gate[:0]
 	s.bound, s.sink, s.leaver, s.exit, s.holes = Inf[W](), Free, Free, exit, 0
 }
 
@@ -88,12 +90,15 @@ func (s *search[W]) offer(row int32, list *Row[W], base W) {
 // run closes columns until none is nearer than bound. A shard's lane gives up, and returns
 // false, if that takes it outside the shard.
 func (s *search[W]) run() bool {
-	for len(s.heap) > 0 && s.heap[0].Key < s.bound {
+	for {
+		item, found := s.nearest()
+		if !found {
+			return true
+		}
 		if s.work >= s.nextCheck {
 			s.nextCheck = s.work + checkEvery
 			s.Team.Check()
 		}
-		item := s.heap.Pop()
 		if item.ID < 0 {
 			if s.id != 0 {
 				return false
@@ -120,7 +125,21 @@ func (s *search[W]) run() bool {
 			s.scan(row, item.Key-(s.Held[row]-s.Price[col]), false)
 		}
 	}
-	return true
+}
+
+// nearest takes the next column or event that is nearer than bound.
+func (s *search[W]) nearest() (item Item[W], found bool) {
+	for len(s.heap) > 0 && s.heap[0].Key < s.bound && (len(s.deferred) == 0 || s.heap[0].Key <= s.deferred[0].Key) {
+		if item = s.heap.Pop(); item.ID >= 0 {
+			return item, true
+		}
+		s.deferred = append(s.deferred, item)
+	}
+	if len(s.deferred) == 0 || s.deferred[0].Key >= s.bound {
+		return item, false
+	}
+	item, s.deferred = s.deferred[len(s.deferred)-1], s.deferred[:len(s.deferred)-1]
+	return item, true
 }
 
 // extend goes past the end of a row's shortlist: first to a new one, then to the whole row.

@@ -15,9 +15,11 @@ const (
 	firstEpsilon = 0.06
 	// lastEpsilon trades phases against the length of the exact searches.
 	lastEpsilon = 0.002
+	// Past fineRows the searches grow faster than the phases, so the last ε falls as 1/√rows.
+	fineRows = 1e4
 	// epsilonFall is the ratio between phases, and warRise the rise after a price war.
 	epsilonFall = 5
-	warRise     = 16
+	warRise     = 8
 	// roughEpsilon is where an approximate solve stops.
 	roughEpsilon = 1.0 / 8
 	// trialBudget is the sweeps of the shortlists that searches alone get to prove enough, and
@@ -48,6 +50,8 @@ type Pace[W Number] struct {
 	// Feasible, if set, is asked once, at the first sign of trouble, whether every row can be
 	// matched. If not, Solve gives up at once.
 	Feasible func() bool
+	// Local says that sparse rows form long chains, along which the last bids move prices far.
+	Local bool
 	// Approximate keeps the matching of a short auction, and completes it.
 	Approximate bool
 }
@@ -108,7 +112,12 @@ func (s *State[W]) Tied() bool { return s.gauge().tied }
 // Solve matches every row at the least total cost, from fresh shortlists, or else fills in
 // Unserved. There must be a row, and no fewer columns than rows.
 func (s *State[W]) Solve(pace Pace[W]) {
-	s.feasible = pace.Feasible
+	s.feasible, s.auction.leave = pace.Feasible, 0
+	if s.Source != nil {
+		s.auction.leave = int(stragglers * float64(len(s.Rows)))
+	} else if !pace.Local {
+		s.auction.leave = int(sparseStragglers * float64(len(s.Rows)))
+	}
 	s.assignHomes()
 	if pace.Priced {
 		s.settle(slices.Max(s.Price))
@@ -130,6 +139,7 @@ func (s *State[W]) priceAndFinish(pace Pace[W]) {
 	if pace.Priced || s.Source == nil {
 		epsilon = g.width
 	}
+	last *= min(1, math.Sqrt(fineRows/float64(len(s.Rows))))
 	if pace.Approximate {
 		last = roughEpsilon
 	}
@@ -172,18 +182,16 @@ func (s *State[W]) scale(epsilon, width, last float64, spare int) (float64, bool
 		if s.Whole {
 			epsilon = min(epsilon, float64(-s.lowestPrice()/1024))
 		}
-		leave, relists := stragglers, warRelists
-		if s.Source == nil {
-			leave = 0 // the last bids move prices far, which the next phase would do at a smaller ε
+		relists := warRelists
+		if goal == 0 {
+			relists = earlyRelists
 		}
 		if goal == 0 && wars == 0 && epsilon < width {
 			relists = probeRelists
 		}
-		if !s.phase(W(epsilon), spare, leave, relists) {
-			if doubted := s.feasible != nil; s.hopeless() {
+		if !s.phase(W(epsilon), spare, relists) {
+			if len(s.Unserved) > 0 {
 				return epsilon, false
-			} else if doubted {
-				continue
 			}
 			if wars++; wars > maxWars || s.Whole && slices.Min(s.Price) < s.lowestPrice() {
 				return epsilon, false

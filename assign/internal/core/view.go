@@ -38,7 +38,7 @@ func Pick(picked []int32, k int) int {
 }
 
 // Cell returns a pair's row and column in the matrix.
-func (v View) Cell(row, col int) (int, int) {
+func (v *View) Cell(row, col int) (int, int) {
 	row, col = Pick(v.Rows, row), Pick(v.Cols, col)
 	if v.Flipped {
 		return col, row

@@ -22,24 +22,13 @@ type Monge[W core.Number] struct {
 // mongeProbes is the number of 2 × 2 minors that must agree with the order.
 const mongeProbes = 256
 
+// Keys within flatShare of their spread are ties but for rounding. Each round halves them, or so.
+const flatShare, mongeRounds = 1e-12, 32
+
 // Price finds that order from a few rows and columns. If a sample of minors agrees with it, it
 // sets the prices under which each row likes its own column best, and returns true.
 func (m *Monge[W]) Price(costs Costs[W], n int, price []W) bool {
-	// The difference of two rows of a Monge matrix is monotone, and so is that of two columns.
-	// It is most telling for the two that lie furthest apart.
-	byRows := func(a, b int32) {
-		m.cols = core.Resize(m.cols, n)
-		for col := range m.cols {
-			m.cols[col] = core.Item[W]{Key: costs.Cost(int(a), col) - costs.Cost(int(b), col), ID: int32(col)}
-		}
-	}
-	byRows(int32(core.Scatter(0, n/2)), int32(n/2+core.Scatter(1, n/2)))
-	first, last := slices.MinFunc(m.cols, byKey).ID, slices.MaxFunc(m.cols, byKey).ID
-	m.rows = core.Resize(m.rows, n)
-	for row := range m.rows {
-		m.rows[row] = core.Item[W]{Key: costs.Cost(row, int(first)) - costs.Cost(row, int(last)), ID: int32(row)}
-	}
-	byRows(slices.MinFunc(m.rows, byKey).ID, slices.MaxFunc(m.rows, byKey).ID)
+	m.order(costs, n)
 	if !m.agrees(costs, n) {
 		return false
 	}
@@ -57,6 +46,49 @@ func (m *Monge[W]) Price(costs Costs[W], n int, price []W) bool {
 		price[right], m.Diagonal[below] = sum, core.Pair[W]{Other: int32(right), Cost: own}
 	}
 	return true
+}
+
+// order keys the rows and columns. The difference of two rows of a Monge matrix is monotone, and so
+// is that of two columns. It is most telling for the two that lie furthest apart. Where it is flat
+// beyond them, as for distances on a line, each round moves them further out.
+func (m *Monge[W]) order(costs Costs[W], n int) {
+	m.rows, m.cols = core.Resize(m.rows, n), core.Resize(m.cols, n)
+	top, bottom := int32(core.Scatter(0, n/2)), int32(n/2+core.Scatter(1, n/2))
+	spread, flatRows := 0.0, false
+	for round := 0; ; round++ {
+		for col := range m.cols {
+			m.cols[col] = core.Item[W]{Key: costs.Cost(int(top), col) - costs.Cost(int(bottom), col), ID: int32(col)}
+		}
+		first, last, flat := ends(m.cols, round)
+		was := spread
+		spread = float64(m.cols[last].Key) - float64(m.cols[first].Key)
+		if round > 0 && (!flat && !flatRows || round == mongeRounds || spread <= was*(1+flatShare)) {
+			return
+		}
+		for row := range m.rows {
+			m.rows[row] = core.Item[W]{Key: costs.Cost(row, int(first)) - costs.Cost(row, int(last)), ID: int32(row)}
+		}
+		top, bottom, flatRows = ends(m.rows, round)
+	}
+}
+
+// ends returns items of least and greatest key, and whether several tie for those places.
+func ends[W core.Number](items []core.Item[W], round int) (first, last int32, flat bool) {
+	least, most := float64(items[0].Key), float64(items[0].Key)
+	for _, item := range items {
+		least, most = min(least, float64(item.Key)), max(most, float64(item.Key))
+	}
+	near, tied, start := flatShare*(most-least), 0, core.Scatter(round, len(items))
+	for _, part := range [2][]core.Item[W]{items[start:], items[:start]} {
+		for _, item := range part {
+			if key := float64(item.Key); key <= least+near {
+				first, tied = item.ID, tied+1
+			} else if key >= most-near {
+				last, tied = item.ID, tied+1
+			}
+		}
+	}
+	return first, last, tied > 2 && near > 0
 }
 
 func byKey[W core.Number](a, b core.Item[W]) int {

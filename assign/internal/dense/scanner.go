@@ -18,11 +18,12 @@ type Scanner[W core.Number] struct {
 	// Line is the costs, and Ahead those to be scanned next, if known.
 	Line, Ahead matrix.Values
 
-	lanes  [kernel.Lanes]W
-	ranks  [kernel.Lanes]int64
-	masks  []uint64
-	found  core.Row[W]
-	values []W
+	fixedRank int64
+	lanes     [kernel.Lanes]W
+	ranks     [kernel.Lanes]int64
+	masks     []uint64
+	found     core.Row[W]
+	values    []W
 }
 
 func floats[W core.Number](s []W) []float64 {

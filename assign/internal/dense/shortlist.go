@@ -1,6 +1,7 @@
 package dense
 
 import (
+	"cmp"
 	"math/bits"
 
 	"github.com/kmd-solver/kmd/assign/internal/core"
@@ -9,10 +10,14 @@ import (
 // Room is the most columns that a shortlist holds.
 const Room = 96
 
-// boundRank is the rank among the 32 lanes' minima that becomes a row's bound. It trades the cost
-// of a bid against the number of rescans, which cost more in a long row: rank 20 lists about
-// 33 columns, and rank 28 about 70. The geometric family sets it.
-func boundRank(cols int) int64 { return int64(min(28, 20+max(0, cols-1000)/300)) }
+// A row's bound is the minimum of one of the 32 lanes. That lane's rank trades the cost of a bid against
+// the number of rescans: shortRank lists about 33 columns, and longRank about 70.
+const shortRank, longRank = 20, 28
+
+// boundRank rises with the cost of a rescan. The geometric family sets it.
+func (s *Scanner[W]) boundRank() int64 {
+	return cmp.Or(s.fixedRank, int64(min(longRank, shortRank+max(0, s.Line.Len()-1000)/300)))
+}
 
 // enoughTies is the length up to which a shortlist is filled with columns that tie with its bound.
 const enoughTies = 24
@@ -27,7 +32,7 @@ func (s *Scanner[W]) List(list *core.Row[W], price []W, rowOfCol []int32, self i
 func (s *Scanner[W]) listFromLanes(list *core.Row[W], price []W, rowOfCol []int32, self int) {
 	list.Bound = core.Inf[W]()
 	if s.Line.Len() > Room {
-		list.Bound = s.rankedLane(boundRank(s.Line.Len()))
+		list.Bound = s.rankedLane(s.boundRank())
 	}
 	found := s.Below(price, justUnder(list.Bound))
 	if len(found.Cols) > Room {
@@ -36,7 +41,7 @@ func (s *Scanner[W]) listFromLanes(list *core.Row[W], price []W, rowOfCol []int3
 		list.Bound = found.Bound
 	}
 	list.Cols, list.Costs = append(list.Cols[:0], found.Cols...), append(list.Costs[:0], found.Costs...)
-	if len(list.Cols) < int(min(enoughTies, boundRank(s.Line.Len()))) && list.Bound != core.Inf[W]() {
+	if len(list.Cols) < int(min(enoughTies, s.boundRank())) && list.Bound != core.Inf[W]() {
 		s.addTies(list, price, rowOfCol, self)
 	}
 }

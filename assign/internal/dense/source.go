@@ -46,9 +46,10 @@ type Source[W core.Number] struct {
 type reader[W core.Number] struct {
 	Scanner[W]
 	gathered []int64
-	scratch  []W
-	seen     kernel.Range
-	_        [64]byte
+	// gate and scouted serve a sweep.
+	gate, scouted []W
+	seen          kernel.Range
+	_             [64]byte
 }
 
 // Load resets lists for a view of sign × the costs, and makes its first shortlists. It returns
@@ -144,10 +145,13 @@ func (s *Source[W]) pace(worker, done, total, length int) {
 // Relist implements core.Source.
 func (s *Source[W]) Relist(rows []int32) {
 	s.batch = rows
-	if s.across && (s.surveying || len(rows)*sweepShare > s.rows) {
-		s.run((*sweepJob[W])(s), s.rows*s.cols)
-	} else {
+	switch {
+	case !s.across || !s.surveying && len(rows)*sweepShare <= max(s.rows, shortLine):
 		s.run((*relistJob[W])(s), len(rows)*s.cols)
+	case s.rows < shortLine:
+		s.run((*sweepJob[W])(s), 0)
+	default:
+		s.run((*sweepJob[W])(s), s.rows*s.cols)
 	}
 }
 
@@ -158,6 +162,12 @@ func (j *relistJob[W]) Do(worker int) {
 	from, to := shard.Share(len(s.batch), worker, s.workers)
 	if s.surveying {
 		s.placeLists(worker, from, to)
+	}
+	switch r.fixedRank = 0; {
+	case s.across:
+		r.fixedRank = longRank // gathering a row is dear
+	case s.surveying && s.cols >= 2*s.rows:
+		r.fixedRank = shortRank // with columns to spare, few rows will be read again
 	}
 	for k := from; k < to; k++ {
 		s.pace(worker, k-from, to-from, s.cols)

@@ -41,6 +41,9 @@ func (m *Matcher[W]) Match(rows []core.Row[W], cols int, team *shard.Team) {
 		m.unmatchAll(cols)
 		m.takeLeastWanted()
 	}
+	if len(m.Unserved) == 0 {
+		return
+	}
 	m.visited, m.looked = core.Fill(m.visited, cols, 0), core.Fill(m.looked, len(rows), 0)
 	// Free rounds are the faster in practice. Past √rows of them, rounds of shortest paths alone
 	// bound the whole by O(√rows × entries).

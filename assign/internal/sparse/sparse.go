@@ -65,7 +65,7 @@ func (l *Loader[W]) Load(lists *core.Lists[W], view core.View, sign W, seen kern
 
 // share points the lists at the matrix's own indices, and at its own costs if they will do.
 func (l *Loader[W]) share(m *matrix.Matrix) {
-	costs := matrix.SliceOf[W](m.Values)
+	costs, inf := matrix.SliceOf[W](m.Values), core.Inf[W]()
 	if costs == nil || l.sign != 1 && l.sign != 0 {
 		l.costs = core.Resize(l.costs, m.Values.Len())
 		costs = l.costs
@@ -74,8 +74,8 @@ func (l *Loader[W]) share(m *matrix.Matrix) {
 		}
 	}
 	for row := range l.lists.Rows {
-		from, to := m.Offsets[row], m.Offsets[row+1]
-		l.lists.Rows[row] = core.Row[W]{Cols: m.Indices[from:to:to], Costs: costs[from:to:to], Bound: core.Inf[W]()}
+		from, to, list := m.Offsets[row], m.Offsets[row+1], &l.lists.Rows[row]
+		list.Cols, list.Costs, list.Bound = m.Indices[from:to:to], costs[from:to:to], inf
 	}
 }
 

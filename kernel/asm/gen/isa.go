@@ -15,6 +15,7 @@ const block = 32
 // Comparison predicates of VCMPPD.
 const (
 	equal       = operand.U8(0x00)
+	unordered   = operand.U8(0x03)
 	notEqual    = operand.U8(0x04)
 	less        = operand.U8(0x11)
 	lessOrEqual = operand.U8(0x12)
@@ -79,12 +80,17 @@ func (s isa) several(n int, mem operand.Op) []reg.VecVirtual {
 func (s isa) broadcast(param string) reg.VecVirtual {
 	v := s.vector()
 	// Straight from the stack: avo's Load is an SSE instruction, which is slow among AVX ones.
-	slot, err := b.Param(param).Resolve()
+	b.VBROADCASTSD(slot(param), v)
+	return v
+}
+
+// slot is a parameter's place on the stack.
+func slot(param string) operand.Mem {
+	resolved, err := b.Param(param).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	b.VBROADCASTSD(slot.Addr, v)
-	return v
+	return resolved.Addr
 }
 
 func argument(name string) reg.GPVirtual {

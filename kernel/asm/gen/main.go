@@ -22,6 +22,7 @@ func main() {
 		set.search()
 	}
 	bestTwo()
+	bid()
 	prefetch()
 	b.Generate()
 }

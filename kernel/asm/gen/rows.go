@@ -52,6 +52,20 @@ func (r rowKernel) storeLanes(least []reg.VecVirtual) {
 	}
 }
 
+// notePoison makes poison NaN if cost is.
+func (s isa) notePoison(cost, zero, poison reg.VecVirtual) {
+	part := s.vector()
+	if s.wide() {
+		// A sum of negative parts can become NaN only by meeting one.
+		b.VMINPD(cost, zero, part)
+		b.VADDPD(part, poison, poison)
+		return
+	}
+	// With twice the vectors, waiting for each sum would set the pace. A mask of ones is a NaN.
+	b.VCMPPD(unordered, cost, cost, part)
+	b.VORPD(part, poison, poison)
+}
+
 func (s isa) survey(e element) {
 	r := s.beginRow("Survey", e, "lanes *[32]float64) (least, most, mostFinite, poison float64)")
 	least := s.several(block/s.lanes, infinity)
@@ -63,10 +77,7 @@ func (s isa) survey(e element) {
 			b.VMULPD(r.sign, cost, cost)
 			keepLeast(cost, least[offset/s.lanes])
 			keepMost(cost, most)
-			// A sum of negative parts can become NaN only by meeting one.
-			negative := s.vector()
-			b.VMINPD(cost, zero, negative)
-			b.VADDPD(negative, poison, poison)
+			s.notePoison(cost, zero, poison)
 			// cost × 0 + cost turns an infinity into NaN, which keepMost ignores.
 			b.VFMADD231PD(zero, cost, cost)
 			keepMost(cost, mostFinite)

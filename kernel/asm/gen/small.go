@@ -141,32 +141,3 @@ func (s isa) leastOfAll(vectors []reg.VecVirtual) reg.VecVirtual {
 	s.spread(b.VMINPD, vectors[0])
 	return vectors[0]
 }
-
-// bestTwo is scalar, as gathers are no faster, but unlike compiled Go it does not branch.
-func bestTwo() {
-	begin("BestTwo", "func(cols []int32, costs, price []float64) (at int, best, second float64)")
-	cols, n := b.Load(b.Param("cols").Base(), b.GP64()), b.Load(b.Param("cols").Len(), b.GP64())
-	costs, price := b.Load(b.Param("costs").Base(), b.GP64()), b.Load(b.Param("price").Base(), b.GP64())
-	best, second, where := b.XMM(), b.XMM(), b.GP64()
-	b.VMOVSD(infinity, best)
-	b.VMOVSD(infinity, second)
-	b.MOVQ(operand.I32(-1), where)
-	b.TESTQ(n, n)
-	b.JZ(operand.LabelRef("done"))
-	loop("next", n, 1, func(entry reg.GPVirtual) {
-		col, value, loser := b.GP64(), b.XMM(), b.XMM()
-		b.MOVLQZX(at(cols, entry, 4, 0), col)
-		b.VMOVSD(at(costs, entry, 8, 0), value)
-		b.VSUBSD(at(price, col, 8, 0), value, value)
-		b.VUCOMISD(value, best)
-		b.CMOVQHI(entry, where)
-		b.VMAXSD(value, best, loser)
-		b.VMINSD(second, loser, second)
-		b.VMINSD(best, value, best)
-	})
-	b.Label("done")
-	b.Store(where, b.Return("at"))
-	b.Store(best, b.Return("best"))
-	b.Store(second, b.Return("second"))
-	b.RET()
-}
