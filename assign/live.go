@@ -94,7 +94,9 @@ func (l *Live) load(ctx context.Context, m matrix.Matrix, first *Result) (err er
 		}
 		p.SetRow(l.sides[rowSide].add(), entries, true)
 	}
-	l.whole = m.IsInteger() || m.Values.Len() == 0
+	// An empty problem may become one of integers, unless its unmatched cost is too large to be one.
+	u := l.options.UnmatchedCost
+	l.whole = m.IsInteger() || m.Values.Len() == 0 && (u == nil || math.Abs(*u) < 0x1p53)
 	l.adopt(first)
 	l.result.Stats.SolveSeconds += l.team.Elapsed().Seconds()
 	return nil

@@ -184,17 +184,14 @@ func (l *Live) readProof(r *Result) {
 		r.ColDuals = append(r.ColDuals, p.Price[col])
 	}
 	// An unused place's dual is the unmatched cost, or else 0 on the side that has them.
-	var shift, margin float64
+	var shift float64
 	if p.ExitCounts {
 		shift = exitShare(p.Exit, r.RowDuals, r.ColDuals, len(r.Pairs))
 	} else if len(r.UnmatchedRows) > 0 && len(r.UnmatchedCols) == 0 {
-		// A dual that cancels keeps the rounding of its old size, so it gives that much away.
-		if shift = p.Exit; !p.Whole {
-			margin = 0x1p-52
-		}
+		shift = p.Exit
 	}
 	for k, dual := range r.RowDuals {
-		r.RowDuals[k] = sign*(dual-shift-margin*math.Abs(dual)) + 0
+		r.RowDuals[k] = sign*lessShare(dual, shift, p.Whole) + 0
 	}
 	for k, dual := range r.ColDuals {
 		r.ColDuals[k] = sign*(dual+shift) + 0

@@ -27,6 +27,9 @@ func (r *run[W]) solveWithLimits(view core.View) {
 	if r.overdrawn(view, need) || r.overdrawn(view.Flip(), r.bounds[cols].Min) {
 		return
 	}
+	if r.solveFromSample(view) {
+		return
+	}
 	served := r.serve(view, r.bounds[rows], r.bounds[cols])
 	switch {
 	case served && r.fill(view):
@@ -37,6 +40,33 @@ func (r *run[W]) solveWithLimits(view core.View) {
 	default:
 		r.explainMinima(view)
 	}
+}
+
+// solveFromSample is the faster way for structured dense costs. It leaves to zero prices whatever
+// is infeasible, or would lose accuracy.
+func (r *run[W]) solveFromSample(view core.View) bool {
+	if !r.preloaded || !r.options.fullSize() || !core.IsFloat[W]() {
+		return false
+	}
+	rows, cols := sides(view)
+	r.load(view)
+	if r.preloaded = !r.dense.PricePlaces(&r.state, r.seen, r.bounds[rows].Max, r.bounds[cols].Max); r.preloaded {
+		return false
+	}
+	peak := -slices.Min(r.state.Price)
+	if r.flow.Serve(&r.state.Lists, r.bounds[rows], r.bounds[cols]); r.flow.Short > 0 || !r.fill(view) {
+		return false
+	}
+	var chosen W
+	for k := range r.pairs {
+		chosen += core.Abs(r.pairs[k].cost)
+	}
+	if !r.whole && peak > core.AccurateRatio*chosen {
+		r.pairs = r.pairs[:0]
+		return false
+	}
+	r.coverRows(view)
+	return true
 }
 
 func (r *run[W]) readLimits() {

@@ -204,3 +204,30 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 		}
 	})
 }
+
+// A sparse matrix starts from zero prices, so it is an independent answer.
+func TestLimitsFromSampledPrices(t *testing.T) {
+	s := &Solver{listsOnly: true}
+	eachSeed(t, 100, func(rng *rand.Rand, name string) {
+		p := problem{rows: 70 + rng.IntN(60), cols: 70 + rng.IntN(60), options: Options{Duals: true}}
+		f, points := families[rng.IntN(len(families))], make([][2]float64, p.cols)
+		for col := range points {
+			points[col] = randomPoint(rng)
+		}
+		for row := range p.rows {
+			p.costs = append(p.costs, nil)
+			for at, col := randomPoint(rng), 0; col < p.cols; col++ {
+				p.costs[row] = append(p.costs[row], f.cost(rng, at, points[col])+math.Floor(30*points[col][0]))
+			}
+		}
+		p.whole = f.whole
+		p.addLimits(rng, 4)
+		forms := p.forms(rng)
+		want := solveAndVerify(t, s, forms["sparse"], p.options, name)
+		for form, m := range forms {
+			if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) {
+				t.Fatalf("%s %s: got %v, want %v", name, form, got, want)
+			}
+		}
+	})
+}

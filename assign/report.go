@@ -181,14 +181,22 @@ func exitShare[W core.Number](exit W, rowDuals, colDuals []W, pairs int) W {
 	return min(max(0, slices.Max(rowDuals)-exit/2), exit/2-slices.Max(colDuals))
 }
 
+// lessShare is dual − share. One that cancels keeps the rounding of its old size, so it gives that much away.
+func lessShare[W core.Number](dual, share W, whole bool) W {
+	if !whole && core.Abs(dual-share) < core.Abs(share)/2 {
+		return dual - share - W(0x1p-52*float64(core.Abs(dual)))
+	}
+	return dual - share
+}
+
 func (r *run[W]) shareExit() {
 	rows, cols := sides(r.wholeView())
 	amount := r.exit / 2
 	if r.limits.oneToOne {
 		amount = exitShare(r.exit, r.duals[rows], r.duals[cols], len(r.pairs))
 	}
-	for row := range r.duals[rows] {
-		r.duals[rows][row] -= amount
+	for row, dual := range r.duals[rows] {
+		r.duals[rows][row] = lessShare(dual, amount, r.whole)
 	}
 	for col := range r.duals[cols] {
 		r.duals[cols][col] += amount

@@ -9,8 +9,8 @@
 //  2. a column with room has a price of 0 or more, and one over its minimum 0 or less;
 //  3. a row that may still exit has a dual of at most Exit, and one that has, at least Exit.
 //
-// Serve places every row's demand, one search a unit. FillMinima then moves units to the
-// columns that are under their minima.
+// Serve places every row's demand, one search a unit, from any prices of 0 or less. FillMinima then
+// moves units to the columns that are under their minima, or have room at a price under 0.
 package capacity
 
 import (
@@ -105,77 +105,6 @@ func (e *Engine[W]) place(row int32) bool {
 	e.shift(e.sink)
 	e.end()
 	return true
-}
-
-// FillMinima brings every column up to its minimum, and reports whether that can be done.
-// Each round is one search from all that can spare a unit, and serves all the columns whose
-// paths do not meet.
-func (e *Engine[W]) FillMinima() bool {
-	for e.seed() {
-		if e.run(); e.wanting > 0 {
-			return false
-		}
-		e.reprice()
-		for _, item := range e.closed {
-			if e.lacks(item.ID) && e.claim(item.ID) {
-				e.shift(item.ID)
-			}
-		}
-		e.end()
-		e.Lift(e.bound)
-		for row := range e.Dual {
-			e.Dual[row] -= e.bound
-		}
-	}
-	for col, holders := range e.holders {
-		if len(holders) == 0 {
-			e.Price[col] = min(0, e.Price[col])
-		}
-		// A column that takes no pair may have a huge price, whose rounding must not reach a row's dual.
-		if e.cols.Max[col] == 0 && !e.Whole {
-			e.Price[col] += W(0x1p-40 * float64(e.Price[col]))
-		}
-	}
-	return true
-}
-
-func (e *Engine[W]) lacks(id int32) bool {
-	return int(id) < len(e.Price) && len(e.holders[id]) < int(e.cols.Min[id])
-}
-
-func (e *Engine[W]) spares(id int32) bool {
-	if int(id) >= len(e.Price) {
-		return e.exits[int(id)-len(e.Price)] > 0
-	}
-	return len(e.holders[id]) > int(e.cols.Min[id])
-}
-
-func (e *Engine[W]) seed() bool {
-	e.begin(true)
-	for col := range int32(len(e.Price)) {
-		if e.lacks(col) {
-			e.wanting++
-		}
-	}
-	for id := int32(0); int(id) < len(e.nodes) && e.wanting > 0; id++ {
-		if row := int(id) - len(e.Price); e.spares(id) && row >= 0 {
-			e.reach(id, e.Dual[row]-e.Exit, core.Free, 0)
-		} else if e.spares(id) {
-			e.reach(id, -e.Price[id], core.Free, 0)
-		}
-	}
-	return e.wanting > 0
-}
-
-// claim marks the path to a column, and reports whether it can still carry a unit.
-func (e *Engine[W]) claim(id int32) bool {
-	for ; e.nodes[id].from >= 0; id = e.nodes[id].from {
-		if e.nodes[id].spent {
-			return false
-		}
-		e.nodes[id].spent = true
-	}
-	return e.spares(id)
 }
 
 // shift sends one unit along the path to a node.

@@ -39,7 +39,9 @@ func (s *Source[W]) Solve(state *core.State[W], seen kernel.Range, approximate b
 		state.Team.Enter(shard.Sampling)
 		if monge := &s.starts.monge; s.rows == s.cols && !seen.HasInf && !seen.HasNaN && monge.Price(s, s.rows, state.Price) {
 			pace.Priced, pace.Guess = true, monge.Diagonal
-		} else if float64(state.Wanted()) < crowded*float64(s.rows) && !state.Tied() {
+		} else if s.isCrowded(state) {
+			t, step := &s.starts, max(sampleStep, stepWithinMemory(s.rows, s.cols))
+			t.rows, t.cols = pickSample(t.rows, s.rows, step, 0), pickSample(t.cols, s.cols, step, 1)
 			pace.Priced = s.priceFromSample(seen)
 		}
 	}
@@ -47,6 +49,14 @@ func (s *Source[W]) Solve(state *core.State[W], seen kernel.Range, approximate b
 		state.Relist(s.all)
 	}
 	state.Solve(pace)
+}
+
+func (s *Source[W]) isCrowded(state *core.State[W]) bool {
+	return float64(state.Wanted()) < crowded*float64(s.rows) && !state.Tied()
+}
+
+func stepWithinMemory(rows, cols int) int {
+	return int(math.Ceil(math.Sqrt(float64(rows) * float64(cols) / maxSampleCells)))
 }
 
 // pickSample chooses one of each run of step numbers under n.
@@ -58,19 +68,17 @@ func pickSample(into []int32, n, step, seed int) []int32 {
 	return into
 }
 
-// priceFromSample solves a sample, and gives each column the highest price at which it
+// priceFromSample solves the picked sample, and gives each column the highest price at which it
 // undercuts none of the sample's rows.
 func (s *Source[W]) priceFromSample(seen kernel.Range) bool {
 	t := &s.starts
-	step := max(sampleStep, int(math.Ceil(math.Sqrt(float64(s.rows*s.cols)/maxSampleCells))))
-	if s.rows/step < minSampleRows || !core.IsFloat[W]() && (seen.HasInf || seen.HasNaN) {
+	if len(t.rows) < minSampleRows || !core.IsFloat[W]() && (seen.HasInf || seen.HasNaN) {
 		return false
 	}
-	t.rows, t.cols = pickSample(t.rows, s.rows, step, 0), pickSample(t.cols, s.cols, step, 1)
 	t.copied = core.Resize(t.copied, len(t.rows)*len(t.cols))
 	t.sample = matrix.Dense(len(t.rows), len(t.cols), t.copied)
 	t.sample.ColumnMajor = s.across
-	s.run((*copyJob[W])(s), len(t.copied)*step)
+	s.run((*copyJob[W])(s), len(t.copied)*sampleStep)
 
 	if t.state == nil {
 		t.state, t.source = new(core.State[W]), new(Source[W])
@@ -128,7 +136,7 @@ func (s *Source[W]) extend() {
 			top = max(top, p)
 		}
 	}
-	if s.rows < s.cols || s.lists.Exit != inf {
+	if len(s.starts.rows) < len(s.starts.cols) || s.lists.Exit != inf {
 		top = 0 // the price of the sample's free columns
 	}
 	for col := range price {
