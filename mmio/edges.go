@@ -22,7 +22,7 @@ func (n *namer) number(r *records, text string) int {
 		if n.numbers == nil {
 			n.numbers = map[string]int{}
 		}
-		k, n.names = len(n.names), append(n.names, r.name(text))
+		k, n.names = len(n.names), append(n.names, r.file.keepName(text))
 		n.numbers[string([]byte(text))] = k
 	}
 	return k
@@ -83,6 +83,8 @@ func (r *records) readEdges(l layout) (err error) {
 		f.builder.Renumber(rowNumbers, colNumbers)
 	} else {
 		f.RowNames, f.ColNames, rowCount, colCount = rows.names, cols.names, len(rows.names), len(cols.names)
+		f.noteLookAlikes(rows.names)
+		f.noteLookAlikes(cols.names)
 	}
 	f.Matrix, err = f.builder.Sparse(rowCount, colCount)
 	return err

@@ -78,6 +78,7 @@ type File struct {
 
 	options Options
 	builder cells.Builder
+	recoded bool
 	buffers []*cells.Buffer
 	// lines and fields place a table's rows and columns in its text.
 	lines, fields []int

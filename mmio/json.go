@@ -3,6 +3,7 @@ package mmio
 import (
 	"bytes"
 	"io"
+	"unicode/utf8"
 
 	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/internal/jsontape"
@@ -14,6 +15,11 @@ func (f *File) readJSON(r io.Reader) error {
 	text, err := f.slurp(r)
 	if err != nil {
 		return err
+	}
+	if !utf8.Valid(text) {
+		f.note("the text is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if that is wrong")
+		recoded, _ := toUTF8(string(text))
+		text = []byte(recoded)
 	}
 	root, err := new(jsontape.Parser).Parse(text)
 	if err != nil {

@@ -99,8 +99,8 @@ func (l *layout) skipTitles(f *File) {
 	for len(l.body) > 1 && kindOf(l.body[0].cells[0]) == textCell {
 		first, next, last := l.body[0], l.body[1], l.body[len(l.body)-1]
 		alone := filled(first.cells) == 1 && filled(last.cells) > 1
-		// A name with only empty cells is a row if what follows is a row with a name.
-		if alone && len(first.cells) == len(last.cells) && kindOf(next.cells[0]) == textCell && filled(next.cells) > 1 && !isHeader(next) {
+		// A name with only empty cells is a row if the very next line is a row with a name.
+		if alone && next.line == first.line+1 && len(first.cells) == len(last.cells) && kindOf(next.cells[0]) == textCell && filled(next.cells) > 1 && !isHeader(next) {
 			break
 		}
 		// Text of another length, above a header or above text, is a title that holds the delimiter.
@@ -169,7 +169,10 @@ func (l *layout) findHeader(f *File) {
 	switch {
 	case !isAuto(f.options.Header):
 	case kindOf(corner) != numberCell && mostlyText(rest), len(rest) == 0 && kindOf(corner) == textCell && !mostlyText(side):
-		is = true
+		// Beside a name, one cell of text may as well be a mistyped number.
+		if is = true; len(rest) == 1 && corner != "" && mostlyText(side) {
+			f.note("read line %d, which starts with %q, as a header", l.firstLine, corner)
+		}
 	case corner == "" && mostlyText(side):
 		is, doubtful = true, true
 	case corner == "":

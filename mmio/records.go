@@ -27,7 +27,6 @@ type records struct {
 	// mark is the decimal mark, and guessed says that nothing in the sample settled it.
 	mark    int
 	guessed bool
-	recoded bool
 }
 
 // splitCells appends a line's cells, trimmed. It returns false if a quote is left open.
@@ -217,14 +216,4 @@ func (r *records) cellCost(field int) (cells.Cost, error) {
 	}
 	text, _ = toUTF8(text)
 	return cost, r.fail(field, "%.40q is not a number; if it is a name, see --header, --row-names and --delimiter", text)
-}
-
-// name keeps a cell as a name.
-func (r *records) name(text string) string {
-	name, recoded := toUTF8(strings.Clone(text))
-	if recoded && !r.recoded {
-		r.recoded = true
-		r.file.note("the text is not UTF-8, so names such as %q were read as Windows-1252; save it as UTF-8 if that is wrong", name)
-	}
-	return name
 }

@@ -90,7 +90,7 @@ func (t *table) read() (err error) {
 	if t.maybeHeader {
 		t.settleNumberedHeader()
 	}
-	if t.marks > 0 {
+	if f.noteTotals(); t.marks > 0 {
 		f.note("empty or marked cells, read as forbidden pairs: %d", t.marks)
 	}
 	f.Matrix, err = f.builder.Dense(len(f.lines), len(f.fields), false)
@@ -103,7 +103,7 @@ func (t *table) readRow(row []string) error {
 		return t.fail(-1, "the row is ragged: it has %d cells, and the table has %d", len(row), t.width)
 	}
 	if f.lines = append(f.lines, t.number); t.rowNames {
-		f.RowNames = append(f.RowNames, t.name(row[0]))
+		f.RowNames = append(f.RowNames, f.keepName(row[0]))
 	}
 	for field := t.firstCost; field < t.width; field++ {
 		cost, err := t.cellCost(t.margin + field)
@@ -128,7 +128,7 @@ func (t *table) dropEmptyColumns() error {
 	for col := range kept {
 		field, name := t.firstCost+col, ""
 		if field < len(t.header) {
-			name = t.name(t.header[field])
+			name = f.keepName(t.header[field])
 		}
 		if kept[col] = name != "" || t.written[field] > 0; !kept[col] {
 			t.marks -= len(f.lines)

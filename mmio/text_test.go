@@ -56,6 +56,10 @@ var texts = []struct {
 	{text: "sep=;\n;;p;q\n;Al;1;2\n;Bo;3;4\n", want: named},
 	{text: "p,q\n1,2\n3,4\n", want: "|p,q: 1 2; 3 4"},
 	{text: "Al,1,2\nBo,3,4\n", want: "Al,Bo|: 1 2; 3 4"},
+	{text: "Costs,\n,\nAl,1\nBo,3\n", want: "Al,Bo|: 1; 3", note: "line 1 as a title"},
+	{text: "Al,about 1\nBo,3\n", want: "Bo|about 1: 3", note: `starts with "Al", as a header`},
+	{text: "Al,1,2\nTotal,1,2\n", want: "Al,Total|: 1 2; 1 2", note: `the row "Total" as costs`},
+	{text: "Zoë,p,1\nZOE\u0308.,q,2\n", want: "Zoë,ZOE\u0308.|p,q: 1 x; x 2", note: "as two names"},
 	{text: "Al,,\nBo,3,4\n", want: "Al,Bo|: x x; 3 4"},
 	{text: ",p,q\n\"A, \"\"l\"\"\nB\",1,\nBo,,\n", want: "A, \"l\"\nB,Bo|p,q: 1 x; x x"},
 	{text: "1,,2\n3,,4\n", want: "1 2; 3 4", note: "renumbers the columns"},
@@ -117,6 +121,10 @@ func TestTextsInEveryEncodingAndLineEnd(t *testing.T) {
 func TestWindows1252(t *testing.T) {
 	f, err := Read(strings.NewReader("Ren\xe9e;1\xa0000;2\nBo;3;4\n"), Options{})
 	if err != nil || show(f) != "Renée,Bo|: 1000 2; 3 4" || !strings.Contains(f.Notes[0], "Windows-1252") {
+		t.Errorf("got %v, %v", f, err)
+	}
+	f, err = Read(strings.NewReader("{\"costs\": [[1]], \"row_names\": [\"Ren\xe9e\"]}"), Options{})
+	if err != nil || show(f) != "Renée|: 1" || !strings.Contains(f.Notes[0], "Windows-1252") {
 		t.Errorf("got %v, %v", f, err)
 	}
 }

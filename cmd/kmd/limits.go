@@ -26,7 +26,9 @@ func readLimits(p *problem, files map[string]string) error {
 		if name[0] == 'c' {
 			size, names = p.Matrix.Cols, p.ColNames
 		}
-		limits, err := readLimitFile(files[name], size, names)
+		limits, err := readLimitFile(files[name], size, names, func(note string) {
+			p.Notes = append(p.Notes, fmt.Sprintf("--%s: %s: %s", flagName(name), files[name], note))
+		})
 		if err != nil {
 			return fmt.Errorf("--%s: %w", flagName(name), err)
 		}
@@ -48,12 +50,15 @@ func readLimits(p *problem, files map[string]string) error {
 }
 
 // readLimitFile reads a row or column of numbers: in order, or by name if it has names.
-func readLimitFile(path string, size int, names []string) ([]int, error) {
+func readLimitFile(path string, size int, names []string, note func(string)) ([]int, error) {
 	f, err := mmio.Open(path, mmio.Options{Vector: true})
 	if err != nil {
 		return nil, err
 	}
 	defer release(f)
+	for _, text := range f.Notes {
+		note(text)
+	}
 	m, given := &f.Matrix, f.RowNames
 	if m.Rows == 1 && m.Cols > 1 {
 		given = f.ColNames
