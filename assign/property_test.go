@@ -176,8 +176,8 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 	s := &Solver{listsOnly: true}
 	eachSeed(t, 100, func(rng *rand.Rand, name string) {
 		p := problem{rows: 130 + 20*rng.IntN(3), cols: 130 + 20*rng.IntN(3), whole: rng.IntN(2) == 0}
-		p.options = Options{Duals: true, Maximize: rng.IntN(2) == 0}
-		seeds, twinRows := rng.Perm(200), rng.IntN(2) == 0
+		p.options = Options{Duals: true, Maximize: rng.IntN(2) == 0, Partial: rng.IntN(4) == 0}
+		seeds, twinRows, allowed := rng.Perm(200), rng.IntN(2) == 0, []float64{50, 50, 30, 0}[rng.IntN(4)]
 		for row := range p.rows {
 			p.costs = append(p.costs, nil)
 			for col := range p.cols {
@@ -189,6 +189,9 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 				if p.whole {
 					cost = math.Floor(cost)
 				}
+				if cost > allowed {
+					cost = inf
+				}
 				p.costs[row] = append(p.costs[row], cost)
 			}
 		}
@@ -196,7 +199,7 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 			forms := p.forms(rng)
 			want := solveAndVerify(t, s, forms["sparse"], p.options, name)
 			for form, m := range forms {
-				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) || twins && !m.IsSparse() && s.result.Stats.Engine != "capacity" {
+				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) || twins && want < inf && !p.options.Partial && !m.IsSparse() && s.result.Stats.Engine != "capacity" {
 					t.Fatalf("%s %s: got %v from the %s engine, want %v", name, form, got, s.result.Stats.Engine, want)
 				}
 			}

@@ -89,7 +89,7 @@ func (c *Conflict) Explain(rowNames, colNames []string) string {
 	if offered > 0 {
 		cause = "there is too little room in " + scarce
 	}
-	return fmt.Sprintf("%s cannot be served, short by %d: %s. Use partial for as many pairs as can be made, or relax the limits.",
+	return fmt.Sprintf("%s cannot be served, short by %d: %s. Relax the limits, or use partial for as many pairs as can be made; minima hold even then.",
 		needy, c.ShortBy, cause)
 }
 

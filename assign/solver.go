@@ -145,16 +145,19 @@ func (s *Solver) solve() {
 	if u := s.options.UnmatchedCost; u != nil {
 		largest, fraction = max(largest, math.Abs(*u)), exit != math.Floor(exit)
 	}
+	if fraction && s.limits.oneToOne && s.matrix.IsInteger() {
+		largest = max(-s.seen.Least, math.Abs(exit)) // no pair that costs more than leaving is used
+	}
 	switch reach := max(terms, float64(s.limits.pairs())) * largest; {
 	case !s.matrix.IsInteger() && largest > floatHuge:
 		s.seen.Least, s.seen.MostFinite = s.seen.Least*hugeScale, s.seen.MostFinite*hugeScale
 		s.floats.begin(s, sign*hugeScale, exit*hugeScale)
 	case !s.matrix.IsInteger() || reach < fractionExact || reach < floatExact && !fraction:
-	case terms*largest <= intExact:
+	case terms*max(largest, s.seen.Magnitude()) <= intExact:
 		s.solveInIntegers(int64(sign), exit)
 		return
 	default:
-		must(s.tooLarge(largest))
+		must(s.tooLarge(max(largest, s.seen.Magnitude())))
 	}
 	s.floats.whole = s.matrix.IsInteger() && !fraction
 	if !s.isSmall() || !s.solveSmall() {

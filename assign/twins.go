@@ -9,27 +9,25 @@ import (
 // columns, as when users spell out capacities. It keeps one of each, and gives it that capacity.
 func (r *run[W]) solveTwins(view core.View) bool {
 	rows, cols := view.Shape()
-	if r.matrix.IsSparse() || rows == 0 || r.seen.HasInf || r.seen.HasNaN || r.exit != core.Inf[W]() {
+	if r.matrix.IsSparse() || rows == 0 || r.exit != core.Inf[W]() {
 		return false
 	}
 	switch {
 	case r.twins.Find(view.Flip(), &r.team):
-		r.solveTwinColumns(view)
+		return r.solveTwinColumns(view)
 	case !r.twins.Find(view, &r.team):
 		return false
 	case rows == cols:
-		r.solveTwinColumns(view.Flip())
-	default:
-		r.solveTwinRows(view)
+		return r.solveTwinColumns(view.Flip())
 	}
-	return true
+	return r.solveTwinRows(view)
 }
 
-// serveTwins cannot fall short, as no pair is forbidden and the rows have the fewer places.
-func (r *run[W]) serveTwins(view core.View, rowCounts, colCounts []int32) {
+// serveTwins reports whether every row is served. A conflict is left for the whole matrix to explain.
+func (r *run[W]) serveTwins(view core.View, rowCounts, colCounts []int32) bool {
 	r.preloaded, r.result.Stats.Engine = false, "capacity"
 	r.bounds[colSide].Min = core.Fill(r.bounds[colSide].Min, len(colCounts), 0)
-	r.serve(view, capacity.Limits{Min: rowCounts, Max: rowCounts}, capacity.Limits{Min: r.bounds[colSide].Min, Max: colCounts})
+	return r.serve(view, capacity.Limits{Min: rowCounts, Max: rowCounts}, capacity.Limits{Min: r.bounds[colSide].Min, Max: colCounts})
 }
 
 func (r *run[W]) ones(n int) []int32 {
@@ -37,11 +35,13 @@ func (r *run[W]) ones(n int) []int32 {
 	return r.bounds[rowSide].Max
 }
 
-func (r *run[W]) solveTwinColumns(view core.View) {
+func (r *run[W]) solveTwinColumns(view core.View) bool {
 	rows, _ := view.Shape()
 	few := view
 	few.Cols = r.twins.First
-	r.serveTwins(few, r.ones(rows), r.twins.Count)
+	if !r.serveTwins(few, r.ones(rows), r.twins.Count) {
+		return false
+	}
 	price := r.state.Price
 	for row, used := range r.flow.Used {
 		if r.addPair(&view, row, r.twins.Take(used[0].Other), used[0].Cost); r.options.Duals {
@@ -51,13 +51,16 @@ func (r *run[W]) solveTwinColumns(view core.View) {
 	for col := 0; col < len(r.twins.Group) && r.options.Duals; col++ {
 		r.setDual(view, colSide, col, price[r.twins.Group[col]])
 	}
+	return true
 }
 
-func (r *run[W]) solveTwinRows(view core.View) {
+func (r *run[W]) solveTwinRows(view core.View) bool {
 	_, cols := view.Shape()
 	few := view
 	few.Rows = r.twins.First
-	r.serveTwins(few, r.twins.Count, r.ones(cols))
+	if !r.serveTwins(few, r.twins.Count, r.ones(cols)) {
+		return false
+	}
 	for group, used := range r.flow.Used {
 		var dual W
 		if r.options.Duals {
@@ -72,4 +75,5 @@ func (r *run[W]) solveTwinRows(view core.View) {
 			}
 		}
 	}
+	return true
 }

@@ -61,6 +61,19 @@ func countsFrom(cells []string, start int) bool {
 
 func counts(cells []string) bool { return countsFrom(cells, 0) || countsFrom(cells, 1) }
 
+// areIDs reports whether the cells are several whole numbers that ascend.
+func areIDs(cells []string) bool {
+	last := -1
+	for _, cell := range cells {
+		id, err := strconv.Atoi(cell)
+		if err != nil || id <= last {
+			return false
+		}
+		last = id
+	}
+	return len(cells) > 2
+}
+
 func (r *records) findLayout() (l layout) {
 	l.body = r.sample(r.delimiter)
 	l.trimMargin()
@@ -178,7 +191,7 @@ func (l *layout) findHeader(f *File) {
 	case corner == "":
 		// A forbidden first cell looks like the corner of numbered names.
 		doubtful = !slices.Contains(column(l.body[1:], 1), "") && len(side) > 0
-		is = doubtful && counts(rest) && counts(side)
+		is = doubtful && (counts(rest) && counts(side) || areIDs(rest) && areIDs(side))
 	case kindOf(corner) == textCell:
 		doubtful = len(rest) > 1 && counts(rest) || isOneOf(idWords, corner)
 		is = isOneOf(idWords, corner) || doubtful && !mostlyText(side)

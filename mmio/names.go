@@ -1,6 +1,7 @@
 package mmio
 
 import (
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -38,4 +39,15 @@ func (f *File) noteLookAlikes(names []string) {
 		}
 		first[key] = int32(k)
 	}
+}
+
+// TableFlags returns the flags that a table written from f needs to be read back, or "" if none.
+func (f *File) TableFlags() string {
+	misleads := func(name string) bool { return kindOf(name) != textCell }
+	if !slices.ContainsFunc(f.RowNames, misleads) && !slices.ContainsFunc(f.ColNames, misleads) &&
+		(f.RowNames != nil || len(f.ColNames) == 0 || !isOneOf(edgeWords, f.ColNames[0]) && !isOneOf(idWords, f.ColNames[0])) {
+		return ""
+	}
+	given := map[bool]string{true: "yes", false: "no"}
+	return "--input matrix --header " + given[f.ColNames != nil] + " --row-names " + given[f.RowNames != nil]
 }

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -117,5 +118,11 @@ func kindOf(text string) cellKind {
 			return numberCell
 		}
 	}
+	// An amount with its unit must be refused as a cost, not taken for a name.
+	if bare := strings.TrimFunc(text, isUnit); bare != text && strings.ContainsAny(bare, "0123456789") && kindOf(bare) == numberCell {
+		return numberCell
+	}
 	return textCell
 }
+
+func isUnit(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) || unicode.IsSpace(r) }

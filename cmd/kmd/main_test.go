@@ -118,7 +118,8 @@ func TestCommandsAndExitCodes(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for name, text := range map[string]string{
 		"m.csv": ",p,q\nAl,1,2\nBo,2,9\n", "nan.csv": "\n,p,q\nAl,1,nan\n", "stuck.csv": ",p,q\nAl,1,\nBo,2,\n", "sly.csv": ",=1+1\n\x1b[2J,5\n",
-		"limits.csv": "name,most\nBo,2\n", "typo.csv": "Al,1\nBob,2\n", "dirty.csv": "Al,two\nBo,2\n", "list.txt": "2\n0\n", "big.json": `{"costs": [[9007199254740993]]}`,
+		"limits.csv": "name,most\nBo,2\n", "typo.csv": "Al,1\nBob,2\n", "zeros.csv": "1,0\n1,0\n", "filler.csv": "1,2\n3,1000000000000\n", "ids.json": `{"costs": [[1]], "row_names": ["7"]}`,
+		"dirty.csv": "Al,two\nBo,2\n", "list.txt": "2\n0\n", "big.json": `{"costs": [[9007199254740993]]}`,
 		"edits.jsonl": `{"op": "remove_row", "row": 0}` + "\n\n{]\n", "wrong.json": `{"status": "optimal", "total": 10, "objective": 10, "pairs": [[0,0],[1,1]], "row_duals": [1, 2], "col_duals": [0, 0]}`,
 	} {
 		write(t, name, text)
@@ -129,6 +130,10 @@ func TestCommandsAndExitCodes(t *testing.T) {
 		{"solve m.csv --unmatched-cost 0.75", "Objective: 2.5\nUnmatched rows: Bo"},
 		{"solve m.csv --row-max limits.csv --col-min 1 --maximize", "Total: 11"},
 		{"solve m.csv --row-max dirty.csv", "--row-max: dirty.csv: read line 1"},
+		{"match zeros.csv", "a cell of 0 is an allowed pair"},
+		{"solve filler.csv --unmatched-cost 2.25 --duals", "Total: 5"},
+		{"convert ids.json ids.csv", "--header no --row-names yes"},
+		{"solve ids.csv --input matrix --header no --row-names yes --format csv", "7,0,1"},
 		{"solve m.csv --row-max list.txt", "Total: 3"},
 		{"solve m.csv --row-max typo.csv", `1 kmd: m.csv: --row-max: typo.csv names "Bob"`},
 		{"solve big.json --format csv", "0,0,9007199254740993"},

@@ -1,9 +1,14 @@
 package main
 
 import (
+	"context"
+	"runtime/debug"
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/matrix"
 )
 
 func matchCommand() *cobra.Command {
@@ -13,7 +18,21 @@ func matchCommand() *cobra.Command {
 	}
 	flags, output := addProblemFlags(cmd, "maximize", "nan", "duals", "timeout", "kernel", "threads", "shards"), addOutputFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return solveOnce(cmd, flags, output, args[0], assign.Match)
+		return solveOnce(cmd, flags, output, args[0], func(ctx context.Context, m matrix.Matrix, o assign.Options) (*assign.Result, error) {
+			result, err := assign.Match(ctx, m, o)
+			if err == nil && !m.IsSparse() && usesAZero(&m, result) {
+				say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; forbid one with inf or an empty cell, or give a list of pairs")
+			}
+			return result, err
+		})
 	}
 	return cmd
+}
+
+// usesAZero catches a table of 0 and 1 that was meant to say which pairs are allowed.
+func usesAZero(m *matrix.Matrix, result *assign.Result) (found bool) {
+	// The file may have shrunk since the solve, which the caller goes on to report.
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() { _ = recover() }()
+	return slices.ContainsFunc(result.Pairs, func(pair [2]int) bool { return m.Values.Float(m.Find(pair[0], pair[1])) == 0 })
 }

@@ -164,7 +164,9 @@ func decodeEdit(object jsontape.Value, maximize bool) (edit assign.Edit, err err
 	case !known:
 		err = fmt.Errorf("op is %.40q, but must be add_row, add_col, set_row, set_col, remove_row, remove_col or set_cost", edit.Op)
 	case !slices.Equal(keys, wanted):
-		err = fmt.Errorf("%s takes %q, but has %.40q; entries may stand in place of costs", edit.Op, wanted, keys[:min(8, len(keys))])
+		if err = fmt.Errorf("%s takes %q, but has %.40q", edit.Op, wanted, keys[:min(8, len(keys))]); slices.Contains(wanted, "costs") {
+			err = fmt.Errorf("%w; entries may stand in place of costs", err)
+		}
 	}
 	return edit, err
 }

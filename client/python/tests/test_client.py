@@ -146,3 +146,25 @@ print(kmd._daemon._socket, flush=True)
     assert folder.name.startswith("kmd-")
     # The daemon shares the script's standard error, so run has waited for it too.
     assert not folder.exists()
+
+
+def test_integers_are_never_rounded():
+    big = 2**55
+    rows = [[big + 1, big, 0], [big, big + 1, 0]]
+    masked = np.ma.masked_equal(rows, 0)
+    spelled = [[[*row[:2], mark] for row in rows] for mark in (None, np.inf)]
+    for costs in (masked, *spelled, [[2**70 + 1, 2**70]]):
+        with pytest.raises(OverflowError, match="would be rounded"):
+            kmd.solve(costs)
+    assert kmd.solve(sparse.csr_matrix(rows)).pairs.tolist() == [[0, 1], [1, 0]]
+    assert kmd.solve([[1e30, 1, None]]).total == 1
+
+
+def test_false_is_no_pair_in_a_matching():
+    assert kmd.match(np.array([[True, False], [True, False]])).total == 1
+
+
+def test_a_drop_in_takes_fillers_whose_sum_overflows():
+    costs = np.full((3, 3), np.finfo(float).max)
+    costs[:, 0] = [1e308, 1e300, 1e308]
+    assert kmd.linear_sum_assignment(costs)[1][1] == 0

@@ -39,7 +39,9 @@ class Client:
         return self._post("/v1/solve", costs, options)
 
     def match(self, allowed: Any, **options: Any) -> Result:
-        """Finds as many pairs as can be made, whatever they cost."""
+        """Finds as many pairs as can be made, whatever they cost. 0 is a pair; False is not."""
+        if not _encode.is_sparse(allowed) and getattr(allowed, "dtype", None) == np.bool_:
+            allowed = np.where(allowed, np.float32(1), np.float32(_forbidden(options)))
         return self._post("/v1/match", allowed, options)
 
     def live(self, costs: Any, **options: Any) -> "Live":

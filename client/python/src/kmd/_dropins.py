@@ -22,6 +22,8 @@ def _solve_as_floats_would(costs: Any, **options: Any) -> Result:
             raise
         if costs.dtype.kind != "f":
             return _solve_as_floats_would(costs.astype(float), **options)
+        if "total is too large" in str(error) and "unmatched_cost" not in options:
+            return _solve_as_floats_would(costs * 2.0**-32, **options)
         raise ValueError(f"matrix contains invalid numeric entries: {error}") from None
 
 

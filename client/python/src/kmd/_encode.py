@@ -30,7 +30,21 @@ def real_array(costs: Any, forbidden: float) -> NDArray[Any]:
         raise TypeError(f"costs must be real numbers, not {array.dtype}")
     if type(costs) is not np.ndarray and np.ma.is_masked(costs):
         array = np.where(np.ma.getmaskarray(costs), forbidden, array)
+    if array.dtype.kind == "f" and (not isinstance(costs, np.ndarray) or costs.dtype.kind != "f"):
+        _refuse_rounded_integers(costs, array)
     return array
+
+
+def _refuse_rounded_integers(costs: Any, floats: NDArray[Any]) -> None:
+    """Integers that had to become floats are solved exactly only while their sums are small."""
+    finite = np.isfinite(floats)
+    if np.abs(floats[finite]).max(initial=0) < 2**50 / max(1, sum(floats.shape[-2:])):
+        return
+    if all(isinstance(cost, int | np.integer) for cost in np.asarray(costs, object)[finite]):
+        raise OverflowError(
+            "integers this large would be rounded; give an int64 array, a sparse int64 matrix "
+            "that leaves out the forbidden pairs, or floats"
+        )
 
 
 def _memory(array: NDArray[Any]) -> bytes | memoryview:
