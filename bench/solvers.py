@@ -73,7 +73,7 @@ def kernels() -> None:
         costs = families.make(name, 4000)
         saved = save([costs])
         report = kmd(saved)
-        best, widest = report["seconds"], report["stats"]["kernel"]
+        best, widest = report["seconds"], report["stats"]["Kernel"]
         cells = [show(best) if widest == "avx2" else "–", "–"]
         if widest == "avx512":
             avx2 = kmd(saved, kernel="avx2")["seconds"]
@@ -126,10 +126,12 @@ def _limits(n: int) -> tuple[Any, Any, dict[str, Any]]:
 
 
 def capacity() -> None:
-    header("Many-to-many", "n", "kmd", "Rival", "Its time", "Ratio", "Its total ÷ the optimum")
-    for n in (20, 100, 200, 300, 2000):
+    header("Many-to-many", "Costs", "kmd", "Rival", "Its time", "Ratio", "Its total ÷ the optimum")
+    cases = [("uniform", n) for n in (20, 100, 200, 300, 2000)]
+    for family, n in [*cases, ("geometric", 2000)]:
+        case = f"{family}, {n:,}"
         row_max, col_min, options = _limits(n)
-        problems = [families.make("uniform", n)]
+        problems = [families.make(family, n)]
         ours = kmd(saved := save(problems), **options)
         if n <= 300:
             report = kmd(saved, "kmb", **options)
@@ -138,11 +140,11 @@ def capacity() -> None:
             flow = peers.ortools_flow(row_max, col_min)
             name, rival = "OR-Tools", peers.measure(flow, problems, 3 * LIMIT, float("inf"))
         if rival.failure:
-            row(n, show(ours["seconds"]), name, rival.failure, "", "")
+            row(case, show(ours["seconds"]), name, rival.failure, "", "")
             continue
         agree(f"{name} at {n}", [-ours["totals"][0]], [-rival.totals[0]])
         ratio, share = rival.seconds / ours["seconds"], rival.totals[0] / ours["totals"][0]
-        row(n, show(ours["seconds"]), name, show(rival.seconds), times(ratio), f"{share:.6f}")
+        row(case, show(ours["seconds"]), name, show(rival.seconds), times(ratio), f"{share:.6f}")
 
 
 def live() -> None:

@@ -12,6 +12,8 @@ const (
 	// stragglers is the share of rows that a phase may leave free: the last ones bid the longest.
 	// Sparse rows leave fewer, as their searches are longer, and local ones leave none.
 	stragglers, sparseStragglers = 0.002, 0.0001
+	// Each one costs a long search on one thread; geometric at n = 16,000 sets maxStragglers.
+	maxStragglers = 8
 	// maxStep caps a bid, in units of ε, so that a filler never becomes a price.
 	maxStep = 64
 	// A phase that takes more bids or new shortlists a row than these is a price war.

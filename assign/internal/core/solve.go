@@ -114,7 +114,7 @@ func (s *State[W]) Tied() bool { return s.gauge().tied }
 func (s *State[W]) Solve(pace Pace[W]) {
 	s.feasible, s.auction.leave = pace.Feasible, 0
 	if s.Source != nil {
-		s.auction.leave = int(stragglers * float64(len(s.Rows)))
+		s.auction.leave = min(maxStragglers, int(stragglers*float64(len(s.Rows))))
 	} else if !pace.Local {
 		s.auction.leave = int(sparseStragglers * float64(len(s.Rows)))
 	}
