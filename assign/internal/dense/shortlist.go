@@ -12,12 +12,12 @@ const Room = 96
 
 // A row's bound is the minimum of one of the 32 lanes. That lane's rank trades the cost of a bid against
 // the number of rescans: shortRank lists about 33 columns, and longRank about 70.
-const shortRank, longRank = 20, 28
+const shortRank, firstRank, longRank = 20, 24, 28
 
-// boundRank rises with the cost of a rescan. The geometric family sets it.
-func (s *Scanner[W]) boundRank() int64 {
-	return cmp.Or(s.fixedRank, int64(min(longRank, shortRank+max(0, s.Line.Len()-1000)/300)))
-}
+// rankForLength rises with the cost of a rescan. The geometric family sets it.
+func rankForLength(cols int) int64 { return int64(min(longRank, shortRank+max(0, cols-1000)/300)) }
+
+func (s *Scanner[W]) boundRank() int64 { return cmp.Or(s.fixedRank, rankForLength(s.Line.Len())) }
 
 // enoughTies is the length up to which a shortlist is filled with columns that tie with its bound.
 const enoughTies = 24

@@ -168,6 +168,8 @@ func (j *relistJob[W]) Do(worker int) {
 		r.fixedRank = longRank // gathering a row is dear
 	case s.surveying && s.cols >= 2*s.rows:
 		r.fixedRank = shortRank // with columns to spare, few rows will be read again
+	case s.surveying:
+		r.fixedRank = min(firstRank, rankForLength(s.cols)) // easy rows need no more, and hard ones outgrow any first list
 	}
 	for k := from; k < to; k++ {
 		s.pace(worker, k-from, to-from, s.cols)
