@@ -40,9 +40,10 @@ type verifier struct {
 	limits  limits
 	team    shard.Team
 	table   *kernel.Table
-	// degree counts the pairs of each row and column, and chosen holds each pair's position in Values.
+	// degree counts the pairs of each row and column, and chosen holds each pair's cost,
+	// since each visit to the pairs of a file larger than memory reads much of the file.
 	degree [2][]int
-	chosen []int
+	chosen []storedCost
 	// firstPair is where each row's pairs start.
 	firstPair []int
 }
@@ -126,7 +127,7 @@ func (v *verifier) pairs() {
 		if at < 0 || !v.allowed(row, col, at) {
 			refute("pair [%d, %d] is forbidden", row, col)
 		}
-		v.chosen = append(v.chosen, at)
+		v.chosen = append(v.chosen, v.cost(at))
 		v.degree[rowSide][row]++
 		v.degree[colSide][col]++
 	}

@@ -9,6 +9,16 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
+// storedCost is a cell of the matrix. whole has meaning only if the costs are integers.
+type storedCost struct {
+	rounded float64
+	whole   int64
+}
+
+func (v *verifier) cost(at int) storedCost {
+	return storedCost{v.matrix.Values.Float(at), v.matrix.Values.Int(at)}
+}
+
 // unused is the number of places that the pairs leave.
 func (v *verifier) unused() int {
 	return v.limits.places[rowSide] + v.limits.places[colSide] - 2*len(v.chosen)
@@ -23,18 +33,18 @@ func (v *verifier) unmatchedCost() float64 {
 
 // totals checks the total and the objective against sums that are not rounded.
 func (v *verifier) totals() {
-	r, values := v.result, v.matrix.Values
+	r := v.result
 	exactly := func(x float64) *big.Float { return new(big.Float).SetPrec(2200).SetFloat64(x) }
 	if math.IsNaN(r.Total + r.Objective) {
 		refute("the total or the objective is not a number")
 	}
 	total, term, size := exactly(0), exactly(0), 0.0
-	for _, at := range v.chosen {
+	for _, cost := range v.chosen {
 		if v.matrix.IsInteger() {
-			total.Add(total, term.SetInt64(values.Int(at)))
+			total.Add(total, term.SetInt64(cost.whole))
 		} else {
-			total.Add(total, term.SetFloat64(values.Float(at)))
-			size += rounding * math.Abs(values.Float(at))
+			total.Add(total, term.SetFloat64(cost.rounded))
+			size += rounding * math.Abs(cost.rounded)
 		}
 	}
 	penalty := term.Mul(exactly(v.unmatchedCost()), exactly(float64(v.unused())))
@@ -117,18 +127,18 @@ type dualCheck[N float64 | int64] struct {
 }
 
 // reduced is sign × cost − u − v. An integer one is exact in its sign.
-func (d *dualCheck[N]) reduced(row, col, at int) float64 {
+func (d *dualCheck[N]) reduced(row, col int, cost storedCost) float64 {
 	duals := d.duals[rowSide][row] + d.duals[colSide][col]
-	rounded := d.options.sign()*d.matrix.Values.Float(at) - float64(duals)
+	rounded := d.options.sign()*cost.rounded - float64(duals)
 	if !d.exact || math.Abs(rounded) > 0x1p60 {
 		return rounded
 	}
-	return float64(int64(d.options.sign())*d.matrix.Values.Int(at) - int64(duals))
+	return float64(int64(d.options.sign())*cost.whole - int64(duals))
 }
 
 // tolerance is what rounding may do to a pair's terms. In a matrix with large negative costs,
 // honest duals can be large too; widen says to find out.
-func (d *dualCheck[N]) tolerance(scale float64, row, col, at int, widen bool) float64 {
+func (d *dualCheck[N]) tolerance(scale float64, row, col int, cost storedCost, widen bool) float64 {
 	if d.exact {
 		return 0
 	}
@@ -138,7 +148,7 @@ func (d *dualCheck[N]) tolerance(scale float64, row, col, at int, widen bool) fl
 		ceiling = d.wider
 	}
 	duals := math.Abs(float64(d.duals[rowSide][row])) + math.Abs(float64(d.duals[colSide][col]))
-	return scale*math.Abs(d.matrix.Values.Float(at)) + scale*min(duals+2*math.Abs(d.unmatchedCost())*min(1, float64(d.unused())), ceiling)
+	return scale*math.Abs(cost.rounded) + scale*min(duals+2*math.Abs(d.unmatchedCost())*min(1, float64(d.unused())), ceiling)
 }
 
 func (d *dualCheck[N]) findWider() {
@@ -158,8 +168,8 @@ func (d *dualCheck[N]) run() {
 		penalty += math.Abs(d.unmatchedCost()) // the duals are stated against it
 	}
 	d.ceiling = 64 * penalty
-	for _, at := range d.chosen {
-		d.ceiling += 64 * math.Abs(d.matrix.Values.Float(at))
+	for _, cost := range d.chosen {
+		d.ceiling += 64 * math.Abs(cost.rounded)
 	}
 	d.everyPair()
 	gap := d.levelSlack(rowSide) + d.levelSlack(colSide)
@@ -294,8 +304,9 @@ func (d *dualCheck[N]) onePair(row, col, at int) {
 	if !d.allowed(row, col, at) {
 		return
 	}
-	under := -d.reduced(row, col, at)
-	if under <= 0 || under <= d.tolerance(pairTolerance, row, col, at, false) {
+	cost := d.cost(at)
+	under := -d.reduced(row, col, cost)
+	if under <= 0 || under <= d.tolerance(pairTolerance, row, col, cost, false) {
 		return
 	}
 	for k := d.firstPair[row]; k < d.firstPair[row+1] && !d.limits.oneToOne; k++ {
@@ -303,7 +314,7 @@ func (d *dualCheck[N]) onePair(row, col, at int) {
 			return
 		}
 	}
-	if !(under <= d.tolerance(pairTolerance, row, col, at, true)) {
+	if !(under <= d.tolerance(pairTolerance, row, col, cost, true)) {
 		refute("the duals do not prove the result: those of row %d and column %d pass its cost by %v", row, col, under)
 	}
 }

@@ -53,12 +53,16 @@ def _bodies(folder: Path, problems: Sequence[Any], kind: str) -> list[Path]:
     return paths
 
 
-def _round_trips(socket: Path, bodies: Sequence[Path]) -> list[float]:
-    """The medians of p50, p99 and p99.9 over three runs."""
+def _round_trips(bodies: Sequence[Path], *sockets: Path) -> list[list[float]]:
+    """Each socket's median p50, p99 and p99.9 over seven runs, taken in turns."""
     kind = "application/json" if bodies[0].suffix == ".json" else "application/octet-stream"
-    command: list[Any] = [LATENCY, "-type", kind, "-for", "500ms", socket, *bodies]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(3)]
-    return [statistics.median(values) for values in zip(*runs, strict=True)]
+    command: list[Any] = [LATENCY, "-type", kind, "-for", "300ms"]
+    runs = [
+        [json.loads(subprocess.check_output([*command, socket, *bodies])) for socket in sockets]
+        for _ in range(7)
+    ]
+    medians: list[list[float]] = np.median(runs, axis=0).tolist()
+    return medians
 
 
 @contextmanager
@@ -97,14 +101,14 @@ def latency() -> None:
             alone = show(kmd(save(problems))["seconds"])
             for kind in ("json", "npy"):
                 bodies = _bodies(Path(name), problems, kind)
-                empty = show(_round_trips(floor, bodies)[0])
-                row(n, kind, *map(show, _round_trips(daemon, bodies)), empty, alone)
+                ours, empty = _round_trips(bodies, daemon, floor)
+                row(n, kind, *map(show, ours), show(empty[0]), alone)
             if n == 64:
                 with _large_solves(daemon, Path(name)):
                     row(
                         n,
                         "npy, beside a large solve",
-                        *map(show, _round_trips(daemon, bodies)),
+                        *map(show, _round_trips(bodies, daemon)[0]),
                         "",
                         "",
                     )
