@@ -37,8 +37,10 @@ func convertCommand() *cobra.Command {
 		if (p.RowNames != nil || p.ColNames != nil) && slices.Contains([]string{"npy", "npz", "mtx"}, format) {
 			say(cmd.ErrOrStderr(), "note: .%s has no room for the names; .kmx keeps them", format)
 		}
-		if needed := p.TableFlags(); needed != "" && (format == "csv" || format == "tsv") {
-			say(cmd.ErrOrStderr(), "note: the names could be mistaken for something else; read the table with %s", needed)
+		if format == "csv" || format == "tsv" {
+			if needed := p.TableFlags(); needed != "" {
+				say(cmd.ErrOrStderr(), "note: the names could be mistaken for something else; read the table with %s", needed)
+			}
 		}
 		if p.Settings != nil && format != "json" {
 			say(cmd.ErrOrStderr(), "note: .%s has no room for the options %.200s; give them as flags", format, p.Settings)

@@ -50,7 +50,7 @@ func pickPlaces(into, most []int32, step, seed int) []int32 {
 	into = core.Resize(into, countPlaces(most)/step)
 	owner, passed := 0, 0
 	for k := range into {
-		for place := k*step + core.Scatter(2*k+seed, step); passed+int(most[owner]) <= place; owner++ {
+		for place := pickInRun(k, step, seed); passed+int(most[owner]) <= place; owner++ {
 			passed += int(most[owner])
 		}
 		into[k] = int32(owner)

@@ -163,14 +163,7 @@ func (j *relistJob[W]) Do(worker int) {
 	if s.surveying {
 		s.placeLists(worker, from, to)
 	}
-	switch r.fixedRank = 0; {
-	case s.across:
-		r.fixedRank = longRank // gathering a row is dear
-	case s.surveying && s.cols >= 2*s.rows:
-		r.fixedRank = shortRank // with columns to spare, few rows will be read again
-	case s.surveying:
-		r.fixedRank = min(firstRank, rankForLength(s.cols)) // easy rows need no more, and hard ones outgrow any first list
-	}
+	r.fixedRank = s.listRank()
 	for k := from; k < to; k++ {
 		s.pace(worker, k-from, to-from, s.cols)
 		row := int(s.batch[k])
@@ -185,6 +178,19 @@ func (j *relistJob[W]) Do(worker int) {
 		}
 		r.listFromLanes(&s.lists.Rows[row], s.lists.Price, s.lists.RowOfCol, row)
 	}
+}
+
+// listRank is the rank of the bounds for the job in hand.
+func (s *Source[W]) listRank() int64 {
+	switch {
+	case s.across:
+		return longRank // gathering a row is dear
+	case s.surveying && s.cols >= 2*s.rows:
+		return shortRank // with columns to spare, few rows will be read again
+	case s.surveying:
+		return min(firstRank, rankForLength(s.cols)) // easy rows need no more, and hard ones outgrow any first list
+	}
+	return rankForLength(s.cols)
 }
 
 // placeLists puts a band of rows' shortlists on their worker's node.

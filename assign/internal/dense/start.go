@@ -59,11 +59,14 @@ func stepWithinMemory(rows, cols int) int {
 	return int(math.Ceil(math.Sqrt(float64(rows) * float64(cols) / maxSampleCells)))
 }
 
+// pickInRun chooses a number in the k-th run of step numbers.
+func pickInRun(k, step, seed int) int { return k*step + core.Scatter(2*k+seed, step) }
+
 // pickSample chooses one of each run of step numbers under n.
 func pickSample(into []int32, n, step, seed int) []int32 {
 	into = core.Resize(into, n/step)
 	for k := range into {
-		into[k] = int32(k*step + core.Scatter(2*k+seed, step))
+		into[k] = int32(pickInRun(k, step, seed))
 	}
 	return into
 }

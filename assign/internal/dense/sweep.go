@@ -56,7 +56,7 @@ func (j *sweepJob[W]) Do(worker int) {
 	for k := range rows {
 		if core.Abs(r.gate[k]) != core.Inf[W]() && len(rows[k].Cols) < fewListed {
 			s.lists.Team.Check()
-			r.fixedRank = longRank
+			r.fixedRank = s.listRank()
 			s.read(r, from+k)
 			r.List(&rows[k], s.lists.Price, s.lists.RowOfCol, from+k)
 		}
