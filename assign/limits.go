@@ -3,6 +3,7 @@ package assign
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // The two sides of a matrix, as indices.
@@ -36,7 +37,7 @@ func (l *limits) resolve(rows, cols int, o *Options) error {
 		for k := range l.size[side] {
 			least, most := l.least(side, k), pickLimit(l.max[side], k, math.MaxInt)
 			if least > most {
-				return fmt.Errorf("%s_min is %d for %s %d, which is more than its %s_max, %d", name, least, name, k, name, most)
+				return fmt.Errorf("`%s_min` is %d for %s %d, which is more than its `%s_max`, %d", name, least, name, k, name, most)
 			}
 			l.places[side] += l.most(side, k)
 			l.oneToOne = l.oneToOne && least == 0 && l.most(side, k) == 1
@@ -47,14 +48,14 @@ func (l *limits) resolve(rows, cols int, o *Options) error {
 
 func checkLimit(name string, values []int, size int) error {
 	if len(values) > 1 && len(values) != size {
-		return fmt.Errorf("%s has %d numbers, but needs one, or %d", name, len(values), size)
+		return fmt.Errorf("`%s` has %d numbers, but needs one, or %d", name, len(values), size)
 	}
 	for k, value := range values {
 		if value < 0 {
-			return fmt.Errorf("%s has %d at position %d, but cannot be negative", name, value, k)
+			return fmt.Errorf("`%s` has %d at position %d, but cannot be negative", name, value, k)
 		}
 		if value > math.MaxInt32 && name[4:] == "min" {
-			return fmt.Errorf("%s has %d at position %d, which is more than any matrix can give", name, value, k)
+			return fmt.Errorf("`%s` has %d at position %d, which is more than any matrix can give", name, value, k)
 		}
 	}
 	return nil
@@ -83,4 +84,15 @@ func (l *limits) pairs() int {
 		return 0
 	}
 	return min(l.places[rowSide], l.places[colSide])
+}
+
+// capNotes tells of maxima that count as less than was given, which shows in the objective.
+func (l *limits) capNotes() (notes []string) {
+	for side, name := range sideNames {
+		if size := l.size[1-side]; len(l.max[side]) > 0 && size > 0 && slices.Max(l.max[side]) > size {
+			notes = append(notes, fmt.Sprintf("`%s_max` of %d counts as %d, the number of %s, as a pair is used at most once",
+				name, slices.Max(l.max[side]), size, [2]string{"columns", "rows"}[side]))
+		}
+	}
+	return notes
 }

@@ -36,7 +36,7 @@ type Live struct {
 // NewLive solves a problem and keeps it. The options hold for its life; they cannot set limits.
 func NewLive(ctx context.Context, costs matrix.Matrix, options Options) (l *Live, err error) {
 	if options.hasLimits() || options.Approximate {
-		return nil, errors.New("a live problem is one-to-one and exact: it takes no row or column limits, and no approximate")
+		return nil, errors.New("a live problem is one-to-one and exact: it takes no row or column limits, and no `approximate`")
 	}
 	if u := options.UnmatchedCost; u != nil {
 		options.UnmatchedCost = new(*u)

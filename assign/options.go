@@ -65,17 +65,17 @@ const (
 func (o *Options) Check() error {
 	switch {
 	case o.Partial && o.UnmatchedCost != nil:
-		return errors.New("partial and unmatched_cost cannot be used together")
+		return errors.New("`partial` and `unmatched_cost` cannot be used together")
 	case o.UnmatchedCost != nil && !(math.Abs(*o.UnmatchedCost) <= 1e300):
-		return fmt.Errorf("unmatched_cost is %v, but must be finite and within ±1e300; for as many pairs as possible, use partial", *o.UnmatchedCost)
+		return fmt.Errorf("`unmatched_cost` is %v, but must be finite and within ±1e300; for as many pairs as possible, use `partial`", *o.UnmatchedCost)
 	case o.NaN != "" && o.NaN != NaNError && o.NaN != NaNForbid:
-		return fmt.Errorf("nan is %q, but must be error or forbid", o.NaN)
+		return fmt.Errorf("`nan` is %q, but must be error or forbid", o.NaN)
 	case o.Timeout < 0:
-		return fmt.Errorf("timeout is %v, but cannot be negative", o.Timeout)
+		return fmt.Errorf("`timeout` is %v, but cannot be negative", o.Timeout)
 	case o.Threads < 0 || o.Threads > maxThreads:
-		return fmt.Errorf("threads is %d, but must be from 1 to %d, or 0 for all", o.Threads, maxThreads)
+		return fmt.Errorf("`threads` is %d, but must be from 1 to %d, or 0 for all", o.Threads, maxThreads)
 	case o.Shards < 0 || o.Shards > shard.MaxShards:
-		return fmt.Errorf("shards is %d, but must be from 1 to %d, or auto", o.Shards, shard.MaxShards)
+		return fmt.Errorf("`shards` is %d, but must be from 1 to %d, or auto", o.Shards, shard.MaxShards)
 	}
 	return nil
 }
@@ -110,7 +110,7 @@ func (e *CellError) Error() string {
 func (o *Options) checkCost(row, col int, cost float64) error {
 	switch {
 	case math.IsNaN(cost) && o.NaN != NaNForbid:
-		return &CellError{row, col, "is NaN; set nan to forbid if that means a forbidden pair"}
+		return &CellError{row, col, "is NaN; set `nan` to forbid if that means a forbidden pair"}
 	case math.IsInf(o.sign()*cost, -1):
 		goal := map[bool]string{false: "minimizing", true: "maximizing"}[o.Maximize]
 		return &CellError{row, col, fmt.Sprintf("is %+v; when %s, a forbidden pair is %+v", cost, goal, -cost)}

@@ -103,7 +103,7 @@ func (r *run[W]) coverRows(view core.View) {
 
 // conflict reports the stuck rows of a view as infeasible.
 func (r *run[W]) conflict(view core.View) {
-	c := &Conflict{Rows: r.marked(rowSide, true), Cols: r.marked(colSide, true), ShortBy: r.short, ColsInNeed: view.Flipped}
+	c := &Conflict{Rows: r.marked(rowSide, true), Cols: r.marked(colSide, true), ShortBy: r.short, ColsInNeed: view.Flipped, Minima: !r.options.fullSize()}
 	// In a square problem the columns that are not stuck lack as much, and may be the fewer.
 	if n := r.matrix.Rows; r.limits.oneToOne && n == r.matrix.Cols && len(c.Rows)+len(c.Cols) > n {
 		c.Rows, c.Cols, c.ColsInNeed = r.marked(rowSide, false), r.marked(colSide, false), !view.Flipped

@@ -38,6 +38,8 @@ type Result struct {
 	Conflict *Conflict
 	// Exact is set when the costs are integers so large that the float64 fields may be rounded.
 	Exact *Exact
+	// Notes say where the problem was taken in a way that its owner may not expect.
+	Notes []string
 	Stats Stats
 }
 
@@ -51,6 +53,8 @@ type Conflict struct {
 	Rows, Cols []int
 	ShortBy    int
 	ColsInNeed bool
+	// Minima says that the number of pairs was left open, so the need is that of the minima alone.
+	Minima bool
 }
 
 // Exact repeats the numbers of a Result as integers.
@@ -89,8 +93,11 @@ func (c *Conflict) Explain(rowNames, colNames []string) string {
 	if offered > 0 {
 		cause = "there is too little room in " + scarce
 	}
-	return fmt.Sprintf("%s cannot be served, short by %d: %s. Relax the limits, or use partial for as many pairs as can be made; minima hold even then.",
-		needy, c.ShortBy, cause)
+	advice := "Relax the limits, or use `partial` for as many pairs as can be made; minima hold even then."
+	if c.Minima {
+		advice = map[bool]string{false: "Lower `row_min`, raise `col_max`", true: "Lower `col_min`, raise `row_max`"}[c.ColsInNeed] + ", or allow more pairs."
+	}
+	return fmt.Sprintf("%s cannot be served, short by %d: %s. %s", needy, c.ShortBy, cause, advice)
 }
 
 func listSome(noun string, numbers []int, names []string) string {

@@ -56,8 +56,8 @@ func Solve(ctx context.Context, costs matrix.Matrix, options Options) (*Result, 
 	return detach(new(Solver).Solve(ctx, costs, options))
 }
 
-// Match finds a matching with as many allowed pairs as can be, whatever they cost. Total is
-// their number, and Options.Duals adds a Cover of that size.
+// Match finds a matching with as many allowed pairs as can be, whatever they cost. A cost of
+// 0 is a pair, and false in a Boolean matrix is not. Total is their number, and Options.Duals adds a Cover of that size.
 func Match(ctx context.Context, allowed matrix.Matrix, options Options) (*Result, error) {
 	return detach(new(Solver).Match(ctx, allowed, options))
 }
@@ -98,7 +98,7 @@ func (s *Solver) do(ctx context.Context, m matrix.Matrix, options Options, work 
 	r := &s.result
 	*r = Result{
 		Status: Optimal, Pairs: r.Pairs[:0], Costs: r.Costs[:0], UnmatchedRows: r.UnmatchedRows[:0], UnmatchedCols: r.UnmatchedCols[:0],
-		Stats: Stats{Engine: "dense", Kernel: s.table.Name, Shards: 1},
+		Stats: Stats{Engine: "dense", Kernel: s.table.Name, Shards: 1}, Notes: s.limits.capNotes(),
 	}
 	work(s)
 	r.Stats.Threads, r.Stats.SolveSeconds = s.team.Used(), s.team.Elapsed().Seconds()
@@ -170,7 +170,7 @@ func (s *Solver) solveInIntegers(sign int64, exit float64) {
 	whole := core.Inf[int64]()
 	if u := s.options.UnmatchedCost; u != nil {
 		if s.options.Duals && *u != math.Floor(*u) {
-			must(errors.New("integer costs this large have no exact duals beside a fractional unmatched_cost; drop duals, or make it whole"))
+			must(errors.New("integer costs this large have no exact duals beside a fractional `unmatched_cost`; drop `duals`, or make it whole"))
 		}
 		// Between two integers, every exit cost has the same optima; doubling makes one of them whole.
 		if whole = int64(math.Floor(exit)); float64(whole) != exit {
@@ -214,7 +214,10 @@ func (s *Solver) solveSmall() bool {
 
 func (s *Solver) match() {
 	if o := &s.options; o.hasLimits() || o.UnmatchedCost != nil {
-		must(errors.New("match takes no limits or unmatched_cost; solve with partial for the most pairs within limits"))
+		must(errors.New("match takes no limits or `unmatched_cost`; solve with `partial` for the most pairs within limits"))
+	}
+	if s.matrix.Boolean {
+		s.matrix = sparse.TruePairs(&s.matrix, s.team.Check)
 	}
 	if !s.survey(math.Inf(1), false) {
 		s.surveyValues()

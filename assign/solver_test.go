@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -168,8 +170,8 @@ func TestBadInputIsNamed(t *testing.T) {
 		{matrix.Sparse(1, 1, []int64{0, 1}, []int32{1}, one), Options{}, "column 1 is out of range"},
 		{matrix.Sparse(2, 1, []int64{0, 2, 1}, []int32{0}, one), Options{}, "row 1: the offsets go backwards"},
 		{matrix.Sparse(1, 2, []int64{0, 2}, []int32{1, 1}, []int32{3, 4}), Options{}, "row 0, column 1 is stored twice"},
-		{plane(2, 3), Options{ColMax: []int{1, 1}}, "col_max has 2 numbers"},
-		{plane(2, 3), Options{RowMin: []int{2}, RowMax: []int{1}}, "more than its row_max"},
+		{plane(2, 3), Options{ColMax: []int{1, 1}}, "`col_max` has 2 numbers"},
+		{plane(2, 3), Options{RowMin: []int{2}, RowMax: []int{1}}, "more than its `row_max`"},
 		{plane(2, 3), Options{Partial: true, UnmatchedCost: new(1.0)}, "cannot be used together"},
 	} {
 		if _, err := Solve(context.Background(), c.m, c.o); err == nil || !strings.Contains(err.Error(), c.want) {
@@ -229,6 +231,35 @@ func TestMatchOnKnownAndHardGraphs(t *testing.T) {
 		}
 		if err != nil || len(result.Pairs) != c.want {
 			t.Errorf("%s: %v; want %d pairs", name, err, c.want)
+		}
+	}
+}
+
+// A mapped file's other writer can change any cost at any time.
+func TestCostsThatChangeNeitherCrashNorHang(t *testing.T) {
+	if raceDetector {
+		t.Skip("the race is the point")
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	for round := range 60 {
+		rows, cols := 20+random.IntN(900), 20+random.IntN(900)
+		costs := make([]float64, rows*cols)
+		for k := range costs {
+			costs[k] = float64(k/cols*(k%cols)%97) + random.Float64()
+		}
+		var stop atomic.Bool
+		var writer sync.WaitGroup
+		writer.Go(func() {
+			values := []float64{0, 1, -5, 1e9, -1e300, inf, -inf, math.NaN()}[:3+round%6]
+			for k := 0; !stop.Load(); k++ {
+				costs[rand.IntN(len(costs))] = values[k%len(values)]
+			}
+		})
+		options := Options{Duals: true, Partial: round%4 == 1, Timeout: time.Minute, ColMax: []int{1 + round%5/4}}
+		_, err := Solve(context.Background(), matrix.Dense(rows, cols, costs), options)
+		stop.Store(true)
+		if writer.Wait(); errors.Is(err, context.DeadlineExceeded) {
+			t.Fatalf("round %d hangs", round)
 		}
 	}
 }

@@ -16,7 +16,13 @@ func (s *Solver) survey(limit float64, costsMatter bool) bool {
 	if m.IsSparse() || s.isSmall() || m.Values.Len() == 0 {
 		// A matching minds a repeated pair only if it may be both allowed and forbidden.
 		if s.surveyValues(); m.IsSparse() && (costsMatter || s.seen.HasInf || s.seen.HasNaN) {
-			must(s.cleaner.Deduplicate(m, costsMatter))
+			if clash := s.cleaner.Deduplicate(m, costsMatter); clash != nil {
+				must(&CellError{clash.Row, clash.Col, fmt.Sprintf("is stored twice, with costs %v and %v", clash.First, clash.Second)})
+			}
+			if repeats := len(m.Indices) - len(s.cleaner.Clean.Indices); repeats > 0 && costsMatter {
+				s.result.Notes = append(s.result.Notes, fmt.Sprintf(
+					"a pair that is stored twice with the same cost counts once, and its costs are not added; repeats left out: %d", repeats))
+			}
 			*m = s.cleaner.Clean
 		}
 		return true
@@ -81,7 +87,7 @@ func (s *Solver) checkScalable(largest float64) {
 
 func (s *Solver) tooLarge(largest float64) (err error) {
 	const advice = "too large to solve exactly: (rows + cols) × the largest magnitude must be under 2^60"
-	err = fmt.Errorf("unmatched_cost is %s; for as many pairs as possible, use partial", advice)
+	err = fmt.Errorf("`unmatched_cost` is %s; for as many pairs as possible, use `partial`", advice)
 	s.matrix.Each(func(row, col, at int) bool {
 		if math.Abs(s.matrix.Values.Float(at)) != largest {
 			return true

@@ -46,6 +46,8 @@ type verifier struct {
 	chosen []storedCost
 	// firstPair is where each row's pairs start.
 	firstPair []int
+	// falseForbids says that a cell of 0 stands for false, in a maximum matching.
+	falseForbids bool
 }
 
 func verify(ctx context.Context, m matrix.Matrix, result *Result, options Options, check func(*verifier)) (err error) {
@@ -83,21 +85,36 @@ func (v *verifier) solution() {
 	default:
 		refute("the status is %q, but must be optimal, infeasible or approximate", r.Status)
 	}
+	if r.Conflict != nil {
+		refute("a result that is %s has no conflict", r.Status)
+	}
 	v.pairs()
+	v.costs()
 	v.totals()
-	if v.options.Partial {
+	if v.options.Partial || r.Cover != nil {
 		v.cover()
-	} else if v.options.fullSize() && len(r.Pairs) != v.limits.pairs() {
+	}
+	if v.options.fullSize() && len(r.Pairs) != v.limits.pairs() {
 		refute("the result has %d pairs, but the problem needs %d", len(r.Pairs), v.limits.pairs())
 	}
 	v.duals()
 }
 
 func (v *verifier) matching() {
+	r := v.result
+	v.falseForbids = v.matrix.Boolean
 	v.pairs()
-	if r := v.result; r.Status != Optimal || r.Total != float64(len(r.Pairs)) {
-		refute("the result is %s with a total of %v, but should be optimal with its number of pairs, %d", r.Status, r.Total, len(r.Pairs))
+	if r.Status != Optimal || r.Total != float64(len(r.Pairs)) || r.Objective != r.Total {
+		refute("the result is %s with a total of %v and an objective of %v, but should be optimal with its number of pairs, %d",
+			r.Status, r.Total, r.Objective, len(r.Pairs))
 	}
+	if r.Conflict != nil || r.Exact != nil || len(r.RowDuals)+len(r.ColDuals) > 0 {
+		refute("a maximum matching has no conflict, duals or exact totals")
+	}
+	for k := range v.chosen {
+		v.chosen[k] = storedCost{1, 1}
+	}
+	v.costs()
 	v.cover()
 }
 
@@ -105,7 +122,7 @@ func (v *verifier) matching() {
 func (v *verifier) allowed(row, col, at int) bool {
 	cost := v.matrix.Values.Float(at)
 	if math.Abs(cost) <= math.MaxFloat64 {
-		return true
+		return cost != 0 || !v.falseForbids
 	}
 	must(v.options.checkCost(row, col, cost))
 	return false
@@ -134,11 +151,39 @@ func (v *verifier) pairs() {
 	for row, count := range v.degree[rowSide] {
 		v.firstPair[row+1] = v.firstPair[row] + count
 	}
-	for side, listed := range [2][]int{r.UnmatchedRows, r.UnmatchedCols} {
-		for k, count := range v.degree[side] {
+	for side, counts := range v.degree {
+		for k, count := range counts {
 			if least, most := v.limits.least(side, k), v.limits.most(side, k); count < least || count > most {
 				refute("%s %d is in %d pairs, but must be in %d to %d", sideNames[side], k, count, least, most)
 			}
+		}
+	}
+	v.unmatched()
+}
+
+// costs checks the pairs' costs, if the result gives them: as JSON it does not.
+func (v *verifier) costs() {
+	r := v.result
+	var exact []int64
+	if r.Exact != nil {
+		exact = r.Exact.Costs
+	}
+	for _, given := range [2]int{len(r.Costs), len(exact)} {
+		if given > 0 && given != len(r.Pairs) {
+			refute("the result has %d costs for %d pairs", given, len(r.Pairs))
+		}
+	}
+	for k, cost := range v.chosen {
+		if len(r.Costs) > 0 && r.Costs[k] != cost.rounded || len(exact) > 0 && exact[k] != cost.whole {
+			refute("the result gives pair [%d, %d] another cost than its own, %v", r.Pairs[k][rowSide], r.Pairs[k][colSide], cost.rounded)
+		}
+	}
+}
+
+// unmatched checks the lists of those in no pair.
+func (v *verifier) unmatched() {
+	for side, listed := range [2][]int{v.result.UnmatchedRows, v.result.UnmatchedCols} {
+		for k, count := range v.degree[side] {
 			if count == 0 && len(listed) > 0 && listed[0] == k {
 				listed = listed[1:]
 			} else if count == 0 {
@@ -184,7 +229,7 @@ func (v *verifier) countAllowed(in [2][]bool, want [2]bool) (count int) {
 func (v *verifier) cover() {
 	cover := v.result.Cover
 	if cover == nil {
-		refute("the result has no cover, so no proof: solve with duals")
+		refute("the result has no cover, so no proof: solve with `duals`")
 	}
 	in := v.members("cover", cover.Rows, cover.Cols)
 	most := v.countAllowed(in, [2]bool{false, false})
@@ -198,29 +243,37 @@ func (v *verifier) cover() {
 	}
 }
 
-// conflict checks that some rows or columns need more than they can get.
+// conflict checks that some rows or columns need more than they can get, by just what is claimed.
 func (v *verifier) conflict() {
-	c := v.result.Conflict
-	if c == nil || c.ShortBy < 1 || len(v.result.Pairs) > 0 {
+	r, c := v.result, v.result.Conflict
+	if c == nil || c.ShortBy < 1 || len(r.Pairs)+len(r.Costs) > 0 {
 		refute("an infeasible result needs a conflict that is short by 1 or more, and no pairs")
 	}
-	in, numbers := v.members("conflict", c.Rows, c.Cols), [2][]int{c.Rows, c.Cols}
-	worst := math.MinInt
-	for needy := range numbers {
-		short := -v.countAllowed(in, [2]bool{needy == rowSide, needy == colSide})
-		for _, k := range numbers[needy] {
-			need := v.limits.least(needy, k)
-			if v.options.fullSize() && v.limits.places[needy] == v.limits.pairs() {
-				need = max(need, v.limits.most(needy, k))
-			}
-			short += need
-		}
-		for _, k := range numbers[1-needy] {
-			short -= v.limits.most(1-needy, k)
-		}
-		if worst = max(worst, short); short >= c.ShortBy {
-			return
-		}
+	if r.Total != 0 || r.Objective != 0 || r.Exact != nil || r.Cover != nil || len(r.RowDuals)+len(r.ColDuals) > 0 {
+		refute("an infeasible result has no total, objective, cover or duals")
 	}
-	refute("the conflict is short by %d, not %d", max(0, worst), c.ShortBy)
+	in, numbers, needy := v.members("conflict", c.Rows, c.Cols), [2][]int{c.Rows, c.Cols}, rowSide
+	if c.ColsInNeed {
+		needy = colSide
+	}
+	offered := v.countAllowed(in, [2]bool{needy == rowSide, needy == colSide})
+	for _, k := range numbers[1-needy] {
+		offered += v.limits.most(1-needy, k)
+	}
+	// The need is that of the minima or, on a side that must be full, that of its places.
+	minima, places, full := 0, 0, !c.Minima && v.options.fullSize() && v.limits.places[needy] == v.limits.pairs()
+	for _, k := range numbers[needy] {
+		minima += v.limits.least(needy, k)
+		places += max(v.limits.least(needy, k), v.limits.most(needy, k))
+	}
+	if !full {
+		places = minima
+	}
+	if c.ShortBy != minima-offered && c.ShortBy != places-offered {
+		refute("the conflict is short by %d on the side of its %ss, not by %d", max(0, places-offered), sideNames[needy], c.ShortBy)
+	}
+	if len(r.UnmatchedRows)+len(r.UnmatchedCols) > 0 {
+		v.degree = [2][]int{make([]int, v.matrix.Rows), make([]int, v.matrix.Cols)}
+		v.unmatched()
+	}
 }

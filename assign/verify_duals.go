@@ -49,7 +49,14 @@ func (v *verifier) totals() {
 	}
 	penalty := term.Mul(exactly(v.unmatchedCost()), exactly(float64(v.unused())))
 	claimed := [2]*big.Float{exactly(r.Total), exactly(r.Objective)}
-	if r.Exact != nil {
+	if e := r.Exact; e != nil {
+		objective := float64(e.Objective) + e.Fraction
+		// The float objective is a sum of rounded terms, which may cancel.
+		terms := math.Abs(r.Total) + math.Abs(objective)
+		if !v.matrix.IsInteger() || r.Total != float64(e.Total) || !(math.Abs(r.Objective-objective) <= 4*rounding*terms) ||
+			r.Status == Approximate && r.Bound != float64(e.Bound) {
+			refute("the total, the objective or the bound differs from its exact form")
+		}
 		claimed[0].SetInt64(r.Exact.Total)
 		claimed[1].SetInt64(r.Exact.Objective).Add(claimed[1], exactly(r.Exact.Fraction))
 	}
@@ -72,7 +79,7 @@ func (v *verifier) duals() {
 	r := v.result
 	given := [2][]float64{r.RowDuals, r.ColDuals}
 	if len(r.RowDuals) != v.matrix.Rows || len(r.ColDuals) != v.matrix.Cols {
-		refute("the result has %d row duals and %d column duals for a %d x %d matrix, so no proof: solve with duals",
+		refute("the result has %d row duals and %d column duals for a %d x %d matrix, so no proof: solve with `duals`",
 			len(r.RowDuals), len(r.ColDuals), v.matrix.Rows, v.matrix.Cols)
 	}
 	exact := v.matrix.IsInteger() && isWhole(v.unmatchedCost())
@@ -91,7 +98,10 @@ func (v *verifier) duals() {
 		(&dualCheck[float64]{verifier: v, duals: signed}).run()
 		return
 	}
-	if e := r.Exact; e != nil && len(e.RowDuals) == v.matrix.Rows && len(e.ColDuals) == v.matrix.Cols {
+	if e := r.Exact; e != nil && len(e.RowDuals)+len(e.ColDuals) > 0 {
+		if len(e.RowDuals) != v.matrix.Rows || len(e.ColDuals) != v.matrix.Cols {
+			refute("the exact duals are not one for each row and column")
+		}
 		copy(whole[rowSide], e.RowDuals)
 		copy(whole[colSide], e.ColDuals)
 	}

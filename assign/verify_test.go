@@ -13,7 +13,7 @@ import (
 
 func TestVerifyRefusesForgeries(t *testing.T) {
 	m := matrix.Dense(2, 3, []float64{1.5, 4, 9, 2, 8, inf})
-	worse := func(r *Result) { r.Pairs, r.Total, r.Objective = [][2]int{{0, 0}, {1, 1}}, 9.5, 9.5 }
+	worse := func(r *Result) { r.Pairs, r.Costs, r.Total, r.Objective = [][2]int{{0, 0}, {1, 1}}, nil, 9.5, 9.5 }
 	for want, forge := range map[string]func(*Result){
 		"the total is":        func(r *Result) { r.Total += 1e-9 },
 		"the objective is":    func(r *Result) { r.Objective = 0 },
@@ -21,7 +21,12 @@ func TestVerifyRefusesForgeries(t *testing.T) {
 		"is outside":          func(r *Result) { r.Pairs[1][1] = -1 },
 		"col 1 is in 2 pairs": func(r *Result) { r.Pairs[1][1], r.UnmatchedCols = 1, []int{0, 2} },
 		"should not have":     func(r *Result) { r.UnmatchedRows = []int{0} },
-		"solve with duals":    func(r *Result) { r.RowDuals = nil },
+		"solve with `duals`":  func(r *Result) { r.RowDuals = nil },
+		"another cost":        func(r *Result) { r.Costs[0]++ },
+		"has 1 costs for 2":   func(r *Result) { r.Costs = r.Costs[:1] },
+		"has no conflict":     func(r *Result) { r.Conflict = &Conflict{ShortBy: 1} },
+		"the cover leaves":    func(r *Result) { r.Cover = new(Cover) },
+		"from its exact form": func(r *Result) { r.Exact = &Exact{Total: 5} },
 		"is NaN":              func(r *Result) { r.ColDuals[0] = math.NaN() },
 		"leave a gap of 3.5":  worse,
 		"pass its cost":       func(r *Result) { worse(r); r.RowDuals, r.ColDuals = []float64{1.5, 8}, []float64{0, 0, 0} },
@@ -80,4 +85,24 @@ func TestVerifyAcceptsOnlyOptima(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestVerifyChecksAllOfAConflict(t *testing.T) {
+	m := matrix.Dense(3, 4, []float64{1, inf, inf, inf, 2, inf, inf, inf, 3, inf, inf, inf})
+	for want, forge := range map[string]func(*Result){
+		"side of its cols": func(r *Result) { r.Conflict.ColsInNeed = true },
+		"not by 1":         func(r *Result) { r.Conflict.ShortBy = 1 },
+		"short by 0":       func(r *Result) { r.Conflict.Minima = true },
+		"has no total":     func(r *Result) { r.Total = 1 },
+		"unmatched_rows":   func(r *Result) { r.UnmatchedRows = r.UnmatchedRows[1:] },
+	} {
+		result, err := Solve(context.Background(), m, Options{})
+		if err != nil || Verify(context.Background(), m, result, Options{}) != nil {
+			t.Fatal(result, err)
+		}
+		forge(result)
+		if err := Verify(context.Background(), m, result, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
 }

@@ -57,9 +57,9 @@ func Choose(name string) (*Table, error) {
 		}
 	}
 	if name == "avx512" || name == "avx2" {
-		return nil, fmt.Errorf("kernel %s: this CPU or build does not have it; the fastest here is %s", name, available[0].Name)
+		return nil, fmt.Errorf("`kernel` %s: this CPU or build does not have it; the fastest here is %s", name, available[0].Name)
 	}
-	return nil, fmt.Errorf("kernel %q is unknown: choose auto, avx512, avx2 or go", name)
+	return nil, fmt.Errorf("`kernel` %q is unknown: choose auto, avx512, avx2 or go", name)
 }
 
 // split returns the address of a row, the length of its whole blocks, and the rest.

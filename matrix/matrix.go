@@ -25,6 +25,9 @@ type Matrix struct {
 	// Whole says that float Values stand for integers, and are floats only so that they can
 	// hold infinities. They are then solved exactly, as integers are.
 	Whole bool
+	// Boolean says that the values stand for false and true. As costs they are 0 and 1, and to a
+	// maximum matching false is no pair.
+	Boolean bool
 }
 
 // Dense views values as a matrix stored row by row.

@@ -1,12 +1,22 @@
 package capacity
 
-import "github.com/kmd-solver/kmd/assign/internal/core"
+import (
+	"github.com/kmd-solver/kmd/assign/internal/core"
+	"github.com/kmd-solver/kmd/shard"
+)
 
 // FillMinima brings every column up to its minimum, and reports whether that can be done.
 // Each round is one search from all that can spare a unit, and serves all the columns whose
 // paths do not meet.
 func (e *Engine[W]) FillMinima() bool {
-	for e.seed() {
+	rounds := len(e.Price) // each one serves a unit, or mends a price
+	for _, most := range e.cols.Max {
+		rounds += 2 * int(most)
+	}
+	for ; e.seed(); rounds-- {
+		if rounds < 0 {
+			shard.Abort(core.ErrUnsteady)
+		}
 		if e.run(); e.wanting > 0 {
 			return false
 		}

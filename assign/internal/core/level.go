@@ -1,5 +1,14 @@
 package core
 
+import (
+	"errors"
+
+	"github.com/kmd-solver/kmd/shard"
+)
+
+// ErrUnsteady ends a loop that has passed its proven bound, as only changing costs can make it.
+var ErrUnsteady = errors.New("the costs changed during the solve")
+
 // Level brings every free column up to the highest price, 0.
 //
 // A free column under that price is a hole: rows may have been better off in it than in a
@@ -9,7 +18,10 @@ package core
 // the path's source comes free at the new top price. Each round fills or levels a hole.
 func (s *State[W]) Level() {
 	l := &s.lanes[0]
-	for l.seed() {
+	for round := 0; l.seed(); round++ {
+		if round > len(s.Price) {
+			shard.Abort(ErrUnsteady)
+		}
 		l.scanExited()
 		l.run()
 		l.reprice()

@@ -17,7 +17,7 @@ func Select[W Number](values []W, k int) W {
 		for at := under; at < len(values); at++ {
 			value := values[at]
 			values[at], values[upTo] = values[upTo], value
-			upTo += bit(value <= pivot)
+			upTo += 1 - bit(value > pivot) // a NaN, from a file that is being written to, must not stall it
 		}
 		if k < upTo {
 			return pivot

@@ -1,7 +1,6 @@
 package sparse
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/core"
@@ -15,8 +14,14 @@ type Cleaner struct {
 	lastAt []int32
 }
 
-// Deduplicate sets Clean. A pair stored twice with different costs is an error, if costs matter.
-func (c *Cleaner) Deduplicate(m *matrix.Matrix, costsMatter bool) error {
+// Clash is a pair that is stored with two different costs.
+type Clash struct {
+	Row, Col      int
+	First, Second any
+}
+
+// Deduplicate sets Clean, unless costs matter and it finds a clash.
+func (c *Cleaner) Deduplicate(m *matrix.Matrix, costsMatter bool) *Clash {
 	c.Clean, c.lastAt = *m, c.lastAt[:0]
 	var repeats []int32
 	for row := range m.Rows {
@@ -31,8 +36,7 @@ func (c *Cleaner) Deduplicate(m *matrix.Matrix, costsMatter bool) error {
 			col := m.Indices[at]
 			if before := c.lastAt[col]; before >= from {
 				if size := m.Values.Type().Size(); costsMatter && differ(m.Values, int(before), int(at), size) {
-					return fmt.Errorf("row %d, column %d is stored twice, with costs %v and %v",
-						row, col, show(m.Values, int(before)), show(m.Values, int(at)))
+					return &Clash{row, int(col), show(m.Values, int(before)), show(m.Values, int(at))}
 				}
 				repeats = append(repeats, at)
 			}
@@ -81,4 +85,26 @@ func (c *Cleaner) drop(m *matrix.Matrix, repeats []int32) {
 	}
 	c.Clean.Offsets, c.Clean.Indices = offsets, indices
 	c.Clean.Values = m.Values.Gather(make([]int64, len(kept)), kept, 1)
+}
+
+// TruePairs returns the cells of a boolean matrix that are not false, as a sparse matrix.
+func TruePairs(m *matrix.Matrix, check func()) matrix.Matrix {
+	offsets, indices, values := make([]int64, 1, m.Rows+1), []int32{}, []float32{}
+	take := func(col, at int) {
+		if value := m.Values.Float(at); value != 0 {
+			indices, values = append(indices, int32(col)), append(values, float32(value))
+		}
+	}
+	for row := range m.Rows {
+		if check(); m.IsSparse() {
+			for at := m.Offsets[row]; at < m.Offsets[row+1]; at++ {
+				take(int(m.Indices[at]), int(at))
+			}
+		}
+		for col := 0; col < m.Cols && !m.IsSparse(); col++ {
+			take(col, m.Find(row, col))
+		}
+		offsets = append(offsets, int64(len(indices)))
+	}
+	return matrix.Sparse(m.Rows, m.Cols, offsets, indices, values)
 }
