@@ -63,7 +63,7 @@ func npy(descr, data string, shape ...int) []byte {
 
 func TestNumpyTypes(t *testing.T) {
 	for _, c := range [][3]string{
-		{"|b1", "\x01", "1"}, {"|i1", "\xff", "-1"}, {"|u1", "\xff", "255"}, {">i2", "\xff\xfe", "-2"}, {"<u4", "\xff\xff\xff\xff", "4294967295"},
+		{"|b1", "\x01", "true"}, {"|i1", "\xff", "-1"}, {"|u1", "\xff", "255"}, {">i2", "\xff\xfe", "-2"}, {"<u4", "\xff\xff\xff\xff", "4294967295"},
 		{"<f2", "\x00\x3e", "1.5"}, {">f4", "\x3f\xc0\x00\x00", "1.5"}, {">f8", "\xc0\x04\x00\x00\x00\x00\x00\x00", "-2.5"},
 		{"<f16", "\x00\x00\x00\x00\x00\x00\x00\xc0\xff\xbf\x00\x00\x00\x00\x00\x00", "-1.5"},
 	} {

@@ -65,6 +65,7 @@ func (f *File) readDIMACSLine(text *lines, nodes int, isRow map[int]bool) error 
 		return text.fail(-1, "the arc from %d to %d does not go from a node on an n line to one that is not", source+1, target+1)
 	}
 	cost, err := text.cost(3)
+	f.builder.StartLine(text.number)
 	f.builder.AddPair(source+1, target+1, cost)
 	return err
 }

@@ -60,6 +60,7 @@ func (r *records) readEdges(l layout) (err error) {
 		if cost.Kind == cells.Absent {
 			marks++
 		}
+		f.builder.StartLine(r.number)
 		f.builder.AddPair(rows.number(r, edge[0]), cols.number(r, edge[1]), cost)
 		return err
 	}); err != nil {

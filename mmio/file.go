@@ -27,6 +27,8 @@ type Options struct {
 	Format string
 	// Maximize makes a pair that is marked as forbidden -Inf, not +Inf.
 	Maximize bool
+	// Minimize keeps it +Inf, though the options in a JSON file say maximize.
+	Minimize bool
 	// Header and RowNames are "yes" or "no": whether a table's first row and column are names.
 	Header, RowNames string
 	// Decimal is "point" or "comma".
@@ -152,6 +154,19 @@ func View(data []byte) (*File, error) {
 	return f.finish(func() error { return f.readBinary(data) })
 }
 
+// ViewBytes bounds the memory that View or ViewStack takes for these bytes, to align or widen
+// the costs and to hold the names.
+func ViewBytes(data []byte) int64 {
+	const widest = 4 // a byte becomes an int32, and a name's length a string
+	if binaryFormat(data) == "kmx" && !kmxHasNames(data) {
+		return int64(len(data))
+	}
+	if a, err := parseArray(data); err == nil && a.size >= 4 && a.kind != 'u' {
+		return int64(len(data))
+	}
+	return widest * int64(len(data))
+}
+
 // finish runs read, which may fault on a mapping, and checks what it made.
 func (f *File) finish(read func() error) (*File, error) {
 	err := f.options.Check()
@@ -211,12 +226,23 @@ func (f *File) Unchanged() error {
 	return nil
 }
 
-// Locate says where a table's cell is in its text, or returns "".
+// Locate says where a cell is in its text, or returns "".
 func (f *File) Locate(row, col int) string {
-	if row >= len(f.lines) || col >= len(f.fields) {
+	if row < len(f.lines) && col < len(f.fields) {
+		return fmt.Sprintf("line %d, column %d", f.lines[row], f.fields[col]+1)
+	}
+	positions := f.builder.Positions(row, col)
+	if !f.Matrix.IsSparse() {
+		positions = []int{f.Matrix.Find(row, col)}
+	}
+	if len(positions) == 0 || f.builder.LineOf(positions[0]) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("line %d, column %d", f.lines[row], f.fields[col]+1)
+	first, last := f.builder.LineOf(positions[0]), f.builder.LineOf(positions[len(positions)-1])
+	if first == last {
+		return fmt.Sprintf("line %d", first)
+	}
+	return fmt.Sprintf("lines %d and %d", first, last)
 }
 
 // Close releases the file. Closing twice is harmless.

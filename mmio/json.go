@@ -35,7 +35,7 @@ func (f *File) readJSON(r io.Reader) error {
 			if !taken {
 				settings = append(settings, value.Append(append(jsontape.AppendString(nil, key), ':')))
 			}
-			f.builder.Maximize = f.builder.Maximize || key == "maximize" && value.Kind() == jsontape.True
+			f.builder.Maximize = f.builder.Maximize || key == "maximize" && value.Kind() == jsontape.True && !f.options.Minimize
 			return err
 		})
 	}

@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/kmd-solver/kmd/internal/cells"
@@ -69,6 +70,10 @@ func (f *File) readKMX(data []byte) error {
 	}
 	if layout == compressedRows {
 		m.Offsets, m.Indices = cells.As[int64](sections[1]), cells.As[int32](sections[2])
+		if f.mapping != nil {
+			// These are checked once and then trusted, so no writer of the file may reach them.
+			m.Offsets, m.Indices = slices.Clone(m.Offsets), slices.Clone(m.Indices)
+		}
 	}
 	if err == nil {
 		f.RowNames, err = decodeNames(sections[3], m.Rows, "row")
@@ -85,7 +90,14 @@ func (f *File) readKMX(data []byte) error {
 	return err
 }
 
+func kmxHasNames(data []byte) bool {
+	return len(data) >= kmxHeaderSize && little.Uint64(data[40+16*3:])|little.Uint64(data[40+16*4:]) != 0
+}
+
 func decodeNames(section []byte, count int, side string) (names []string, err error) {
+	if len(section) > 0 {
+		names = make([]string, 0, min(max(count, 0), len(section)/4))
+	}
 	for len(section) > 0 {
 		if len(section) < 4 || uint64(little.Uint32(section)) > uint64(len(section)-4) {
 			return nil, fmt.Errorf("%s name %d runs past its section", side, len(names))

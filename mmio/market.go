@@ -107,6 +107,7 @@ func (m *market) readCoordinates() (none matrix.Matrix, err error) {
 	}
 	if err := m.eachEntry(entries, '%', func() error {
 		row, col, cost, err := m.entry(words, form, m.rows, m.cols, m.value)
+		m.builder.StartLine(m.number)
 		if m.builder.AddPair(row, col, cost); m.symmetry != "general" && row != col {
 			m.builder.AddPair(col, row, m.mirror(cost))
 		}
@@ -152,6 +153,7 @@ func (m *market) readArray() (none matrix.Matrix, err error) {
 			return err
 		}
 		cost, err := m.value(0)
+		b.StartLine(m.number)
 		b.Add(cost)
 		fillImplied()
 		return err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -103,6 +104,10 @@ func (f *File) values(a array) (matrix.Values, error) {
 	switch {
 	case a.kind == 'S' || a.kind == 'U':
 		return matrix.Values{}, errors.New("the array holds text, not numbers; save array.astype(float)")
+	case a.kind == 'b':
+		return widen(f, a, func(element []byte) (int32, bool) { return int32(min(element[0], 1)), true })
+	case a.kind == 'f' && a.size == 16 && a.mayBeQuads():
+		return matrix.Values{}, errors.New("the array's long doubles look like the 128-bit floats of arm64, which kmd does not read; save array.astype(float)")
 	case a.kind == 'f' && a.size == 16:
 		f.note("rounded the array's long doubles to float64")
 		return widen(f, a, func(element []byte) (float64, bool) { return longDouble(element, a.bigEndian) })
@@ -133,6 +138,28 @@ func (a *array) bits(element []byte) (bits uint64) {
 		}
 	}
 	return bits
+}
+
+// mayBeQuads reports whether long doubles may be IEEE quads, which the header does not tell from
+// x86's format. A quad keeps its exponent where x86 has padding, of zeros or of stray bytes.
+func (a *array) mayBeQuads() bool {
+	const bias, reach = 16383, 1100 // a little past the exponents of float64
+	// A quad is an ordinary x86 number by a chance of 1 in 30, so this many different ones are proof.
+	const convincing = 8
+	exponents, plausible, zeros, valid, ordinary := false, true, true, true, map[float64]bool{}
+	for element := range slices.Chunk(a.data, 16) {
+		exponent := int(binary.LittleEndian.Uint16(element[14:]) & 0x7FFF)
+		if a.bigEndian {
+			exponent = int(binary.BigEndian.Uint16(element) & 0x7FFF)
+		}
+		x87, ok := longDouble(element, a.bigEndian)
+		if valid = valid && ok; x87 != 0 && len(ordinary) < convincing {
+			ordinary[x87] = true
+		}
+		exponents, zeros = exponents || exponent != 0, zeros && x87 == 0
+		plausible = plausible && (exponent == 0 || exponent == 0x7FFF || max(exponent-bias, bias-exponent) < reach)
+	}
+	return exponents && (plausible || zeros) && (!valid || len(ordinary) < convincing)
 }
 
 // longDouble reads x86's 80-bit format, padded to 16 bytes.
@@ -188,7 +215,7 @@ func (f *File) readDenseArray(a array) (err error) {
 	if err := cells.CheckShape(a.shape[0], a.shape[1], int64(len(a.data)/a.size)); err != nil {
 		return err
 	}
-	f.Matrix = matrix.Matrix{Rows: int(a.shape[0]), Cols: int(a.shape[1]), ColumnMajor: a.fortran}
+	f.Matrix = matrix.Matrix{Rows: int(a.shape[0]), Cols: int(a.shape[1]), ColumnMajor: a.fortran, Boolean: a.kind == 'b'}
 	f.Matrix.Values, err = f.values(a)
 	return err
 }
@@ -212,7 +239,7 @@ func ViewStack(data []byte, admit func(count int) error) ([]matrix.Matrix, error
 	}
 	stack, rows, cols := make([]matrix.Matrix, a.shape[0]), int(a.shape[1]), int(a.shape[2])
 	for k := range stack {
-		stack[k] = matrix.Matrix{Rows: rows, Cols: cols, Values: values.Slice(k*rows*cols, (k+1)*rows*cols)}
+		stack[k] = matrix.Matrix{Rows: rows, Cols: cols, Boolean: a.kind == 'b', Values: values.Slice(k*rows*cols, (k+1)*rows*cols)}
 	}
 	return stack, nil
 }

@@ -18,6 +18,8 @@ import (
 type npz struct {
 	file    *File
 	members map[string]*zip.File
+	// boolean says that a sparse matrix's values are true and false.
+	boolean bool
 	err     error
 }
 
@@ -37,6 +39,7 @@ func (f *File) readNPZ(data []byte) error {
 	switch names := slices.Sorted(maps.Keys(z.members)); {
 	case z.members["format"] != nil:
 		f.Matrix = z.sparse()
+		f.Matrix.Boolean = z.boolean
 		return z.err
 	case len(names) != 1:
 		return fmt.Errorf("the archive holds %d arrays, %.20q, but must hold one, or a scipy sparse matrix", len(names), names[:min(8, len(names))])
@@ -80,6 +83,7 @@ func (z *npz) values(name string) (values matrix.Values) {
 	if a := z.array(name); z.err == nil {
 		var err error
 		values, err = z.file.values(a)
+		z.boolean = z.boolean || name == "data" && a.kind == 'b'
 		z.fail(name, err)
 	}
 	return values

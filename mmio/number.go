@@ -91,6 +91,8 @@ func spelledNumber(text string, mark int) (cells.Cost, bool) {
 	switch {
 	case isForbiddenMark(text):
 		return cells.Cost{Kind: cells.Absent}, true
+	case strings.EqualFold(text, "true") || strings.EqualFold(text, "false"):
+		return cells.Truth(len(text) == len("true")), true
 	case text == "∞":
 		return cells.Cost{Float: math.Inf(1)}, true
 	case text == "-∞":

@@ -21,6 +21,7 @@ func (f *File) readORLibrary(text *lines) error {
 		return f.readTriples(text, n)
 	}
 	for text.nextWords('#') {
+		f.builder.StartLine(text.number)
 		for word := range text.words {
 			cost, err := text.cost(word)
 			if err != nil {
@@ -62,6 +63,7 @@ func (f *File) readTriples(text *lines, n int) (err error) {
 		if err != nil {
 			return err
 		}
+		f.builder.StartLine(text.number)
 		f.builder.AddPair(row, col, cost)
 	}
 	if err = text.err(); err == nil {

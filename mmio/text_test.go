@@ -156,7 +156,7 @@ func TestBadTextsAreNamed(t *testing.T) {
 		market + "2 2 1\n0 1 1":              `line 3, column 1: the row is "0"`,
 		market + "99999999 1 0":              "empty rows and columns are refused",
 		"p asn 2 1\na 1 2 3\n":               "line 2: the arc from 1 to 2",
-		`{"costs": [[1], [true]]}`:           "costs, row 1, column 0: true is not a number",
+		`{"costs": [[1], [true]]}`:           "cell 2, in reading order from 1, is true or false",
 		`{"costs": [[1]], "costs": [[1]]}`:   "given twice",
 		"\x80\x04\x95 pickle":                "numpy.save",
 		string(zipped([]byte("1,2\n")))[:20]: "gzip data is cut short",

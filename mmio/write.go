@@ -75,16 +75,36 @@ func (f *File) isForbidden(at int) bool {
 
 // appendCost writes a cost so that it reads back as the same number, and of the same kind.
 func (f *File) appendCost(to []byte, at int) []byte {
+	if cost := f.Matrix.Values.Float(at); f.Matrix.Boolean && cost-cost == 0 {
+		return strconv.AppendBool(to, cost != 0)
+	}
+	return f.appendNumber(to, at)
+}
+
+func (f *File) appendNumber(to []byte, at int) []byte {
 	if cost := f.Matrix.Values.Float(at); !f.Matrix.IsInteger() || cost-cost != 0 {
 		return jsontape.AppendFloat(to, cost, true)
 	}
 	return strconv.AppendInt(to, f.Matrix.Values.Int(at), 10)
 }
 
+// elements returns the values as numpy stores them, with their type. Its booleans have no infinity.
+func (f *File) elements() (descr string, data []byte) {
+	values := f.Matrix.Values
+	for at := 0; f.Matrix.Boolean && at < values.Len() && (values.Float(at) == 0 || values.Float(at) == 1); at++ {
+		data = append(data, byte(values.Float(at)))
+	}
+	if f.Matrix.Boolean && len(data) == values.Len() {
+		return "|b1", data
+	}
+	return npyType(values.Type()), values.Bytes()
+}
+
 func (f *File) writeNPY(w io.Writer) error {
 	m := &f.Matrix
 	if !m.IsSparse() {
-		return writeAll(w, npyHeader(npyType(m.Values.Type()), m.ColumnMajor, m.Rows, m.Cols), m.Values.Bytes())
+		descr, data := f.elements()
+		return writeAll(w, npyHeader(descr, m.ColumnMajor, m.Rows, m.Cols), data)
 	}
 	if err := writeAll(w, npyHeader("<f8", false, m.Rows, m.Cols)); err != nil {
 		return err
@@ -117,14 +137,15 @@ func (f *File) writeNPZ(w io.Writer) (err error) {
 	vector := func(name string, values matrix.Values) {
 		add(name, npyHeader(npyType(values.Type()), false, values.Len()), values.Bytes())
 	}
+	descr, data := f.elements()
 	if m.IsSparse() {
 		add("format", npyHeader("|S3", false), []byte("csr"))
 		vector("shape", matrix.ValuesOf([]int64{int64(m.Rows), int64(m.Cols)}))
 		vector("indptr", matrix.ValuesOf(m.Offsets))
 		vector("indices", matrix.ValuesOf(m.Indices))
-		vector("data", m.Values)
+		add("data", npyHeader(descr, false, m.Values.Len()), data)
 	} else {
-		add("arr_0", npyHeader(npyType(m.Values.Type()), m.ColumnMajor, m.Rows, m.Cols), m.Values.Bytes())
+		add("arr_0", npyHeader(descr, m.ColumnMajor, m.Rows, m.Cols), data)
 	}
 	return errors.Join(err, archive.Close())
 }
@@ -226,6 +247,6 @@ func (f *File) writeMatrixMarket(w io.Writer) error {
 		if f.isForbidden(at) {
 			return to
 		}
-		return append(f.appendCost(fmt.Appendf(to, "%d %d ", row+1, col+1), at), '\n')
+		return append(f.appendNumber(fmt.Appendf(to, "%d %d ", row+1, col+1), at), '\n')
 	}))
 }

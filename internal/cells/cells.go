@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kmd-solver/kmd/matrix"
 )
@@ -35,16 +36,25 @@ type Cost struct {
 // Kind says how a cost was written.
 type Kind uint8
 
-// The kinds. Huge is an integer past int64, and Absent a mark for a forbidden pair.
+// The kinds. Huge is an integer past int64, Absent a mark for a forbidden pair, and Bool true or false.
 const (
 	Float Kind = iota
 	Int
 	Huge
 	Absent
+	Bool
 )
 
 // Integer is the Cost of an integer.
 func Integer(n int64) Cost { return Cost{float64(n), n, Int} }
+
+// Truth is the Cost of true or false.
+func Truth(is bool) Cost {
+	if is {
+		return Cost{1, 1, Bool}
+	}
+	return Cost{Kind: Bool}
+}
 
 // Builder collects costs: all of a dense matrix's in order, or a sparse one's with their pairs.
 type Builder struct {
@@ -56,8 +66,11 @@ type Builder struct {
 	// Fractions says that some cost was not written as an integer.
 	Fractions bool
 
-	rows, cols       []int32
-	special, anyHuge bool
+	rows, cols []int32
+	anyHuge    bool
+	// marks counts the costs that are not finite, and truths those written as true or false.
+	marks, truths, firstTruth int
+	runs                      []lineRun
 	// exact holds the integers that float64 rounds, by position.
 	exact map[int]int64
 	err   error
@@ -66,6 +79,16 @@ type Builder struct {
 // Reset empties the builder, and keeps its memory.
 func (b *Builder) Reset() {
 	*b = Builder{Buffer: b.Buffer, Costs: b.Costs[:0], rows: b.rows[:0], cols: b.cols[:0]}
+}
+
+// Expect makes room for that many costs, so that they need not be copied as they come.
+func (b *Builder) Expect(costs int, pairs bool) {
+	if b.err = b.Grow(8 * costs); b.err == nil {
+		b.Costs = As[float64](b.Data)[:len(b.Costs)]
+	}
+	if pairs {
+		b.rows, b.cols = slices.Grow(b.rows, costs), slices.Grow(b.cols, costs)
+	}
 }
 
 // Err reports that there was no room for a cost.
@@ -85,11 +108,15 @@ func (b *Builder) Add(c Cost) {
 	}
 	switch {
 	case c.Kind == Absent:
-		if c.Float, b.special = math.Inf(1), true; b.Maximize {
+		if c.Float, b.marks = math.Inf(1), b.marks+1; b.Maximize {
 			c.Float = math.Inf(-1)
 		}
 	case c.Float-c.Float != 0:
-		b.special = true
+		b.marks++
+	case c.Kind == Bool:
+		if b.truths++; b.truths == 1 {
+			b.firstTruth = len(b.Costs)
+		}
 	case c.Kind == Float:
 		b.Fractions = true
 	case c.Kind == Huge:
@@ -131,21 +158,26 @@ func (b *Builder) Keep(keep func(at int) bool) {
 			}
 			b.Costs[kept] = cost
 			kept++
+		} else if cost-cost != 0 {
+			b.marks--
 		}
 	}
-	b.Costs, b.exact = b.Costs[:kept], exact
+	b.Costs, b.exact, b.runs = b.Costs[:kept], exact, nil
 }
 
 func (b *Builder) check(rows, cols int) error {
 	if b.anyHuge && !b.Fractions && b.err == nil {
 		return errors.New("a cost is an integer past 2^63, which cannot be solved exactly; write it as a float, such as 1e19")
 	}
+	if b.truths > 0 && b.truths+b.marks < len(b.Costs) {
+		return fmt.Errorf("cell %d, in reading order from 1, is true or false, and others are numbers; use one kind throughout", b.firstTruth+1)
+	}
 	return errors.Join(b.err, CheckShape(int64(rows), int64(cols), int64(len(b.Costs))))
 }
 
 // values settles the type, in place.
 func (b *Builder) values() (values matrix.Values, whole bool) {
-	if b.Fractions || b.special {
+	if b.Fractions || b.marks > 0 {
 		return matrix.ValuesOf(b.Costs), !b.Fractions
 	}
 	integers := As[int64](b.Data)[:len(b.Costs)]
@@ -160,7 +192,7 @@ func (b *Builder) values() (values matrix.Values, whole bool) {
 
 // onlySparse reports whether neither type can hold the costs: float64 would round some, and
 // int64 has no infinity.
-func (b *Builder) onlySparse() bool { return !b.Fractions && b.special && len(b.exact) > 0 }
+func (b *Builder) onlySparse() bool { return !b.Fractions && b.marks > 0 && len(b.exact) > 0 }
 
 // Dense returns the matrix of the costs that Add was given.
 func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error) {
@@ -169,6 +201,7 @@ func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error)
 		return m, err
 	}
 	if b.onlySparse() {
+		b.Expect(len(b.Costs), true)
 		m.Each(func(row, col, _ int) bool {
 			b.rows, b.cols = append(b.rows, int32(row)), append(b.cols, int32(col))
 			return true
@@ -176,6 +209,7 @@ func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error)
 		return b.Sparse(rows, cols)
 	}
 	m.Values, m.Whole = b.values()
+	m.Boolean = b.truths > 0
 	return m, nil
 }
 
@@ -191,7 +225,7 @@ func (b *Builder) Sparse(rows, cols int) (matrix.Matrix, error) {
 	}
 	values, whole := b.values()
 	m, err := FromPairs(rows, cols, b.rows, b.cols, values)
-	m.Whole = whole
+	m.Whole, m.Boolean = whole, b.truths > 0
 	return m, err
 }
 
@@ -209,7 +243,7 @@ func (b *Builder) dropForbidden() (err error) {
 		kept++
 		return true
 	})
-	b.rows, b.cols, b.special = b.rows[:kept], b.cols[:kept], false
+	b.rows, b.cols, b.marks = b.rows[:kept], b.cols[:kept], 0
 	return err
 }
 

@@ -20,6 +20,8 @@ func FromJSON(v jsontape.Value) (Cost, error) {
 		return Cost{Float: x, Kind: Huge}, nil
 	case kind == jsontape.Null:
 		return Cost{Kind: Absent}, nil
+	case kind == jsontape.True || kind == jsontape.False:
+		return Truth(kind == jsontape.True), nil
 	}
 	return Cost{}, fmt.Errorf("%s is not a number or null", v.Describe())
 }
@@ -93,7 +95,7 @@ func Each[T any](v jsontape.Value, read func(jsontape.Value) (T, error)) ([]T, e
 	if err := NeedArray(v); err != nil {
 		return nil, err
 	}
-	all := []T{}
+	all := make([]T, 0, v.Len())
 	for k, item := range v.Items {
 		one, err := read(item)
 		if err != nil {
@@ -143,6 +145,7 @@ func (j *JSONMatrix) Build(b *Builder) (m matrix.Matrix, err error) {
 
 func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
 	rows, cols := 0, j.shape[1]
+	b.Expect(j.list.Leaves(), false)
 	for row, line := range j.list.Items {
 		if err := NeedArray(line); err != nil {
 			return m, fmt.Errorf("costs, row %d: %w", row, err)
@@ -165,6 +168,7 @@ func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
 }
 
 func (j *JSONMatrix) sparse(b *Builder) (matrix.Matrix, error) {
+	b.Expect(j.list.Len(), true)
 	for k, edge := range j.list.Items {
 		if err := j.addEdge(b, edge); err != nil {
 			return matrix.Matrix{}, fmt.Errorf("edges, item %d: %w", k, err)

@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/minio/simdjson-go"
@@ -53,8 +54,15 @@ type Value struct {
 // Parse reads a document, which must not be mapped memory: simdjson may read it on a goroutine
 // of its own.
 func (p *Parser) Parse(text []byte) (Value, error) {
+	if len(text) > presizedBytes {
+		p.tape = slices.Grow(p.tape[:0], count(text).words())
+	}
 	// Looking for Python's words is far cheaper than a parse that fails on them.
 	if !p.Portable && simdjson.SupportedCPU() && !bytes.Contains(text, []byte("Infinity")) {
+		if p.simd == nil {
+			p.simd, _ = simdjson.Parse([]byte("[]"), nil) // it takes a tape only along with a state of its own
+		}
+		p.simd.Tape = p.tape
 		if parsed, err := simdjson.Parse(text, p.simd); err == nil {
 			p.simd, p.tape, p.strings = parsed, parsed.Tape, parsed.Strings.B
 			if root := (Value{p, 1}); root.end()+1 == len(p.tape) {
@@ -62,6 +70,7 @@ func (p *Parser) Parse(text []byte) (Value, error) {
 			}
 		}
 	}
+	p.own.tape = p.tape
 	err := p.own.parse(text)
 	p.tape, p.strings = p.own.tape, p.own.strings
 	return Value{p, 0}, err
@@ -127,6 +136,23 @@ func (v Value) Items(yield func(int, Value) bool) {
 	for k, item := 0, (Value{v.parser, v.at + 1}); item.at < last && yield(k, item); k++ {
 		item.at = item.end()
 	}
+}
+
+// Len is the number of elements of an Array.
+func (v Value) Len() (n int) {
+	for range v.Items {
+		n++
+	}
+	return n
+}
+
+// Leaves is the number of elements in an Array's arrays, if they are as long as its first.
+// It is never more than the Array could hold.
+func (v Value) Leaves() int {
+	if first := (Value{v.parser, v.at + 1}); first.Kind() == Array {
+		return min(v.Len()*first.Len(), v.end()-v.at)
+	}
+	return 0
 }
 
 // Members calls visit for each member of an object. Anything else is an error, as is a repeated key.

@@ -1,0 +1,27 @@
+package jsontape
+
+import "bytes"
+
+// presizedBytes is the length of text past which the tape is sized first. One that grows as it is
+// written leaves four times its size behind.
+const presizedBytes = 1 << 16
+
+// census bounds what a text holds, from its punctuation.
+type census struct{ values, arrays, objects, quotes int }
+
+func count(text []byte) census {
+	of := func(mark byte) int { return bytes.Count(text, []byte{mark}) }
+	c := census{arrays: of('['), objects: of('{'), quotes: of('"')}
+	c.values = 1 + of(',') + of(':') + c.arrays + c.objects
+	return c
+}
+
+func (c census) words() int { return 2*c.values + 2 }
+
+// Footprint bounds the memory that it takes to parse a text, and to build a matrix, its names or
+// edits from it. It goes by the number of values, as a digit and a comma become 24 bytes.
+func Footprint(text []byte) int64 {
+	const perValue, perArray, perObject, perQuote, perByte = 26, 24, 160, 16, 2
+	c := count(text)
+	return int64(perValue*c.values + perArray*c.arrays + perObject*c.objects + perQuote*c.quotes + perByte*len(text))
+}
