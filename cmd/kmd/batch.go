@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -162,10 +163,11 @@ func (b *batch) attempt(ctx context.Context, in input, threads int) (outcome, []
 	if err = errors.Join(err, b.folder.record(path, from, answer)); err != nil {
 		return failed, nil, err
 	}
-	if err := infeasibility(answer); err != nil {
-		return infeasible, answer.Notes, fmt.Errorf("%s: %w", in.path, err)
+	notes := slices.Concat(answer.Notes, answer.Result.Notes)
+	if c := answer.Result.Conflict; c != nil {
+		return infeasible, notes, fmt.Errorf("%s: infeasible: %s", in.path, c.Explain(answer.RowNames, answer.ColNames))
 	}
-	return solved, answer.Notes, nil
+	return solved, notes, nil
 }
 
 func (b *batch) solve(ctx context.Context, path string, threads int) (*wire.Answer, error) {

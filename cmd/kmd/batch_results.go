@@ -39,9 +39,7 @@ func openResultFolder(path string, flags *problemFlags) (*resultFolder, error) {
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, err
 	}
-	options, reading := flags.options, flags.reading
-	options.Timeout, options.Threads, options.Kernel, reading.MaxBytes = 0, 0, "", 0
-	folder := &resultFolder{path: path, settings: fmt.Sprint(wire.Query(options).Encode(), reading), unfinished: map[string][]string{}}
+	folder := &resultFolder{path: path, settings: describeSettings(flags), unfinished: map[string][]string{}}
 	for _, name := range slices.Sorted(maps.Keys(flags.limitFiles)) {
 		limits, err := os.ReadFile(flags.limitFiles[name])
 		if err != nil {
@@ -57,6 +55,19 @@ func openResultFolder(path string, flags *problemFlags) (*resultFolder, error) {
 		}
 	}
 	return folder, err
+}
+
+// describeSettings must keep its form, or stored results would all be solved again.
+func describeSettings(flags *problemFlags) string {
+	options, r := flags.options, flags.reading
+	options.Timeout, options.Threads, options.Kernel = 0, 0, ""
+	query := wire.Query(options)
+	for _, option := range wire.Options() {
+		if option.Switch && slices.Contains(flags.given, option.Name) && !query.Has(option.Name) {
+			query.Set(option.Name, "false") // it overrides a file's own
+		}
+	}
+	return fmt.Sprintf("%s{%s %t %s %s %s %s false  0}", query.Encode(), r.Format, r.Maximize, r.Header, r.RowNames, r.Decimal, r.Delimiter)
 }
 
 func (r *resultFolder) identify(in input) (source, error) {

@@ -42,6 +42,9 @@ func convertCommand() *cobra.Command {
 				say(cmd.ErrOrStderr(), "note: the names could be mistaken for something else; read the table with %s", needed)
 			}
 		}
+		if p.Matrix.Boolean && (format == "kmx" || format == "mtx" || format == "npy" && p.Matrix.IsSparse()) {
+			say(cmd.ErrOrStderr(), "note: .%s holds false as a cost of 0, which match takes for a pair; .npz and .json keep it false", format)
+		}
 		if p.Settings != nil && format != "json" {
 			say(cmd.ErrOrStderr(), "note: .%s has no room for the options %.200s; give them as flags", format, p.Settings)
 		}

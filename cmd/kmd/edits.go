@@ -44,6 +44,7 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 	if err = p.explain(err); err != nil {
 		return err
 	}
+	p.note(cmd, live.Result().Notes)
 	// The results before a bad edit are still written.
 	var editErr error
 	err = output.write(cmd, func(w io.Writer) error {
@@ -69,7 +70,7 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 	case editErr != nil:
 		return fmt.Errorf("%s: %w", editsPath, editErr)
 	}
-	return infeasibility(p.answer(live.Result()))
+	return p.infeasibility(p.answer(live.Result()))
 }
 
 func applyEdits(ctx context.Context, source io.Reader, live *assign.Live, maximize bool, show func() error) error {

@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/kmd-solver/kmd/internal/phrase"
 )
 
 const (
@@ -79,9 +81,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	return failure.code
 }
 
-// say writes one line for the user. There is nowhere to report that this failed.
+// say writes one line for the user, with options named as flags. There is nowhere to report that this failed.
 func say(stderr io.Writer, format string, args ...any) {
-	_, _ = fmt.Fprintln(stderr, "kmd:", printable(fmt.Sprintf(format, args...)))
+	message := phrase.Options(fmt.Sprintf(format, args...), func(option string) string { return "--" + flagName(option) })
+	_, _ = fmt.Fprintln(stderr, "kmd:", printable(message))
 }
 
 // stampedVersion is set by make dist.

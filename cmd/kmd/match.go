@@ -20,8 +20,8 @@ func matchCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return solveOnce(cmd, flags, output, args[0], func(ctx context.Context, m matrix.Matrix, o assign.Options) (*assign.Result, error) {
 			result, err := assign.Match(ctx, m, o)
-			if err == nil && !m.IsSparse() && usesAZero(&m, result) {
-				say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; forbid one with inf or an empty cell, or give a list of pairs")
+			if err == nil && !m.IsSparse() && !m.Boolean && usesAZero(&m, result) {
+				say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; forbid one with inf or an empty cell, or give true and false, or a list of pairs")
 			}
 			return result, err
 		})

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/google/renameio/v2"
 	"github.com/mattn/go-runewidth"
 	"github.com/spf13/cobra"
 
@@ -60,27 +59,6 @@ func (o *outputFlags) write(cmd *cobra.Command, produce func(io.Writer) error) e
 		return produce(cmd.OutOrStdout())
 	}
 	return writeFile(o.path, produce)
-}
-
-// writeFile replaces a file all at once, or not at all. A device, pipe or link is written through.
-func writeFile(path string, produce func(io.Writer) error) error {
-	if found, err := os.Lstat(path); err == nil && !found.Mode().IsRegular() {
-		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
-		if err != nil {
-			return err
-		}
-		return errors.Join(produce(file), file.Close())
-	}
-	pending, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)),
-		renameio.WithPermissions(0o666), renameio.WithExistingPermissions())
-	if err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
-	}
-	defer func() { _ = pending.Cleanup() }() // it only removes what was not kept
-	if err := produce(pending); err != nil {
-		return err
-	}
-	return pending.CloseAtomicallyReplace()
 }
 
 // render writes one answer in the chosen format.

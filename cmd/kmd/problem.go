@@ -13,6 +13,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/phrase"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/mmio"
 )
@@ -24,6 +25,8 @@ type problemFlags struct {
 	// options holds the flags' values, once checked, and limitFiles the limits that name a file.
 	options    assign.Options
 	limitFiles map[string]string
+	// given names the options whose flags were typed.
+	given []string
 }
 
 // problem is a file with the options to solve it under.
@@ -31,6 +34,8 @@ type problem struct {
 	*mmio.File
 	name    string
 	options assign.Options
+	// ownOptions names those that come from the file itself.
+	ownOptions []string
 }
 
 func flagName(option string) string { return strings.ReplaceAll(option, "_", "-") }
@@ -59,13 +64,14 @@ func addProblemFlags(cmd *cobra.Command, only ...string) *problemFlags {
 
 // check reads the flags, before any file is opened.
 func (p *problemFlags) check() error {
-	p.limitFiles = map[string]string{}
+	p.limitFiles, p.given = map[string]string{}, nil
 	for _, option := range wire.Options() {
 		flag := p.flags.Lookup(flagName(option.Name))
 		if flag == nil || !flag.Changed {
 			continue
 		}
 		value := flag.Value.String()
+		p.given = append(p.given, option.Name)
 		err := wire.SetOption(&p.options, option.Name, value)
 		if err != nil && option.List && strings.Trim(value, "0123456789,.- ") != "" {
 			p.limitFiles[option.Name], *limitField(&p.options, option.Name) = value, nil
@@ -73,7 +79,7 @@ func (p *problemFlags) check() error {
 			return usage(err)
 		}
 	}
-	p.reading.Maximize = p.options.Maximize
+	p.reading.Maximize, p.reading.Minimize = p.options.Maximize, !p.options.Maximize && slices.Contains(p.given, "maximize")
 	if err := errors.Join(p.options.Check(), p.reading.Check()); err != nil {
 		return usage(err)
 	}
@@ -107,10 +113,15 @@ func (p *problemFlags) open(path string) (*problem, error) {
 func (p *problemFlags) settle(opened *problem) error {
 	if opened.Settings != nil {
 		if err := wire.DecodeOptions(&opened.options, opened.Settings); err != nil {
-			return err
+			return errors.New(phrase.Options(err.Error(), func(name string) string { return name }))
+		}
+		for name := range wire.Query(opened.options) {
+			if !slices.Contains(p.given, name) {
+				opened.ownOptions = append(opened.ownOptions, name)
+			}
 		}
 	}
-	if err := wire.Override(&opened.options, p.options); err != nil {
+	if err := wire.OverrideGiven(&opened.options, p.options, p.given); err != nil {
 		return err
 	}
 	return readLimits(opened, p.limitFiles)
@@ -131,10 +142,24 @@ func (p *problemFlags) load(ctx context.Context, cmd *cobra.Command, path string
 	if err != nil {
 		return nil, err
 	}
-	for _, note := range opened.Notes {
-		say(cmd.ErrOrStderr(), "note: %s: %s", opened.name, note)
-	}
+	opened.note(cmd, opened.Notes)
 	return opened, nil
+}
+
+func (p *problem) note(cmd *cobra.Command, notes []string) {
+	for _, note := range notes {
+		say(cmd.ErrOrStderr(), "note: %s: %s", p.name, p.spellOwn(note))
+	}
+}
+
+// spellOwn names the file's own options as the file does. The rest are left to become flags.
+func (p *problem) spellOwn(message string) string {
+	return phrase.Options(message, func(name string) string {
+		if slices.Contains(p.ownOptions, name) {
+			return name
+		}
+		return "`" + name + "`"
+	})
 }
 
 // unlessDone returns what work does, or ctx's error if that comes first.
@@ -159,13 +184,14 @@ func (p *problem) explain(err error) error {
 	if changed := p.Unchanged(); changed != nil {
 		err = changed
 	}
-	if cell := new(assign.CellError); errors.As(err, &cell) && p.Locate(cell.Row, cell.Col) != "" {
-		err = fmt.Errorf("%s: %w", p.Locate(cell.Row, cell.Col), err)
+	if err == nil {
+		return nil
 	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", p.name, err)
+	err = phrase.Cells{RowNames: p.RowNames, ColNames: p.ColNames, Locate: p.Locate}.Explain(err)
+	if spelled := p.spellOwn(err.Error()); spelled != err.Error() {
+		err = errors.New(spelled)
 	}
-	return nil
+	return fmt.Errorf("%s: %w", p.name, err)
 }
 
 func (p *problem) answer(result *assign.Result) *wire.Answer {

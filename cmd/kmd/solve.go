@@ -45,17 +45,18 @@ func solveOnce(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 	if wipe(); p.explain(err) != nil {
 		return p.explain(err)
 	}
+	p.note(cmd, result.Notes)
 	answer := p.answer(result)
 	if err := output.write(cmd, func(w io.Writer) error { return output.render(w, answer) }); err != nil {
 		return err
 	}
-	return infeasibility(answer)
+	return p.infeasibility(answer)
 }
 
 // infeasibility is the error that an infeasible answer ends the command with.
-func infeasibility(a *wire.Answer) error {
+func (p *problem) infeasibility(a *wire.Answer) error {
 	if c := a.Result.Conflict; c != nil {
-		return exitError{exitInfeasible, errors.New("infeasible: " + c.Explain(a.RowNames, a.ColNames))}
+		return exitError{exitInfeasible, errors.New("infeasible: " + p.spellOwn(c.Explain(a.RowNames, a.ColNames)))}
 	}
 	return nil
 }

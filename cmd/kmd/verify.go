@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -24,10 +26,14 @@ func verifyCommand() *cobra.Command {
 			return err
 		}
 		defer release(p)
-		result, err := unlessDone(cmd.Context(), func() (*assign.Result, error) { return readResult(args[1]) })
+		answer, err := unlessDone(cmd.Context(), func() (*wire.Answer, error) { return readAnswer(args[1]) })
 		if err != nil {
 			return fmt.Errorf("%s: %w", args[1], err)
 		}
+		if namesDiffer(answer.RowNames, p.RowNames) || namesDiffer(answer.ColNames, p.ColNames) {
+			return fmt.Errorf("not verified: the result's names are not those of %s", p.name)
+		}
+		result := answer.Result
 		verify, verdict := assign.Verify, string(result.Status)
 		// Only the options say what the problem is, so a result cannot pass as a matching instead.
 		if result.Cover != nil && result.RowDuals == nil && result.ColDuals == nil && asksOnlyForPairs(p.options) {
@@ -49,7 +55,12 @@ func asksOnlyForPairs(o assign.Options) bool {
 	return !o.Partial && o.UnmatchedCost == nil && len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) == 0
 }
 
-func readResult(path string) (_ *assign.Result, err error) {
+// namesDiffer passes a side with no names in either, as a converted file may have lost them.
+func namesDiffer(claimed, own []string) bool {
+	return claimed != nil && own != nil && !slices.EqualFunc(claimed, own, func(a, b string) bool { return a == b || !utf8.ValidString(b) })
+}
+
+func readAnswer(path string) (_ *wire.Answer, err error) {
 	source := os.Stdin
 	if path != "-" {
 		if source, err = os.Open(path); err != nil {
@@ -68,5 +79,5 @@ func readResult(path string) (_ *assign.Result, err error) {
 	if answer.Error != nil {
 		return nil, fmt.Errorf("this records a failure, not a result: %w", answer.Error)
 	}
-	return answer.Result, nil
+	return answer, nil
 }
