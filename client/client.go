@@ -105,6 +105,7 @@ func (c *Client) Batch(ctx context.Context, problems []matrix.Matrix, options as
 		if answer, reply, err = wire.DecodeBinary(reply); err == nil && answer.Error != nil {
 			outcomes = append(outcomes, Outcome{Err: &Error{Code: answer.Error.Code, Message: answer.Error.Message}})
 		} else if err == nil {
+			answer.Result.Notes = answer.Notes
 			outcomes = append(outcomes, Outcome{Result: answer.Result})
 		}
 	}
@@ -123,6 +124,7 @@ func (c *Client) NewLive(ctx context.Context, costs matrix.Matrix, options assig
 	if err != nil {
 		return nil, nil, err
 	}
+	answer.Result.Notes = answer.Notes
 	return &Live{answer.ID, c}, answer.Result, nil
 }
 
@@ -148,13 +150,16 @@ func resultOf(answer *wire.Answer, err error) (*assign.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	answer.Result.Notes = answer.Notes
 	return answer.Result, nil
 }
 
 func (c *Client) post(ctx context.Context, route string, m matrix.Matrix, options assign.Options) (*wire.Answer, error) {
 	file, format, contentType := &mmio.File{Matrix: m}, "kmx", binaryType
 	if query := wire.Query(options).Encode(); len(query) <= maxQueryBytes {
-		route += "?" + query
+		if route += "?" + query; m.Boolean {
+			format, contentType = "json", jsonType // .kmx has no booleans
+		}
 	} else {
 		settings := wire.AppendOptions([]byte("{"), options)
 		file.Settings, format, contentType = append(settings[:len(settings)-1], '}'), "json", jsonType

@@ -20,8 +20,8 @@ const (
 	smallWork = 1 << 13
 )
 
-// A request's class, as an index.
-const small, large = 0, 1
+// A request's class, as an index. Each has a pool of memory, and the lobby is a third.
+const small, large, lobby = 0, 1, 2
 
 // gate is a resource that requests wait for, in order.
 type gate struct {
@@ -35,6 +35,15 @@ func newGate(size int64, flag string) *gate {
 	return &gate{Weighted: semaphore.NewWeighted(size), size: size, flag: flag}
 }
 
+// try takes some of a gate, if that needs no wait.
+func (g *gate) try(amount int64) bool {
+	free := g.TryAcquire(amount)
+	if free {
+		g.used.Add(amount)
+	}
+	return free
+}
+
 func (g *gate) leave(amount int64) {
 	g.used.Add(-amount)
 	g.Release(amount)
@@ -44,14 +53,18 @@ func (g *gate) leave(amount int64) {
 // worker, so they never wait behind large ones.
 type admission struct {
 	config           *Config
-	memory           [2]*gate
+	memory           [3]*gate
 	workers, parsers *gate
-	waiting          [2]atomic.Int64
+	// turn is held by the one request that may wait for more memory while it holds some.
+	turn    *gate
+	waiting [2]atomic.Int64
 }
 
 func newAdmission(c *Config) *admission {
+	share := func(sixteenths int64) *gate { return newGate(c.MaxMemory/16*sixteenths, "max-memory") }
 	return &admission{
-		config: c, memory: [2]*gate{newGate(c.MaxMemory/4, "max-memory"), newGate(c.MaxMemory-c.MaxMemory/4, "max-memory")},
+		config: c, turn: newGate(1, "max-memory"),
+		memory:  [3]*gate{small: share(3), large: share(12), lobby: share(1)},
 		workers: newGate(int64(c.Workers), "queue-wait"), parsers: newGate(int64(c.Workers), "queue-wait"),
 	}
 }
@@ -109,7 +122,7 @@ func demand(m *matrix.Matrix, o *assign.Options) (bytes int64, isLarge bool) {
 		}
 	}
 	bytes = int64(sideBytes*sides + 128*min(cells, degree*sides))
-	if m.IsSparse() {
+	if m.IsSparse() || m.Boolean {
 		bytes += 48 * int64(cells)
 	} else {
 		bytes += int64(min(16*cells, 3<<10*sides))

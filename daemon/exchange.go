@@ -3,9 +3,8 @@ package daemon
 import (
 	"bytes"
 	"context"
-	"errors"
-	"io"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/valyala/fasthttp"
@@ -21,27 +20,22 @@ const jsonType, binaryType = "application/json", "application/octet-stream"
 // hangUpPoll is how often a request that waits or runs long looks for its client.
 const hangUpPoll = 10 * time.Millisecond
 
-// A body takes up to this many times its size once it is parsed or widened.
-const jsonGrowth, binaryGrowth = 14, 2
-
-// keptBytes is the most memory that an exchange takes back to its class's pool.
-var keptBytes = [2]int64{small: 32 << 20, large: 256 << 20}
-
 // exchange is one request in flight, with the memory that it reuses from earlier ones.
 type exchange struct {
 	*Server
 	request *fasthttp.RequestCtx
 	started time.Time
 	class   int
-	// What the request holds, and gives back when it ends.
-	reserved     [2]int64
-	solveBytes   int64
-	hasWorker    bool
+	holdings
 	watched      context.Context
 	stopWatching func()
 	file         *mmio.File
 	bodyRead     bool
+	workspace
+}
 
+// workspace is the memory that a request is read, solved and answered in.
+type workspace struct {
 	solver  assign.Solver
 	decoder wire.Decoder
 	body    cells.Buffer
@@ -65,16 +59,9 @@ func (s *Server) begin(request *fasthttp.RequestCtx) *exchange {
 // end gives back what the request held. After a panic its memory is not trusted again.
 func (x *exchange) end(panicked bool) {
 	x.closeFile()
-	x.releaseWorker()
 	x.unwatch()
-	held := x.reserved[small] + x.reserved[large]
-	for class, bytes := range x.reserved {
-		if bytes > 0 {
-			x.admission.memory[class].leave(bytes)
-		}
-	}
-	x.request, x.reserved, x.solveBytes = nil, [2]int64{}, 0
-	if class := min(len(x.body.Data)/(2*smallBody), large); !panicked && held <= keptBytes[class] {
+	class := min(len(x.body.Data)/(2*smallBody), large)
+	if x.request = nil; x.giveBack(class) && !panicked {
 		x.exchanges[class].Put(x)
 	}
 }
@@ -86,10 +73,18 @@ func (x *exchange) closeFile() {
 	}
 }
 
-func (x *exchange) releaseWorker() {
-	if x.hasWorker {
-		x.admission.workers.leave(1)
-		x.hasWorker = false
+func (x *exchange) enterCPU(cpu *gate, watch func() context.Context) error {
+	err := x.admission.enter(cpu, 1, large, watch)
+	if err == nil {
+		x.cpu = cpu
+	}
+	return err
+}
+
+func (x *exchange) leaveCPU() {
+	if x.cpu != nil {
+		x.cpu.leave(1)
+		x.cpu = nil
 	}
 }
 
@@ -135,32 +130,6 @@ func (x *exchange) context() context.Context {
 	return x.solving
 }
 
-// reserve takes memory before it is spent.
-func (x *exchange) reserve(bytes int64) error {
-	memory := x.admission.memory
-	if x.class == small && x.reserved[small]+bytes > min(memory[small].size, keptBytes[small]) {
-		x.class = large
-	}
-	if need := x.reserved[x.class] + bytes; need > memory[x.class].size {
-		return tooMuchMemory("max-memory", need, memory[x.class].size)
-	}
-	err := x.admission.enter(memory[x.class], bytes, x.class, x.watch)
-	if err == nil {
-		x.reserved[x.class] += bytes
-	}
-	return err
-}
-
-// reserveForSolve counts only the largest of a request's solves, as they share their memory.
-func (x *exchange) reserveForSolve(bytes int64) (err error) {
-	if bytes > x.solveBytes {
-		if err = x.reserve(bytes - x.solveBytes); err == nil {
-			x.solveBytes = bytes
-		}
-	}
-	return err
-}
-
 func (x *exchange) admitShape(rows, cols int) error {
 	if err := x.admission.checkShape(rows, cols); err != nil {
 		return err
@@ -170,7 +139,7 @@ func (x *exchange) admitShape(rows, cols int) error {
 
 // queue waits for a worker. The wait counts towards the options' timeout.
 func (x *exchange) queue(options *assign.Options) error {
-	if x.class = large; x.hasWorker {
+	if x.class = large; x.cpu == x.admission.workers {
 		return nil
 	}
 	ctx := x.watch()
@@ -179,73 +148,31 @@ func (x *exchange) queue(options *assign.Options) error {
 		ctx, cancel = context.WithDeadline(ctx, x.started.Add(options.Timeout))
 		defer cancel()
 	}
-	err := x.admission.enter(x.admission.workers, 1, large, func() context.Context { return ctx })
-	if x.hasWorker = err == nil; options.Timeout > 0 {
+	err := x.enterCPU(x.admission.workers, func() context.Context { return ctx })
+	if options.Timeout > 0 {
 		options.Timeout = max(1, options.Timeout-time.Since(x.started))
 	}
 	return err
 }
 
-// readBody returns the body, aligned for use in place, and says whether it is binary.
-func (x *exchange) readBody() (body []byte, binary bool, err error) {
-	header, stream := &x.request.Request.Header, x.request.RequestBodyStream()
-	if len(header.ContentEncoding()) > 0 && string(header.ContentEncoding()) != "identity" {
-		return nil, false, refuse(http.StatusBadRequest, "the body must not be compressed")
-	}
-	growth, length := int64(jsonGrowth), header.ContentLength()
-	if bytes.HasPrefix(header.ContentType(), []byte(binaryType)) {
-		growth, binary = binaryGrowth, true
-	}
-	// A chunked body's length is unknown, so it is admitted a piece at a time.
-	chunked, filled := length == -1, 0
-	for size := max(length, 0); stream != nil; size = max(2*size, 4096) {
-		err := x.admission.checkBody(max(length, filled))
-		if err == nil && size > filled {
-			if err = x.reserve(growth * int64(size-filled)); err == nil {
-				err = x.body.Grow(size)
-			}
-		}
-		if err != nil {
-			return nil, false, err
-		}
-		n, err := io.ReadFull(stream, x.body.Data[filled:size])
-		if filled += n; chunked && (errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)) || !chunked && err == nil {
-			break
-		}
-		if err != nil {
-			return nil, false, x.unreadable(err)
-		}
-	}
-	if x.bodyRead, body = true, x.body.Data[:filled]; filled > smallBody {
-		x.class = large
-	}
-	// curl labels a file as a form unless it is told otherwise.
-	binary = binary || bytes.HasPrefix(body, []byte("\x93NUMPY")) || bytes.HasPrefix(body, []byte("\x89KMX"))
-	return body, binary, x.admission.checkBody(filled)
-}
-
-// parse runs work, which reads a JSON body. Large bodies take turns, to leave the CPUs to others.
-func (x *exchange) parse(body []byte, work func() error) error {
-	if len(body) > smallBody {
-		if err := x.admission.enter(x.admission.parsers, 1, large, x.watch); err != nil {
-			return err
-		}
-		defer x.admission.parsers.leave(1)
-	}
-	return work()
-}
-
-// options reads the query string.
+// options reads the query string. A list may come with commas, or as one key for each number.
 func (x *exchange) options() (options assign.Options, err error) {
 	options.Kernel = x.config.Kernel
 	query := x.request.QueryArgs()
-	for name, value := range query.All() {
-		if len(query.PeekMultiBytes(name)) > 1 {
+	var done []string
+	for key := range query.All() {
+		name := string(key)
+		if slices.Contains(done, name) {
+			continue
+		}
+		values := query.PeekMulti(name)
+		if len(values) > 1 && !slices.ContainsFunc(wire.Options(), func(o wire.Option) bool { return o.List && o.Name == name }) {
 			return options, refuse(http.StatusBadRequest, "%.40q is given twice in the query string", name)
 		}
-		if err := wire.SetOption(&options, string(name), string(value)); err != nil {
+		if err := wire.SetOption(&options, name, string(bytes.Join(values, []byte(",")))); err != nil {
 			return options, err
 		}
+		done = append(done, name)
 	}
 	return options, nil
 }

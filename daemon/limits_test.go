@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"fmt"
 	"io"
 	"net"
 	"os"
@@ -119,4 +120,45 @@ func TestTheSocketIsGuarded(t *testing.T) {
 		}
 	}
 	r.expect("GET /healthz", "", "200")
+}
+
+func TestAnUnfinishedRequestChangesNothing(t *testing.T) {
+	r := start(t, Config{})
+	before := r.expect("POST /v1/problems", tiny, "200")
+	_, id, _ := strings.Cut(before, `"id":"`)
+	path, edit := "/v1/problems/"+id[:strings.IndexByte(id, '"')], `{"edits":[{"op":"remove_row","row":0}]}`
+	for _, line := range []string{"PATCH " + path, "DELETE " + path, "POST /v1/problems"} {
+		for _, end := range []string{"", "\r\n", "\r\n5", "\r\n5\r\n  "} {
+			conn := r.raw(fmt.Sprintf("%s HTTP/1.1\r\nHost: kmd\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%s%s", line, len(edit), edit, end))
+			if err := conn.(*net.UnixConn).CloseWrite(); err != nil {
+				t.Fatal(err)
+			}
+			if got := reply(conn); !strings.Contains(got, "cut short") {
+				t.Errorf("%s, ending in %q: got %q", line, end, got)
+			}
+		}
+	}
+	r.expect("GET "+path, "", before)
+}
+
+func TestAStalledClientDoesNotOutlastTheDrain(t *testing.T) {
+	r := start(t, Config{ClientTimeout: time.Hour, DrainTimeout: time.Millisecond})
+	stalled := r.raw(post("/v1/solve", strings.Repeat(" ", 3<<20))[:1<<20])
+	await(func() bool { return r.admission.memory[lobby].used.Load() > 0 })
+	if err := r.stop(); err != nil || !strings.Contains(reply(stalled), "the daemon is stopping") {
+		t.Error("the client was not told", err)
+	}
+}
+
+func TestWhatIsGivenWinsOverAFile(t *testing.T) {
+	folder := t.TempDir()
+	if err := os.WriteFile(folder+"/m.json", []byte(`{"maximize": true, "costs": [[1, 5, null], [5, 1, null]]}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r := start(t, Config{DataDir: folder})
+	r.expect("POST /v1/solve", `{"path": "m.json"}`, "200", `"total":10,`)
+	r.expect("POST /v1/solve", `{"path": "m.json", "maximize": false}`, "200", `"total":2,`)
+	r.expect("POST /v1/solve?maximize=false", `{"path": "m.json"}`, "200", `"total":2,`)
+	r.expect("POST /v1/batch", `{"maximize": false, "problems": [{"path": "m.json"}]}`, "200", `"total":2,`)
+	r.expect("POST /v1/solve?row_max=0&row_max=2&partial=true", `{"path": "m.json"}`, "200", `"total":6,`)
 }

@@ -46,13 +46,15 @@ func newMeters(s *Server) *meters {
 	}
 	a, p := s.admission, s.problems
 	for name, read := range map[string]func() int64{
-		"kmd_memory_in_flight_bytes": func() int64 { return a.memory[small].used.Load() + a.memory[large].used.Load() },
-		"kmd_queue_length":           func() int64 { return a.waiting[small].Load() + a.waiting[large].Load() },
-		"kmd_large_solves":           a.workers.used.Load,
-		"kmd_connections":            func() int64 { return int64(s.http.GetCurrentConcurrency()) },
-		"kmd_live_problems":          func() int64 { return int64(p.count) },
-		"kmd_live_bytes":             func() int64 { return p.bytes },
-		"kmd_live_expired_total":     func() int64 { return int64(p.expired) },
+		"kmd_memory_in_flight_bytes": func() int64 {
+			return a.memory[small].used.Load() + a.memory[large].used.Load() + a.memory[lobby].used.Load()
+		},
+		"kmd_queue_length":       func() int64 { return a.waiting[small].Load() + a.waiting[large].Load() },
+		"kmd_large_solves":       a.workers.used.Load,
+		"kmd_connections":        func() int64 { return int64(s.http.GetCurrentConcurrency()) },
+		"kmd_live_problems":      func() int64 { return int64(p.count) },
+		"kmd_live_bytes":         func() int64 { return p.bytes },
+		"kmd_live_expired_total": func() int64 { return int64(p.expired) },
 	} {
 		set.NewGauge(name, func() (value float64) {
 			p.locked(func() { value = float64(read()) })

@@ -155,6 +155,9 @@ func (x *exchange) readProblem() error {
 }
 
 func (x *exchange) deleteProblem() error {
+	if _, err := x.receive(); err != nil {
+		return err
+	}
 	id := x.problemID()
 	err := x.problems.with(id, func(*problem) { x.problems.remove(id) })
 	if err == nil {
@@ -183,6 +186,7 @@ func (x *exchange) editProblem() error {
 	}); err != nil {
 		return err
 	}
+	x.passTurn()
 	if err := x.admission.enter(p.turn, 1, small, x.watch); err != nil {
 		return err
 	}

@@ -84,6 +84,9 @@ func (s *Server) badHTTP(ctx *fasthttp.RequestCtx, err error) {
 
 func (s *Server) unreadable(err error) error {
 	if slow := net.Error(nil); errors.As(err, &slow) && slow.Timeout() {
+		if s.solving.Err() != nil {
+			return context.Canceled
+		}
 		return overLimit(http.StatusRequestTimeout, "client-timeout", "the request took over %v to arrive", s.config.ClientTimeout)
 	}
 	return refuse(http.StatusBadRequest, "the request is cut short or is not HTTP: %.200v", err)

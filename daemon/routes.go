@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"crypto/subtle"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"strings"
@@ -73,7 +72,7 @@ func (s *Server) handle(ctx *fasthttp.RequestCtx) {
 			s.fail(ctx, err)
 		}
 		if unread {
-			skipBody(ctx)
+			s.skipBody(ctx)
 		}
 		s.meters.observe(k, ctx.Response.StatusCode(), time.Since(ctx.Time()))
 	}()
@@ -107,23 +106,6 @@ func (s *Server) expect(ctx *fasthttp.RequestCtx) int {
 		return ctx.Response.StatusCode()
 	}
 	return http.StatusContinue
-}
-
-// skipBody reads a body that was not wanted, as many clients look for the answer only once they
-// have sent it all. One that keeps the daemon waiting is cut off instead.
-func skipBody(ctx *fasthttp.RequestCtx) {
-	stream, length := ctx.RequestBodyStream(), ctx.Request.Header.ContentLength()
-	if stream == nil || length == 0 || length < -1 {
-		return
-	}
-	ctx.SetConnectionClose()
-	const patience, longest = 200 * time.Millisecond, 5 * time.Second
-	var err error
-	for start := time.Now(); err == nil && time.Since(start) < longest; {
-		if err = ctx.Conn().SetReadDeadline(time.Now().Add(patience)); err == nil {
-			_, err = io.CopyN(io.Discard, stream, 1<<16)
-		}
-	}
 }
 
 func (x *exchange) health() error {

@@ -36,7 +36,7 @@ func TestRoutes(t *testing.T) {
 		{"POST /v1/match", `{"rows": 2, "cols": 2, "edges": [[0, 0], [1, 0]], "duals": true}`, "200", `"total":1,`, `"cover":{"rows":[],"cols":[0]}`},
 		{"POST /v1/batch", `{"problems": [` + tiny + `, {"costs": 1}], "maximize": true}`, "200", `{"results":[{"status":"optimal","total":10,`, `},{"error":{`},
 		{"POST /v1/solve", `{"costs": [[1]], "maximise": true}`, "400", `"code":"bad_input"`, "maximise"},
-		{"POST /v1/solve", `{"costs": [[1]], "row_max": 1.9}`, "400", "row_max is 1.9"},
+		{"POST /v1/solve", `{"costs": [[1]], "row_max": 1.9}`, "400", "`row_max` is \\\"1.9"},
 		{"POST /v1/solve", `{"rows": 1, "cols": 1, "edges": [[0.5, 0, 1]]}`, "400", "edges, item 0"},
 		{"POST /v1/solve?speed=1", npy, "400", "speed"},
 		{"POST /v1/solve", npy[:len(npy)-1], "400", "shorter than its header"},

@@ -29,6 +29,9 @@ type Server struct {
 	abort      context.CancelFunc
 	draining   atomic.Bool
 	inHandlers sync.RWMutex
+	// connections holds those that are open, so that the end of a drain can interrupt them.
+	connections sync.Map
+	handovers   handovers
 
 	admission *admission
 	problems  *problems
@@ -39,7 +42,7 @@ type Server struct {
 
 // Listen opens the sockets. Serve must be called next, and closes them.
 func Listen(config Config) (*Server, error) {
-	s := &Server{config: config.withDefaults()}
+	s := &Server{config: config.withDefaults(), handovers: handovers{suspected: make(chan struct{}, 1)}}
 	_, err := kernel.Choose(config.Kernel)
 	if err = errors.Join(err, s.config.check()); err == nil {
 		err = s.open()
@@ -49,7 +52,7 @@ func Listen(config Config) (*Server, error) {
 	}
 	s.admission, s.problems = newAdmission(&s.config), &problems{config: &s.config, byID: map[string]*problem{}}
 	s.http = &fasthttp.Server{
-		Name: "kmd", Handler: s.handle, ErrorHandler: s.badHTTP, ExpectHandler: s.expect,
+		Name: "kmd", Handler: s.handle, ErrorHandler: s.badHTTP, ExpectHandler: s.expect, ConnState: s.track,
 		Logger: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelDebug),
 		// The handler reads each body itself, once it has been admitted.
 		StreamRequestBody: true, DisablePreParseMultipartForm: true, NoDefaultDate: true, CloseOnShutdown: true,
@@ -130,6 +133,9 @@ func (s *Server) Serve(ctx context.Context) (err error) {
 		select {
 		case <-sweep.C:
 			s.problems.expire()
+			s.handovers.sweep(s.dataDir)
+		case <-s.handovers.suspected:
+			s.handovers.sweep(s.dataDir)
 		case err = <-stopped:
 			running = false
 		case <-ctx.Done():
@@ -137,6 +143,7 @@ func (s *Server) Serve(ctx context.Context) (err error) {
 		}
 	}
 	s.drain()
+	s.handovers.sweep(s.dataDir)
 	err = errors.Join(err, s.close())
 	serving.Wait()
 	s.config.Logger.Info("stopped")
@@ -149,10 +156,35 @@ func (s *Server) drain() {
 	if !s.shutDown(s.config.DrainTimeout) {
 		s.config.Logger.Warn("the drain ran out of time; stopping the solves that are left")
 		s.abort()
+		defer s.interruptReads()()
 	}
 	// A shutdown that timed out leaves handlers running, and they may be reading a mapping.
 	s.inHandlers.Lock()
 	defer s.inHandlers.Unlock()
+}
+
+func (s *Server) track(conn net.Conn, state fasthttp.ConnState) {
+	switch state {
+	case fasthttp.StateNew:
+		s.connections.Store(conn, nil)
+	case fasthttp.StateClosed, fasthttp.StateHijacked:
+		s.connections.Delete(conn)
+		s.handovers.suspect()
+	}
+}
+
+// interruptReads fails the reads from clients that have stalled, until stop is called. It goes on
+// doing so, as a connection may set itself a new deadline.
+func (s *Server) interruptReads() (stop func()) {
+	ctx, stop := context.WithCancel(context.Background())
+	go func() {
+		for ; ctx.Err() == nil; time.Sleep(hangUpPoll) {
+			for conn := range s.connections.Range {
+				_ = conn.(net.Conn).SetReadDeadline(time.Now()) // it may have closed meanwhile
+			}
+		}
+	}()
+	return stop
 }
 
 func (s *Server) shutDown(within time.Duration) bool {

@@ -10,10 +10,12 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"syscall"
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/phrase"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/mmio"
 )
@@ -70,25 +72,33 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 		return answer, err
 	}
 	bytes, isLarge := demand(m, options)
-	if options.Threads = min(cmp.Or(options.Threads, x.config.Threads), max(x.config.Threads, runtime.NumCPU())); isLarge {
-		err = x.queue(options)
-	} else {
-		options.Threads = 1
+	if isLarge {
+		x.class = large
 	}
-	if err == nil {
-		err = x.reserveForSolve(bytes)
+	if err = x.reserveForSolve(bytes); !x.inBatch {
+		x.passTurn()
+	}
+	if options.Threads = min(cmp.Or(options.Threads, x.config.Threads), max(x.config.Threads, runtime.NumCPU())); !isLarge {
+		options.Threads = 1
+	} else if err == nil {
+		err = x.queue(options)
 	}
 	if err != nil {
 		return answer, err
 	}
+	cells := phrase.Cells{RowNames: request.RowNames, ColNames: request.ColNames}
 	answer.RowNames, answer.ColNames = request.RowNames, request.ColNames
 	if answer.Result, err = solve(x.context(), *m, *options); x.file != nil {
 		answer.Notes, err = x.file.Notes, cmp.Or(x.file.Unchanged(), err)
 	}
 	if err == nil {
 		x.meters.solving.Update(answer.Result.Stats.SolveSeconds)
+		return answer, nil
 	}
-	return answer, err
+	if x.file != nil {
+		cells.Locate = x.file.Locate
+	}
+	return answer, cells.Explain(err)
 }
 
 // openPath maps or reads the file that a request names.
@@ -97,7 +107,12 @@ func (x *exchange) openPath(request *wire.Request) error {
 	if err != nil {
 		return err
 	}
-	reading := mmio.Options{Maximize: request.Options.Maximize}
+	x.handovers.notice(request.Path)
+	given := slices.Clone(request.Given)
+	for name := range x.request.QueryArgs().All() {
+		given = append(given, string(name))
+	}
+	reading := mmio.Options{Maximize: request.Options.Maximize, Minimize: !request.Options.Maximize && slices.Contains(given, "maximize")}
 	if reading.MaxBytes, err = x.admitFile(source, request); err != nil {
 		_ = source.Close() // it was not read
 		return err
@@ -105,7 +120,7 @@ func (x *exchange) openPath(request *wire.Request) error {
 	if x.file, err = mmio.Load(source, reading); err == nil && x.file.Settings != nil {
 		own := request.Options
 		request.Options = assign.Options{}
-		err = cmp.Or(wire.DecodeOptions(&request.Options, x.file.Settings), wire.Override(&request.Options, own))
+		err = cmp.Or(wire.DecodeOptions(&request.Options, x.file.Settings), wire.OverrideGiven(&request.Options, own, given))
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", request.Path, err)
@@ -159,6 +174,7 @@ func (x *exchange) solveBatch() error {
 	if err != nil {
 		return err
 	}
+	x.inBatch = true
 	b := batch{exchange: x, binary: x.wantsBinary(), options: options}
 	if x.out = x.out[:0]; !b.binary {
 		x.out = append(x.out, `{"results":[`...)

@@ -121,11 +121,11 @@ components:
       allOf: [$ref: "#/components/schemas/Options"]
       oneOf: [required: [costs], required: [rows, cols, edges], required: [path]]
       properties:
-        costs: {type: array, items: &costs {type: array, items: {type: [number, "null"]}}}
+        costs: {type: array, items: &costs {type: array, items: {type: [number, boolean, "null"]}}}
         rows: &count {type: integer, minimum: 0}
         cols: *count
         edges: {type: array, items: *costs}
-        path: {type: string}
+        path: {type: string, minLength: 1}
         row_names: &texts {type: array, items: {type: string}}
         col_names: *texts
     Edit:
@@ -155,7 +155,7 @@ components:
         cover: {type: object, properties: {rows: *numbers, cols: *numbers}}
         conflict:
           type: object
-          properties: {rows: *numbers, cols: *numbers, short_by: *count, in_need: {enum: [rows, cols]}}
+          properties: {rows: *numbers, cols: *numbers, short_by: *count, in_need: {enum: [rows, cols]}, minima: {type: boolean}}
         message: {type: string}
         row_names: *texts
         col_names: *texts

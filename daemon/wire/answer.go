@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 
 	"github.com/kmd-solver/kmd/assign"
@@ -65,7 +66,11 @@ func (a *Answer) appendJSON(to []byte, arrays bool) []byte {
 		to = jsontape.AppendArray(member(to, "costs"), r.Exact.Costs, appendInt)
 	}
 	to = a.appendProof(to, arrays)
-	for k, texts := range [3][]string{a.RowNames, a.ColNames, a.Notes} {
+	notes := a.Notes
+	if r.Notes != nil {
+		notes = slices.Concat(notes, r.Notes)
+	}
+	for k, texts := range [3][]string{a.RowNames, a.ColNames, notes} {
 		if texts != nil {
 			to = jsontape.AppendArray(member(to, [3]string{"row_names", "col_names", "notes"}[k]), texts, jsontape.AppendString)
 		}
@@ -118,6 +123,9 @@ func (a *Answer) appendProof(to []byte, arrays bool) []byte {
 	if c := r.Conflict; c != nil {
 		sets("conflict", c.Rows, c.Cols)
 		to = appendInt(member(to, "short_by"), c.ShortBy)
+		if c.Minima {
+			to = append(member(to, "minima"), "true"...)
+		}
 		to = append(member(to, "in_need"), map[bool]string{false: `"rows"}`, true: `"cols"}`}[c.ColsInNeed]...)
 		to = jsontape.AppendString(member(to, "message"), c.Explain(a.RowNames, a.ColNames))
 	}

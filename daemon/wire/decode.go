@@ -32,6 +32,7 @@ type answerJSON struct {
 		Rows, Cols []int
 		ShortBy    int    `json:"short_by"`
 		InNeed     string `json:"in_need"`
+		Minima     bool
 	}
 	Stats struct {
 		SolveSeconds    float64 `json:"solve_seconds"`
@@ -92,11 +93,20 @@ func decodeJSON(text []byte, isExact bool) (*Answer, error) {
 		r.Pairs = append(r.Pairs, [2]int{*pair[0], *pair[1]})
 	}
 	if c := in.Conflict; c != nil {
-		r.Conflict = &assign.Conflict{Rows: c.Rows, Cols: c.Cols, ShortBy: c.ShortBy, ColsInNeed: c.InNeed == "cols"}
+		if c.InNeed != "rows" && c.InNeed != "cols" {
+			return nil, fmt.Errorf("the conflict's in_need is %.20q, but must be rows or cols", c.InNeed)
+		}
+		r.Conflict = &assign.Conflict{Rows: c.Rows, Cols: c.Cols, ShortBy: c.ShortBy, ColsInNeed: c.InNeed == "cols", Minima: c.Minima}
 	}
 	answer := &Answer{Result: r, RowNames: in.RowNames, ColNames: in.ColNames, ID: in.ID, Notes: in.Notes}
 	if r.Status == assign.Infeasible {
+		if in.Total != "" || in.Objective != "" || in.RowDuals != nil || in.ColDuals != nil {
+			return nil, errors.New("an infeasible result has no total, objective or duals")
+		}
 		return answer, nil
+	}
+	for _, cost := range in.Costs {
+		r.Costs = append(r.Costs, float64(cost))
 	}
 	return answer, in.readNumbers(r, isExact)
 }

@@ -3,9 +3,10 @@
 package wire
 
 import (
-	"errors"
 	"fmt"
+	"math"
 	"net/url"
+	"reflect"
 	"strconv"
 	"strings"
 	"time"
@@ -26,7 +27,7 @@ type Option struct {
 	field func(*assign.Options) any
 }
 
-const boolean, integer, number, text, list = "tf", "l", "ld", `"`, "l["
+const boolean, number, text, list = "tf", "ld", `"`, "ld["
 
 // Options lists every option.
 func Options() []Option { return options }
@@ -43,8 +44,8 @@ var options = []Option{
 	{"duals", "also give the proof of optimality", true, false, boolean, func(o *assign.Options) any { return &o.Duals }},
 	{"timeout", "give up after this `long`, such as 250ms", false, false, text, func(o *assign.Options) any { return &o.Timeout }},
 	{"kernel", "the kernels: `auto`, avx512, avx2 or go", false, false, text, func(o *assign.Options) any { return &o.Kernel }},
-	{"threads", "use at most `N` threads (default: one for each CPU)", false, false, integer, func(o *assign.Options) any { return &o.Threads }},
-	{"shards", "cut the problem into `N` shards, or auto", false, false, integer + text, func(o *assign.Options) any { return &o.Shards }},
+	{"threads", "use at most `N` threads (default: one for each CPU)", false, false, number, func(o *assign.Options) any { return &o.Threads }},
+	{"shards", "cut the problem into `N` shards, or auto", false, false, number + text, func(o *assign.Options) any { return &o.Shards }},
 	{"approximate", "trade the optimum for time, with a proven bound", true, false, boolean, func(o *assign.Options) any { return &o.Approximate }},
 }
 
@@ -83,21 +84,32 @@ func SetOption(o *assign.Options, name, value string) error {
 		*field, err = time.ParseDuration(value)
 	case *int:
 		if wanted, *field = "an integer or auto", 0; value != "auto" {
-			*field, err = strconv.Atoi(value)
+			*field, err = parseWhole(value)
 		}
 	case *[]int:
 		wanted, *field = "an integer, or one for each row or column", nil
 		for word := range strings.SplitSeq(value, ",") {
-			n, bad := strconv.Atoi(strings.TrimSpace(word))
+			n, bad := parseWhole(strings.TrimSpace(word))
 			if *field = append(*field, n); bad != nil {
 				err = bad
 			}
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("%s is %.40q, but must be %s", name, value, wanted)
+		return fmt.Errorf("`%s` is %.40q, but must be %s", name, value, wanted)
 	}
 	return nil
+}
+
+// parseWhole also takes a float that is an integer, as data frames and JSON writers make them.
+func parseWhole(text string) (int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil {
+		if x, bad := strconv.ParseFloat(text, 64); bad == nil && x == math.Trunc(x) && math.Abs(x) <= 1<<53 {
+			return int(x), nil
+		}
+	}
+	return n, err
 }
 
 // setJSON sets an option from a JSON value. null leaves it as it is.
@@ -109,15 +121,15 @@ func setJSON(o *assign.Options, name string, v jsontape.Value) error {
 	case !strings.Contains(option.kinds, string(v.Kind())):
 		wanted := map[string]string{boolean: "true or false", number: "a number", text: "a string", list: "an integer or an array of them"}[option.kinds]
 		if wanted == "" {
-			wanted = "an integer"
+			wanted = "an integer or auto"
 		}
-		return fmt.Errorf("%s is %s, but must be %s", name, v.Describe(), wanted)
+		return fmt.Errorf("`%s` is %s, but must be %s", name, v.Describe(), wanted)
 	case v.Kind() == jsontape.String:
 		return SetOption(o, name, v.Text())
 	case v.Kind() == jsontape.Array:
 		written := v.Append(nil)
 		if len(written) == 2 {
-			return errors.New(name + " is empty, but needs one number, or one for each row or column")
+			return fmt.Errorf("`%s` is empty, but needs one number, or one for each row or column", name)
 		}
 		return SetOption(o, name, string(written[1:len(written)-1]))
 	}
@@ -171,6 +183,18 @@ func Override(o *assign.Options, with assign.Options) error {
 		}
 	}
 	return nil
+}
+
+// OverrideGiven is Override, which also copies the options of these names when they are at their defaults.
+func OverrideGiven(o *assign.Options, with assign.Options, given []string) error {
+	for _, name := range given {
+		option, err := findOption(name)
+		if err != nil {
+			return err
+		}
+		reflect.ValueOf(option.field(o)).Elem().SetZero()
+	}
+	return Override(o, with)
 }
 
 // AppendOptions writes the options of Query as JSON members, each followed by a comma.

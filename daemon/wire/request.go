@@ -19,6 +19,8 @@ type Request struct {
 	RowNames, ColNames []string
 	Path               string
 	Options            assign.Options
+	// Given names the options that the body sets, which win over those in a file at Path.
+	Given []string
 }
 
 // Decoder reads JSON requests, and keeps its memory from one to the next. What it returns is
@@ -36,18 +38,25 @@ func (d *Decoder) Request(body []byte, defaults assign.Options) (Request, error)
 	if err != nil {
 		return Request{}, err
 	}
-	return d.request(root, defaults)
+	return d.request(root, Request{Options: defaults})
 }
 
-func (d *Decoder) request(object jsontape.Value, defaults assign.Options) (r Request, err error) {
-	r.Options = defaults
+func (r *Request) set(option string, value jsontape.Value) error {
+	if value.Kind() != jsontape.Null {
+		r.Given = append(slices.Clip(r.Given), option)
+	}
+	return setJSON(&r.Options, option, value)
+}
+
+// request adds an object's members to r.
+func (d *Decoder) request(object jsontape.Value, r Request) (_ Request, err error) {
 	var parts cells.JSONMatrix
 	err = object.Members(func(key string, value jsontape.Value) error {
 		if taken, err := parts.Take(key, value); taken {
 			return err
 		}
 		if key != "path" {
-			return setJSON(&r.Options, key, value)
+			return r.set(key, value)
 		}
 		if value.Kind() != jsontape.String || value.Text() == "" {
 			return fmt.Errorf("path is %s, but must be a file's name", value.Describe())
@@ -74,12 +83,13 @@ func (d *Decoder) request(object jsontape.Value, defaults assign.Options) (r Req
 // Batch reads {"problems": [...]}, and calls visit with each problem or with what is wrong with
 // it. Options beside the problems apply to all. start is first told how many there are.
 func (d *Decoder) Batch(body []byte, defaults assign.Options, start func(count int) error, visit func(Request, error) error) error {
-	problems, err := d.list(body, "problems", func(key string, value jsontape.Value) error { return setJSON(&defaults, key, value) })
+	shared := Request{Options: defaults}
+	problems, err := d.list(body, "problems", shared.set)
 	if err == nil {
 		err = start(len(problems))
 	}
 	for k := 0; k < len(problems) && err == nil; k++ {
-		err = visit(d.request(problems[k], defaults))
+		err = visit(d.request(problems[k], shared))
 	}
 	return err
 }
@@ -108,11 +118,13 @@ func (d *Decoder) Edits(body []byte, maximize bool) ([]assign.Edit, error) {
 	items, err := d.list(body, "edits", func(key string, _ jsontape.Value) error {
 		return fmt.Errorf("%.40q is unknown; the body has only edits", key)
 	})
-	edits := make([]assign.Edit, len(items))
-	for k := 0; k < len(items) && err == nil; k++ {
-		if edits[k], err = decodeEdit(items[k], maximize); err != nil {
-			err = fmt.Errorf("edit %d: %w", k, err)
+	edits := []assign.Edit{} // it grows only with edits that are sound, as a few bytes can make an item
+	for k, item := range items {
+		edit, err := decodeEdit(item, maximize)
+		if err != nil {
+			return edits, fmt.Errorf("edit %d: %w", k, err)
 		}
+		edits = append(edits, edit)
 	}
 	return edits, err
 }
