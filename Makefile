@@ -15,7 +15,7 @@ test-go:
 	$(GO) test ./...
 
 test-python: build
-	@if $(PYTHON) -c 'import numpy, scipy, lap, pytest' 2>/dev/null; then \
+	@if $(PYTHON) -c 'import numpy, scipy, lap, pandas, pytest' 2>/dev/null; then \
 		PATH="$(CURDIR)/bin:$$PATH" PYTHONPATH="$(CURDIR)/client/python/src" $(PYTHON) -m pytest -q -rs client/python/tests; \
 	else \
 		echo "Skipping the Python client's tests: pip install -r client/python/requirements-test.txt"; test -z "$$KMD_REQUIRE_PYTHON"; \

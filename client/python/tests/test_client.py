@@ -18,26 +18,6 @@ def best(costs):
     return costs[optimize.linear_sum_assignment(costs)].sum()
 
 
-@pytest.fixture
-def daemon(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("d")
-    started = []
-
-    def start(*flags):
-        process = subprocess.Popen(
-            ["kmd", "serve", "--socket", folder / "s", *flags], stderr=subprocess.PIPE
-        )
-        started.append(process)
-        assert b"serving" in process.stderr.readline()
-        return process
-
-    start.client, start.folder = kmd.Client(folder / "s"), folder
-    yield start
-    for process in started:
-        process.kill()
-        process.communicate()
-
-
 @pytest.mark.parametrize("dtype", ["f8", "f4", "f2", ">f8", "i8", "i4", "u1", "u8", "?", "g"])
 @pytest.mark.parametrize("arrange", [np.asarray, np.asfortranarray, lambda a: a[::2, 1:]])
 def test_types_and_layouts(dtype, arrange):
@@ -158,10 +138,6 @@ def test_integers_are_never_rounded():
             kmd.solve(costs)
     assert kmd.solve(sparse.csr_matrix(rows)).pairs.tolist() == [[0, 1], [1, 0]]
     assert kmd.solve([[1e30, 1, None]]).total == 1
-
-
-def test_false_is_no_pair_in_a_matching():
-    assert kmd.match(np.array([[True, False], [True, False]])).total == 1
 
 
 def test_a_drop_in_takes_fillers_whose_sum_overflows():

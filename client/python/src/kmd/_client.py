@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _encode
-from ._connection import Connection, SharedFile
+from ._connection import Connection, ConnectionLost, SharedFile, from_system
 from ._daemon import private_socket
 from ._result import KmdError, Result, problem_id, read_batch
 
@@ -40,9 +40,8 @@ class Client:
 
     def match(self, allowed: Any, **options: Any) -> Result:
         """Finds as many pairs as can be made, whatever they cost. 0 is a pair; False is not."""
-        if not _encode.is_sparse(allowed) and getattr(allowed, "dtype", None) == np.bool_:
-            allowed = np.where(allowed, np.float32(1), np.float32(_forbidden(options)))
-        return self._post("/v1/match", allowed, options)
+        options = _encode.plain_options(options, allowed)
+        return self._post("/v1/match", _encode.allowed_pairs(allowed), options)
 
     def live(self, costs: Any, **options: Any) -> "Live":
         """Solves a problem, and keeps it in the daemon for edits."""
@@ -70,7 +69,7 @@ class Client:
     def _post(self, route: str, costs: Any, options: dict[str, Any]) -> Result:
         forbidden, query = _forbidden(options), ""
         if options:
-            options = _encode.plain_options(options)
+            options = _encode.plain_options(options, costs)
             query = _encode.query(options)
         body = _encode.binary(costs, forbidden)
         size, too_long = sum(map(len, body)), len(query) > _QUERY_BYTES
@@ -90,13 +89,10 @@ class Client:
         connection = self._connection()
         try:
             if connection.may_share and connection.shared is None:
-                folder = json.loads(connection.request("GET", "/healthz", "json", [])).get(
-                    "data_dir"
-                )
-                connection.shared, connection.may_share = (
-                    folder and SharedFile(folder),
-                    bool(folder),
-                )
+                health = json.loads(connection.request("GET", "/healthz", "json", []))
+                if folder := health.get("data_dir"):
+                    connection.shared = SharedFile(folder, connection.path)
+                connection.may_share = bool(folder)
             if connection.shared is None:
                 return None
             connection.shared.fill(body, size)
@@ -106,8 +102,14 @@ class Client:
             if error.code not in ("forbidden", "not_found"):
                 raise
             connection.may_share = False
-        except OSError:
+        except ConnectionLost as lost:
             size = _KEPT_BYTES
+            if lost.may_have_arrived and connection.shared:
+                raise lost.for_caller() from lost
+        except OSError as error:
+            size = _KEPT_BYTES
+            if not from_system(error):
+                raise
         finally:
             if connection.shared and (size >= _KEPT_BYTES or not connection.may_share):
                 connection.shared.close()
@@ -125,22 +127,24 @@ class Client:
         try:
             return Connection(os.fspath(path) if path else private_socket())
         except OSError as error:
+            if not from_system(error):
+                raise
             if path:
                 message = f"no daemon answers at {path} ({error}); start one with kmd serve"
                 raise KmdError("no_daemon", message) from error
         return Connection(private_socket(failed=True))
 
     def _request(self, method: str, target: str, kind: str, body: _encode.Pieces) -> bytearray:
-        # A kept connection may have gone stale. An edit is not sent twice, so it looks first.
-        retries = int(method != "PATCH")
-        if not retries:
-            self._connection().close_if_stale()
-        while True:
-            try:
-                return self._connection().request(method, target, kind, body)
-            except OSError as error:
-                if (retries := retries - 1) < 0:
-                    raise KmdError("no_daemon", f"the daemon went away: {error}") from error
+        # A kept connection may have gone stale, which shows when the request cannot be written.
+        try:
+            return self._connection().request(method, target, kind, body)
+        except ConnectionLost as lost:
+            if lost.may_have_arrived:
+                raise lost.for_caller() from lost
+        try:
+            return self._connection().request(method, target, kind, body)
+        except ConnectionLost as lost:
+            raise lost.for_caller() from lost
 
 
 class Live:

@@ -29,6 +29,7 @@ _FLAGS = [
 _lock = threading.Lock()
 _process: subprocess.Popen[bytes] | None = None
 _socket, _owner = "", 0
+_forked = False
 
 
 def _after_fork() -> None:
@@ -36,22 +37,28 @@ def _after_fork() -> None:
     _lock = threading.Lock()
 
 
-os.register_at_fork(after_in_child=_after_fork)
+def _note_fork() -> None:
+    global _forked
+    _forked = True
+
+
+os.register_at_fork(after_in_child=_after_fork, after_in_parent=_note_fork)
 
 
 def private_socket(failed: bool = False) -> str:
-    """The private daemon's socket. It starts one if there is none, or the last has died."""
+    """The private daemon's socket. It starts one if there is none, or the last is gone."""
     with _lock:
-        if _process is None or (failed and (_owner != os.getpid() or _process.poll() is not None)):
+        if _process is None or (failed and not _listening(_socket)):
             _start()
         return _socket
 
 
 def _start() -> None:
-    global _process, _socket, _owner
+    global _process, _socket, _owner, _forked
     program = shutil.which("kmd")
     if program is None:
         raise KmdError("no_daemon", "put the kmd program on PATH, or set KMD_SOCKET to a daemon's")
+    _forked = False
     _stop()
     folder = tempfile.mkdtemp(
         prefix="kmd-private-", dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else "/tmp"
@@ -80,7 +87,8 @@ def _listening(path: str) -> bool:
 
 @atexit.register
 def _stop() -> None:
-    if _process is not None and _owner == os.getpid():
+    # A forked child may still be using it. It then ends when the last of them closes its input.
+    if _process is not None and _owner == os.getpid() and not _forked:
         _process.terminate()
         _process.communicate()
         shutil.rmtree(os.path.dirname(_socket), ignore_errors=True)

@@ -84,6 +84,18 @@ def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> NDArray[np
     return _partners(rows.shape[1], result.cols, result.rows)
 
 
+def _with_pairs_at_limit(
+    costs: NDArray[Any], limit: float, result: Result
+) -> tuple[Indices, Indices]:
+    """A pair that costs just the limit is as good as none, and lap keeps it."""
+    rows, cols = result.unmatched_rows, result.unmatched_cols
+    at_limit = costs[np.ix_(rows, cols)] <= limit
+    if not at_limit.any():
+        return result.rows, result.cols
+    more = match(at_limit)
+    return np.append(result.rows, rows[more.rows]), np.append(result.cols, cols[more.cols])
+
+
 def lapjv(
     cost: Any, extend_cost: bool = False, cost_limit: float = np.inf, return_cost: bool = True
 ) -> tuple[Any, ...]:
@@ -97,7 +109,9 @@ def lapjv(
     options = {"unmatched_cost": cost_limit / 2} if limited else {"partial": True}
     result = _solve_as_floats_would(costs, **options)
     rows, cols = result.rows, result.cols
-    if not limited:
+    if limited:
+        rows, cols = _with_pairs_at_limit(costs, cost_limit, result)
+    else:
         # Where there is no full matching, lap pairs the rest at an infinite total.
         short = min(costs.shape) - len(rows)
         rows = np.concatenate([rows, result.unmatched_rows[:short]])

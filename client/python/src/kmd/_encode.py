@@ -3,7 +3,7 @@
 import json
 import struct
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import timedelta
 from functools import lru_cache
 from typing import Any
@@ -21,11 +21,43 @@ def is_sparse(costs: Any) -> bool:
     return hasattr(costs, "tocsr")
 
 
+def _is_blank(cell: object) -> bool:
+    return cell is None or type(cell).__name__ == "NAType"
+
+
+def _is_false(cell: object) -> bool:
+    return cell is False or cell is np.False_
+
+
+def _cells_where(test: Callable[[object], bool], cells: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.fromiter(map(test, cells.flat), bool, cells.size).reshape(cells.shape)
+
+
+def allowed_pairs(allowed: Any) -> Any:
+    """A matching's input, in a form where no False has become the number 0."""
+    if is_sparse(allowed):
+        if allowed.dtype != bool:
+            return allowed
+        pairs = allowed.tocoo(copy=True)
+        pairs.eliminate_zeros()
+        return pairs
+    array = np.asarray(allowed)
+    if array.dtype == bool:
+        return array & ~np.ma.getmaskarray(allowed) if np.ma.isMaskedArray(allowed) else array
+    if array.dtype == object or isinstance(allowed, list | tuple):
+        cells = np.asarray(allowed, object)
+        if (false := _cells_where(_is_false, cells)).any():
+            return np.where(false, np.array(None), cells)
+    return allowed
+
+
 def real_array(costs: Any, forbidden: float) -> NDArray[Any]:
     """An array of real numbers, with the forbidden cost for None and for masked cells."""
     array = np.asarray(costs)
     if array.dtype.kind == "O":
-        array = np.where(np.equal(array, np.array(None)), forbidden, array).astype(float)
+        array = np.where(_cells_where(_is_blank, array), forbidden, array).astype(float)
+    if array.dtype.char == "g":
+        array = array.astype(float)  # its bytes mean different things on different CPUs
     if array.dtype.kind not in "biuf":
         raise TypeError(f"costs must be real numbers, not {array.dtype}")
     if type(costs) is not np.ndarray and np.ma.is_masked(costs):
@@ -109,13 +141,13 @@ def members(costs: Any, forbidden: float) -> dict[str, Any]:
         values = (real_array(entries.data, forbidden) + 0).tolist()
         edges = list(zip(entries.row.tolist(), entries.col.tolist(), values, strict=True))
         return {"rows": costs.shape[0], "cols": costs.shape[1], "edges": edges}
-    array = real_array(costs, forbidden) + 0
+    array = real_array(costs, forbidden)
     return {"cols": array.shape[-1], "costs": array} if array.ndim else {"costs": array}
 
 
-def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
+def plain_options(options: Mapping[str, Any], costs: Any = None) -> dict[str, Any]:
     """Options as JSON has them. A timeout may also be seconds or a timedelta."""
-    plain = {k: _plain(value) for k, value in options.items() if value is not None}
+    plain = {k: _plain(_by_label(k, v, costs)) for k, v in options.items() if v is not None}
     timeout = plain.get("timeout")
     if isinstance(timeout, timedelta):
         timeout = timeout.total_seconds()
@@ -124,8 +156,22 @@ def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
     return plain
 
 
+def _by_label(option: str, limits: Any, costs: Any) -> Any:
+    """A Series of limits goes by its labels, if the costs have labels and it has some of its own."""
+    if not (hasattr(limits, "reindex") and hasattr(costs, "columns")):
+        return limits
+    labels = costs.index if option.startswith("row_") else costs.columns
+    if limits.index.equals(labels):
+        return limits
+    if labels.isin(limits.index).all() and limits.index.is_unique:
+        return limits.reindex(labels)
+    if limits.index.tolist() == list(range(len(labels))):
+        return limits
+    raise ValueError(f"{option} needs one number for each of the labels {labels.tolist()[:6]}")
+
+
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):
         return value.tolist()
     return [_plain(item) for item in value] if isinstance(value, list | tuple | range) else value
 

@@ -120,6 +120,11 @@ class Result:
         return self._details.get("bound")
 
     @property
+    def notes(self) -> list[str]:
+        """Where the problem was taken in a way that its owner may not expect."""
+        return list(self._details.get("notes", ()))
+
+    @property
     def stats(self) -> dict[str, Any]:
         """The time, engine, kernel, threads and shards."""
         return dict(self._details["stats"])
