@@ -17,7 +17,9 @@ spec:
       restartPolicy: Never
       containers:
         - name: kmd
-          image: your-image-with-kmd
+          # Built by the Dockerfile beside this file; put your registry before the name.
+          image: kmd:latest
+          imagePullPolicy: IfNotPresent
           command: [sh, -c, 'exec kmd batch /data/matrices --out /data/results --part "$JOB_COMPLETION_INDEX/4"']
           volumeMounts: [{name: data, mountPath: /data}]
       volumes:
