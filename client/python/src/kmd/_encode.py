@@ -157,7 +157,7 @@ def plain_options(options: Mapping[str, Any], costs: Any = None) -> dict[str, An
 
 
 def _by_label(option: str, limits: Any, costs: Any) -> Any:
-    """A Series of limits goes by its labels, if the costs have labels and it has some of its own."""
+    """A Series of limits goes by its labels, if both it and the costs have some."""
     if not (hasattr(limits, "reindex") and hasattr(costs, "columns")):
         return limits
     labels = costs.index if option.startswith("row_") else costs.columns
