@@ -3,6 +3,7 @@
 import json
 import os
 import threading
+import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ from ._result import KmdError, Result, problem_id, read_batch
 # Past this size shared memory beats the socket, and past the next it is not kept for reuse.
 _SHARED_BYTES, _KEPT_BYTES = 1 << 21, 1 << 28
 _QUERY_BYTES = 1 << 15
+_TRIES = 6
 
 
 def _forbidden(options: Mapping[str, Any]) -> float:
@@ -135,16 +137,15 @@ class Client:
         return Connection(private_socket(failed=True))
 
     def _request(self, method: str, target: str, kind: str, body: _encode.Pieces) -> bytearray:
-        # A kept connection may have gone stale, which shows when the request cannot be written.
-        try:
-            return self._connection().request(method, target, kind, body)
-        except ConnectionLost as lost:
-            if lost.may_have_arrived:
-                raise lost.for_caller() from lost
-        try:
-            return self._connection().request(method, target, kind, body)
-        except ConnectionLost as lost:
-            raise lost.for_caller() from lost
+        # A kept connection may be stale, and a dying daemon may still accept a new one.
+        tries = _TRIES
+        while True:
+            try:
+                return self._connection().request(method, target, kind, body)
+            except ConnectionLost as lost:
+                if (tries := tries - 1) == 0 or lost.may_have_arrived:
+                    raise lost.for_caller() from lost
+                time.sleep(0.01 * (_TRIES - 1 - tries))
 
 
 class Live:
