@@ -6,7 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kmd-solver/kmd/assign/internal/live"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/engine/live"
 )
 
 // Op is the kind of an Edit.
@@ -74,9 +75,9 @@ func (n *numbering) find(side, number int) (int, error) {
 	case found:
 		return k, nil
 	case number >= 0 && number < n.next:
-		return 0, fmt.Errorf("%s %d has been removed", sideNames[side], number)
+		return 0, fmt.Errorf("%s %d has been removed", costs.SideNames[side], number)
 	}
-	return 0, fmt.Errorf("there is no %s %d", sideNames[side], number)
+	return 0, fmt.Errorf("there is no %s %d", costs.SideNames[side], number)
 }
 
 func (n *numbering) remove(k int) {
@@ -93,8 +94,8 @@ type change struct {
 	cell, used bool
 }
 
-// plan checks an edit against a numbering, which it updates.
-func (l *Live) plan(edit Edit, sides *[2]numbering) (c change, err error) {
+// check tests an edit against a numbering, which it updates.
+func (l *Live) check(edit Edit, sides *[2]numbering) (c change, err error) {
 	number := edit.Row
 	if edit.Op == AddCol || edit.Op == SetCol || edit.Op == RemoveCol {
 		c.side, number = colSide, edit.Col
@@ -119,10 +120,10 @@ func (l *Live) plan(edit Edit, sides *[2]numbering) (c change, err error) {
 	if c.used, c.cell = true, edit.Op == SetCost; c.cell {
 		edit.Costs, edit.Entries = nil, []Entry{{edit.Col, edit.Cost}}
 	}
-	return c, l.planEntries(&c, number, edit, &sides[1-c.side])
+	return c, l.checkEntries(&c, number, edit, &sides[1-c.side])
 }
 
-func (l *Live) planEntries(c *change, number int, edit Edit, other *numbering) error {
+func (l *Live) checkEntries(c *change, number int, edit Edit, other *numbering) error {
 	c.entries = make([]live.Entry, 0, len(edit.Costs)+len(edit.Entries))
 	take := func(k int, cost float64) error {
 		var cell [2]int
@@ -138,7 +139,7 @@ func (l *Live) planEntries(c *change, number int, edit Edit, other *numbering) e
 	case edit.Entries != nil && edit.Costs != nil:
 		return errors.New("give costs or entries, not both")
 	case edit.Entries == nil && len(edit.Costs) != len(other.numbers):
-		return fmt.Errorf("there are %d costs for %d live %ss", len(edit.Costs), len(other.numbers), sideNames[1-c.side])
+		return fmt.Errorf("there are %d costs for %d live %ss", len(edit.Costs), len(other.numbers), costs.SideNames[1-c.side])
 	}
 	for k, cost := range edit.Costs {
 		if err := take(k, cost); err != nil {
@@ -151,7 +152,7 @@ func (l *Live) planEntries(c *change, number int, edit Edit, other *numbering) e
 		if before, repeated := given[entry.Number]; err == nil && !repeated {
 			given[entry.Number], err = entry.Cost, take(k, entry.Cost)
 		} else if err == nil && before != entry.Cost {
-			err = fmt.Errorf("%s %d is given twice, with costs %v and %v", sideNames[1-c.side], entry.Number, before, entry.Cost)
+			err = fmt.Errorf("%s %d is given twice, with costs %v and %v", costs.SideNames[1-c.side], entry.Number, before, entry.Cost)
 		}
 		if err != nil {
 			return err

@@ -7,7 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kmd-solver/kmd/assign/internal/live"
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/engine/live"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
+	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
@@ -22,7 +25,8 @@ type Live struct {
 	options Options
 	sides   [2]numbering
 	problem live.Problem
-	team    shard.Team
+	machine machine.Machine
+	answer  answer.Answer[float64]
 	// largest is the greatest magnitude of any cost so far, and whole says that all were integers.
 	largest float64
 	whole   bool
@@ -62,10 +66,10 @@ func (l *Live) firstOptions() Options {
 
 func (l *Live) load(ctx context.Context, m matrix.Matrix, first *Result) (err error) {
 	p := &l.problem
-	p.Team = &l.team
+	p.Machine = &l.machine
 	p.Kernel, _ = kernel.Choose(l.options.Kernel)
-	l.team.Begin(ctx, l.options.Timeout, 1, nil)
-	defer l.team.End(&err)
+	l.machine.Team.Begin(ctx, l.options.Timeout, 1, nil)
+	defer l.machine.Team.End(&err)
 	p.Init(!m.IsSparse())
 	for range m.Cols {
 		p.SetCol(l.sides[colSide].add(), nil, true)
@@ -81,7 +85,7 @@ func (l *Live) load(ctx context.Context, m matrix.Matrix, first *Result) (err er
 		}
 	}
 	for row := range m.Rows {
-		l.team.Check()
+		l.machine.Team.Check()
 		if entries = entries[:0]; m.IsSparse() {
 			for at := m.Offsets[row]; at < m.Offsets[row+1]; at++ {
 				take(row, int(m.Indices[at]), int(at))
@@ -98,7 +102,7 @@ func (l *Live) load(ctx context.Context, m matrix.Matrix, first *Result) (err er
 	u := l.options.UnmatchedCost
 	l.whole = m.IsInteger() || m.Values.Len() == 0 && (u == nil || math.Abs(*u) < 0x1p53)
 	l.adopt(first)
-	l.result.Stats.SolveSeconds += l.team.Elapsed().Seconds()
+	l.result.Stats.SolveSeconds += l.machine.Team.Elapsed().Seconds()
 	return nil
 }
 
@@ -138,13 +142,13 @@ func (l *Live) Apply(ctx context.Context, edits ...Edit) (result *Result, err er
 			l.unpriced = l.unpriced || len(undo) > 0
 		}
 	}()
-	l.team.Begin(ctx, l.options.Timeout, 1, nil)
-	defer l.team.End(&err)
-	l.team.Check()
+	l.machine.Team.Begin(ctx, l.options.Timeout, 1, nil)
+	defer l.machine.Team.End(&err)
+	l.machine.Team.Check()
 	l.sides = [2]numbering{sides[rowSide].clone(), sides[colSide].clone()}
 	changes := make([]change, len(edits))
 	for k, edit := range edits {
-		if changes[k], err = l.plan(edit, &l.sides); err != nil {
+		if changes[k], err = l.check(edit, &l.sides); err != nil {
 			return nil, fmt.Errorf("edit %d (%s): %w", k, edit.Op, err)
 		}
 		l.forgetRounded(edit)
@@ -152,10 +156,10 @@ func (l *Live) Apply(ctx context.Context, edits ...Edit) (result *Result, err er
 	for _, c := range changes {
 		undo = append(undo, l.inverse(c))
 		l.make(c)
-		l.team.Check()
+		l.machine.Team.Check()
 	}
 	l.resolve(ctx)
-	l.result.Stats.SolveSeconds = l.team.Elapsed().Seconds()
+	l.result.Stats.SolveSeconds = l.machine.Team.Elapsed().Seconds()
 	return l.result, nil
 }
 
@@ -200,24 +204,32 @@ func (l *Live) inverse(c change) change {
 // fitsFloats reports whether searches in float64 are exact for integers, and safe for floats.
 func (l *Live) fitsFloats() bool {
 	rows, cols := l.Shape()
-	largest := l.largest
+	// An edit may bring a fraction, so integers must leave room for one.
+	sizes := plan.Sizes{Range: kernel.Range{MostFinite: l.largest}, Integer: l.whole, Sides: rows + cols, Unmatched: 0.25}
 	if u := l.options.UnmatchedCost; u != nil {
-		largest = max(largest, math.Abs(*u))
+		sizes.Range.Least = -math.Abs(*u)
 	}
-	return largest <= floatHuge && (!l.whole || float64(rows+cols)*largest < fractionExact)
+	return sizes.Numbers() == plan.Floats
 }
 
 // resolve repairs the matching, or solves afresh when the prices cannot be trusted.
 func (l *Live) resolve(ctx context.Context) {
 	if p := &l.problem; !l.unpriced && l.fitsFloats() {
 		_, cols := l.Shape()
-		p.Whole = l.whole && (!p.ExitCounts || p.Exit == math.Floor(p.Exit))
-		if p.Repair(cols); p.Accurate() {
-			l.result = l.read()
+		l.machine.Work, p.Whole = machine.Work{}, l.whole && (!p.ExitCounts || p.Exit == math.Floor(p.Exit))
+		if p.Repair(cols); l.readAnswer() {
+			l.result = l.report()
 			return
 		}
 	}
 	fresh, err := Solve(ctx, l.snapshot(), l.firstOptions())
 	must(err)
 	l.adopt(fresh)
+}
+
+// must unwinds the solve with an error.
+func must(err error) {
+	if err != nil {
+		shard.Abort(err)
+	}
 }

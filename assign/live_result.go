@@ -2,10 +2,13 @@ package assign
 
 import (
 	"math"
-	"slices"
 
-	"github.com/kmd-solver/kmd/assign/internal/core"
-	"github.com/kmd-solver/kmd/assign/internal/live"
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/engine/live"
+	"github.com/kmd-solver/kmd/assign/internal/engine/single"
+	"github.com/kmd-solver/kmd/assign/internal/plan"
+	"github.com/kmd-solver/kmd/assign/internal/report"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
@@ -47,7 +50,7 @@ func (l *Live) adopt(fresh *Result) {
 	if u := l.options.UnmatchedCost; u != nil {
 		p.Exit, p.ExitCounts = 2*l.options.sign()**u, true
 	}
-	core.Fill(p.Price, len(p.Price), math.Inf(-1))
+	slab.Fill(p.Price, len(p.Price), math.Inf(-1))
 	for _, col := range l.sides[colSide].slots {
 		p.Price[col] = 0
 	}
@@ -68,7 +71,7 @@ func (l *Live) adopt(fresh *Result) {
 		p.Whole = l.whole && (!p.ExitCounts || p.Exit == math.Floor(p.Exit))
 		p.Repair(cols)
 	}
-	p.Accurate() // notes the size of these prices
+	l.readAnswer() // notes the size of these prices
 	l.unpriced = !l.fitsFloats()
 	if !l.options.Duals {
 		fresh.RowDuals, fresh.ColDuals, fresh.Cover = nil, nil, nil
@@ -97,108 +100,98 @@ func (l *Live) adoptDuals(fresh *Result) {
 		p.Lift(min(0, top-p.Exit/2))
 	}
 	for _, k := range fresh.UnmatchedRows {
-		if p.ColOfRow[rows[k]] = core.Exited; !p.ExitCounts {
+		if p.ColOfRow[rows[k]] = single.Exited; !p.ExitCounts {
 			p.Exit = min(p.Exit, sign*fresh.RowDuals[k]+top)
 		}
 	}
 }
 
-// read makes a result of the problem's state.
-func (l *Live) read() *Result {
-	p, sign := &l.problem, l.options.sign()
-	rows, cols := l.Shape()
+// readAnswer reads the problem's state, by positions among the live rows and columns. It reports
+// whether the prices are still accurate.
+func (l *Live) readAnswer() bool {
+	p, a := &l.problem, &l.answer
 	position := shard.Inverse(l.sides[colSide].slots, len(p.Price), nil)
-	r := &Result{
-		Status: Optimal, Pairs: make([][2]int, 0, min(rows, cols)), Costs: make([]float64, 0, min(rows, cols)),
-		Stats: Stats{Engine: "live", Kernel: p.Kernel.Name, Threads: 1, Shards: 1},
-	}
-	var total sum
+	a.Reset()
 	for k, row := range l.sides[rowSide].slots {
 		if col := p.ColOfRow[row]; col >= 0 {
-			r.Pairs, r.Costs = append(r.Pairs, [2]int{k, int(position[col])}), append(r.Costs, sign*p.Held[row])
-			total.add(sign * p.Held[row])
-		} else {
-			r.UnmatchedRows = append(r.UnmatchedRows, k)
+			a.Add(int32(k), position[col], p.Held[row])
+			p.Peak = max(p.Peak, math.Abs(p.Price[col]))
 		}
 	}
-	for k, col := range l.sides[colSide].slots {
-		if p.RowOfCol[col] < 0 {
-			r.UnmatchedCols = append(r.UnmatchedCols, k)
-		}
+	rows, _ := l.Shape()
+	exited, exits := rows-len(a.Pairs), 0.0
+	if exited > 0 && p.ExitCounts {
+		exits = math.Abs(p.Exit) * float64(exited)
+	} else if exited > 0 && !math.IsInf(p.Exit, 1) {
+		p.Peak = max(p.Peak, math.Abs(p.Exit))
 	}
-	if r.Total, r.Objective = total.total(), total.total(); p.ExitCounts {
-		r.Objective += *l.options.UnmatchedCost * float64(rows+cols-2*len(r.Pairs))
+	// What is chosen now may be dropped by an edit, and its rounding stay.
+	a.Peak, p.Peak = p.Peak, max(p.Peak, (a.Chosen()+exits)/float64(len(p.Rows)+1))
+	return a.Accurate(p.Whole, exits)
+}
+
+// report makes a result of the answer.
+func (l *Live) report() *Result {
+	p, a, o := &l.problem, &l.answer, &l.options
+	rows, cols := l.Shape()
+	feasible := !o.fullSize() || len(a.Pairs) == min(rows, cols)
+	if !feasible || o.Duals && o.Partial {
+		l.readConflict(!feasible && rows > cols)
 	}
-	if short := min(rows, cols) - len(r.Pairs); short > 0 && l.options.fullSize() {
-		c := &Conflict{ShortBy: short, ColsInNeed: rows > cols}
-		c.Rows, c.Cols = l.stuckOnes(!c.ColsInNeed, !c.ColsInNeed)
-		r = &Result{Status: Infeasible, Conflict: c, UnmatchedRows: upTo(rows), UnmatchedCols: upTo(cols), Stats: r.Stats}
-	} else if l.options.Duals {
-		l.readProof(r)
+	if feasible && o.Duals {
+		l.readDuals()
 	}
+	var built report.Report
+	must(report.Build(&built, a, feasible, &report.Terms[float64]{
+		Size: [2]int{rows, cols}, Places: [2]int{rows, cols}, Sign: o.sign(), Exit: p.Exit, UnmatchedCost: o.UnmatchedCost,
+		Whole: p.Whole, OneToOne: true, Partial: o.Partial, Duals: o.Duals,
+	}))
+	name := plan.Live.String()
+	r := &Result{Stats: Stats{Engine: name, Plan: name, Searches: p.Work.Searches, Kernel: p.Kernel.Name, Threads: 1, Shards: 1}}
+	r.take(&built, false)
 	return l.renumber(r)
 }
 
-func upTo(n int) []int {
-	numbers := make([]int, n)
-	for k := range numbers {
-		numbers[k] = k
-	}
-	return numbers
-}
-
-// stuckOnes lists the rows, and the columns, that the unmatched rows can reach, or those that
-// they cannot.
-func (l *Live) stuckOnes(rowsStuck, colsStuck bool) (rows, cols []int) {
-	p := &l.problem
+// readConflict marks what the unmatched rows can reach or, if the columns are in need, all else.
+func (l *Live) readConflict(colsInNeed bool) {
+	p, a := &l.problem, &l.answer
+	rows, cols := l.Shape()
 	reached := make([]bool, len(p.Price))
 	for _, col := range p.Reached {
 		reached[col] = true
 	}
+	if a.Open(rows, cols, rows-len(a.Pairs)); colsInNeed {
+		a.Short, a.Needy = cols-len(a.Pairs), colSide
+	}
 	// With no column free there was no search, and all of them may count as reached.
-	full := !slices.ContainsFunc(l.sides[colSide].slots, func(col int32) bool { return p.RowOfCol[col] < 0 })
-	rows, cols = []int{}, []int{}
+	full := len(a.Pairs) == cols
 	for k, row := range l.sides[rowSide].slots {
-		if col := p.ColOfRow[row]; (col < 0 || full || reached[col]) == rowsStuck {
-			rows = append(rows, k)
-		}
+		col := p.ColOfRow[row]
+		a.Stuck[rowSide][k] = (col < 0 || full || reached[col]) != colsInNeed
 	}
 	for k, col := range l.sides[colSide].slots {
-		if (full || reached[col]) == colsStuck {
-			cols = append(cols, k)
-		}
+		a.Stuck[colSide][k] = (full || reached[col]) != colsInNeed
 	}
-	return rows, cols
 }
 
-func (l *Live) readProof(r *Result) {
-	p, sign := &l.problem, l.options.sign()
+func (l *Live) readDuals() {
+	p, a := &l.problem, &l.answer
+	rows, cols := l.Shape()
 	duals := make([]float64, len(p.Rows))
 	for row, dual := range p.RowDuals() {
 		duals[row] = dual
 	}
-	for _, row := range l.sides[rowSide].slots {
-		r.RowDuals = append(r.RowDuals, duals[row])
-	}
-	for _, col := range l.sides[colSide].slots {
-		r.ColDuals = append(r.ColDuals, p.Price[col])
-	}
-	// An unused place's dual is the unmatched cost, or else 0 on the side that has them.
+	// Without an unmatched cost, an unused place's dual is 0 on the side that has them.
 	var shift float64
-	if p.ExitCounts {
-		shift = exitShare(p.Exit, r.RowDuals, r.ColDuals, len(r.Pairs))
-	} else if len(r.UnmatchedRows) > 0 && len(r.UnmatchedCols) == 0 {
+	if !p.ExitCounts && len(a.Pairs) == cols && rows > cols {
 		shift = p.Exit
 	}
-	for k, dual := range r.RowDuals {
-		r.RowDuals[k] = sign*lessShare(dual, shift, p.Whole) + 0
+	a.ZeroDuals(rows, cols)
+	for k, row := range l.sides[rowSide].slots {
+		a.Duals[rowSide][k] = answer.Shifted(duals[row], -shift, p.Whole)
 	}
-	for k, dual := range r.ColDuals {
-		r.ColDuals[k] = sign*(dual+shift) + 0
-	}
-	if l.options.Partial {
-		r.Cover = new(Cover)
-		r.Cover.Rows, r.Cover.Cols = l.stuckOnes(false, true)
+	for k, col := range l.sides[colSide].slots {
+		a.Duals[colSide][k] = p.Price[col] + shift
 	}
 }
 

@@ -206,3 +206,11 @@ func TestLiveKeepsLargeIntegersExact(t *testing.T) {
 		t.Errorf("got %v, %v", r, err)
 	}
 }
+
+func upTo(n int) []int {
+	numbers := make([]int, n)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
+}

@@ -12,6 +12,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/shard"
 )
 
@@ -108,12 +109,21 @@ func (e *CellError) Error() string {
 
 // checkCost explains a cost that the options do not accept, or returns nil.
 func (o *Options) checkCost(row, col int, cost float64) error {
-	switch {
-	case math.IsNaN(cost) && o.NaN != NaNForbid:
-		return &CellError{row, col, "is NaN; set `nan` to forbid if that means a forbidden pair"}
-	case math.IsInf(o.sign()*cost, -1):
-		goal := map[bool]string{false: "minimizing", true: "maximizing"}[o.Maximize]
-		return &CellError{row, col, fmt.Sprintf("is %+v; when %s, a forbidden pair is %+v", cost, goal, -cost)}
+	terms := o.terms()
+	return public(terms.CheckCost(row, col, cost))
+}
+
+func (o *Options) terms() costs.Terms {
+	return costs.Terms{
+		Maximize: o.Maximize, NaNForbids: o.NaN == NaNForbid,
+		Limits: [2]costs.Given{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
 	}
-	return nil
+}
+
+// public gives an error about a cell the type that callers know.
+func public(err error) error {
+	if cell, ok := errors.AsType[*costs.CellError](err); ok {
+		return (*CellError)(cell)
+	}
+	return err
 }

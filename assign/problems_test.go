@@ -7,7 +7,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/bench/reference"
+	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
@@ -139,22 +142,22 @@ func convert[E matrix.Element](values []float64, scale E) (converted []E) {
 
 // bruteForce returns the optimal objective, as one to minimize, or +Inf.
 func (p problem) bruteForce() float64 {
-	var l limits
-	if err := l.resolve(p.rows, p.cols, &p.options); err != nil {
+	var in costs.Input
+	if err := in.Read(&machine.Machine{Kernel: kernel.Available()[0]}, matrix.Dense(p.rows, p.cols, make([]float64, p.rows*p.cols)), p.options.terms()); err != nil {
 		panic(err)
 	}
 	var bounds reference.Limits
 	for row := range p.rows {
-		bounds.RowMin, bounds.RowMax = append(bounds.RowMin, l.least(rowSide, row)), append(bounds.RowMax, l.most(rowSide, row))
+		bounds.RowMin, bounds.RowMax = append(bounds.RowMin, int(in.Limits[rowSide].Least(row))), append(bounds.RowMax, int(in.Limits[rowSide].Most(row)))
 	}
 	for col := range p.cols {
-		bounds.ColMin, bounds.ColMax = append(bounds.ColMin, l.least(colSide, col)), append(bounds.ColMax, l.most(colSide, col))
+		bounds.ColMin, bounds.ColMax = append(bounds.ColMin, int(in.Limits[colSide].Least(col))), append(bounds.ColMax, int(in.Limits[colSide].Most(col)))
 	}
 	best := inf
 	for pairs, total := range reference.BruteForce(p.costs, bounds) {
 		if u := p.options.UnmatchedCost; u != nil {
-			best = min(best, total+p.options.sign()**u*float64(l.places[0]+l.places[1]-2*pairs))
-		} else if total < inf && (p.options.Partial || pairs == l.pairs()) {
+			best = min(best, total+p.options.sign()**u*float64(in.Places[0]+in.Places[1]-2*pairs))
+		} else if total < inf && (p.options.Partial || pairs == in.Pairs()) {
 			best = total
 		}
 	}
@@ -169,7 +172,7 @@ func solveAndVerify(t *testing.T, s *Solver, m matrix.Matrix, o Options, what st
 		err = Verify(context.Background(), m, result, o)
 	}
 	if err != nil {
-		t.Fatalf("%s, %s: %v", what, describe(m, o), err)
+		t.Fatalf("%s, %s: %v", what, describe(m, o)+", by "+s.ran.String(), err)
 	}
 	if result.Status == Infeasible {
 		return inf

@@ -8,13 +8,26 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
 var effort = flag.Int("effort", 1, "multiplies the number of seeds in the property tests")
+
+// withoutSmall lets a test's small problems reach the other methods.
+func withoutSmall() *Solver {
+	s := new(Solver)
+	s.floats.Override = func(p *plan.Plan) {
+		if at := slices.Index(p.Methods[:], plan.Small); at >= 0 {
+			copy(p.Methods[at:], p.Methods[at+1:])
+		}
+	}
+	return s
+}
 
 func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string)) {
 	t.Parallel()
@@ -27,7 +40,7 @@ func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string)) {
 }
 
 func TestAgainstBruteForce(t *testing.T) {
-	solvers := []*Solver{{}, {listsOnly: true}}
+	solvers := []*Solver{{}, withoutSmall()}
 	eachSeed(t, 4000, func(rng *rand.Rand, name string) {
 		p := randomProblem(rng, 6)
 		if p.rows*p.cols <= 20 && rng.IntN(2) == 0 {
@@ -45,7 +58,7 @@ func TestAgainstBruteForce(t *testing.T) {
 }
 
 func TestEveryFormAndShardCountAgrees(t *testing.T) {
-	solvers := []*Solver{{}, {listsOnly: true}}
+	solvers := []*Solver{{}, withoutSmall()}
 	eachSeed(t, 300, func(rng *rand.Rand, name string) {
 		p := randomProblem(rng, 330)
 		if rng.IntN(4) == 0 {
@@ -68,7 +81,7 @@ func TestEveryFormAndShardCountAgrees(t *testing.T) {
 
 func TestKernelsGiveTheSamePairs(t *testing.T) {
 	eachSeed(t, 60, func(rng *rand.Rand, name string) {
-		p, s := randomProblem(rng, 250), &Solver{listsOnly: rng.IntN(2) == 0}
+		p, s := randomProblem(rng, 250), []*Solver{{}, withoutSmall()}[rng.IntN(2)]
 		for form, m := range p.forms(rng) {
 			var want [][2]int
 			for k, table := range kernel.Available() {
@@ -139,7 +152,7 @@ func TestMatchFindsAsManyPairsAsPartial(t *testing.T) {
 }
 
 func TestApproximateBoundsTheOptimum(t *testing.T) {
-	s := &Solver{listsOnly: true}
+	s := withoutSmall()
 	eachSeed(t, 150, func(rng *rand.Rand, name string) {
 		p := randomProblem(rng, 200)
 		p.options.UnmatchedCost, p.options.Partial = nil, false
@@ -160,9 +173,10 @@ func TestASolverForgetsItsLastProblem(t *testing.T) {
 	var warm Solver
 	eachSeed(t, 100, func(rng *rand.Rand, name string) {
 		p := randomProblem(rng, 200)
-		warm.listsOnly = rng.IntN(2) == 0
+		warm.floats.Override = []*Solver{{}, withoutSmall()}[rng.IntN(2)].floats.Override
 		for form, m := range p.forms(rng) {
-			cold := Solver{listsOnly: warm.listsOnly}
+			var cold Solver
+			cold.floats.Override = warm.floats.Override
 			solveAndVerify(t, &warm, m, p.options, name)
 			solveAndVerify(t, &cold, m, p.options, name)
 			if !slices.Equal(warm.result.Pairs, cold.result.Pairs) || !reflect.DeepEqual(warm.result.RowDuals, cold.result.RowDuals) {
@@ -173,7 +187,7 @@ func TestASolverForgetsItsLastProblem(t *testing.T) {
 }
 
 func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
-	s := &Solver{listsOnly: true}
+	s := withoutSmall()
 	eachSeed(t, 100, func(rng *rand.Rand, name string) {
 		p := problem{rows: 130 + 20*rng.IntN(3), cols: 130 + 20*rng.IntN(3), whole: rng.IntN(2) == 0}
 		p.options = Options{Duals: true, Maximize: rng.IntN(2) == 0, Partial: rng.IntN(4) == 0}
@@ -199,8 +213,8 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 			forms := p.forms(rng)
 			want := solveAndVerify(t, s, forms["sparse"], p.options, name)
 			for form, m := range forms {
-				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) || twins && want < inf && !p.options.Partial && !m.IsSparse() && s.result.Stats.Engine != "capacity" {
-					t.Fatalf("%s %s: got %v from the %s engine, want %v", name, form, got, s.result.Stats.Engine, want)
+				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) || twins && want < inf && !p.options.Partial && !m.IsSparse() && !strings.Contains(s.result.Stats.Plan, "repeats") && s.result.Stats.Engine != "rounds" {
+					t.Fatalf("%s %s: got %v from %s, want %v", name, form, got, s.result.Stats.Plan, want)
 				}
 			}
 			p.costs[rng.IntN(p.rows)][rng.IntN(p.cols)] = -1000
@@ -210,7 +224,7 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 
 // A sparse matrix starts from zero prices, so it is an independent answer.
 func TestLimitsFromSampledPrices(t *testing.T) {
-	s := &Solver{listsOnly: true}
+	s := withoutSmall()
 	eachSeed(t, 100, func(rng *rand.Rand, name string) {
 		p := problem{rows: 70 + rng.IntN(60), cols: 70 + rng.IntN(60), options: Options{Duals: true}}
 		f, points := families[rng.IntN(len(families))], make([][2]float64, p.cols)

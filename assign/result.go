@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/kmd-solver/kmd/assign/internal/report"
 )
 
 // Status is the kind of answer that a Result holds.
@@ -72,9 +74,12 @@ type Exact struct {
 type Stats struct {
 	// SolveSeconds covers validation, page faults, ordering and solving.
 	SolveSeconds float64
-	// Engine is dense, shortlist, sparse, capacity, matching or live.
-	Engine string
-	Kernel string
+	// Engine is the method that found the pairs. Plan lists all that led to them, in order.
+	Engine, Plan string
+	// RowsRead, Bids and Searches count the work: lines of a dense matrix that were read whole, an
+	// auction's bids, and shortest-path searches. They are the same on every run and kernel.
+	RowsRead, Bids, Searches int
+	Kernel                   string
 	// Threads and Shards are the numbers that were used.
 	Threads, Shards int
 	// OrderingSeconds is the time to find a band. ShardSeconds is the time in shards side by
@@ -117,4 +122,15 @@ func listSome(noun string, numbers []int, names []string) string {
 		return fmt.Sprintf("%s %s and %d more", noun, strings.Join(shown, ", "), len(numbers)-most)
 	}
 	return noun + " " + strings.Join(shown, ", ")
+}
+
+// take fills in all but the notes and the stats.
+func (r *Result) take(from *report.Report, bounded bool) {
+	r.Status, r.Total, r.Objective, r.Bound, r.Pairs, r.Costs = Optimal, from.Total, from.Objective, from.Bound, from.Pairs, from.Costs
+	r.UnmatchedRows, r.UnmatchedCols, r.RowDuals, r.ColDuals = from.Unmatched[rowSide], from.Unmatched[colSide], from.Duals[rowSide], from.Duals[colSide]
+	if r.Cover, r.Conflict, r.Exact = (*Cover)(from.Cover), (*Conflict)(from.Conflict), (*Exact)(from.Exact); r.Conflict != nil {
+		r.Status = Infeasible
+	} else if bounded {
+		r.Status = Approximate
+	}
 }

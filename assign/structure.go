@@ -2,10 +2,12 @@ package assign
 
 import (
 	"context"
+	"errors"
 	"math"
 
-	"github.com/kmd-solver/kmd/assign/internal/core"
-	"github.com/kmd-solver/kmd/assign/internal/sparse"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/plan"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
@@ -15,6 +17,10 @@ const maxPatternEntries = 1 << 27
 
 // Structure is how a matrix's allowed pairs fall into components, a band and shards.
 type Structure struct {
+	// Plan lists the methods that a solve would try, in order, and Facts what chose them. Both are
+	// for people to read.
+	Plan  string
+	Facts []string
 	// Allowed counts the pairs of finite cost. The rest is not filled in for a dense matrix
 	// that has over 2^27 of them.
 	Allowed int
@@ -34,12 +40,32 @@ type Structure struct {
 // Inspect finds a matrix's structure, and the shards for these options' Threads and Shards.
 func Inspect(ctx context.Context, costs matrix.Matrix, options Options) (*Structure, error) {
 	structure := new(Structure)
-	_, err := new(Solver).do(ctx, costs, options, func(s *Solver) { s.inspect(structure) })
+	_, err := new(Solver).do(ctx, costs, options, func(s *Solver, m matrix.Matrix) error {
+		if err := s.explainPlan(m, structure); err != nil {
+			return err
+		}
+		s.inspect(&m, structure)
+		return nil
+	})
 	return structure, err
 }
 
-func (s *Solver) inspect(found *Structure) {
-	m := &s.matrix
+// explainPlan takes a solve's first two steps. It passes over bad costs, which are for a solve to refuse.
+func (s *Solver) explainPlan(m matrix.Matrix, found *Structure) error {
+	if err := s.input.Read(&s.machine, m, s.options.terms()); err != nil {
+		if _, badCost := errors.AsType[*costs.CellError](err); !badCost {
+			return err
+		}
+	}
+	sizes := s.sizes()
+	p := pose(s, s.options.sign(), s.options.exit(), sizes.Whole())
+	facts := s.floats.Facts(&p, &s.machine)
+	facts.Floats = sizes.Numbers() <= plan.Scaled
+	found.Plan, found.Facts = plan.Choose(&facts).Methods.String(), facts.Describe()
+	return nil
+}
+
+func (s *Solver) inspect(m *matrix.Matrix, found *Structure) {
 	allowed := matrix.Matrix{Rows: m.Rows, Cols: m.Cols, Offsets: make([]int64, 1, m.Rows+m.Cols+1)}
 	if m.ColumnMajor {
 		allowed.Rows, allowed.Cols = m.Cols, m.Rows
@@ -47,7 +73,7 @@ func (s *Solver) inspect(found *Structure) {
 	endLines := func(upTo int) {
 		for len(allowed.Offsets) <= upTo {
 			allowed.Offsets = append(allowed.Offsets, int64(len(allowed.Indices)))
-			s.team.Check()
+			s.machine.Team.Check()
 		}
 	}
 	m.Each(func(line, k, at int) bool {
@@ -65,22 +91,22 @@ func (s *Solver) inspect(found *Structure) {
 		return
 	}
 	if m.ColumnMajor {
-		allowed = *s.transposer.Transpose(&allowed, false, &s.team)
+		allowed = *new(costs.Transposer).Transpose(&allowed, false, &s.machine.Team)
 	}
 	s.arrange(&allowed, found)
 }
 
 func (s *Solver) arrange(m *matrix.Matrix, found *Structure) {
-	before := sparse.Pattern(m)
-	order := bandOrder(m, new(sparse.Transposer), &s.team)
+	before := costs.Pattern(m)
+	order := costs.BandOrder(m, new(costs.Transposer), &s.machine.Team)
 	after := reordered(before, order)
 	found.Components, found.Bandwidth, found.OrderedBandwidth = order.Components, bandwidth(before), bandwidth(after)
 	if found.Bandwidth <= found.OrderedBandwidth {
-		order.Rows, order.Cols, after, found.OrderedBandwidth = core.Count(nil, m.Rows), core.Count(nil, m.Cols), before, found.Bandwidth
+		order.Rows, order.Cols, after, found.OrderedBandwidth = slab.Count(nil, m.Rows), slab.Count(nil, m.Cols), before, found.Bandwidth
 	}
 	found.RowOrder, found.ColOrder, found.Cuts = order.Rows, order.Cols, []int32{0, int32(m.Cols)}
-	if plan := choosePlan(after, s.options.Shards, s.team.Size()); plan.Count() > 1 {
-		found.Cuts, found.Border = plan.Cuts, plan.Border(after)
+	if cut := plan.Shards(after, s.options.Shards, s.machine.Team.Size()); cut.Count() > 1 {
+		found.Cuts, found.Border = cut.Cuts, cut.Border(after)
 	}
 }
 

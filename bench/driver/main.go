@@ -24,6 +24,7 @@ type report struct {
 	Totals  []float64    `json:"totals"`
 	Stats   assign.Stats `json:"stats"`
 	Bound   float64      `json:"bound"`
+	last *assign.Result
 }
 
 // A measurement goes on for enough, and takes minRounds over all problems unless it runs tooLong.
@@ -41,6 +42,7 @@ func main() {
 	settings := flag.String("options", "{}", "the solver's options, as JSON")
 	stacked := flag.Bool("stack", false, "the file is a 3-D .npy of several problems")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this file")
+	verified := flag.Bool("verify", false, "check the last result's proof, untimed")
 	flag.Parse()
 	var options assign.Options
 	check(0, wire.DecodeOptions(&options, []byte(*settings)))
@@ -63,6 +65,9 @@ func main() {
 	default:
 		r.measure(problems, prepare(*mode, options, &r))
 	}
+	if *verified {
+		check(0, assign.Verify(context.Background(), problems[len(problems)-1], r.last, options))
+	}
 	fmt.Println(string(check(json.Marshal(r))))
 }
 
@@ -78,7 +83,7 @@ func prepare(mode string, options assign.Options, r *report) task {
 	return func(m matrix.Matrix) func() float64 {
 		return func() float64 {
 			result := check(solve(context.Background(), m, options))
-			r.Stats, r.Bound = result.Stats, result.Bound
+			r.Stats, r.Bound, r.last = result.Stats, result.Bound, result
 			return result.Objective
 		}
 	}

@@ -16,7 +16,7 @@ import (
 
 func infoCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "info [FILE]", Short: "Describe this machine, or a file's matrix", Args: arguments(0, 1)}
-	flags := addProblemFlags(cmd, "maximize", "kernel", "threads", "shards")
+	flags := addProblemFlags(cmd)
 	plot := cmd.Flags().String("plot", "", "draw the allowed pairs, before and after ordering, to this PNG `file`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		var facts [][2]string
@@ -87,6 +87,7 @@ func describeFile(cmd *cobra.Command, flags *problemFlags, path, plot string) ([
 		{"format", p.Format}, {"shape", fmt.Sprintf("%d x %d", m.Rows, m.Cols)}, {"type", kind}, {"layout", layout},
 		{"density", fmt.Sprintf("%.4g%% (%d allowed pairs)", 100*float64(s.Allowed)/max(1, float64(m.Rows*m.Cols)), s.Allowed)},
 	}
+	facts = append(facts, [2]string{"facts", strings.Join(s.Facts, "; ")}, [2]string{"plan", s.Plan})
 	if s.Cuts == nil {
 		if plot != "" {
 			return nil, errors.New("--plot: the matrix has too many allowed pairs to order")

@@ -136,7 +136,9 @@ func appendStats(to []byte, s *assign.Stats) []byte {
 	to = appendFloat(append(to, `,"stats":{"solve_seconds":`...), s.SolveSeconds)
 	to = append(append(append(append(append(to, `,"engine":"`...), s.Engine...), `","kernel":"`...), s.Kernel...), '"')
 	to = appendInt(member(appendInt(member(to, "threads"), s.Threads), "shards"), s.Shards)
-	if s.Shards > 1 || s.Engine == "sparse" {
+	to = append(append(append(to, `,"plan":"`...), s.Plan...), '"')
+	to = appendInt(member(appendInt(member(appendInt(member(to, "rows_read"), s.RowsRead), "bids"), s.Bids), "searches"), s.Searches)
+	if s.Shards > 1 || s.OrderingSeconds > 0 {
 		to = appendFloat(member(to, "ordering_seconds"), s.OrderingSeconds)
 		to = appendFloat(member(to, "shard_seconds"), s.ShardSeconds)
 		to = appendFloat(member(to, "joining_seconds"), s.JoiningSeconds)

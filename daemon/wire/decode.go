@@ -36,7 +36,10 @@ type answerJSON struct {
 	}
 	Stats struct {
 		SolveSeconds    float64 `json:"solve_seconds"`
-		Engine, Kernel  string
+		Engine, Plan    string
+		RowsRead        int `json:"rows_read"`
+		Bids, Searches  int
+		Kernel          string
 		Threads, Shards int
 		OrderingSeconds float64 `json:"ordering_seconds"`
 		ShardSeconds    float64 `json:"shard_seconds"`

@@ -2,6 +2,7 @@
 package sysmem
 
 import (
+	"context"
 	"sync"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
@@ -19,3 +20,18 @@ var Total = sync.OnceValue(func() int64 {
 	}
 	return int64(total)
 })
+
+type spareKey struct{}
+
+// WithSpare limits the memory that a solve under the context may take to copy its matrix.
+func WithSpare(ctx context.Context, bytes int64) context.Context {
+	return context.WithValue(ctx, spareKey{}, int(bytes))
+}
+
+// Spare is that limit. By default it is an eighth of Total.
+func Spare(ctx context.Context) int {
+	if bytes, ok := ctx.Value(spareKey{}).(int); ok {
+		return bytes
+	}
+	return int(Total() / 8)
+}

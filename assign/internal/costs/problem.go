@@ -1,0 +1,86 @@
+// Package costs is the first step of a solve. It checks the caller's matrix, states the problem
+// in the engines' terms, and finds the facts that a plan is chosen by.
+package costs
+
+import (
+	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/kernel"
+)
+
+// Problem is to give each row its maximum of pairs, at the least total of Sign × cost, with each
+// column within its limits. A row may leave the pairs above its minimum unmade, at Exit each.
+// Unless it can, the rows have no more places than the columns.
+type Problem[W number.Number] struct {
+	View
+	// Sign is a power of two, its negative, or 0 to ask only whether there is a solution.
+	Sign W
+	// Exit is Inf if rows may not exit.
+	Exit W
+	// Limits are those of the view's rows and columns, and are empty if OneToOne.
+	Limits [2]Limits
+	// Whole says that all costs are integers, so prices must be too.
+	Whole bool
+	// Partial asks for as many pairs as can be made, Proof for duals, and Rough allows
+	// pairs that are only near the optimum.
+	Partial, Proof, Rough bool
+	// Feasible says that every row is known to have a place.
+	Feasible bool
+	// Shards forces that many shards, if it is not 0.
+	Shards int
+	Known
+}
+
+// Known is what has been learnt about a problem's costs, which holds for its parts too.
+type Known struct {
+	// Range is that of Sign × the costs, once they are Surveyed.
+	Range    kernel.Range
+	Surveyed bool
+	// Until then they are taken to be valid, and of no greater magnitude than Largest.
+	Largest    float64
+	NaNForbids bool
+	Layout     Layout
+}
+
+// Admit records the range that a first pass found, and reports whether it is as was assumed.
+// A large matrix is surveyed by whichever method reads it first, as a pass of its own would
+// take as long as an easy solve.
+func (k *Known) Admit(seen kernel.Range) bool {
+	if k.Surveyed {
+		return true
+	}
+	k.Range, k.Surveyed = seen, true
+	return (!seen.HasNaN || k.NaNForbids) && seen.Magnitude() <= k.Largest
+}
+
+// Forbids reports whether a stored cost may be that of a forbidden pair.
+func (k *Known) Forbids() bool { return k.Range.HasInf || k.Range.HasNaN }
+
+// OneToOne reports whether every maximum is 1 and every minimum 0.
+func (p *Problem[W]) OneToOne() bool { return p.Limits[RowSide].Max == nil }
+
+// HasExit reports whether rows may exit.
+func (p *Problem[W]) HasExit() bool { return p.Exit != number.Inf[W]() }
+
+// Places is the sum of a side's maxima.
+func (p *Problem[W]) Places(side int) int {
+	rows, cols := p.Shape()
+	if p.OneToOne() {
+		return [2]int{rows, cols}[side]
+	}
+	return Total(p.Limits[side].Max)
+}
+
+// Cost is Sign × the cost of one stored pair, or Inf.
+func (p *Problem[W]) Cost(row, col int) W { return Cost(p.Matrix.Values, p.At(row, col), p.Sign) }
+
+// Flip exchanges the rows and the columns, with their limits.
+func (p Problem[W]) Flip() Problem[W] {
+	p.View, p.Limits = p.View.Flip(), [2]Limits{p.Limits[ColSide], p.Limits[RowSide]}
+	return p
+}
+
+// Plain is the problem as one that is to be solved in full and exactly.
+func (p Problem[W]) Plain() Problem[W] {
+	p.Partial, p.Rough = false, false
+	return p
+}

@@ -1,0 +1,171 @@
+// Package small solves dense problems that fit in the cache.
+//
+// It packs the matrix into float64, reduces its rows and columns, matches greedily on the zeros,
+// and places each remaining row by a shortest augmenting path, in O(rows² × cols). It keeps the
+// rules of package single. Unlike Kuhn and Munkres it updates prices once a path, and unlike Jonker
+// and Volgenant it has no augmenting row reduction, which can take seconds on geometric costs.
+package small
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
+	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/kernel"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// Engine holds a problem and its solution. W must be float64.
+type Engine[W number.Number] struct {
+	kernel.Packed
+	colOfRow   []int32
+	rows, cols int
+	waiting    []int32
+	turned     kernel.Packed
+	gathered   []float64
+}
+
+// lateGrowth is about how many times longer the later searches are than the first half of them.
+const lateGrowth = 4
+
+// Solve matches every row of a surveyed problem. It declines if that cannot be done, or would take
+// more than scans rows read.
+func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, scans int, out *answer.Answer[W]) answer.Outcome {
+	e.rows, e.cols = p.Shape()
+	// Capping the costs at the exit's turns "any number of pairs" into "all of them".
+	if !e.pack(p.View, float64(p.Sign), float64(p.Exit), m.Kernel) {
+		return answer.Declined
+	}
+	m.Read(2*e.rows, e.cols)
+	if e.matchGreedily(m.Kernel); !e.placeWaiting(m, scans) {
+		return answer.Declined
+	}
+	for row, col := range e.colOfRow {
+		if cost := W(e.Costs[row*e.Stride+int(col)]); cost < p.Exit {
+			out.Add(int32(row), col, cost)
+		} else {
+			e.Price[col] = 0 // as it is but for rounding
+		}
+	}
+	if p.Proof {
+		out.ZeroDuals(e.rows, e.cols)
+		copy(number.Floats(out.Duals[costs.ColSide]), e.Price)
+		for row := range e.rows {
+			out.Duals[costs.RowSide][row] = W(m.Kernel.Search(&e.Packed, row, 1)[0].Distance)
+		}
+	}
+	return answer.Solved
+}
+
+func (e *Engine[W]) placeWaiting(m *machine.Machine, scans int) bool {
+	scanned := 0
+	for done, row := range e.waiting {
+		steps := m.Kernel.Search(&e.Packed, int(row), e.rows)
+		m.Work.Searches++
+		m.Read(len(steps), e.cols)
+		scanned += len(steps)
+		if math.IsInf(steps[len(steps)-1].Distance, 1) || scanned > scans/lateGrowth && 2*done < len(e.waiting) || scanned/lateGrowth > scans {
+			return false
+		}
+		e.augment(row, steps)
+	}
+	if e.rows == e.cols {
+		top := slices.Max(e.Price[:e.cols])
+		for col := range e.cols {
+			e.Price[col] -= top
+		}
+	}
+	return true
+}
+
+func size(p *kernel.Packed, rows, cols int) {
+	p.Stride = kernel.Stride(cols)
+	p.Costs, p.Price = slab.Resize(p.Costs, rows*p.Stride), slab.Resize(p.Price, p.Stride)
+}
+
+func (e *Engine[W]) pack(view costs.View, sign, ceiling float64, table *kernel.Table) bool {
+	size(&e.Packed, e.rows, e.cols)
+	e.Slack, e.Rank = slab.Resize(e.Slack, e.Stride), slab.Resize(e.Rank, e.Stride)
+	e.RowOfCol, e.colOfRow = slab.Resize(e.RowOfCol, e.Stride), slab.Resize(e.colOfRow, e.rows)
+	e.Steps = slab.Resize(e.Steps, e.rows)
+	if view.Across() {
+		e.packAcross(view, sign, ceiling, table)
+	} else {
+		table.Pack(&e.Packed, e.lines(view), e.rows, e.cols, sign, ceiling)
+	}
+	// Reduced columns are safe only when every one of them will be matched.
+	if e.rows < e.cols {
+		clear(e.Price)
+	}
+	clear(e.Price[e.cols:])
+	return !slices.Contains(e.Price, math.Inf(1))
+}
+
+// lines returns a view's cells in the order of the memory, with nothing between them.
+func (e *Engine[W]) lines(view costs.View) matrix.Values {
+	if view.Rows == nil && view.Cols == nil {
+		return view.Matrix.Values
+	}
+	view = view.Lines()
+	lines, length := view.Shape()
+	e.gathered = slab.Resize(e.gathered, lines*length)
+	for line := range lines {
+		costs.Widen(e.gathered[line*length:][:length], view.Stored(line), view.Cols, 1)
+	}
+	return matrix.ValuesOf(e.gathered)
+}
+
+// packAcross transposes the matrix.
+func (e *Engine[W]) packAcross(view costs.View, sign, ceiling float64, table *kernel.Table) {
+	size(&e.turned, e.cols, e.rows)
+	table.Pack(&e.turned, e.lines(view), e.cols, e.rows, sign, ceiling)
+	for row := range e.rows {
+		line := e.Costs[row*e.Stride:][:e.Stride]
+		for col := range e.cols {
+			line[col] = e.turned.Costs[col*e.turned.Stride+row]
+		}
+		slab.Fill(line[e.cols:], e.Stride-e.cols, math.Inf(1))
+	}
+	clear(e.Price)
+}
+
+func (e *Engine[W]) matchGreedily(table *kernel.Table) {
+	for col := range e.RowOfCol {
+		e.RowOfCol[col], e.Rank[col] = lists.Free, kernel.Rank(col, false)
+	}
+	e.waiting = e.waiting[:0]
+	for row := range int32(e.rows) {
+		if best := table.Search(&e.Packed, int(row), 1)[0]; best.Distance < math.Inf(1) && e.RowOfCol[best.Col] < 0 {
+			e.colOfRow[row], e.RowOfCol[best.Col], e.Rank[best.Col] = int32(best.Col), row, kernel.Rank(int(best.Col), true)
+		} else {
+			e.waiting = append(e.waiting, row)
+		}
+	}
+}
+
+// augment follows a search's path back to its root, and lowers the closed columns' prices.
+// The kernel records no predecessors, to keep its loop short: a column's is the row whose
+// scan gives its distance, to the bit.
+func (e *Engine[W]) augment(root int32, steps []kernel.Step) {
+	end := steps[len(steps)-1]
+	e.Rank[end.Col] = kernel.Rank(int(end.Col), true)
+	for k := len(steps) - 1; k >= 0; k-- {
+		col, distance := steps[k].Col, steps[k].Distance
+		costs, price, row := e.Costs[col:], e.Price[col], root
+		for ; k > 0; k-- {
+			if holder := e.RowOfCol[steps[k-1].Col]; costs[int(holder)*e.Stride]-price+steps[k].Base == distance {
+				row = holder
+				break
+			}
+		}
+		e.colOfRow[row], e.RowOfCol[col] = int32(col), row
+	}
+	for _, step := range steps[:len(steps)-1] {
+		e.Price[step.Col] -= max(0, end.Distance-step.Distance)
+	}
+}

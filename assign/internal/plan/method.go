@@ -1,0 +1,76 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+)
+
+// Method is a reduction, a source of first prices, or an engine.
+type Method uint8
+
+// The methods. docs/architecture.md says what each does.
+const (
+	None Method = iota
+
+	Thin
+	Fillers
+	Band
+	Parts
+	Repeats
+	Flip
+	Copy
+
+	Feasibility
+	Sample
+
+	Small
+	Monge
+	Rounds
+	Groups
+	Auction
+	Search
+	Matching
+	Live
+)
+
+// String is the method's name in stats and in the manual.
+func (m Method) String() string {
+	return [...]string{
+		"", "thin", "fillers", "band", "parts", "repeats", "flip", "copy", "feasibility", "sample",
+		"small", "monge", "rounds", "groups", "auction", "search", "matching", "live",
+	}[m]
+}
+
+// IsEngine reports whether the method finds pairs itself.
+func (m Method) IsEngine() bool { return m >= Small }
+
+// Methods is a list of them, which ends at the first None.
+type Methods [16]Method
+
+// Add appends methods, as far as there is room.
+func (l *Methods) Add(methods ...Method) {
+	if end := slices.Index(l[:], None); end >= 0 {
+		copy(l[end:], methods)
+	}
+}
+
+// Engine is the last engine in the list, or None.
+func (l *Methods) Engine() (last Method) {
+	for _, m := range l {
+		if m.IsEngine() {
+			last = m
+		}
+	}
+	return last
+}
+
+// String lists the names, with commas.
+func (l Methods) String() string {
+	var names []string
+	for _, m := range l {
+		if m != None {
+			names = append(names, m.String())
+		}
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,199 @@
+// Package report is the last step of a solve. It puts an answer in the caller's terms: the matrix's
+// own rows and columns, sorted pairs, and costs and duals with their sign and scale.
+package report
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
+)
+
+// Terms are what an answer was asked for.
+type Terms[W number.Number] struct {
+	// Size and Places go by the matrix's sides. Flipped says that the answer's rows are its columns.
+	Size, Places [2]int
+	Flipped      bool
+	// Sign and Exit are the problem's. A sign of 0 counts the pairs.
+	Sign, Exit    W
+	UnmatchedCost *float64
+	// Bound asks for a bound on the optimum.
+	Whole, OneToOne, Partial, Duals, Bound bool
+}
+
+// Report has the members of assign.Result, which documents them. It reuses its memory.
+type Report struct {
+	Total, Objective, Bound float64
+	Pairs                   [][2]int
+	Costs                   []float64
+	Unmatched               [2][]int
+	// Duals are nil unless they were asked for.
+	Duals    [2][]float64
+	Cover    *Cover
+	Conflict *Conflict
+	Exact    *Exact
+
+	next, order []int32
+	colUsed     []bool
+	duals       [2][]float64
+}
+
+// Cover is assign.Cover.
+type Cover struct{ Rows, Cols []int }
+
+// Conflict is assign.Conflict.
+type Conflict struct {
+	Rows, Cols         []int
+	ShortBy            int
+	ColsInNeed, Minima bool
+}
+
+// Exact is assign.Exact.
+type Exact struct {
+	Total, Objective          int64
+	Fraction                  float64
+	Bound                     int64
+	Costs, RowDuals, ColDuals []int64
+}
+
+type builder[W number.Number] struct {
+	*Report
+	terms  *Terms[W]
+	answer *answer.Answer[W]
+	part   answer.Part
+}
+
+var errTotal = errors.New("the optimal total is too large for int64; use floats")
+
+// Build fills in a report. It may change the answer.
+func Build[W number.Number](r *Report, a *answer.Answer[W], feasible bool, t *Terms[W]) error {
+	b := builder[W]{r, t, a, answer.Part{Flipped: t.Flipped}}
+	r.Bound, r.Duals, r.Cover, r.Conflict, r.Exact = 0, [2][]float64{}, nil, nil, nil
+	if !feasible {
+		a.Pairs = a.Pairs[:0]
+		b.conflict()
+		return b.pairs()
+	}
+	if !number.IsFloat[W]() {
+		r.Exact = new(Exact)
+	}
+	if err := cmp.Or(b.pairs(), b.objective()); err != nil {
+		return err
+	}
+	if t.Bound {
+		b.bound()
+	}
+	if t.Duals && (t.Partial || t.Sign == 0) {
+		// The rows that are not stuck, with the columns that are.
+		r.Cover = &Cover{b.those(costs.RowSide, t.Flipped), b.those(costs.ColSide, !t.Flipped)}
+	}
+	if t.Duals && t.Sign != 0 {
+		return b.proof()
+	}
+	return nil
+}
+
+// those lists the matrix's rows or columns that are stuck, or those that are not.
+func (b *builder[W]) those(side int, stuck bool) []int {
+	return answer.Those[int](&b.answer.Conflict, b.part.Side(side), b.terms.Size[side], stuck)
+}
+
+func (b *builder[W]) conflict() {
+	t := b.terms
+	c := &Conflict{
+		Rows: b.those(costs.RowSide, true), Cols: b.those(costs.ColSide, true), ShortBy: b.answer.Short,
+		ColsInNeed: b.part.Side(b.answer.Needy) == costs.ColSide, Minima: t.Partial || t.UnmatchedCost != nil,
+	}
+	// In a square problem the columns that are not stuck lack as much, and may be the fewer.
+	if n := t.Size[costs.RowSide]; t.OneToOne && n == t.Size[costs.ColSide] && len(c.Rows)+len(c.Cols) > n {
+		c.Rows, c.Cols, c.ColsInNeed = b.those(costs.RowSide, false), b.those(costs.ColSide, false), !c.ColsInNeed
+	}
+	b.Conflict = c
+}
+
+// sortPairs fills order by a counting sort on the matrix's rows. It leaves next[row] at the row's end.
+func (b *builder[W]) sortPairs() {
+	pairs := b.answer.Pairs
+	b.next, b.order = slab.Fill(b.next, b.terms.Size[costs.RowSide], 0), slab.Resize(b.order, len(pairs))
+	next := b.next
+	for k := range pairs {
+		if p := &pairs[k]; b.terms.Flipped {
+			p.Row, p.Col = p.Col, p.Row
+		}
+		next[pairs[k].Row]++
+	}
+	var start int32
+	for row, count := range next {
+		next[row], start = start, start+count
+	}
+	for k := range pairs {
+		at := &next[pairs[k].Row]
+		b.order[*at], *at = int32(k), *at+1
+	}
+}
+
+func (b *builder[W]) pairs() error {
+	b.sortPairs()
+	found, sign := b.answer.Pairs, b.terms.Sign
+	b.colUsed = slab.Fill(b.colUsed, b.terms.Size[costs.ColSide], false)
+	b.Pairs, b.Costs = slab.Resize(b.Pairs, len(found)), slab.Resize(b.Costs, len(found))
+	rows, cols := b.Unmatched[costs.RowSide][:0], b.Unmatched[costs.ColSide][:0]
+	var total number.Sum
+	var from int32
+	unsign := 1 / float64(sign)
+	for row, to := range b.next {
+		if to == from {
+			rows = append(rows, row)
+		} else if to-from > 1 {
+			slices.SortFunc(b.order[from:to], func(x, y int32) int { return int(found[x].Col - found[y].Col) })
+		}
+		for ; from < to; from++ {
+			p, cost := &found[b.order[from]], 1.0
+			if b.colUsed[p.Col] = true; sign != 0 {
+				cost = float64(p.Cost) * unsign
+			}
+			b.Pairs[from][0], b.Pairs[from][1], b.Costs[from] = row, int(p.Col), cost
+			if total.Add(cost); b.Exact != nil {
+				b.Exact.Costs = append(b.Exact.Costs, int64(p.Cost/sign))
+				b.Exact.Total += int64(p.Cost / sign)
+			}
+		}
+	}
+	for col, used := range b.colUsed {
+		if !used {
+			cols = append(cols, col)
+		}
+	}
+	if b.Unmatched, b.Total = [2][]int{rows, cols}, total.Total(); b.Exact != nil {
+		if math.Abs(b.Total) > 0x1p62 {
+			return errTotal
+		}
+		b.Total, b.Exact.Objective = float64(b.Exact.Total), b.Exact.Total
+	}
+	b.Objective = b.Total
+	return nil
+}
+
+func (b *builder[W]) objective() error {
+	if u := b.terms.UnmatchedCost; u != nil {
+		unused := b.terms.Places[costs.RowSide] + b.terms.Places[costs.ColSide] - 2*len(b.Pairs)
+		b.Objective += *u * float64(unused)
+		if exact := b.Exact; exact != nil {
+			whole, part := math.Modf(*u)
+			if math.Abs(b.Objective) > 0x1p62 {
+				return errTotal
+			}
+			carry, fraction := math.Modf(part * float64(unused))
+			exact.Objective, exact.Fraction = exact.Objective+int64(whole)*int64(unused)+int64(carry), fraction
+		}
+	}
+	if !(math.Abs(b.Objective) <= math.MaxFloat64) {
+		return errors.New("the optimal total is too large for float64")
+	}
+	return nil
+}

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package slab
+
+import "unsafe"
+
+func adviseHuge(unsafe.Pointer, uintptr) {}

@@ -1,0 +1,97 @@
+package solve
+
+import (
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/plan"
+	"github.com/kmd-solver/kmd/assign/internal/reduce"
+)
+
+// reduce applies a method that is not an engine, solves what it gives, and maps the answer back.
+func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
+	p, m := &s.problem, s.machine
+	switch method {
+	case plan.Copy:
+		if !p.Direct() {
+			p.View = s.copier.Copy(p.View, m)
+		}
+	case plan.Thin:
+		thinned, outcome := s.thinner.Thin(p, m, W(s.facts.Limit()), s.plan.ThinEntries)
+		if outcome != answer.Solved {
+			return outcome
+		}
+		return s.relabelled(thinned, answer.Part{})
+	case plan.Band:
+		return s.relabelled(reduce.Band(p, &s.transposer, m))
+	case plan.Fillers:
+		thinned, outcome := s.thinner.DropFillers(p, m, W(s.facts.Range.MostFinite), s.plan.ThinEntries)
+		if outcome != answer.Solved {
+			return outcome
+		}
+		return s.through(thinned, func(inner *answer.Answer[W]) { s.thinner.Refill(p, &thinned, inner, &s.answer) })
+	case plan.Repeats:
+		if merged, ok := s.merger.Merge(p, m, s.plan.RepeatedSide, s.plan.MostGroups); ok {
+			return s.through(merged, func(inner *answer.Answer[W]) { s.merger.Unmerge(p, inner, &s.answer) })
+		}
+	case plan.Flip:
+		flipped := reduce.Flip(p)
+		return s.through(flipped, func(inner *answer.Answer[W]) { reduce.Unflip(p, &flipped, inner, &s.answer) })
+	case plan.Sample:
+		outcome := s.through(s.sampler.Sample(p, m), func(inner *answer.Answer[W]) { s.sampler.Extend(p, m, inner, &s.answer) })
+		if outcome == answer.Solved {
+			return answer.Priced
+		}
+		return outcome
+	case plan.Parts:
+		maximum, _ := s.solveInner(reduce.Unweighted(p, nil))
+		return s.inParts(maximum)
+	case plan.Feasibility:
+		return s.feasibility()
+	}
+	return answer.Declined
+}
+
+// relabelled solves a problem that is the same but for its numbers.
+func (s *stage[W]) relabelled(p costs.Problem[W], part answer.Part) answer.Outcome {
+	inner, outcome := s.solveInner(p)
+	reduce.Relabelled(&s.problem, part, outcome, inner, &s.answer)
+	s.problem.Partial = false // the inner one has seen to that
+	return outcome
+}
+
+// through solves a smaller problem, and applies the inverse. A conflict in it is left for a later
+// method to explain.
+func (s *stage[W]) through(p costs.Problem[W], inverse func(inner *answer.Answer[W])) answer.Outcome {
+	switch inner, outcome := s.solveInner(p); outcome {
+	case answer.Solved:
+		inverse(inner)
+		return outcome
+	case answer.Unfit:
+		return outcome
+	}
+	return answer.Declined
+}
+
+// inParts solves the two parts that a maximum matching shows. It declines if their minima cannot
+// be met, or if an exit is not as far as it seemed.
+func (s *stage[W]) inParts(maximum *answer.Answer[W]) answer.Outcome {
+	p, out := &s.problem, &s.answer
+	parts := reduce.Split(p, maximum)
+	if out.Pairs = out.Pairs[:0]; parts.Problems[0].Proof {
+		out.ZeroDuals(p.Shape())
+	}
+	for k, part := range parts.Problems {
+		if rows, cols := part.Shape(); rows+cols == 0 {
+			continue
+		}
+		inner, outcome := s.solveInner(part)
+		if outcome != answer.Solved {
+			return answer.Declined
+		}
+		out.Absorb(inner, parts.Lie[k], part.Proof)
+	}
+	if !parts.Join(p, out) {
+		return answer.Declined
+	}
+	return answer.Solved
+}
