@@ -33,7 +33,8 @@ def save(problems: Sequence[Any]) -> list[str]:
 def kmd(saved: Sequence[str], mode: str = "solve", **options: Any) -> dict[str, Any]:
     """Times kmd or a reference algorithm; on one thread, unless the options say otherwise."""
     settings = json.dumps({"threads": 1} | options)
-    command = [str(ROOT / "bin" / "driver"), "-mode", mode, "-options", settings, *saved]
+    proof = ["-verify"] if options.get("duals") else []
+    command = [str(ROOT / "bin" / "driver"), "-mode", mode, "-options", settings, *proof, *saved]
     report: dict[str, Any] = json.loads(subprocess.check_output(command))
     return report
 
@@ -48,22 +49,29 @@ def agree(what: str, ours: Sequence[float], theirs: Sequence[float]) -> bool:
 
 
 def race(
-    what: str, problems: Sequence[Any], ours: Mapping[str, Any], field: Mapping[str, peers.Peer]
+    what: str,
+    problems: Sequence[Any],
+    ours: Mapping[str, Any],
+    field: Mapping[str, peers.Peer],
+    unmatched_cost: float = 0,
+    patience: float = LIMIT,
 ) -> tuple[str, float, str]:
     """Returns the fastest peer, its seconds, and a line on all of them."""
     best, fastest, notes = "none", float("inf"), []
     for name, peer in field.items():
-        limit = min(LIMIT, max(0.5, 1.3 * fastest * len(problems)))
+        limit = min(patience, max(0.1, 1.3 * fastest * len(problems)))
         timing = peers.measure(peer, problems, limit, fastest)
         if timing.failure:
             notes.append(f"{name} {timing.failure}")
             continue
         # A peer that misses the optimum still counts: that can only lower kmd's ratio.
-        optimal = agree(f"{name} on {what}", ours["totals"], timing.totals)
+        unused = sum(problems[0].shape) - 2 * np.array(timing.pair_counts)
+        objectives = (timing.totals + unmatched_cost * unused).tolist()
+        optimal = agree(f"{name} on {what}", ours["totals"], objectives)
         notes.append(f"{name} {show(timing.seconds)}" + ("" if optimal else " (not optimal)"))
         if timing.seconds < fastest:
             best, fastest = name, timing.seconds
-    return best, min(fastest, LIMIT), "; ".join(notes)
+    return best, min(fastest, patience), "; ".join(notes)
 
 
 def show(seconds: float) -> str:

@@ -4,7 +4,7 @@ import importlib
 import multiprocessing
 import statistics
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any
@@ -22,6 +22,9 @@ MODULES = {
     "lapjv": "lapjv",
     "ortools": "ortools",
     "POT": "ot",
+    "laprust": "laprust",
+    "lapcpp": "lapcpp",
+    "LEMON": "pylmcf",
     "py-lap-solver": "py_lap_solver",
 }
 
@@ -32,6 +35,7 @@ class Timing:
 
     seconds: float = float("inf")
     totals: Sequence[float] = ()
+    pair_counts: Sequence[int] = ()
     failure: str = ""
 
 
@@ -66,6 +70,14 @@ def _lap(c: Matrix) -> Any:
     return lambda: lap.lapjv(c, extend_cost=oblong), lambda answer: _by_row(answer[1])
 
 
+def _like_lap(module: str, limit: float = np.inf) -> Peer:
+    def ready(c: Matrix) -> Any:
+        lapjv, oblong = importlib.import_module(module).lapjv, c.shape[0] != c.shape[1]
+        return lambda: lapjv(c, oblong, limit, False), lambda answer: answer
+
+    return ready
+
+
 def _lapjv(c: Matrix) -> Any:
     import lapjv
 
@@ -77,6 +89,8 @@ def _pot(c: Matrix) -> Any:
 
     if c.shape[0] != c.shape[1]:
         raise ValueError("square only")
+    if not np.isfinite(c).all():
+        raise ValueError("no forbidden pairs")
     ones = np.ones(len(c))
     return lambda: ot.emd(ones, ones, c, numItermax=10**9), lambda plan: np.nonzero(plan > 0.5)
 
@@ -131,31 +145,103 @@ def scipy_match(c: Matrix) -> Any:
     return lambda: maximum_bipartite_matching(c, perm_type="column"), _by_row
 
 
-def ortools_flow(row_max: Any, col_min: Any) -> Peer:
-    """The many-to-many paper's problem as a minimum-cost flow."""
+@dataclass
+class _Network:
+    """A problem as a minimum-cost flow. The arcs of the allowed pairs come first."""
 
-    def ready(scores: Matrix) -> Any:
-        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+    pairs: Pairs
+    tails: Any
+    heads: Any
+    capacities: Any
+    costs: Any
+    supplies: Any
 
-        n, m = scores.shape
-        rows, cols = np.divmod(np.arange(n * m, dtype=np.int32), m)
-        arcs = rows, cols + n, np.ones(n * m, np.int64), -integers(scores.ravel(), n + m)
-        supplies = np.concatenate([row_max, -col_min])
 
-        def solve() -> Any:
-            solver = SimpleMinCostFlow()
-            solver.add_arcs_with_capacity_and_unit_cost(*arcs)
-            solver.set_nodes_supplies(np.arange(n + m, dtype=np.int32), supplies)
-            solver.solve_max_flow_with_min_cost()
-            return solver
+def _limits(options: Mapping[str, Any], side: str, size: int) -> tuple[Any, Any]:
+    least = np.broadcast_to(options.get(side + "_min", 0), size)
+    return least, np.broadcast_to(options.get(side + "_max", np.maximum(least, 1)), size)
 
-        return solve, lambda s: np.divmod(np.flatnonzero(s.flows(np.arange(n * m))), m)
 
-    return ready
+def _network(c: Matrix, options: Mapping[str, Any]) -> _Network:
+    """The side with fewer places supplies them, and a last node takes what is above the minima."""
+    if isinstance(c, np.ndarray):
+        pairs = np.nonzero(np.isfinite(c))
+        costs = c[pairs]
+    else:
+        entries = c.tocoo()
+        pairs, costs = (entries.row, entries.col), entries.data
+    limits = [_limits(options, "row", c.shape[0]), _limits(options, "col", c.shape[1])]
+    side = int(limits[0][1].sum() > limits[1][1].sum())
+    (own_min, own_max), (other_min, other_max) = limits[side], limits[1 - side]
+    n, m, leaving = len(own_max), len(other_max), options.get("unmatched_cost")
+    exits = np.zeros(n, int) if leaving is None else own_max - own_min
+    costs = np.concatenate([costs, np.full(n, 2 * (leaving or 0)), np.zeros(m)])
+    return _Network(
+        pairs,
+        np.concatenate([pairs[side], np.arange(n + m)]),
+        np.concatenate([n + pairs[1 - side], np.full(n + m, n + m)]),
+        np.concatenate([np.ones(len(pairs[0]), int), exits, other_max - other_min]),
+        integers(-costs if options.get("maximize") else costs, n + m),
+        np.concatenate([own_max, -other_min, [other_min.sum() - own_max.sum()]]),
+    )
+
+
+def _used(network: _Network, flows: Any) -> Pairs:
+    used = flows[: len(network.pairs[0])] > 0
+    return network.pairs[0][used], network.pairs[1][used]
+
+
+def _ortools_flow(network: _Network) -> Any:
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    solver = SimpleMinCostFlow()
+    arcs = solver.add_arcs_with_capacity_and_unit_cost(
+        network.tails, network.heads, network.capacities, network.costs
+    )
+    solver.set_nodes_supplies(np.arange(len(network.supplies)), network.supplies)
+
+    def solve() -> None:
+        if solver.solve() != solver.OPTIMAL:
+            raise ValueError("no optimum")
+
+    return solve, lambda _: _used(network, solver.flows(arcs))
+
+
+def _lemon(network: _Network) -> Any:
+    from pylmcf import Graph
+
+    order = np.lexsort([network.heads, network.tails])
+    graph = Graph(len(network.supplies), network.tails[order], network.heads[order])
+    graph.set_edge_capacities(network.capacities[order])
+    # It takes no cost under 0. Every unit crosses one arc out of its own side.
+    paying = network.supplies[network.tails] > 0
+    graph.set_edge_costs((network.costs - paying * min(0, network.costs.min()))[order])
+    graph.set_node_supply(network.supplies)
+    return graph.solve, lambda _: _used(network, graph.result()[np.argsort(order)])
+
+
+def flows(options: Mapping[str, Any]) -> dict[str, Peer]:
+    """The minimum-cost flow solvers. Building their graphs is not timed."""
+    return {
+        "LEMON": lambda c: _lemon(_network(c, options)),
+        "OR-Tools": lambda c: _ortools_flow(_network(c, options)),
+    }
+
+
+def field(options: Mapping[str, Any]) -> dict[str, Peer]:
+    """Those that can solve a dense problem with these options."""
+    if set(options) <= {"partial"}:
+        return DENSE
+    if set(options) == {"unmatched_cost"}:
+        limit = 2 * options["unmatched_cost"]
+        return {name: _like_lap(name, limit) for name in ("lapcpp", "laprust")} | flows(options)
+    return flows(options)
 
 
 DENSE: dict[str, Peer] = {
+    "lapcpp": _like_lap("lapcpp"),
     "Algorithm 1015": _algorithm_1015,
+    "laprust": _like_lap("laprust"),
     "scipy": _scipy,
     "lap": _lap,
     "lapjv": _lapjv,
@@ -167,9 +253,10 @@ SPARSE: dict[str, Peer] = {"OR-Tools": _ortools, "scipy": _scipy_sparse}
 
 def _work(peer: Peer, problems: Sequence[Matrix], pipe: Connection) -> None:
     try:
-        tasks = [peer(c) for c in problems]
-        pipe.send(None)
         while True:
+            # Afresh each round, or a solver could start from its last answer.
+            tasks = [peer(c) for c in problems]
+            pipe.send(None)
             start = time.perf_counter()
             answers = [solve() for solve, _ in tasks]
             seconds = (time.perf_counter() - start) / len(tasks)
@@ -177,7 +264,7 @@ def _work(peer: Peer, problems: Sequence[Matrix], pipe: Connection) -> None:
             if not pipe.recv():
                 break
         pairs = [read(answer) for (_, read), answer in zip(tasks, answers, strict=True)]
-        pipe.send([float(c[p].sum()) for c, p in zip(problems, pairs, strict=True)])
+        pipe.send([(float(c[p].sum()), len(p[0])) for c, p in zip(problems, pairs, strict=True)])
     except Exception as error:  # any failure of a peer is reported, and the run goes on
         pipe.send(f"{error}"[:40] or type(error).__name__)
 
@@ -190,18 +277,20 @@ def measure(peer: Peer, problems: Sequence[Matrix], limit: float, rival: float) 
     theirs.close()
     rounds: list[float] = []
     try:
-        message, more = ours.recv(), True
-        while more and not isinstance(message, str):
+        more = True
+        while more and not isinstance(message := ours.recv(), str):
             if not ours.poll(limit):
                 return Timing(failure=f"over {limit:.2g} s")
-            if not isinstance(message := ours.recv(), str):
-                rounds.append(message)
-                spent = sum(rounds) * len(problems)
-                more = spent < 0.2 or (len(rounds) < 3 and min(rounds) < 1.3 * rival)
-                ours.send(more)
+            if isinstance(message := ours.recv(), str):
+                break
+            rounds.append(message)
+            spent = sum(rounds) * len(problems)
+            more = len(rounds) < 3 and (spent < 0.2 or min(rounds) < 1.3 * rival)
+            ours.send(more)
         if isinstance(message, str) or isinstance(message := ours.recv(), str):
             return Timing(failure=message)
-        return Timing(statistics.median(rounds), message)
+        totals, counts = zip(*message, strict=True)
+        return Timing(statistics.median(rounds), totals, counts)
     except EOFError:
         return Timing(failure="crashed")
     finally:

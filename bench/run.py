@@ -8,14 +8,15 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def main(names: list[str]) -> int:
-    import chart
     import harness
+    import jobs
     import peers
     import scaling
     import serving
     import solvers
 
-    usual = [solvers.dense, solvers.small, solvers.kernels, solvers.sparse, solvers.papers]
+    usual = [jobs.real, jobs.unseen, solvers.dense, solvers.small]
+    usual += [solvers.kernels, solvers.sparse, solvers.papers]
     usual += [solvers.capacity, solvers.live, serving.latency, serving.python]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
     # huge writes a file of 10 GB, so it runs only when it is named.
@@ -27,8 +28,6 @@ def main(names: list[str]) -> int:
         print(f"{name} is not installed, so it is left out")
     for section in [sections[name] for name in names] or usual:
         section()
-        if section is solvers.dense:
-            chart.draw(harness.OUT / "dense.json", harness.OUT / "dense.png")
     return int(bool(harness.disagreements))
 
 

@@ -1,6 +1,5 @@
 """The sections that time the library beside the peers and the papers' algorithms."""
 
-import json
 import statistics
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 import cliffs
 import families
 import peers
-from harness import LIMIT, OUT, agree, header, kmd, race, row, save, show, times
+from harness import LIMIT, agree, header, kmd, race, row, save, show, times
 
 
 def _against_peers(
@@ -40,7 +39,6 @@ def _seeded(makers: Mapping[str, Any], n: int) -> dict[str, Callable[[], Any]]:
 def dense() -> None:
     ratios = _against_peers("Dense, n = 4,000", _seeded(families.DENSE, 4000), peers.DENSE)
     print(f"\nGeometric mean: {times(statistics.geometric_mean(ratios.values()))}")
-    (OUT / "dense.json").write_text(json.dumps(ratios))
 
 
 def small() -> None:
@@ -118,11 +116,10 @@ def papers() -> None:
         row(n, show(slow), *map(times, ratios))
 
 
-def _limits(n: int) -> tuple[Any, Any, dict[str, Any]]:
+def _limits(n: int) -> dict[str, Any]:
     rng = np.random.default_rng(n)
     row_max, col_min = rng.integers(1, 6, n), rng.integers(1, 4, n)
-    options = {"maximize": True, "row_max": row_max.tolist(), "col_min": col_min.tolist()}
-    return row_max, col_min, options
+    return {"maximize": True, "row_max": row_max.tolist(), "col_min": col_min.tolist()}
 
 
 def capacity() -> None:
@@ -130,14 +127,14 @@ def capacity() -> None:
     cases = [("uniform", n) for n in (20, 100, 200, 300, 2000)]
     for family, n in [*cases, ("geometric", 2000)]:
         case = f"{family}, {n:,}"
-        row_max, col_min, options = _limits(n)
+        options = _limits(n)
         problems = [families.make(family, n)]
         ours = kmd(saved := save(problems), **options)
         if n <= 300:
             report = kmd(saved, "kmb", **options)
             name, rival = "KM_B", peers.Timing(report["seconds"], report["totals"])
         else:
-            flow = peers.ortools_flow(row_max, col_min)
+            flow = peers.flows(options)["OR-Tools"]
             name, rival = "OR-Tools", peers.measure(flow, problems, 3 * LIMIT, float("inf"))
         if rival.failure:
             row(case, show(ours["seconds"]), name, rival.failure, "", "")

@@ -20,15 +20,16 @@ import (
 )
 
 type report struct {
-	Seconds float64      `json:"seconds"`
-	Totals  []float64    `json:"totals"`
-	Stats   assign.Stats `json:"stats"`
-	Bound   float64      `json:"bound"`
-	last *assign.Result
+	Seconds float64       `json:"seconds"`
+	Totals  []float64     `json:"totals"`
+	Status  assign.Status `json:"status"`
+	Stats   assign.Stats  `json:"stats"`
+	Bound   float64       `json:"bound"`
+	last    *assign.Result
 }
 
 // A measurement goes on for enough, and takes minRounds over all problems unless it runs tooLong.
-const minRounds, enough, tooLong = 3, 400 * time.Millisecond, 30 * time.Second
+const minRounds, tooLong = 3, 30 * time.Second
 
 func check[T any](value T, err error) T {
 	if err != nil {
@@ -43,6 +44,7 @@ func main() {
 	stacked := flag.Bool("stack", false, "the file is a 3-D .npy of several problems")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this file")
 	verified := flag.Bool("verify", false, "check the last result's proof, untimed")
+	briefly := flag.Bool("briefly", false, "take only the fewest rounds")
 	flag.Parse()
 	var options assign.Options
 	check(0, wire.DecodeOptions(&options, []byte(*settings)))
@@ -63,7 +65,7 @@ func main() {
 	case "read":
 		r.Seconds = readOnce(problems[0], options).Seconds()
 	default:
-		r.measure(problems, prepare(*mode, options, &r))
+		r.measure(problems, prepare(*mode, options, &r), map[bool]time.Duration{false: 400 * time.Millisecond}[*briefly])
 	}
 	if *verified {
 		check(0, assign.Verify(context.Background(), problems[len(problems)-1], r.last, options))
@@ -83,14 +85,14 @@ func prepare(mode string, options assign.Options, r *report) task {
 	return func(m matrix.Matrix) func() float64 {
 		return func() float64 {
 			result := check(solve(context.Background(), m, options))
-			r.Stats, r.Bound, r.last = result.Stats, result.Bound, result
+			r.Status, r.Stats, r.Bound, r.last = result.Status, result.Stats, result.Bound, result
 			return result.Objective
 		}
 	}
 }
 
 // measure sets the median, over rounds, of the mean time of a problem.
-func (r *report) measure(problems []matrix.Matrix, ready task) {
+func (r *report) measure(problems []matrix.Matrix, ready task, enough time.Duration) {
 	var solves []func() float64
 	for _, m := range problems {
 		solves = append(solves, ready(m))

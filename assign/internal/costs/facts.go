@@ -79,6 +79,8 @@ type Sample struct {
 	Tied, Crowded float64
 	// Whole says that the costs look like integers, and Monge as if some order makes them Monge.
 	Whole, Monge bool
+	// Distinct is the share of the sampled costs that are different.
+	Distinct float64
 	// Copies is about how often each row and each column occurs.
 	Copies [2]float64
 }
@@ -94,9 +96,9 @@ const (
 
 // Surveyor finds facts.
 type Surveyor[W number.Number] struct {
-	scanner Scanner[float64]
-	zeros   []float64
-	hashes  []uint64
+	scanner       Scanner[float64]
+	zeros, values []float64
+	hashes        []uint64
 }
 
 // Facts reads little of the costs, and only along the lines of the memory, since a walk down
@@ -140,6 +142,7 @@ func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 	lines, length := view.Shape()
 	count, read := min(lines, mostSampled, max(fewestSampled, lines/sampleShare)), min(length, stretch)
 	s.zeros, s.hashes, f.Length, f.Whole = slab.Fill(s.zeros, read, 0), s.hashes[:0], length, true
+	s.values = s.values[:0]
 	scanner, seen, share := &s.scanner, kernel.EmptyRange(), float64(length)/float64(read*count)
 	take := func(k int) {
 		scanner.Read(view, PickInRun(k, lines/count, 0))
@@ -156,6 +159,7 @@ func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 		f.Usable += share * float64(scanner.Count(s.zeros, f.Limit()))
 		for cell := range lookedCells {
 			cost := scanner.Cost(number.Scatter(k*lookedCells+cell, read))
+			s.values = append(s.values, cost)
 			f.Whole = f.Whole && cost == math.Floor(cost) && line.Least == math.Floor(line.Least)
 		}
 	}
@@ -163,7 +167,9 @@ func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 		take(k)
 		f.Cheap += share * float64(scanner.Count(s.zeros, number.JustUnder(seen.MostFinite)))
 	}
+	slices.Sort(s.values)
 	slices.Sort(s.hashes)
+	f.Distinct = float64(len(slices.Compact(s.values))) / float64(count*lookedCells)
 	if f.Crowded = float64(len(s.hashes)-len(slices.Compact(s.hashes))) / float64(count); !f.Surveyed {
 		f.Range = seen
 	}

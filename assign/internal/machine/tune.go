@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"fmt"
 	"os"
 	"strconv"
 	"sync"
@@ -19,3 +20,5 @@ func T(name string, v float64) float64 {
 	tuned.Store(name, v)
 	return v
 }
+
+func (m *Machine) Log() string { return fmt.Sprint(m.Work, m.Team.Elapsed().Milliseconds()) }

@@ -40,7 +40,8 @@ const (
 	farRanges = 8
 
 	// tiedShare is the share of lines with several best cells from which rounds are worth a try.
-	tiedShare = 0.5
+	// So they are for integers of which at most fewValues are different.
+	tiedShare, fewValues = 0.5, 0.125
 	// Zero prices are a bad start if under crowdedShare of the rows have a best column of their own.
 	// That is about 0.6 where they are a good one. A few rows show it if plainlyCrowded of them clash.
 	crowdedShare, plainlyCrowded = 0.3, 0.4
@@ -97,7 +98,7 @@ func (p *Plan) dense(f *costs.Facts) {
 			p.SmallScans = smallPasses * f.Rows
 		}
 	}
-	tied := f.Tied >= tiedShare
+	tied := isTied(f)
 	if p.addThin(f); tied && f.Floats && f.Fits && alone {
 		p.addRounds(f)
 	}
@@ -137,6 +138,10 @@ func (p *Plan) addMonge(f *costs.Facts) {
 	}
 }
 
+func isTied(f *costs.Facts) bool {
+	return f.Tied >= tiedShare || f.Whole && f.Distinct <= fewValues
+}
+
 func (p *Plan) addRounds(f *costs.Facts) {
 	if !f.Direct {
 		p.Methods.Add(Copy)
@@ -160,7 +165,7 @@ func (p *Plan) withLimits(f *costs.Facts) {
 	if p.addThin(f); !f.Floats || f.Places[costs.RowSide] > mostUnits {
 		return
 	}
-	tied := f.Tied >= tiedShare
+	tied := isTied(f)
 	if p.addMonge(f); tied && f.Fits {
 		p.addRounds(f)
 	}

@@ -27,7 +27,7 @@ import (
 )
 
 // searchPasses is the budget of the searches and moves, in passes over the matrix.
-const searchPasses = 200
+const searchPasses = 60
 
 // Engine holds a problem and its solution. W must be float64.
 type Engine[W number.Number] struct {

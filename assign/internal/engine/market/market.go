@@ -66,13 +66,13 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, ou
 	e.units.Reset(p)
 	e.setQuotas()
 	gauge := e.Gauge()
-	schedule := scaling.Start(gauge.Width, p.Range, len(e.Rows), first != nil || e.Source == nil, false)
+	schedule := scaling.Start(gauge, p.Range, len(e.Rows), first != nil || e.Source == nil, false)
 	budget := proofSweeps * (gauge.Entries + len(e.units.Pairs))
 	if e.Source != nil {
 		budget += proofPasses * len(e.Rows) * len(e.Price) / 8
 	}
 	for try := 0; try < tries && schedule.Run(e, &m.Team); try++ {
-		if p.Whole {
+		if p.Whole || gauge.Whole {
 			e.Floor(e.level)
 		} else {
 			e.Lift(-e.level)
@@ -129,14 +129,14 @@ func (e *Engine[W]) Phase(epsilon, effort float64) bool {
 	e.epsilon = W(epsilon)
 	e.reopen()
 	total := len(e.units.Pairs)
-	bids, most := e.Work.Bids+scaling.WarBids*total, e.Effort+effort*float64(total)
+	bids, before := e.Work.Bids+scaling.WarBids*total, e.Effort
 	for len(e.queue) > 0 {
 		e.queue, e.next = e.next[:0], e.queue
 		for k, unit := range e.next {
 			if k+1 < len(e.next) {
 				e.PrefetchList(e.units.Pairs[e.next[k+1]].Row)
 			}
-			if e.Work.Bids++; !e.bid(unit) || e.Work.Bids > bids || e.Effort > most {
+			if e.Work.Bids++; !e.bid(unit) || e.Work.Bids > bids || scaling.Spent(e.Effort-before, effort, len(e.queue)+len(e.next)-k, total) {
 				return false
 			}
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
 	"github.com/kmd-solver/kmd/assign/internal/engine/scaling"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/kernel"
@@ -12,6 +13,9 @@ import (
 
 // doubtBids takes the place of scaling.WarBids until the problem is known to be feasible.
 const doubtBids = 10
+
+// plateauBids is the number of whole-row bids a row, in one phase, that shows plateaus.
+const plateauBids = 1
 
 // bidders are the rows of one lane that have no column.
 type bidders struct {
@@ -33,7 +37,13 @@ type auction[W number.Number] struct {
 	kernel.Auction[W]
 	// spare is the number of implicit rows, and leave that of real ones which a phase may leave free.
 	spare, leave int
-	whole        []int32
+	// plateaus says that many columns tie for most rows, so phases leave no stragglers: there a few
+	// free rows would leave the prices wrong over a whole region.
+	plateaus bool
+	// integers says that the costs look whole, so that whole prices will be exact.
+	integers              bool
+	stragglers, wholeBids int
+	whole                 []int32
 	// dearest holds the columns outside the pool, by minus a price that they once had.
 	dearest number.Heap[W]
 	// level is the lowest price in the pool.
@@ -130,6 +140,7 @@ func (s *State[W]) bidWhole(stale []int32) []int32 {
 			others = append(others, row)
 		}
 	}
+	s.auction.wholeBids += len(whole)
 	for s.auction.whole = whole; len(whole) > 0; {
 		scanned := s.Dense.Scan(whole)
 		for k, row := range whole[:scanned] {
@@ -237,6 +248,10 @@ func (s *State[W]) shareBudget(bids int) bool {
 // Phase implements scaling.Market.
 func (s *State[W]) Phase(width, effort float64) bool {
 	rows, spare, epsilon := len(s.Rows), s.auction.spare, W(width)
+	s.auction.plateaus = s.auction.plateaus || float64(s.auction.wholeBids) > machine.T("plat", plateauBids)*float64(rows)
+	if s.auction.leave, s.auction.wholeBids = s.auction.stragglers, 0; s.auction.plateaus {
+		s.auction.leave = 0
+	}
 	s.RowOfCol = slab.Fill(s.RowOfCol, len(s.Price), lists.Free)
 	s.auction.Auction = kernel.Auction[W]{
 		Lists: s.Rows, Price: s.Price, Holders: s.RowOfCol, Exit: s.Exit, None: number.Inf[W](), Floor: s.lowestPrice(),
@@ -250,7 +265,7 @@ func (s *State[W]) Phase(width, effort float64) bool {
 	if spare > 0 {
 		s.fillPool(spare)
 	}
-	for most := s.Effort + effort*float64(rows); ; {
+	for before := s.Effort; ; {
 		s.runShards((*bidJob[W])(s))
 		s.lanes[0].bid(s.auction.leave / len(s.lanes))
 		waiting := s.exchange()
@@ -262,7 +277,7 @@ func (s *State[W]) Phase(width, effort float64) bool {
 			budget = scaling.WarBids * (rows + spare)
 			funded = s.shareBudget(budget)
 		}
-		if !funded || s.Effort > most {
+		if !funded || scaling.Spent(s.Effort-before, effort, waiting, rows) {
 			return false
 		}
 	}
@@ -297,7 +312,7 @@ func (s *State[W]) runPhases(schedule *scaling.Schedule) (settled bool) {
 	if s.auction.spare == 0 {
 		top = slices.Max(s.Price)
 	}
-	if s.Whole {
+	if s.Whole || s.auction.integers {
 		s.Floor(top)
 		top = 0
 	}

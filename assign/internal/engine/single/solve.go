@@ -26,6 +26,10 @@ const (
 	tries = 4
 	// wideShare is the share of spare columns from which searches are tried first.
 	wideShare = 8
+	// stragglers is the share of rows that a phase may leave free: the last ones bid the longest. Sparse
+	// rows leave fewer, as their searches are longer, and local ones leave none. Each costs a long
+	// search on one thread; geometric at n = 16,000 sets mostStragglers.
+	stragglers, sparseStragglers, mostStragglers = 0.002, 0.0001, 8
 )
 
 // Engine solves one problem at a time.
@@ -96,14 +100,21 @@ func (e *Engine[W]) Auction(p *costs.Problem[W], m *machine.Machine, first []W, 
 	if len(e.Unserved) > 0 || (gauge.Tied || e.spare() > rows/wideShare) && e.finish(trialSweeps*gauge.Entries) {
 		return e.conclude()
 	}
-	schedule := scaling.Start(gauge.Width, p.Range, rows, first != nil || e.Source == nil, p.Rough)
-	if e.Whole {
-		// Prices are rounded afterwards, so finer ones would be wasted.
-		schedule.Finest, schedule.Coarsest = max(machine.T("finest", 0.25), float64(1-W(1)/2*2)), float64(-e.lowestPrice()/1024)
+	e.auction.plateaus, e.auction.stragglers, e.auction.wholeBids = gauge.Tied, 0, 0
+	if e.Source != nil {
+		e.auction.stragglers = min(mostStragglers, int(stragglers*float64(rows)))
+	} else if p.Layout == costs.Scattered {
+		e.auction.stragglers = int(sparseStragglers * float64(rows))
+	}
+	schedule := scaling.Start(gauge, p.Range, rows, first != nil || e.Source == nil, p.Rough)
+	if e.auction.integers = gauge.Whole; e.Whole {
+		schedule.Floor, schedule.Coarsest = float64(1-W(1)/2*2), float64(-e.lowestPrice()/1024)
 	}
 	return e.bidAndFinish(&schedule, finishSweeps*gauge.Entries)
 }
 
+// bidAndFinish finishes by searches, which are the faster, unless there are plateaus: among ties, prices
+// that are off by ε make every search long, though the auction's own matching may be optimal.
 func (e *Engine[W]) bidAndFinish(schedule *scaling.Schedule, budget int) answer.Outcome {
 	for try := 1; ; try++ {
 		settled := e.runPhases(schedule)
@@ -116,16 +127,16 @@ func (e *Engine[W]) bidAndFinish(schedule *scaling.Schedule, budget int) answer.
 			e.placeFree(math.MaxInt)
 			e.out.Rough = true
 			return e.conclude()
-		case settled && machine.T("refine", 1) > 0 && e.prove(budget):
+		case settled && e.auction.plateaus && e.prove(budget):
 			return answer.Solved
 		case try == tries || !settled:
 			budget = math.MaxInt
 		}
-		if e.Cap(0); (budget == math.MaxInt || machine.T("refine", 1) == 0) && e.finish(budget) {
+		if e.Cap(0); (budget == math.MaxInt || !e.auction.plateaus) && e.finish(budget) {
 			return e.conclude()
 		}
 		schedule.Closer()
-		budget *= retryGrowth
+		e.auction.plateaus, budget = true, budget*retryGrowth
 	}
 }
 
