@@ -42,6 +42,8 @@ type Conflict struct {
 // and no dual of a row that may still exit is over Exit.
 type Answer[W number.Number] struct {
 	Pairs []Pair[W]
+	// Spare is room for the report to sort them in.
+	Spare []Pair[W]
 	// Duals holds the rows' duals and the columns' prices.
 	Duals [2][]W
 	Conflict

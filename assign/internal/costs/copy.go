@@ -28,20 +28,18 @@ func Fits(view View, m *machine.Machine) bool {
 	return rows*cols*view.Matrix.Values.Type().Size() <= m.Spare
 }
 
-// Copy returns the copy, which lasts until the next call. It has the same costs, as float32 if that holds them.
+// Copy returns the copy, which lasts until the next call.
 func (c *Copier) Copy(view View, m *machine.Machine) View {
-	if kind := view.Matrix.Values.Type(); !c.copyAs(matrix.Float32, view, m) {
-		c.copyAs(kind, view, m)
-	}
+	c.copyAs(view.Matrix.Values.Type(), view, m)
 	return View{Matrix: &c.copy}
 }
 
-// Narrow is Copy, but gives up early, and returns the view itself, unless float32 holds the costs.
-func (c *Copier) Narrow(view View, m *machine.Machine) View {
+// Narrow is Copy to float32, which is read twice as fast. It gives up, early, if that would round a cost.
+func (c *Copier) Narrow(view View, m *machine.Machine) (View, bool) {
 	if view.Matrix.Values.Type().Size() == 8 && c.copyAs(matrix.Float32, view, m) {
-		return View{Matrix: &c.copy}
+		return View{Matrix: &c.copy}, true
 	}
-	return view
+	return view, false
 }
 
 func (c *Copier) copyAs(kind matrix.Type, view View, m *machine.Machine) bool {
@@ -92,23 +90,31 @@ func copyFrom[E matrix.Element](c *Copier, worker int) {
 	}
 }
 
-// A transposition takes tileLines lines at a time, so that it writes whole cache lines.
-const tileLines = 16
+// A transposition takes tileLines lines at a time, tileCells of each, and lays them out in a tile that
+// stays in the cache. So both its reads and its writes are runs that the hardware fetches ahead.
+const tileLines, tileCells = 64, 128
 
 func copyLines[From, To matrix.Element](c *Copier, worker int, into []To) {
 	source, across := c.from.Lines(), c.from.Across()
 	lines, length := source.Shape()
-	var tile [tileLines][]From
+	var tile [tileLines][tileCells + 8]To // the padding spreads a column over the cache's sets
 	for first, last := shard.Share(lines, worker, c.workers); first < last && !c.rounded.Load(); first += tileLines {
 		c.machine.Pace(first/tileLines, tileLines*length)
-		some, exact := tile[:min(tileLines, last-first)], true
-		for k := range some {
-			if some[k] = matrix.SliceOf[From](source.Stored(first + k)); !across {
-				exact = copyLine(into[(first+k)*length:][:length], some[k], source.Cols) && exact
-			}
+		count, exact := min(tileLines, last-first), true
+		for k := 0; k < count && !across; k++ {
+			exact = exact && copyLine(into[(first+k)*length:][:length], matrix.SliceOf[From](source.Stored(first+k)), source.Cols, 0)
 		}
-		for cell := 0; cell < length && across; cell++ {
-			exact = copyCells(into[cell*lines+first:], some, Pick(source.Cols, cell)) && exact
+		for from := 0; from < length && across && exact; from += tileCells {
+			width := min(tileCells, length-from)
+			for k := range count {
+				exact = exact && copyLine(tile[k][:width], matrix.SliceOf[From](source.Stored(first+k)), source.Cols, from)
+			}
+			for cell := range width {
+				run := into[(from+cell)*lines+first:][:count]
+				for k := range run {
+					run[k] = tile[k%tileLines][cell]
+				}
+			}
 		}
 		if !exact {
 			c.rounded.Store(true)
@@ -116,25 +122,15 @@ func copyLines[From, To matrix.Element](c *Copier, worker int, into []To) {
 	}
 }
 
-// holds reports whether a copy has the cost's value, or is NaN as it is.
-func holds[From, To matrix.Element](copied To, cost From) bool {
-	return From(copied) == cost || math.IsNaN(float64(cost))
-}
-
-func copyLine[From, To matrix.Element](into []To, line []From, picked []int32) bool {
-	for k := range into {
-		cost := line[Pick(picked, k)]
-		if into[k] = To(cost); !holds(into[k], cost) {
-			return false
-		}
+// copyLine copies from a position on, and reports whether every copy has its cost's value.
+func copyLine[From, To matrix.Element](into []To, line []From, picked []int32, from int) bool {
+	if same, ok := any(&line).(*[]To); ok && picked == nil {
+		copy(into, (*same)[from:])
+		return true
 	}
-	return true
-}
-
-func copyCells[From, To matrix.Element](into []To, lines [][]From, at int) bool {
-	into = into[:len(lines)]
-	for k, line := range lines {
-		if into[k] = To(line[at]); !holds(into[k], line[at]) {
+	for k := range into {
+		cost := line[Pick(picked, from+k)]
+		if into[k] = To(cost); From(into[k]) != cost && !math.IsNaN(float64(cost)) {
 			return false
 		}
 	}

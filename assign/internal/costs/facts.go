@@ -24,9 +24,9 @@ type Facts struct {
 	// Floats says that the solve is in float64, and Unweighted that its sign is 0.
 	Floats, Unweighted bool
 	// Exit is +Inf if rows may not exit.
-	Exit           float64
-	Partial, Rough bool
-	Shards         int
+	Exit                   float64
+	Partial, Rough, Capped bool
+	Shards                 int
 
 	OneToOne bool
 	// Places sums each side's maxima, and Minima its minima. Single says that no maximum is over 1.
@@ -39,7 +39,7 @@ type Facts struct {
 	Sample
 }
 
-// Limit is the cost above which no pair is used. With limits, a minimum may need any.
+// Limit is the cost from which a pair is of no use. With limits, a minimum may need any.
 func (f *Facts) Limit() float64 {
 	if f.OneToOne {
 		return f.Exit
@@ -70,17 +70,19 @@ func (f *Facts) Describe() (words []string) {
 
 // Sample is what a few lines of a dense matrix show. It is empty for one too small to repay a look.
 type Sample struct {
-	// Length is that of a line. On average Usable of its pairs are allowed and cost no more than
+	// Length is that of a line. On average Usable of its pairs are allowed and cost less than
 	// Limit, and Cheap of them cost less than the greatest cost.
 	Length        int
 	Usable, Cheap float64
 	// Tied is the share of lines with several cheapest cells, and Crowded that of rows whose
 	// cheapest column is another's too.
 	Tied, Crowded float64
-	// Whole says that the costs look like integers, and Monge as if some order makes them Monge.
-	Whole, Monge bool
-	// Distinct is the share of the sampled costs that are different.
-	Distinct float64
+	// Bare says that some line has nothing but the greatest cost.
+	Bare bool
+	// Monge says that the costs look as if some order makes them Monge.
+	Monge bool
+	// Levels is the number of different costs among the lines' few dozen cheapest.
+	Levels int
 	// Copies is about how often each row and each column occurs.
 	Copies [2]float64
 }
@@ -90,7 +92,9 @@ const (
 	sampleShare, fewestSampled, mostSampled = 64, 8, 32
 	// sampledCells and mongeRows are the sizes from which those looks take little of a solve's time.
 	sampledCells, mongeRows = 1 << 14, 24
-	// stretch is the most of a line that is read, and lookedCells how much of it cell by cell.
+	// Levels are counted up to mostLevels.
+	mostLevels = 64
+	// stretch is the most of a line that is read, and lookedCells how many cells tell its copies.
 	stretch, lookedCells = 1 << 14, 8
 )
 
@@ -106,12 +110,10 @@ type Surveyor[W number.Number] struct {
 func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 	*f = Facts{
 		Sparse: p.Matrix.IsSparse(), Direct: p.Direct(), Floats: number.IsFloat[W](), Unweighted: p.Sign == 0,
-		Exit: math.Inf(1), Partial: p.Partial, Rough: p.Rough, Shards: p.Shards, OneToOne: p.OneToOne(),
+		Exit: p.ExitCost(), Partial: p.Partial, Rough: p.Rough, Capped: p.Capped, Shards: p.Shards, OneToOne: p.OneToOne(),
 		Range: p.Range, Surveyed: p.Surveyed, Entries: p.Matrix.Values.Len(),
 	}
-	if f.Rows, f.Cols = p.Shape(); p.HasExit() {
-		f.Exit = float64(p.Exit)
-	}
+	f.Rows, f.Cols = p.Shape()
 	for side, limits := range p.Limits {
 		f.Places[side], f.Minima[side] = p.Places(side), Total(limits.Min)
 		f.Single[side] = len(limits.Max) == 0 || slices.Max(limits.Max) <= 1
@@ -141,7 +143,7 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 	lines, length := view.Shape()
 	count, read := min(lines, mostSampled, max(fewestSampled, lines/sampleShare)), min(length, stretch)
-	s.zeros, s.hashes, f.Length, f.Whole = slab.Fill(s.zeros, read, 0), s.hashes[:0], length, true
+	s.zeros, s.hashes, f.Length = slab.Fill(s.zeros, read, 0), s.hashes[:0], length
 	s.values = s.values[:0]
 	scanner, seen, share := &s.scanner, kernel.EmptyRange(), float64(length)/float64(read*count)
 	take := func(k int) {
@@ -156,20 +158,20 @@ func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 		} else if best := scanner.Below(s.zeros, line.Least).Cols; len(best) > 0 && f.Direct {
 			s.hashes = append(s.hashes, uint64(best[0]))
 		}
-		f.Usable += share * float64(scanner.Count(s.zeros, f.Limit()))
-		for cell := range lookedCells {
-			cost := scanner.Cost(number.Scatter(k*lookedCells+cell, read))
-			s.values = append(s.values, cost)
-			f.Whole = f.Whole && cost == math.Floor(cost) && line.Least == math.Floor(line.Least)
+		f.Usable += share * float64(scanner.Count(s.zeros, number.JustUnder(f.Limit())))
+		for _, cost := range scanner.Lanes {
+			if at, known := slices.BinarySearch(s.values, cost); !known && len(s.values) < mostLevels {
+				s.values = slices.Insert(s.values, at, cost)
+			}
 		}
 	}
 	for k := range count {
 		take(k)
-		f.Cheap += share * float64(scanner.Count(s.zeros, number.JustUnder(seen.MostFinite)))
+		cheap := scanner.Count(s.zeros, number.JustUnder(seen.MostFinite))
+		f.Cheap, f.Bare = f.Cheap+share*float64(cheap), f.Bare || cheap == 0
 	}
-	slices.Sort(s.values)
 	slices.Sort(s.hashes)
-	f.Distinct = float64(len(slices.Compact(s.values))) / float64(count*lookedCells)
+	f.Levels = len(s.values)
 	if f.Crowded = float64(len(s.hashes)-len(slices.Compact(s.hashes))) / float64(count); !f.Surveyed {
 		f.Range = seen
 	}
@@ -210,7 +212,7 @@ func hashRow(view *View, row, cells int) (hash uint64) {
 // mayBeMonge tests a few rows. The difference of any two rows of a Monge matrix is monotone in
 // its columns' order, so two differences rise together or one falls as the other rises.
 func mayBeMonge(view *View) bool {
-	const trials, probed = 6, 12
+	const trials, probed = 8, 12
 	rows, cols := view.Shape()
 	strict := 0
 	for trial := range trials {
@@ -236,7 +238,7 @@ func mayBeMonge(view *View) bool {
 		strict += number.Bit(together || apart)
 	}
 	// A matrix that is nearly constant agrees with any order.
-	return strict > trials/2
+	return strict > 1
 }
 
 // Survey makes the first pass over a dense problem, if there has been none, and reports whether it is admitted.

@@ -3,6 +3,8 @@
 package costs
 
 import (
+	"math"
+
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/kernel"
 )
@@ -23,6 +25,8 @@ type Problem[W number.Number] struct {
 	// Partial asks for as many pairs as can be made, Proof for duals, and Rough allows
 	// pairs that are only near the optimum.
 	Partial, Proof, Rough bool
+	// Capped says that Exit stands for fillers.
+	Capped bool
 	// Feasible says that every row is known to have a place.
 	Feasible bool
 	// Shards forces that many shards, if it is not 0.
@@ -60,6 +64,14 @@ func (p *Problem[W]) OneToOne() bool { return p.Limits[RowSide].Max == nil }
 
 // HasExit reports whether rows may exit.
 func (p *Problem[W]) HasExit() bool { return p.Exit != number.Inf[W]() }
+
+// ExitCost is Exit as a float, which is +Inf if rows may not exit.
+func (p *Problem[W]) ExitCost() float64 {
+	if p.HasExit() {
+		return float64(p.Exit)
+	}
+	return math.Inf(1)
+}
 
 // Places is the sum of a side's maxima.
 func (p *Problem[W]) Places(side int) int {

@@ -3,6 +3,7 @@ package costs
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"unsafe"
 
 	"github.com/kmd-solver/kmd/assign/internal/number"
@@ -136,17 +137,8 @@ func (s *Scanner[W]) Below(price []W, limit W) kernel.List[W] {
 			cols = append(cols, int32(64*k+bits.TrailingZeros64(word)))
 		}
 	}
-	costs := s.found.Costs[:0]
-	if line := matrix.SliceOf[float64](s.Line); line != nil && number.IsFloat[W]() {
-		for _, col := range cols {
-			costs = append(costs, s.Sign*W(line[col]))
-		}
-	} else {
-		for _, col := range cols {
-			costs = append(costs, s.Cost(int(col)))
-		}
-	}
-	s.found.Cols, s.found.Costs = cols, costs
+	s.found.Cols, s.found.Costs = cols, slices.Grow(s.found.Costs[:0], len(cols))[:len(cols)]
+	Widen(s.found.Costs, s.Line, cols, s.Sign)
 	return s.found
 }
 

@@ -14,6 +14,7 @@ const (
 
 	Thin
 	Fillers
+	Cap
 	Band
 	Parts
 	Repeats
@@ -24,6 +25,7 @@ const (
 	Sample
 
 	Small
+	Scan
 	Monge
 	Rounds
 	Groups
@@ -36,8 +38,8 @@ const (
 // String is the method's name in stats and in the manual.
 func (m Method) String() string {
 	return [...]string{
-		"", "thin", "fillers", "band", "parts", "repeats", "flip", "copy", "feasibility", "sample",
-		"small", "monge", "rounds", "groups", "auction", "search", "matching", "live",
+		"", "thin", "fillers", "cap", "band", "parts", "repeats", "flip", "copy", "feasibility", "sample",
+		"small", "scan", "monge", "rounds", "groups", "auction", "search", "matching", "live",
 	}[m]
 }
 

@@ -20,8 +20,8 @@ type Plan struct {
 	ThinEntries int
 	// RepeatedSide is the side that Repeats merges, into at most MostGroups.
 	RepeatedSide, MostGroups int
-	// SmallScans is the budget of Small, in rows read.
-	SmallScans int
+	// SmallScans and Scans are the budgets of Small and Scan, in rows read, and SlowRounds that of Rounds.
+	SmallScans, Scans, SlowRounds int
 	// Crowded is the share of rows with a best column of their own under which an auction
 	// from zero prices gives way to a sample.
 	Crowded float64
@@ -32,24 +32,33 @@ const (
 	// costs. Up to tinyCells that is the fastest way whatever the costs, and past it the searches get
 	// smallPasses. The uniform, lowrank and geometric families set them.
 	smallCells, tinyCells, smallPasses = 400_000, 1 << 14, 12
+	// A larger one with plateaus is searched where it lies, for scanPasses, or wideScans rows.
+	scanPasses, wideScans = 8, 16_000
 
-	// A matrix is made sparse if its lines keep at most 1/thinShare of their pairs, or 1/fillerShare
-	// beside fillers, and thinEntries each. The last keeps the copy linear in rows + cols.
-	thinShare, fillerShare, thinEntries = 16, 4, 192
+	// A matrix is made sparse if its lines keep at most 1/thinShare of their pairs, and
+	// thinEntries each, which keeps the copy linear in rows + cols. Fillers slow every dense method,
+	// so beside them more is kept. They become an exit even in a dense matrix, if at most cappedShare
+	// of the pairs cost less.
+	thinShare, thinEntries, fillerShare, fillerEntries, cappedShare = 16, 192, 4, 256, 0.75
 	// An exit that is farRanges times the costs' range above them is taken only when it must be.
 	farRanges = 8
 
 	// tiedShare is the share of lines with several best cells from which rounds are worth a try.
-	// So they are for integers of which at most fewValues are different.
-	tiedShare, fewValues = 0.5, 0.125
+	// So they are for costs of at most fewLevels, unless there are wideRatio times the places needed.
+	tiedShare, fewLevels, wideRatio = 0.5, 12, 2
+	// They get slowRounds that place little, or patientRounds on costs of few levels.
+	slowRounds, patientRounds = 0, 10
 	// Zero prices are a bad start if under crowdedShare of the rows have a best column of their own.
 	// That is about 0.6 where they are a good one. A few rows show it if plainlyCrowded of them clash.
-	crowdedShare, plainlyCrowded = 0.3, 0.4
+	crowdedShare, plainlyCrowded = 0.42, 0.4
 	// sampledRows is the least number of rows from which a quarter is worth solving first.
 	sampledRows = 64
 
-	// The groups engine pays from groupSize pairs a group, and its search is quadratic, so it takes
-	// at most mostGroups. It spreads a sparse matrix out to at most spreadCells cells an entry.
+	// Rows or columns are merged if they have fewCopies each.
+	fewCopies = 6
+	// The groups engine pays from groupSize items a group. Its search is quadratic, so many groups
+	// need more, and it takes at most mostGroups.
+	// It spreads a sparse matrix out to at most spreadCells cells an entry.
 	groupSize, mostGroups, spreadCells = 8, 1024, 128
 	// mongeCells is the most that limits may multiply the cells of Monge's table by.
 	mongeCells = 8
@@ -83,15 +92,22 @@ func (p *Plan) sparse(f *costs.Facts) {
 	if f.Layout == costs.Hidden {
 		p.Methods.Add(Band)
 	}
-	if spread := f.Range.MostFinite - f.Range.Least; !math.IsInf(f.Exit, 1) && f.Exit-f.Range.MostFinite > farRanges*spread {
+	p.addParts(f)
+	p.Methods.Add(Auction)
+}
+
+func (p *Plan) addParts(f *costs.Facts) {
+	spread := f.Range.MostFinite - f.Range.Least
+	if f.Sparse && f.Minima == [2]int{} && !math.IsInf(f.Exit, 1) && f.Exit-f.Range.MostFinite > farRanges*spread {
 		p.Methods.Add(Parts)
 	}
-	p.Methods.Add(Auction)
 }
 
 func (p *Plan) dense(f *costs.Facts) {
 	cells, alone := f.Rows*f.Cols, f.Shards <= 1
-	if p.addMonge(f); f.Floats && alone && cells <= smallCells {
+	small := f.Floats && alone && cells <= smallCells
+	if small {
+		p.addMonge(f)
 		if p.Methods.Add(Small); cells <= tinyCells {
 			p.SmallScans = math.MaxInt
 		} else {
@@ -99,15 +115,31 @@ func (p *Plan) dense(f *costs.Facts) {
 		}
 	}
 	tied := isTied(f)
-	if p.addThin(f); tied && f.Floats && f.Fits && alone {
+	if p.addThin(f); !small {
+		p.addMonge(f)
+	}
+	rounds := tied && f.Floats && f.Fits && alone
+	if rounds && hasFewLevels(f) {
 		p.addRounds(f)
 	}
 	for side, size := range [2]int{f.Rows, f.Cols} {
-		if f.Copies[side] >= max(groupSize, float64(size)/mostGroups, f.Copies[1-side]) && !f.Rough && alone {
-			p.RepeatedSide, p.MostGroups = side, min(mostGroups, 2*size/groupSize)
+		if f.Copies[side] >= max(fewCopies, f.Copies[1-side]) && !f.Rough && alone {
+			p.RepeatedSide, p.MostGroups = side, int(1.5*float64(size)/fewCopies)
 			p.Methods.Add(Repeats)
 			break
 		}
+	}
+	if rounds && !hasFewLevels(f) {
+		p.addRounds(f)
+	}
+	// Shortlists hold few of a plateau's columns, and with columns to spare the searches are short.
+	wide := f.Cols >= wideRatio*f.Rows
+	if (tied || wide && (f.Crowded >= plainlyCrowded || f.Capped)) && cells > smallCells && f.Floats && f.Fits && alone {
+		if p.Scans = scanPasses * f.Rows; wide {
+			// The fewer the rows, the shorter the worst search.
+			p.Scans = max(p.Scans, wideScans)
+		}
+		p.Methods.Add(Copy, Scan)
 	}
 	p.addAuction(f, !tied)
 }
@@ -116,13 +148,20 @@ func (p *Plan) addThin(f *costs.Facts) {
 	if f.Length == 0 || !f.Floats {
 		return
 	}
-	lines, forbids := f.Rows*f.Cols/f.Length, f.Range.HasInf || f.Range.HasNaN
-	if most := min(f.Length/thinShare, thinEntries); f.Usable <= float64(most) {
-		p.ThinEntries = 2 * lines * most
+	// A row of the view may be far longer than a line.
+	lines := f.Rows * f.Cols / f.Length
+	most := func(share, entries int) int { return min(f.Length/share, entries*min(f.Rows, lines)/lines) }
+	spare := f.Places[costs.ColSide] > f.Places[costs.RowSide]
+	switch {
+	case f.Usable <= float64(most(thinShare, thinEntries)):
+		p.ThinEntries = 2 * lines * most(thinShare, thinEntries)
 		p.Methods.Add(Thin)
-	} else if most := min(f.Length/fillerShare, thinEntries); f.OneToOne && !forbids && !f.Rough && f.Cheap > 0 && f.Cheap <= float64(most) {
-		p.ThinEntries = 2 * lines * most
+	case f.Rough || f.Capped || f.Cheap == 0 || f.Range.MostFinite >= f.Limit() || !f.OneToOne && !math.IsInf(f.Exit, 1):
+	case f.Cheap <= float64(most(fillerShare, fillerEntries)) && f.Cheap <= f.Usable/2:
+		p.ThinEntries = 2 * lines * most(fillerShare, fillerEntries)
 		p.Methods.Add(Fillers)
+	case f.Cheap <= cappedShare*f.Usable && !hasFewLevels(f) && (spare || f.Bare):
+		p.Methods.Add(Cap)
 	}
 }
 
@@ -138,13 +177,18 @@ func (p *Plan) addMonge(f *costs.Facts) {
 	}
 }
 
+func hasFewLevels(f *costs.Facts) bool { return f.Length > 0 && f.Levels <= fewLevels }
+
 func isTied(f *costs.Facts) bool {
-	return f.Tied >= tiedShare || f.Whole && f.Distinct <= fewValues
+	return f.Tied >= tiedShare || hasFewLevels(f) && f.Places[costs.ColSide] < wideRatio*f.Places[costs.RowSide]
 }
 
 func (p *Plan) addRounds(f *costs.Facts) {
 	if !f.Direct {
 		p.Methods.Add(Copy)
+	}
+	if p.SlowRounds = slowRounds; hasFewLevels(f) {
+		p.SlowRounds = patientRounds
 	}
 	p.Methods.Add(Rounds)
 }
@@ -162,21 +206,23 @@ func (p *Plan) addAuction(f *costs.Facts, mayBeCrowded bool) {
 }
 
 func (p *Plan) withLimits(f *costs.Facts) {
-	if p.addThin(f); !f.Floats || f.Places[costs.RowSide] > mostUnits {
+	if !f.Floats || f.Places[costs.RowSide] > mostUnits {
 		return
 	}
 	tied := isTied(f)
-	if p.addMonge(f); tied && f.Fits {
+	units, packs := f.Places[costs.RowSide], f.Fits && f.Rows*f.Cols <= spreadCells*f.Entries
+	p.addThin(f)
+	p.addMonge(f)
+	if p.addParts(f); tied && f.Fits {
 		p.addRounds(f)
 	}
-	units, packs := f.Places[costs.RowSide], f.Fits && f.Rows*f.Cols <= spreadCells*f.Entries
 	switch {
-	case packs && f.Cols <= min(mostGroups, f.Rows) && units >= groupSize*f.Cols:
+	case packs && suitsGroups(f.Cols, min(units, f.Rows)):
 		if f.Rows >= 4*groupSize*f.Cols && !f.Sparse {
 			p.Methods.Add(Sample)
 		}
 		p.Methods.Add(Groups)
-	case packs && f.Rows <= min(mostGroups, f.Cols-1) && units >= groupSize*f.Rows && f.Places[costs.ColSide] >= groupSize*f.Rows:
+	case packs && suitsGroups(f.Rows, min(units, f.Cols)) && f.Rows < f.Cols:
 		p.Methods.Add(Flip)
 	}
 	if f.Entries > searchedEntries {
@@ -185,6 +231,10 @@ func (p *Plan) withLimits(f *costs.Facts) {
 		}
 		p.addAuction(f, !tied)
 	}
+}
+
+func suitsGroups(groups, items int) bool {
+	return groups <= mostGroups && items >= groups*max(groupSize, groups/groupSize)
 }
 
 // shardRows is the least number of rows in a shard that repays its hand-overs.
@@ -205,4 +255,13 @@ func Shards(pattern shard.Pattern, asked, threads int) shard.Plan {
 		}
 	}
 	return shard.Plan{}
+}
+
+// lateGrowth is about how many times longer the later searches are than the first half of them.
+const lateGrowth = 4
+
+// OverBudget reports whether searches should give up, having read that many rows for done of all.
+// It stops those that are on course to pass scans, and lets those that nearly made it finish.
+func OverBudget(read, scans, done, all int) bool {
+	return read > scans/lateGrowth && 2*done < all || read/lateGrowth > scans
 }

@@ -52,7 +52,7 @@ func (parts *Parts[W]) force(p *costs.Problem[W], maximum *answer.Answer[W]) (le
 		left[side] = costs.Limits{Min: slices.Clone(limits.Min), Max: slices.Clone(limits.Max)}
 	}
 	for _, pair := range maximum.Pairs {
-		if maximum.Stuck[costs.RowSide][pair.Row] && !maximum.Stuck[costs.ColSide][pair.Col] {
+		if maximum.Short > 0 && maximum.Stuck[costs.RowSide][pair.Row] && !maximum.Stuck[costs.ColSide][pair.Col] {
 			pair.Cost = p.Cost(int(pair.Row), int(pair.Col))
 			parts.forced = append(parts.forced, pair)
 			for side, k := range [2]int32{pair.Row, pair.Col} {
@@ -64,6 +64,9 @@ func (parts *Parts[W]) force(p *costs.Problem[W], maximum *answer.Answer[W]) (le
 }
 
 func pickLimits(limits costs.Limits, picked []int32) costs.Limits {
+	if picked == nil {
+		return limits
+	}
 	some := costs.Limits{Min: make([]int32, len(picked)), Max: make([]int32, len(picked))}
 	for k, at := range picked {
 		some.Min[k], some.Max[k] = limits.Min[at], limits.Max[at]

@@ -1,8 +1,6 @@
 package reduce
 
 import (
-	"slices"
-
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
@@ -19,10 +17,9 @@ type Thinner[W number.Number] struct {
 	lines        matrix.Matrix
 	scanner      costs.Scanner[W]
 	zeros, costs []W
-	used         [2][]bool
 }
 
-// Thin keeps the pairs that cost at most limit, and makes the first pass meanwhile. It gives
+// Thin keeps the pairs that cost less than limit, and makes the first pass meanwhile. It gives
 // up, early, past most of them. Its inverse is Relabelled.
 func (t *Thinner[W]) Thin(p *costs.Problem[W], m *machine.Machine, limit W, most int) (costs.Problem[W], answer.Outcome) {
 	defer t.scanner.Forget()
@@ -38,7 +35,7 @@ func (t *Thinner[W]) Thin(p *costs.Problem[W], m *machine.Machine, limit W, most
 		}
 		s.ReadBefore(&view, k, min(k+1, lines-1))
 		seen.Add(s.Survey())
-		found := s.Below(t.zeros, limit)
+		found := s.Below(t.zeros, number.JustUnder(limit))
 		if indices, t.costs = append(indices, found.Cols...), append(t.costs, found.Costs...); len(indices) > most {
 			return *p, answer.Declined
 		}
@@ -53,34 +50,4 @@ func (t *Thinner[W]) Thin(p *costs.Problem[W], m *machine.Machine, limit W, most
 	s.Line = t.lines.Values
 	inner.Range = s.Survey()
 	return inner, answer.Solved
-}
-
-// DropFillers is Thin for a one-to-one problem in which most costs are filler, the greatest. Taking
-// one is an exit at that cost. It declines if a pair is forbidden, or costs more.
-func (t *Thinner[W]) DropFillers(p *costs.Problem[W], m *machine.Machine, filler W, most int) (costs.Problem[W], answer.Outcome) {
-	inner, outcome := t.Thin(p, m, number.JustUnder(min(filler, p.Exit)), most)
-	if outcome == answer.Solved && (p.Forbids() || W(p.Range.MostFinite) != filler) {
-		outcome = answer.Declined
-	}
-	inner.Exit, inner.Partial = min(filler, p.Exit), false
-	return inner, outcome
-}
-
-// Refill is the inverse of DropFillers: it pairs the rows that exited with the free columns.
-func (t *Thinner[W]) Refill(p, thinned *costs.Problem[W], inner, out *answer.Answer[W]) {
-	if Relabelled(p, answer.Part{}, answer.Solved, inner, out); thinned.Exit == p.Exit {
-		return
-	}
-	rows, cols := p.Shape()
-	t.used = [2][]bool{slab.Fill(t.used[0], rows, false), slab.Fill(t.used[1], cols, false)}
-	for _, pair := range out.Pairs {
-		t.used[costs.RowSide][pair.Row], t.used[costs.ColSide][pair.Col] = true, true
-	}
-	for row, col := 0, 0; row < rows; row++ {
-		if !t.used[costs.RowSide][row] {
-			col += slices.Index(t.used[costs.ColSide][col:], false)
-			out.Add(int32(row), int32(col), p.Cost(row, col))
-			col++
-		}
-	}
 }

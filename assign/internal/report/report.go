@@ -38,9 +38,9 @@ type Report struct {
 	Conflict *Conflict
 	Exact    *Exact
 
-	next, order []int32
-	colUsed     []bool
-	duals       [2][]float64
+	next    []int32
+	colUsed []bool
+	duals   [2][]float64
 }
 
 // Cover is assign.Cover.
@@ -116,57 +116,69 @@ func (b *builder[W]) conflict() {
 	b.Conflict = c
 }
 
-// sortPairs fills order by a counting sort on the matrix's rows. It leaves next[row] at the row's end.
-func (b *builder[W]) sortPairs() {
-	pairs := b.answer.Pairs
-	b.next, b.order = slab.Fill(b.next, b.terms.Size[costs.RowSide], 0), slab.Resize(b.order, len(pairs))
-	next := b.next
+// sortPairs returns the pairs by the matrix's rows and then its columns.
+func (b *builder[W]) sortPairs() []answer.Pair[W] {
+	pairs, sorted := b.answer.Pairs, true
 	for k := range pairs {
 		if p := &pairs[k]; b.terms.Flipped {
 			p.Row, p.Col = p.Col, p.Row
 		}
+		sorted = sorted && (k == 0 || pairs[k-1].Row < pairs[k].Row)
+	}
+	if sorted {
+		return pairs
+	}
+	// A counting sort, which leaves next[row] at the row's end.
+	next := slab.Fill(b.next, b.terms.Size[costs.RowSide], 0)
+	for k := range pairs {
 		next[pairs[k].Row]++
 	}
 	var start int32
 	for row, count := range next {
 		next[row], start = start, start+count
 	}
+	b.next, b.answer.Spare = next, slab.Resize(b.answer.Spare, len(pairs))
+	into := b.answer.Spare
 	for k := range pairs {
 		at := &next[pairs[k].Row]
-		b.order[*at], *at = int32(k), *at+1
+		into[*at], *at = pairs[k], *at+1
 	}
+	for row, from := 0, int32(0); row < len(next) && !b.terms.OneToOne; row, from = row+1, next[row] {
+		slices.SortFunc(into[from:next[row]], func(x, y answer.Pair[W]) int { return int(x.Col - y.Col) })
+	}
+	return into
 }
 
 func (b *builder[W]) pairs() error {
-	b.sortPairs()
-	found, sign := b.answer.Pairs, b.terms.Sign
-	b.colUsed = slab.Fill(b.colUsed, b.terms.Size[costs.ColSide], false)
-	b.Pairs, b.Costs = slab.Resize(b.Pairs, len(found)), slab.Resize(b.Costs, len(found))
-	rows, cols := b.Unmatched[costs.RowSide][:0], b.Unmatched[costs.ColSide][:0]
-	var total number.Sum
-	var from int32
-	unsign := 1 / float64(sign)
-	for row, to := range b.next {
-		if to == from {
-			rows = append(rows, row)
-		} else if to-from > 1 {
-			slices.SortFunc(b.order[from:to], func(x, y int32) int { return int(found[x].Col - found[y].Col) })
+	found, sign, size := b.sortPairs(), b.terms.Sign, b.terms.Size
+	used, pairs, paid := slab.Fill(b.colUsed, size[costs.ColSide], false), slab.Resize(b.Pairs, len(found)), slab.Resize(b.Costs, len(found))
+	rows, cols, next := b.Unmatched[costs.RowSide][:0], b.Unmatched[costs.ColSide][:0], 0
+	for k := range found {
+		p := &found[k]
+		for ; next < int(p.Row); next++ {
+			rows = append(rows, next)
 		}
-		for ; from < to; from++ {
-			p, cost := &found[b.order[from]], 1.0
-			if b.colUsed[p.Col] = true; sign != 0 {
-				cost = float64(p.Cost) * unsign
-			}
-			b.Pairs[from][0], b.Pairs[from][1], b.Costs[from] = row, int(p.Col), cost
-			if total.Add(cost); b.Exact != nil {
-				b.Exact.Costs = append(b.Exact.Costs, int64(p.Cost/sign))
-				b.Exact.Total += int64(p.Cost / sign)
-			}
+		pairs[k][0], pairs[k][1], used[p.Col], next = int(p.Row), int(p.Col), true, int(p.Row)+1
+	}
+	for ; next < size[costs.RowSide]; next++ {
+		rows = append(rows, next)
+	}
+	for col := 0; col < len(used) && (len(found) < len(used) || !b.terms.OneToOne); col++ {
+		if !used[col] {
+			cols = append(cols, col)
 		}
 	}
-	for col, used := range b.colUsed {
-		if !used {
-			cols = append(cols, col)
+	b.colUsed, b.Pairs, b.Costs = used, pairs, paid
+	var total number.Sum
+	if sign == 0 {
+		slab.Fill(paid, len(paid), 1)
+		total.Add(float64(len(paid)))
+	}
+	for k, unsign := 0, 1/float64(sign); k < len(found) && sign != 0; k++ {
+		paid[k] = float64(found[k].Cost) * unsign
+		if total.Add(paid[k]); b.Exact != nil {
+			b.Exact.Costs = append(b.Exact.Costs, int64(found[k].Cost/sign))
+			b.Exact.Total += int64(found[k].Cost / sign)
 		}
 	}
 	if b.Unmatched, b.Total = [2][]int{rows, cols}, total.Total(); b.Exact != nil {

@@ -24,11 +24,16 @@ func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
 	case plan.Band:
 		return s.relabelled(reduce.Band(p, &s.transposer, m))
 	case plan.Fillers:
-		thinned, outcome := s.thinner.DropFillers(p, m, W(s.facts.Range.MostFinite), s.plan.ThinEntries)
+		thinned, outcome := s.thinner.Thin(p, m, W(s.facts.Range.MostFinite), s.plan.ThinEntries)
 		if outcome != answer.Solved {
 			return outcome
 		}
-		return s.through(thinned, func(inner *answer.Answer[W]) { s.thinner.Refill(p, &thinned, inner, &s.answer) })
+		return s.capped(&thinned)
+	case plan.Cap:
+		if !s.surveyor.Survey(p, m) {
+			return answer.Unfit
+		}
+		return s.capped(p)
 	case plan.Repeats:
 		if merged, ok := s.merger.Merge(p, m, s.plan.RepeatedSide, s.plan.MostGroups); ok {
 			return s.through(merged, func(inner *answer.Answer[W]) { s.merger.Unmerge(p, inner, &s.answer) })
@@ -43,12 +48,24 @@ func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
 		}
 		return outcome
 	case plan.Parts:
-		maximum, _ := s.solveInner(reduce.Unweighted(p, nil))
+		maximum, _ := s.solveInner(reduce.Unweighted(p, p.Limits[costs.RowSide].Max))
 		return s.inParts(maximum)
 	case plan.Feasibility:
 		return s.feasibility()
 	}
 	return answer.Declined
+}
+
+// capped solves a problem, or its thinned form, with the greatest cost as an exit.
+func (s *stage[W]) capped(p *costs.Problem[W]) (outcome answer.Outcome) {
+	refilled := false
+	if inner, ok := s.filler.Cap(&s.problem, p, W(s.facts.Range.MostFinite)); ok {
+		outcome = s.through(inner, func(inner *answer.Answer[W]) { refilled = s.filler.Refill(&s.problem, inner, &s.answer) })
+	}
+	if outcome == answer.Solved && !refilled {
+		return answer.Declined
+	}
+	return outcome
 }
 
 // relabelled solves a problem that is the same but for its numbers.

@@ -13,6 +13,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/matching"
 	"github.com/kmd-solver/kmd/assign/internal/engine/monge"
 	"github.com/kmd-solver/kmd/assign/internal/engine/rounds"
+	"github.com/kmd-solver/kmd/assign/internal/engine/scan"
 	"github.com/kmd-solver/kmd/assign/internal/engine/single"
 	"github.com/kmd-solver/kmd/assign/internal/engine/small"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
@@ -33,6 +34,7 @@ type Solver[W number.Number] struct {
 	top      stage[W]
 
 	small    small.Engine[W]
+	scan     scan.Engine[W]
 	monge    monge.Engine[W]
 	rounds   rounds.Engine[W]
 	groups   groups.Engine[W]
@@ -56,6 +58,7 @@ type stage[W number.Number] struct {
 	copier     costs.Copier
 	transposer costs.Transposer
 	thinner    reduce.Thinner[W]
+	filler     reduce.Filler[W]
 	merger     reduce.Merger[W]
 	sampler    reduce.Sampler[W]
 }
@@ -146,10 +149,12 @@ func (s *stage[W]) try(method, next plan.Method) answer.Outcome {
 		return answer.Unfit
 	case method == plan.Small:
 		return s.small.Solve(p, m, s.plan.SmallScans, out)
+	case method == plan.Scan:
+		return s.scan.Solve(p, m, s.plan.Scans, out)
 	case method == plan.Monge:
 		return s.monge.Solve(p, m, out)
 	case method == plan.Rounds:
-		return s.rounds.Solve(p, m, out)
+		return s.rounds.Solve(p, m, s.plan.SlowRounds, out)
 	case method == plan.Groups:
 		return s.groups.Solve(p, m, first, out)
 	case method == plan.Matching:

@@ -73,15 +73,19 @@ func (d *Dense[W]) willRead(rows int) {
 	if d.view.Across() {
 		rows = min(gatherReads*rows, 2*d.rows)
 	}
-	switch d.read += rows; {
-	case !d.view.Direct() && d.read >= copyPasses*d.rows:
-		if d.settled = true; costs.Fits(d.view, d.lists.Machine) {
-			d.view = d.copier.Copy(d.view, d.lists.Machine)
-		}
-	case d.read >= narrowPasses*d.rows:
-		if d.settled = true; d.rows*d.cols >= narrowCells && costs.Fits(d.view, d.lists.Machine) {
-			d.view = d.copier.Narrow(d.view, d.lists.Machine)
-		}
+	direct := d.view.Direct()
+	if d.read += rows; d.read < narrowPasses*d.rows && (direct || d.read < copyPasses*d.rows) {
+		return
+	}
+	if d.settled = true; !costs.Fits(d.view, d.lists.Machine) {
+		return
+	}
+	narrowed := false
+	if d.rows*d.cols >= narrowCells {
+		d.view, narrowed = d.copier.Narrow(d.view, d.lists.Machine)
+	}
+	if !direct && !narrowed {
+		d.view = d.copier.Copy(d.view, d.lists.Machine)
 	}
 }
 

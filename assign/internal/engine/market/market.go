@@ -28,7 +28,7 @@ import (
 const (
 	// proofSweeps and proofPasses are the first proof's budget, over the shortlists and over the
 	// matrix. Each of the later tries follows a closer auction, and gets twice as much.
-	proofSweeps, proofPasses, tries = 40, 6, 6
+	proofSweeps, proofPasses, tries = 40, 6, 10
 )
 
 // Engine holds an auction. W must be float64.
@@ -66,7 +66,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, ou
 	e.units.Reset(p)
 	e.setQuotas()
 	gauge := e.Gauge()
-	schedule := scaling.Start(gauge, p.Range, len(e.Rows), first != nil || e.Source == nil, false)
+	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), len(e.Rows), true, false)
 	budget := proofSweeps * (gauge.Entries + len(e.units.Pairs))
 	if e.Source != nil {
 		budget += proofPasses * len(e.Rows) * len(e.Price) / 8
@@ -124,19 +124,19 @@ func (e *Engine[W]) setQuotas() {
 // Hopeless implements scaling.Market.
 func (e *Engine[W]) Hopeless() bool { return !(slices.Min(e.price) > -number.Inf[W]()) }
 
-// Phase implements scaling.Market. It keeps the units that are already within epsilon.
-func (e *Engine[W]) Phase(epsilon, effort float64) bool {
-	e.epsilon = W(epsilon)
+// Phase implements scaling.Market. It keeps the units that are already within ε.
+func (e *Engine[W]) Phase(phase scaling.Phase) bool {
+	e.epsilon = W(phase.Epsilon)
 	e.reopen()
 	total := len(e.units.Pairs)
-	bids, before := e.Work.Bids+scaling.WarBids*total, e.Effort
+	bids, before := e.Work.Bids+phase.Bids*total, e.Effort
 	for len(e.queue) > 0 {
 		e.queue, e.next = e.next[:0], e.queue
 		for k, unit := range e.next {
 			if k+1 < len(e.next) {
 				e.PrefetchList(e.units.Pairs[e.next[k+1]].Row)
 			}
-			if e.Work.Bids++; !e.bid(unit) || e.Work.Bids > bids || scaling.Spent(e.Effort-before, effort, len(e.queue)+len(e.next)-k, total) {
+			if e.Work.Bids++; !e.bid(unit) || e.Work.Bids > bids || phase.Spent(e.Effort-before, len(e.queue)+len(e.next)-k, total) {
 				return false
 			}
 		}

@@ -99,5 +99,5 @@ func (m *order[W]) agrees(p *costs.Problem[W]) bool {
 		}
 	}
 	// A matrix that is nearly constant agrees with any order.
-	return strict > probes/16
+	return strict > probes/64
 }

@@ -25,9 +25,9 @@ import (
 )
 
 const (
-	// A round is slow if it leaves over slowShare of the free units. The engine gives up after
-	// slowRounds of those, or mostPasses over the matrix.
-	slowShare, slowRounds, mostPasses = 0.7, 2, 24
+	// A round is slow if it leaves over slowShare of the free units. The engine gives up after too
+	// many of those, or mostPasses over the matrix.
+	slowShare, mostPasses = 0.7, 40
 	// tolerance is how far from tight a pair of floats may be, as a share of the prices.
 	tolerance = 4 * number.Rounding
 )
@@ -41,6 +41,8 @@ type Engine[W number.Number] struct {
 
 	dual, price []W
 	level, peak W
+	// raised marks the rows whose duals have moved.
+	raised []bool
 	// tight has words for each row. It leaves out the pairs in use.
 	tight []uint64
 	words int
@@ -55,7 +57,7 @@ type Engine[W number.Number] struct {
 }
 
 // Solve needs a Direct view. With a sign of 0 and no minima on the columns it explains a conflict.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
+func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, slowRounds int, out *answer.Answer[W]) answer.Outcome {
 	defer e.scanner.Forget()
 	e.problem, e.machine = p, m
 	read, slow := m.Work.RowsRead, 0
@@ -63,15 +65,15 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 		return answer.Unfit
 	}
 	m.Team.Enter(shard.Matching)
-	for round, before := 0, math.MaxInt; ; round++ {
+	for before := math.MaxInt; ; {
 		if e.placeOnTight(); e.unplaced == 0 {
-			return e.conclude(round > 0, out)
+			return e.conclude(out)
 		}
 		if p.Sign == 0 {
 			return e.explain(out)
 		}
 		slow, before = slow+number.Bit(float64(e.unplaced) > slowShare*float64(before)), e.unplaced
-		if slow > int(machine.T("slow", slowRounds)) || m.Work.RowsRead-read > mostPasses*len(e.dual) {
+		if slow > slowRounds || m.Work.RowsRead-read > mostPasses*len(e.dual) {
 			e.liftToLevel()
 			out.SetPrices(e.price[:e.Exit])
 			return answer.Priced
@@ -92,6 +94,7 @@ func (e *Engine[W]) begin() bool {
 	e.words, e.level, e.peak, e.unplaced = cols/64+1, 0, 0, len(e.Pairs)
 	e.dual, e.price, e.free = slab.Fill(e.dual, rows, 0), slab.Fill(e.price, cols+1, 0), slab.Resize(e.free, rows)
 	e.tight, e.optional = slab.Resize(e.tight, rows*e.words), len(e.Pairs)-costs.Total(e.Min)
+	e.raised = slab.Fill(e.raised, rows, false)
 	e.findEnds()
 	seen := kernel.EmptyRange()
 	for row := range int32(rows) {
@@ -154,11 +157,11 @@ func (e *Engine[W]) liftToLevel() {
 	}
 }
 
-// conclude reads the rows once more if rounding may have moved their least values.
-func (e *Engine[W]) conclude(repriced bool, out *answer.Answer[W]) answer.Outcome {
+// conclude reads once more the rows in which rounding may have moved the least value.
+func (e *Engine[W]) conclude(out *answer.Answer[W]) answer.Outcome {
 	lifted := e.Level(e.price, e.level)
 	e.Conclude(e.price, e.problem.Exit, func(row int32) (least W) {
-		if !repriced || e.problem.Whole {
+		if !e.raised[row] && lifted == 0 || e.problem.Whole {
 			return e.dual[row] - lifted
 		}
 		e.machine.Read(1, int(e.Exit))

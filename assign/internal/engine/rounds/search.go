@@ -115,7 +115,7 @@ func (e *Engine[W]) shiftPrices(reach W) {
 	e.peak = max(e.peak, reach)
 	for k, distance := range e.distance[len(e.price):][:len(e.dual)] {
 		if row := int32(k); distance < reach {
-			e.dual[row] += reach - distance
+			e.dual[row], e.raised[row] = e.dual[row]+(reach-distance), true
 			e.scanner.ReadBefore(&e.problem.View, k, min(k+1, len(e.dual)-1))
 			e.markTight(row)
 		} else {

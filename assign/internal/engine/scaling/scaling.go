@@ -30,30 +30,41 @@ const (
 	// fall is the ratio between phases, warRise the rise after a price war, and closer what the
 	// last ε is divided by after a proof has failed.
 	fall, warRise, closer = 5, 8, 16
-	// maxWars and maxPhases end an auction that cannot settle, as on infeasible input.
-	maxWars, maxPhases = 8, 60
-	// maxShrinks ends one whose widths have fallen with ε for that many phases.
-	maxShrinks = 4
+	// maxWars ends an auction that cannot settle, as on infeasible input.
+	maxWars = 16
+	// A proof is tried after at most firstPhases, and again after every laterPhases.
+	firstPhases, laterPhases = 9, 3
 	// MaxStep caps a bid, in units of ε, so that a filler never becomes a price.
 	MaxStep = 64
-	// A phase that takes more bids a pair than WarBids, or more effort a row than warEffort, is a
-	// price war. So that too small an ε is soon given up, the first phase gets probeEffort, and the
-	// others earlyEffort until one has settled. The clustered and cities families set them.
-	WarBids                             = 100
-	warEffort, earlyEffort, probeEffort = 6, 0.7, 0.15
-	// A phase in which under 1/lastShare of the bidders are left gets lastGrace times as much.
+	// A phase that takes more bids or effort a bidder than these is a price war. So that too small an
+	// ε is soon given up, the first phase gets probeEffort, and until one has settled they get the
+	// early amounts. The clustered and cities families set them.
+	warBids, earlyBids                  = 100, 40
+	warEffort, earlyEffort, probeEffort = 10, 0.7, 0.15
+	// A phase in which under 1/lastShare of the bidders are left gets lastGrace times the effort.
 	lastShare, lastGrace = 16, 4
+	// An ε of over coarseWidths is coarse.
+	coarseWidths = 2
 )
 
-// Spent reports whether a phase has used up what it was given, with waiting of all still to bid.
-func Spent(used, given float64, waiting, all int) bool {
-	return used > given*float64(all) && (waiting*lastShare > all || used > lastGrace*given*float64(all))
+// Phase is to place every bidder to within Epsilon, in at most Bids each.
+type Phase struct {
+	Epsilon float64
+	Bids    int
+	// Coarse says that a column left free would keep a price that is far wrong.
+	Coarse bool
+	effort float64
+}
+
+// Spent reports whether the phase has used up its effort (see lists.Lists), with waiting of all still to bid.
+func (p Phase) Spent(used float64, waiting, all int) bool {
+	given := p.effort * float64(all)
+	return used > given && (waiting*lastShare > all || used > lastGrace*given)
 }
 
 // Market is an auction.
 type Market interface {
-	// Phase places every row to within epsilon, unless that takes more effort a row than is given.
-	Phase(epsilon, effort float64) (settled bool)
+	Phase(Phase) (settled bool)
 	// Hopeless reports whether more phases are of no use.
 	Hopeless() bool
 	Gauge() lists.Gauge
@@ -65,10 +76,13 @@ type Schedule struct {
 	Finest, Floor, Coarsest float64
 
 	epsilon, width, last float64
+	// spread is the costs' range, past which a greater ε gains nothing.
+	spread  float64
+	settled bool
 }
 
 // Start begins a schedule. wide says that the prices are a guess, or the rows sparse.
-func Start(gauge lists.Gauge, seen kernel.Range, rows int, wide, rough bool) Schedule {
+func Start(gauge lists.Gauge, seen kernel.Range, exit float64, rows int, wide, rough bool) Schedule {
 	width := gauge.Width
 	if width == 0 {
 		width = (seen.MostFinite - seen.Least) / 16
@@ -76,9 +90,12 @@ func Start(gauge lists.Gauge, seen kernel.Range, rows int, wide, rough bool) Sch
 	if !(width > 0) {
 		width = 1
 	}
-	s := Schedule{Coarsest: math.Inf(1), epsilon: width, width: width, last: lastEpsilon * min(1, math.Sqrt(fineRows/float64(rows)))}
+	s := Schedule{Coarsest: math.Inf(1), epsilon: width, width: width, spread: seen.MostFinite - seen.Least, last: lastEpsilon * min(1, math.Sqrt(fineRows/float64(rows)))}
+	if !math.IsInf(exit, 1) {
+		s.spread = max(s.spread, exit-seen.Least)
+	}
 	if gauge.Whole {
-		s.Finest, s.epsilon = machine.T("finest", wholeEpsilon), max(1, width)
+		s.Finest, s.epsilon = wholeEpsilon, max(1, width)
 	}
 	if !wide {
 		s.epsilon *= firstEpsilon
@@ -95,36 +112,43 @@ func (s *Schedule) Closer() { s.last, s.Finest = s.last/closer, max(s.Floor, s.F
 // Run takes phases down to the last ε, and reports whether the final one settled.
 func (s *Schedule) Run(m Market, team *shard.Team) bool {
 	team.Enter(shard.Auction)
-	first, wars, shrinks, goal := s.epsilon, 0, 0, 0.0
-	for range maxPhases {
+	first, wars, goal, left := s.epsilon, 0, 0.0, laterPhases
+	if !s.settled {
+		left = firstPhases
+	}
+	for wars <= maxWars {
 		s.epsilon = min(max(s.epsilon, s.Finest, s.Floor), s.Coarsest)
-		effort := float64(warEffort)
-		if goal == 0 && s.width > 0 {
-			if effort = machine.T("early", earlyEffort); wars == 0 && s.epsilon < s.width {
-				effort = probeEffort
-			}
-		}
-		ok := m.Phase(s.epsilon, effort)
+		ok := m.Phase(s.allowance(wars))
 		if machine.T("log", 0) > 0 {
 			fmt.Fprintln(os.Stderr, "eps", s.epsilon, ok, m.(interface{ Log() string }).Log())
 		}
 		if !ok {
-			if wars++; wars > maxWars || m.Hopeless() {
-				return false
+			if wars++; m.Hopeless() {
+				break
 			}
-			s.epsilon *= warRise * float64(max(1, wars-1))
+			// A war that outlasts a few rises has a filler to climb.
+			s.epsilon = min(s.epsilon*warRise*float64(1+3*min(1, wars/4)), max(s.epsilon, s.spread))
 			continue
 		}
 		was, used := goal, s.epsilon
-		goal, s.epsilon, s.width = max(s.Finest, s.Floor, s.last*m.Gauge().Width), used/fall, 0
-		// Where many pairs tie at the optimum, the width falls with ε for ever.
-		if shrinks++; 2*goal > was {
-			shrinks = 0
-		}
-		if shrinks >= int(machine.T("shrinks", maxShrinks)) || used <= max(was, s.Finest, s.Floor) || used*fall <= goal || goal == 0 {
+		goal, s.epsilon, s.settled = max(s.Finest, s.Floor, s.last*m.Gauge().Width), used/fall, true
+		// Where many pairs tie at the optimum the width falls with ε for ever, so the phases are counted.
+		if left--; left == 0 || used <= max(was, s.Finest, s.Floor) || used*fall <= goal || goal == 0 {
 			return true
 		}
 		team.Report(max(0, math.Log(first/used)/math.Log(max(first, used)*fall/goal)))
 	}
 	return false
+}
+
+func (s *Schedule) allowance(wars int) Phase {
+	p := Phase{Epsilon: s.epsilon, Coarse: s.epsilon > coarseWidths*s.width, Bids: warBids, effort: warEffort}
+	switch {
+	case s.settled || s.epsilon >= s.spread:
+	case wars == 0 && s.epsilon < s.width:
+		p.Bids, p.effort = int(machine.T("earlybids", earlyBids)), probeEffort
+	default:
+		p.Bids, p.effort = int(machine.T("earlybids", earlyBids)), machine.T("early", earlyEffort)*float64(1+wars)
+	}
+	return p
 }

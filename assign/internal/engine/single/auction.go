@@ -5,13 +5,12 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
 	"github.com/kmd-solver/kmd/assign/internal/engine/scaling"
-	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/kernel"
 )
 
-// doubtBids takes the place of scaling.WarBids until the problem is known to be feasible.
+// doubtBids takes the place of a phase's bids until the problem is known to be feasible.
 const doubtBids = 10
 
 // plateauBids is the number of whole-row bids a row, in one phase, that shows plateaus.
@@ -246,10 +245,10 @@ func (s *State[W]) shareBudget(bids int) bool {
 }
 
 // Phase implements scaling.Market.
-func (s *State[W]) Phase(width, effort float64) bool {
-	rows, spare, epsilon := len(s.Rows), s.auction.spare, W(width)
-	s.auction.plateaus = s.auction.plateaus || float64(s.auction.wholeBids) > machine.T("plat", plateauBids)*float64(rows)
-	if s.auction.leave, s.auction.wholeBids = s.auction.stragglers, 0; s.auction.plateaus {
+func (s *State[W]) Phase(phase scaling.Phase) bool {
+	rows, spare, epsilon := len(s.Rows), s.auction.spare, W(phase.Epsilon)
+	s.auction.plateaus = s.auction.plateaus || float64(s.auction.wholeBids) > plateauBids*float64(rows)
+	if s.auction.leave, s.auction.wholeBids = s.auction.stragglers, 0; s.auction.plateaus || phase.Coarse {
 		s.auction.leave = 0
 	}
 	s.RowOfCol = slab.Fill(s.RowOfCol, len(s.Price), lists.Free)
@@ -257,7 +256,7 @@ func (s *State[W]) Phase(width, effort float64) bool {
 		Lists: s.Rows, Price: s.Price, Holders: s.RowOfCol, Exit: s.Exit, None: number.Inf[W](), Floor: s.lowestPrice(),
 		Epsilon: epsilon, MaxGap: W(min(scaling.MaxStep*float64(epsilon), float64(number.Inf[W]())/8)),
 	}
-	budget := scaling.WarBids * (rows + spare)
+	budget := phase.Bids * (rows + spare)
 	if s.doubter != nil {
 		budget = doubtBids * (rows + spare)
 	}
@@ -274,10 +273,10 @@ func (s *State[W]) Phase(width, effort float64) bool {
 		}
 		funded := s.shareBudget(budget)
 		if !funded && s.doubter != nil && !s.hopeless() {
-			budget = scaling.WarBids * (rows + spare)
+			budget = phase.Bids * (rows + spare)
 			funded = s.shareBudget(budget)
 		}
-		if !funded || scaling.Spent(s.Effort-before, effort, waiting, rows) {
+		if !funded || phase.Spent(s.Effort-before, waiting, rows) {
 			return false
 		}
 	}

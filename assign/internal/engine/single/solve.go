@@ -23,7 +23,7 @@ const (
 	// and what they or a proof get after one. Each later try gets retryGrowth times as much.
 	trialSweeps, finishSweeps, retryGrowth = 4, 40, 2
 	// tries is how often the auction goes closer before the searches run to their end.
-	tries = 4
+	tries = 8
 	// wideShare is the share of spare columns from which searches are tried first.
 	wideShare = 8
 	// stragglers is the share of rows that a phase may leave free: the last ones bid the longest. Sparse
@@ -106,7 +106,7 @@ func (e *Engine[W]) Auction(p *costs.Problem[W], m *machine.Machine, first []W, 
 	} else if p.Layout == costs.Scattered {
 		e.auction.stragglers = int(sparseStragglers * float64(rows))
 	}
-	schedule := scaling.Start(gauge, p.Range, rows, first != nil || e.Source == nil, p.Rough)
+	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), rows, first != nil || e.Source == nil, p.Rough)
 	if e.auction.integers = gauge.Whole; e.Whole {
 		schedule.Floor, schedule.Coarsest = float64(1-W(1)/2*2), float64(-e.lowestPrice()/1024)
 	}

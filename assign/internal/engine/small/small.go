@@ -15,6 +15,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
@@ -29,9 +30,6 @@ type Engine[W number.Number] struct {
 	turned     kernel.Packed
 	gathered   []float64
 }
-
-// lateGrowth is about how many times longer the later searches are than the first half of them.
-const lateGrowth = 4
 
 // Solve matches every row of a surveyed problem. It declines if that cannot be done, or would take
 // more than scans rows read.
@@ -69,7 +67,7 @@ func (e *Engine[W]) placeWaiting(m *machine.Machine, scans int) bool {
 		m.Work.Searches++
 		m.Read(len(steps), e.cols)
 		scanned += len(steps)
-		if math.IsInf(steps[len(steps)-1].Distance, 1) || scanned > scans/lateGrowth && 2*done < len(e.waiting) || scanned/lateGrowth > scans {
+		if math.IsInf(steps[len(steps)-1].Distance, 1) || plan.OverBudget(scanned, scans, done, len(e.waiting)) {
 			return false
 		}
 		e.augment(row, steps)
