@@ -4,7 +4,7 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 FUZZTIME ?= 3m
 GOLANGCI := .cache/bin/golangci-lint
 
-.PHONY: build test test-go test-python test-arm64 lint generate fuzz soak bench dist clean
+.PHONY: build test test-go test-python test-arm64 test-numa lint generate fuzz soak bench dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/kmd ./cmd/kmd
@@ -24,6 +24,9 @@ test-python: build
 # Needs qemu-user. The command line's tests start the program itself, so they are left out.
 test-arm64:
 	GOARCH=arm64 $(GO) test -short -exec qemu-aarch64 $$($(GO) list ./... | grep -v -e /cmd/ -e /docs)
+
+test-numa:
+	scripts/test-numa
 
 $(GOLANGCI):
 	GOBIN="$(CURDIR)/.cache/bin" $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0

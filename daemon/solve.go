@@ -16,6 +16,7 @@ import (
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
 	"github.com/kmd-solver/kmd/internal/phrase"
+	"github.com/kmd-solver/kmd/internal/sysmem"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/mmio"
 )
@@ -75,7 +76,12 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	if isLarge {
 		x.class = large
 	}
-	if err = x.reserveForSolve(bytes); !x.inBatch {
+	// The solver may copy a large matrix, as far as there is room for that too.
+	var spare int64
+	if isLarge && !m.IsSparse() {
+		spare = max(0, min(8*int64(m.Values.Len()), (x.admission.memory[large].size-x.held()-bytes)/4))
+	}
+	if err = x.reserveForSolve(bytes + spare); !x.inBatch {
 		x.passTurn()
 	}
 	if options.Threads = min(cmp.Or(options.Threads, x.config.Threads), max(x.config.Threads, runtime.NumCPU())); !isLarge {
@@ -86,9 +92,13 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	if err != nil {
 		return answer, err
 	}
+	ctx := x.context()
+	if isLarge && !m.IsSparse() {
+		ctx = sysmem.WithSpare(ctx, spare)
+	}
 	cells := phrase.Cells{RowNames: request.RowNames, ColNames: request.ColNames}
 	answer.RowNames, answer.ColNames = request.RowNames, request.ColNames
-	if answer.Result, err = solve(x.context(), *m, *options); x.file != nil {
+	if answer.Result, err = solve(ctx, *m, *options); x.file != nil {
 		answer.Notes, err = x.file.Notes, cmp.Or(x.file.Unchanged(), err)
 	}
 	if err == nil {

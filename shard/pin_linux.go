@@ -49,6 +49,11 @@ func bind(memory []byte, node int) error {
 	if from >= to {
 		return nil
 	}
+	// A huge page that reaches into a neighbour's range would follow whichever was bound last.
+	// Advising on a part of one splits it.
+	for _, edge := range [2]uintptr{from, to - page} {
+		_ = unix.Madvise(memory[edge-start:][:page], unix.MADV_COLD)
+	}
 	nodes := make([]uint64, node/64+1)
 	nodes[node/64] = 1 << (node % 64)
 	_, _, errno := unix.Syscall6(unix.SYS_MBIND, from, to-from, preferred,

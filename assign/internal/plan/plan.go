@@ -41,7 +41,8 @@ const (
 	// of the pairs cost less.
 	thinShare, thinEntries, fillerShare, fillerEntries, cappedShare = 16, 192, 4, 256, 0.75
 	// An exit that is farRanges times the costs' range above them is taken only when it must be.
-	farRanges = 8
+	// Parts checks that by its duals, which an auction may leave a hundred ranges from the least.
+	farRanges = 500
 
 	// tiedShare is the share of lines with several best cells from which rounds are worth a try.
 	// So they are for costs of at most fewLevels, unless there are wideRatio times the places needed.

@@ -33,6 +33,9 @@ func (j *sweepJob[W]) Do(worker int) {
 	if from == to {
 		return
 	}
+	if d.first {
+		d.place(worker, from, to)
+	}
 	fold, rows := 1, d.lists.Rows[from:to]
 	if d.zeros && d.rows < shortLine && d.view.Rows == nil && d.view.Cols == nil {
 		fold = foldCells / d.rows // all prices are 0, so a run of lines is as good as one

@@ -12,13 +12,9 @@
 package refine
 
 import (
-	"fmt"
-	"os"
-
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
 	"github.com/kmd-solver/kmd/assign/internal/engine/units"
-	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/shard"
@@ -63,9 +59,6 @@ func (r *Refiner[W]) Prove(l *lists.Lists[W], u *units.Units[W], budget int, out
 	l.Work.Searches++
 	r.begin(l, u)
 	proven := r.run(budget)
-	if machine.T("log", 0) > 0 {
-		fmt.Fprintln(os.Stderr, "refine", proven, r.work, budget, l.Log())
-	}
 	if !proven {
 		l.Lift(-r.price[r.level])
 		return false

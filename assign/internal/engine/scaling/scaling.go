@@ -5,12 +5,9 @@
 package scaling
 
 import (
-	"fmt"
 	"math"
-	"os"
 
 	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
-	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/shard"
 )
@@ -21,8 +18,9 @@ const (
 	firstEpsilon = 0.06
 	// lastEpsilon trades phases against the length of the proof.
 	lastEpsilon = 0.002
-	// Past fineRows the proof grows faster than the phases, so the last ε falls as 1/√rows.
-	fineRows = 1e4
+	// Past fineRows the proof grows faster than the phases, so the last ε falls as 1/√rows, and
+	// past finerRows, where its reads miss the cache, as 1/rows.
+	fineRows, finerRows = 1e4, 3e4
 	// wholeEpsilon is the last ε for integers, past which their matching seldom changes.
 	wholeEpsilon = 0.125
 	// roughEpsilon is where an approximate solve stops.
@@ -47,18 +45,18 @@ const (
 	coarseWidths = 2
 )
 
-// Phase is to place every bidder to within Epsilon, in at most Bids each.
+// Phase is to place every bidder to within Epsilon, in at most Bids and Effort each.
 type Phase struct {
 	Epsilon float64
 	Bids    int
 	// Coarse says that a column left free would keep a price that is far wrong.
 	Coarse bool
-	effort float64
+	Effort float64
 }
 
 // Spent reports whether the phase has used up its effort (see lists.Lists), with waiting of all still to bid.
 func (p Phase) Spent(used float64, waiting, all int) bool {
-	given := p.effort * float64(all)
+	given := p.Effort * float64(all)
 	return used > given && (waiting*lastShare > all || used > lastGrace*given)
 }
 
@@ -90,7 +88,7 @@ func Start(gauge lists.Gauge, seen kernel.Range, exit float64, rows int, wide, r
 	if !(width > 0) {
 		width = 1
 	}
-	s := Schedule{Coarsest: math.Inf(1), epsilon: width, width: width, spread: seen.MostFinite - seen.Least, last: lastEpsilon * min(1, math.Sqrt(fineRows/float64(rows)))}
+	s := Schedule{Coarsest: math.Inf(1), epsilon: width, width: width, spread: seen.MostFinite - seen.Least, last: lastEpsilon * min(1, math.Sqrt(fineRows/float64(rows)), finerRows/float64(rows))}
 	if !math.IsInf(exit, 1) {
 		s.spread = max(s.spread, exit-seen.Least)
 	}
@@ -118,11 +116,7 @@ func (s *Schedule) Run(m Market, team *shard.Team) bool {
 	}
 	for wars <= maxWars {
 		s.epsilon = min(max(s.epsilon, s.Finest, s.Floor), s.Coarsest)
-		ok := m.Phase(s.allowance(wars))
-		if machine.T("log", 0) > 0 {
-			fmt.Fprintln(os.Stderr, "eps", s.epsilon, ok, m.(interface{ Log() string }).Log())
-		}
-		if !ok {
+		if !m.Phase(s.allowance(wars)) {
 			if wars++; m.Hopeless() {
 				break
 			}
@@ -142,13 +136,13 @@ func (s *Schedule) Run(m Market, team *shard.Team) bool {
 }
 
 func (s *Schedule) allowance(wars int) Phase {
-	p := Phase{Epsilon: s.epsilon, Coarse: s.epsilon > coarseWidths*s.width, Bids: warBids, effort: warEffort}
+	p := Phase{Epsilon: s.epsilon, Coarse: s.epsilon > coarseWidths*s.width, Bids: warBids, Effort: warEffort}
 	switch {
 	case s.settled || s.epsilon >= s.spread:
 	case wars == 0 && s.epsilon < s.width:
-		p.Bids, p.effort = int(machine.T("earlybids", earlyBids)), probeEffort
+		p.Bids, p.Effort = earlyBids, probeEffort
 	default:
-		p.Bids, p.effort = int(machine.T("earlybids", earlyBids)), machine.T("early", earlyEffort)*float64(1+wars)
+		p.Bids, p.Effort = earlyBids, earlyEffort*float64(1+wars)
 	}
 	return p
 }

@@ -22,6 +22,8 @@ const (
 	// These are in sweeps of the shortlists: what searches get to show that no auction is needed,
 	// and what they or a proof get after one. Each later try gets retryGrowth times as much.
 	trialSweeps, finishSweeps, retryGrowth = 4, 40, 2
+	// A proof also gets proofPasses over a dense matrix.
+	proofPasses = 6
 	// tries is how often the auction goes closer before the searches run to their end.
 	tries = 8
 	// wideShare is the share of spare columns from which searches are tried first.
@@ -104,7 +106,7 @@ func (e *Engine[W]) Auction(p *costs.Problem[W], m *machine.Machine, first []W, 
 	if e.Source != nil {
 		e.auction.stragglers = min(mostStragglers, int(stragglers*float64(rows)))
 	} else if p.Layout == costs.Scattered {
-		e.auction.stragglers = int(sparseStragglers * float64(rows))
+		e.auction.stragglers = min(mostStragglers, int(sparseStragglers*float64(rows)))
 	}
 	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), rows, first != nil || e.Source == nil, p.Rough)
 	if e.auction.integers = gauge.Whole; e.Whole {
@@ -154,7 +156,7 @@ func (e *Engine[W]) prove(budget int) bool {
 		}
 	}
 	if e.Source != nil {
-		budget += len(e.Rows) * len(e.Price) / 8 * int(machine.T("passes", 6))
+		budget += len(e.Rows) * len(e.Price) / 8 * proofPasses
 	}
 	return e.refiner.Prove(&e.Lists, &e.units, budget, e.out)
 }
