@@ -138,7 +138,9 @@ func (s *Solver) match(m matrix.Matrix) error {
 	if err := s.input.Read(&s.machine, m, terms); err != nil {
 		return err
 	}
-	return run(s, &s.floats, 0, math.Inf(1), true)
+	err := run(s, &s.floats, 0, math.Inf(1), true)
+	s.ran = s.ran.WithEngine(plan.Matching) // callers tell a matching's result by it
+	return err
 }
 
 // pose states the problem of sign × the costs.

@@ -1,4 +1,4 @@
-"""The sections on real jobs and on strangers' jobs. kmd's times include its proof, which is checked."""
+"""The sections on real jobs and on strangers' jobs. kmd's times include its checked proof."""
 
 import os
 import statistics

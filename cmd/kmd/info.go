@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/klauspost/cpuid/v2"
@@ -87,12 +88,12 @@ func describeFile(cmd *cobra.Command, flags *problemFlags, path, plot string) ([
 		{"format", p.Format}, {"shape", fmt.Sprintf("%d x %d", m.Rows, m.Cols)}, {"type", kind}, {"layout", layout},
 		{"density", fmt.Sprintf("%.4g%% (%d allowed pairs)", 100*float64(s.Allowed)/max(1, float64(m.Rows*m.Cols)), s.Allowed)},
 	}
-	facts = append(facts, [2]string{"facts", strings.Join(s.Facts, "; ")}, [2]string{"plan", s.Plan})
+	planned := [][2]string{{"facts", strings.Join(s.Facts, "; ")}, {"plan", s.Plan}}
 	if s.Cuts == nil {
 		if plot != "" {
 			return nil, errors.New("--plot: the matrix has too many allowed pairs to order")
 		}
-		return append(facts, [2]string{"bandwidth", "not measured: too many pairs are allowed"}), nil
+		return slices.Concat(facts, [][2]string{{"bandwidth", "not measured: too many pairs are allowed"}}, planned), nil
 	}
 	plan := "1"
 	if len(s.Cuts) > 2 {
@@ -103,5 +104,5 @@ func describeFile(cmd *cobra.Command, flags *problemFlags, path, plot string) ([
 	if plot != "" {
 		err = writeFile(plot, func(w io.Writer) error { return drawPattern(w, m, s) })
 	}
-	return facts, err
+	return append(facts, planned...), err
 }

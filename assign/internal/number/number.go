@@ -25,6 +25,9 @@ func Inf[W Number]() W {
 	return math.MaxInt64 - 1023 // the largest that float64 holds too
 }
 
+// Finite is false for either Inf, and for NaN.
+func Finite[W Number](x W) bool { return x > -Inf[W]() && x < Inf[W]() }
+
 // Abs is the absolute value.
 func Abs[W Number](x W) W { return max(x, -x) }
 

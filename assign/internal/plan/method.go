@@ -66,6 +66,17 @@ func (l *Methods) Engine() (last Method) {
 	return last
 }
 
+// WithEngine is the list with its last engine under another name.
+func (l Methods) WithEngine(name Method) Methods {
+	for k, m := range slices.Backward(l[:]) {
+		if m.IsEngine() {
+			l[k] = name
+			break
+		}
+	}
+	return l
+}
+
 // String lists the names, with commas.
 func (l Methods) String() string {
 	var names []string

@@ -122,7 +122,7 @@ func (e *Engine[W]) setQuotas() {
 }
 
 // Hopeless implements scaling.Market.
-func (e *Engine[W]) Hopeless() bool { return !(slices.Min(e.price) > -number.Inf[W]()) }
+func (e *Engine[W]) Hopeless() bool { return !number.Finite(slices.Min(e.price)) }
 
 // Phase implements scaling.Market. It keeps the units that are already within ε.
 func (e *Engine[W]) Phase(phase scaling.Phase) bool {

@@ -44,7 +44,7 @@ func (e *Engine[W]) reprice() bool {
 			if len(e.rows) > 0 {
 				next = min(next, e.rows[0].Key)
 			}
-			if reach = next; !(reach < inf) {
+			if reach = next; !number.Finite(reach) {
 				return false
 			}
 		}

@@ -285,7 +285,7 @@ func (s *State[W]) Phase(phase scaling.Phase) bool {
 // Hopeless implements scaling.Market.
 func (s *State[W]) Hopeless() bool {
 	lowest := slices.Min(s.Price)
-	return len(s.Unserved) > 0 || s.Whole && lowest < s.lowestPrice() || !(lowest > -number.Inf[W]())
+	return len(s.Unserved) > 0 || s.Whole && lowest < s.lowestPrice() || !number.Finite(lowest)
 }
 
 // runPhases bids with each row's exit among the columns. It leaves the last phase's matching, which holds
