@@ -4,10 +4,18 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 FUZZTIME ?= 3m
 GOLANGCI := .cache/bin/golangci-lint
 
-.PHONY: build test test-go test-python test-arm64 test-numa lint generate fuzz soak bench dist clean
+.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa lint generate fuzz soak bench wheel dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/kmd ./cmd/kmd
+
+lib:
+	$(GO) build -buildmode=c-shared -o bin/libkmd.so ./cmd/libkmd
+	rm bin/libkmd.h && cp cmd/libkmd/kmd.h bin/
+
+# Builds the Python package where it lies, for its tests and benchmarks.
+extension:
+	cd client/python && $(PYTHON) setup.py -q build_ext --inplace
 
 test: test-go test-python
 
@@ -15,11 +23,19 @@ test-go:
 	$(GO) test ./...
 
 test-python: build
-	@if $(PYTHON) -c 'import numpy, scipy, lap, pandas, pytest' 2>/dev/null; then \
+	@if $(PYTHON) -c 'import numpy, scipy, lap, pandas, pytest, setuptools, distributed, joblib' 2>/dev/null; then \
+		$(MAKE) -s extension && \
 		PATH="$(CURDIR)/bin:$$PATH" PYTHONPATH="$(CURDIR)/client/python/src" $(PYTHON) -m pytest -q -rs client/python/tests; \
 	else \
 		echo "Skipping the Python client's tests: pip install -r client/python/requirements-test.txt"; test -z "$$KMD_REQUIRE_PYTHON"; \
 	fi
+
+test-c: lib
+	$(CC) -Wall -Wextra -Werror examples/assign.c -Ibin -Lbin -lkmd -Wl,-rpath,"$(CURDIR)/bin" -o bin/assign
+	test "$$(bin/assign | tr '\n' ';')" = 'row 0 takes column 1;row 1 takes column 0;3 pairs total 18, proven;'
+
+test-wheel: wheel
+	scripts/test-wheel dist/*.whl
 
 # Needs qemu-user. The command line's tests start the program itself, so they are left out.
 test-arm64:
@@ -57,14 +73,20 @@ bench: build
 	$(GO) build -o bin/ ./bench/driver ./bench/latency
 	test -d .cache/bench || { $(PYTHON) -m venv .cache/bench && \
 		while read -r package; do .cache/bench/bin/pip install -q "$$package" || echo "$$package will not install"; done < bench/requirements.txt; }
+	$(MAKE) -s extension PYTHON="$(CURDIR)/.cache/bench/bin/python"
 	.cache/bench/bin/python bench/run.py $(SECTIONS)
+
+wheel:
+	rm -rf dist/*.whl client/python/build
+	$(PYTHON) -m pip wheel -q --no-deps -w dist ./client/python
 
 dist:
 	rm -rf dist
+	$(MAKE) wheel
 	for target in linux/amd64 linux/arm64 darwin/arm64; do \
 		name=kmd-$(VERSION)-$${target%/*}-$${target#*/}; mkdir -p dist/$$name && \
 		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath -ldflags "-X main.stampedVersion=$(VERSION)" -o dist/$$name/kmd ./cmd/kmd && \
-		tar -c --exclude '*.go' --exclude __pycache__ README.md docs examples deploy client/python/pyproject.toml client/python/src/kmd | tar -x -C dist/$$name && \
+		tar -c --exclude '*.go' --exclude __pycache__ README.md docs examples deploy | tar -x -C dist/$$name && \
 		tar -czf dist/$$name.tar.gz -C dist $$name && rm -r dist/$$name || exit 1; \
 	done
 

@@ -1,8 +1,6 @@
 """Families that look for cliffs: shapes and costs on which a tuned solver might fall over."""
 
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,6 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 Family = Callable[[np.random.Generator, int], Any]
-DATA = Path(os.environ.get("KMD_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 
 
 def _cities(shuffle: bool) -> Family:

@@ -1,6 +1,7 @@
 """What the benchmark's sections share: running kmd, racing the peers, and printing tables."""
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -15,6 +16,7 @@ import peers
 ROOT = Path(__file__).resolve().parents[1]
 OUT = ROOT / "bench" / "out"
 KMD = ROOT / "bin" / "kmd"
+DATA = Path(os.environ.get("KMD_DATA", ROOT.parent / "shared" / "data"))
 # A peer is stopped at this many seconds, or once it is sure not to be the fastest.
 LIMIT = 20.0
 disagreements: list[str] = []

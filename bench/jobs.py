@@ -35,6 +35,7 @@ def _table(title: str, jobs: Mapping[str, workloads.Job]) -> dict[str, float]:
 
 def real() -> None:
     seeded = np.random.default_rng
+    plain: dict[str, workloads.Job]
     plain = {name: (make(seeded(0)), {}) for name, make in workloads.ONE_TO_ONE.items()}
     ratios = [_table("Real jobs, one-to-one", plain)]
     limited = {name: make(seeded(0)) for name, make in workloads.WITH_OPTIONS.items()}

@@ -177,7 +177,7 @@ def _network(c: Matrix, options: Mapping[str, Any]) -> _Network:
     exits = np.zeros(n, int) if leaving is None else own_max - own_min
     costs = np.concatenate([costs, np.full(n, 2 * (leaving or 0)), np.zeros(m)])
     return _Network(
-        pairs,
+        (pairs[0], pairs[1]),
         np.concatenate([pairs[side], np.arange(n + m)]),
         np.concatenate([n + pairs[1 - side], np.full(n + m, n + m)]),
         np.concatenate([np.ones(len(pairs[0]), int), exits, other_max - other_min]),

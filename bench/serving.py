@@ -1,33 +1,22 @@
-"""The sections that time the daemon and the Python client."""
+"""The sections that time the daemon."""
 
-import importlib
 import json
 import os
-import statistics
 import subprocess
-import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 import families
-from harness import KMD, ROOT, header, kmd, row, save, show, times
+from harness import KMD, ROOT, header, kmd, row, save, show
 
 LATENCY = ROOT / "bin" / "latency"
-
-
-def _client() -> Any:
-    sys.path.insert(0, str(ROOT / "client" / "python" / "src"))
-    os.environ["PATH"] = f"{KMD.parent}{os.pathsep}{os.environ['PATH']}"
-    return importlib.import_module("kmd")
 
 
 @contextmanager
@@ -112,29 +101,3 @@ def latency() -> None:
                         "",
                         "",
                     )
-
-
-def _seconds(work: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def _each(solve: Callable[[Any], Any], stack: Any) -> None:
-    for costs in stack:
-        solve(costs)
-
-
-def python() -> None:
-    client = _client()
-    header("From Python, uniform", "n", "scipy", "Drop-in", "scipy ÷ drop-in", "scipy ÷ batch")
-    for n in (16, 32, 64, 96, 128, 256, 1000):
-        stack = np.stack([families.make("uniform", n, s) for s in range(max(3, 2**19 // n**2))])
-        works = (
-            partial(_each, linear_sum_assignment, stack),
-            partial(_each, client.linear_sum_assignment, stack),
-            partial(client.solve_batch, stack),
-        )
-        rounds = [[_seconds(work) / len(stack) for work in works] for _ in range(7)]
-        theirs, ours, batch = map(statistics.median, zip(*rounds, strict=True))
-        row(n, show(theirs), show(ours), times(theirs / ours), times(theirs / batch))

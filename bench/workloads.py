@@ -163,6 +163,11 @@ def _tracking(rng: Generator, n: int) -> Matrix:
     corners = rng.random((n, 2)) * [1800, 900]
     boxes = np.column_stack([corners, rng.uniform(30, 60, n), rng.uniform(80, 160, n)])
     later = rng.permutation(boxes + rng.normal(0, 4, (n, 4)))[: n - rng.binomial(n, 0.08)]
+    return overlap_costs(boxes, later)
+
+
+def overlap_costs(boxes: Matrix, later: Matrix) -> Matrix:
+    """One less the overlap of each two boxes, which are a corner, a width and a height."""
     a, b = boxes[:, None], later[None]
     ends = np.minimum(a[..., :2] + a[..., 2:], b[..., :2] + b[..., 2:])
     overlap = (ends - np.maximum(a[..., :2], b[..., :2])).clip(0).prod(2)

@@ -75,9 +75,9 @@ func script(examples []example) string {
 	return text
 }
 
-func needTools(t *testing.T, script string) {
-	for word, probe := range map[string]string{"python3 ": "python3 -c 'import numpy'", "curl ": "curl --version"} {
-		if strings.Contains(script, word) && exec.Command("sh", "-c", probe).Run() != nil {
+func needTools(t *testing.T, text string) {
+	for word, probe := range map[string]string{"python3 ": "python3 -c 'import numpy'", "curl ": "curl --version", "joblib": "python3 -c 'import joblib, distributed'"} {
+		if strings.Contains(text, word) && exec.Command("sh", "-c", probe).Run() != nil {
 			if os.Getenv("KMD_REQUIRE_PYTHON") != "" {
 				t.Fatalf("%s fails", probe)
 			}
@@ -96,7 +96,7 @@ func TestExamples(t *testing.T) {
 			folder := t.TempDir()
 			must(0, os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("../examples")))
 			examples := examplesOf(t, page, root, folder)
-			needTools(t, script(examples))
+			needTools(t, script(examples)+string(must(os.ReadFile(page))))
 			shell := exec.Command("bash", "-c", script(examples))
 			shell.Dir = folder
 			shell.Env = append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"), "PYTHONPATH="+root+"/client/python/src", "KMD_SOCKET=")

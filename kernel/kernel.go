@@ -42,6 +42,7 @@ type rowKernels struct {
 	lower      func(row *byte, n int, sign, dual float64, least *float64)
 	firstUnder func(row *byte, n int, sign float64, price *float64, limit float64) int
 	pack       func(row *byte, n int, sign, ceiling float64, rows int, packed *float64, stride int, least *float64)
+	turn       func(line *byte, n int, sign, ceiling float64, lines int, packed *float64, stride int)
 }
 
 var available = append(assemblyTables(), &portable)

@@ -121,8 +121,10 @@ func testPacked[E matrix.Element](t *testing.T) {
 		for _, table := range slices.Backward(Available()) {
 			p := &Packed{stride, guarded[float64](t, rows*stride, 0), guarded[float64](t, stride, 0),
 				guarded[float64](t, stride, 0), guarded[int32](t, stride, 0), guarded[float64](t, stride, 0), guarded[Step](t, rows, 0)}
+			table.PackAcross(p, costs, rows, cols, -1, []float64{inf, 7}[cols%2])
+			across := slices.Clone(p.Costs)
 			table.Pack(p, costs, rows, cols, 1, []float64{inf, 7}[cols%2])
-			got := []any{p.Costs, slices.Clone(p.Price)}
+			got := []any{across, p.Costs, slices.Clone(p.Price)}
 			for col := range stride {
 				p.Price[col], p.RowOfCol[col], p.Rank[col] = float64(col%3), -1, Rank(col, false)
 				if col < rows-1 && p.Costs[(col+1)*stride+col] < inf {

@@ -58,6 +58,21 @@ func (t *Table) Pack(p *Packed, costs matrix.Values, rows, cols int, sign, ceili
 	t.rows[costs.Type()].pack(&costs.Bytes()[0], cols, sign, ceiling, rows, &p.Costs[0], p.Stride, &p.Price[0])
 }
 
+// PackAcross is Pack for costs that are stored column by column. It leaves p.Price alone.
+//
+//go:noinline
+func (t *Table) PackAcross(p *Packed, costs matrix.Values, rows, cols int, sign, ceiling float64) {
+	const tile = 4
+	_, _ = p.Costs[rows*p.Stride-1], costs.Slice(0, rows*cols)
+	for end := p.Stride; end <= rows*p.Stride; end += p.Stride {
+		*(*[group]float64)(p.Costs[end-group:]) = *(*[group]float64)(emptyLanes[:])
+	}
+	if min(rows, cols) < tile {
+		t = &portable
+	}
+	t.rows[costs.Type()].turn(&costs.Bytes()[0], rows, sign, ceiling, cols, &p.Costs[0], p.Stride)
+}
+
 // Search runs Dijkstra's algorithm from a free row, and returns its steps. It stops at a free
 // column, at an infinite distance, or after limit steps, which p.Steps must have room for.
 //
@@ -85,6 +100,19 @@ func pack[E matrix.Element](source *byte, cols int, sign, ceiling float64, rows 
 		for col, sofar := range leasts {
 			if reduced := line[col] - rowLeast; reduced < sofar {
 				leasts[col] = reduced
+			}
+		}
+	}
+}
+
+func turn[E matrix.Element](source *byte, rows int, sign, ceiling float64, cols int, packed *float64, stride int) {
+	costs, all := elements[E](source, rows*cols), unsafe.Slice(packed, rows*stride)
+	for row := range rows {
+		line := all[row*stride:][:cols]
+		for col := range line {
+			line[col] = ceiling
+			if cost := sign * float64(costs[col*rows+row]); cost < ceiling {
+				line[col] = cost
 			}
 		}
 	}

@@ -39,7 +39,7 @@ var tails = [4]struct {
 }
 
 func goKernels[E matrix.Element]() rowKernels {
-	return rowKernels{survey[E], minima[E], below[E], lower[E], firstUnder[E], pack[E]}
+	return rowKernels{survey[E], minima[E], below[E], lower[E], firstUnder[E], pack[E], turn[E]}
 }
 
 func elements[E matrix.Element](row *byte, n int) []E {

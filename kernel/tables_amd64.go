@@ -22,19 +22,19 @@ func assemblyTables() []*Table {
 var avx512 = Table{
 	Name: "avx512", BestTwo: asm.BestTwo, bid: asm.Bid, ranks: asm.RanksAVX512, search: asm.SearchAVX512,
 	rows: [4]rowKernels{
-		{asm.SurveyF64AVX512, asm.MinimaF64AVX512, asm.BelowF64AVX512, asm.LowerF64AVX512, asm.FirstUnderF64AVX512, asm.PackF64AVX512},
-		{asm.SurveyF32AVX512, asm.MinimaF32AVX512, asm.BelowF32AVX512, asm.LowerF32AVX512, asm.FirstUnderF32AVX512, asm.PackF32AVX512},
-		{asm.SurveyI32AVX512, asm.MinimaI32AVX512, asm.BelowI32AVX512, asm.LowerI32AVX512, asm.FirstUnderI32AVX512, asm.PackI32AVX512},
-		{asm.SurveyI64AVX512, asm.MinimaI64AVX512, asm.BelowI64AVX512, asm.LowerI64AVX512, asm.FirstUnderI64AVX512, asm.PackI64AVX512},
+		{asm.SurveyF64AVX512, asm.MinimaF64AVX512, asm.BelowF64AVX512, asm.LowerF64AVX512, asm.FirstUnderF64AVX512, asm.PackF64AVX512, asm.TurnF64AVX2},
+		{asm.SurveyF32AVX512, asm.MinimaF32AVX512, asm.BelowF32AVX512, asm.LowerF32AVX512, asm.FirstUnderF32AVX512, asm.PackF32AVX512, asm.TurnF32AVX2},
+		{asm.SurveyI32AVX512, asm.MinimaI32AVX512, asm.BelowI32AVX512, asm.LowerI32AVX512, asm.FirstUnderI32AVX512, asm.PackI32AVX512, asm.TurnI32AVX2},
+		{asm.SurveyI64AVX512, asm.MinimaI64AVX512, asm.BelowI64AVX512, asm.LowerI64AVX512, asm.FirstUnderI64AVX512, asm.PackI64AVX512, asm.TurnI64AVX2},
 	},
 }
 
 var avx2 = Table{
 	Name: "avx2", BestTwo: asm.BestTwo, bid: asm.Bid, ranks: asm.RanksAVX2, search: asm.SearchAVX2,
 	rows: [4]rowKernels{
-		{asm.SurveyF64AVX2, asm.MinimaF64AVX2, asm.BelowF64AVX2, asm.LowerF64AVX2, asm.FirstUnderF64AVX2, asm.PackF64AVX2},
-		{asm.SurveyF32AVX2, asm.MinimaF32AVX2, asm.BelowF32AVX2, asm.LowerF32AVX2, asm.FirstUnderF32AVX2, asm.PackF32AVX2},
-		{asm.SurveyI32AVX2, asm.MinimaI32AVX2, asm.BelowI32AVX2, asm.LowerI32AVX2, asm.FirstUnderI32AVX2, asm.PackI32AVX2},
-		{asm.SurveyI64AVX2, asm.MinimaI64AVX2, asm.BelowI64AVX2, asm.LowerI64AVX2, asm.FirstUnderI64AVX2, asm.PackI64AVX2},
+		{asm.SurveyF64AVX2, asm.MinimaF64AVX2, asm.BelowF64AVX2, asm.LowerF64AVX2, asm.FirstUnderF64AVX2, asm.PackF64AVX2, asm.TurnF64AVX2},
+		{asm.SurveyF32AVX2, asm.MinimaF32AVX2, asm.BelowF32AVX2, asm.LowerF32AVX2, asm.FirstUnderF32AVX2, asm.PackF32AVX2, asm.TurnF32AVX2},
+		{asm.SurveyI32AVX2, asm.MinimaI32AVX2, asm.BelowI32AVX2, asm.LowerI32AVX2, asm.FirstUnderI32AVX2, asm.PackI32AVX2, asm.TurnI32AVX2},
+		{asm.SurveyI64AVX2, asm.MinimaI64AVX2, asm.BelowI64AVX2, asm.LowerI64AVX2, asm.FirstUnderI64AVX2, asm.PackI64AVX2, asm.TurnI64AVX2},
 	},
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/proof"
 	"github.com/kmd-solver/kmd/mmio"
 )
 
@@ -34,13 +36,13 @@ func verifyCommand() *cobra.Command {
 			return fmt.Errorf("not verified: the result's names are not those of %s", p.name)
 		}
 		result := answer.Result
-		verify, verdict := assign.Verify, string(result.Status)
-		// Only the options say what the problem is, so a result cannot pass as a matching instead.
-		if result.Cover != nil && result.RowDuals == nil && result.ColDuals == nil && asksOnlyForPairs(p.options) {
-			verify, verdict = assign.VerifyMatch, "a maximum matching, costs ignored"
-		}
-		if err := p.explain(verify(cmd.Context(), p.Matrix, result, p.options)); err != nil {
+		matching, err := proof.Check(cmd.Context(), p.Matrix, result, p.options)
+		if err := p.explain(err); err != nil {
 			return fmt.Errorf("not verified: %w", err)
+		}
+		verdict := string(result.Status)
+		if matching {
+			verdict = "a maximum matching, costs ignored"
 		}
 		if result.Status != assign.Infeasible {
 			verdict += ", total " + string(wire.AppendTotal(nil, result))
@@ -49,10 +51,6 @@ func verifyCommand() *cobra.Command {
 		return err
 	}
 	return cmd
-}
-
-func asksOnlyForPairs(o assign.Options) bool {
-	return !o.Partial && o.UnmatchedCost == nil && len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) == 0
 }
 
 // namesDiffer passes a side with no names in either, as a converted file may have lost them.
@@ -68,11 +66,11 @@ func readAnswer(path string) (_ *wire.Answer, err error) {
 		}
 		defer release(source)
 	}
-	text, err := io.ReadAll(mmio.DecodeText(source))
+	text, err := io.ReadAll(source)
 	if err != nil {
 		return nil, err
 	}
-	answer, err := wire.DecodeJSON(text)
+	answer, err := decodeAnswer(text)
 	if err != nil {
 		return nil, err
 	}
@@ -80,4 +78,17 @@ func readAnswer(path string) (_ *wire.Answer, err error) {
 		return nil, fmt.Errorf("this records a failure, not a result: %w", answer.Error)
 	}
 	return answer, nil
+}
+
+// decodeAnswer takes a result as JSON, or in the daemon's binary form.
+func decodeAnswer(data []byte) (*wire.Answer, error) {
+	if bytes.HasPrefix(data, []byte("KMDR")) {
+		answer, _, err := wire.DecodeBinary(data)
+		return answer, err
+	}
+	text, err := io.ReadAll(mmio.DecodeText(bytes.NewReader(data)))
+	if err != nil {
+		return nil, err
+	}
+	return wire.DecodeJSON(text)
 }

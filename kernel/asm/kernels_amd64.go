@@ -101,6 +101,9 @@ func FirstUnderF64AVX2(row *byte, n int, sign float64, price *float64, limit flo
 func PackF64AVX2(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
+func TurnF64AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
+
+//go:noescape
 func SurveyF32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
@@ -117,6 +120,9 @@ func FirstUnderF32AVX2(row *byte, n int, sign float64, price *float64, limit flo
 
 //go:noescape
 func PackF32AVX2(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
+
+//go:noescape
+func TurnF32AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
 
 //go:noescape
 func SurveyI32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
@@ -137,6 +143,9 @@ func FirstUnderI32AVX2(row *byte, n int, sign float64, price *float64, limit flo
 func PackI32AVX2(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
 
 //go:noescape
+func TurnI32AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
+
+//go:noescape
 func SurveyI64AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 
 //go:noescape
@@ -153,6 +162,9 @@ func FirstUnderI64AVX2(row *byte, n int, sign float64, price *float64, limit flo
 
 //go:noescape
 func PackI64AVX2(row *byte, n int, sign float64, ceiling float64, rows int, packed *float64, stride int, least *float64)
+
+//go:noescape
+func TurnI64AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
 
 //go:noescape
 func RanksAVX2(lanes *[32]float64, ranks *[32]int64)

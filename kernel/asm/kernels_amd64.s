@@ -1908,6 +1908,77 @@ reduce:
 	VZEROUPPER
 	RET
 
+// func TurnF64AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
+// Requires: AVX, CMOV
+TEXT ·TurnF64AVX2(SB), NOSPLIT, $0-56
+	MOVQ         row+0(FP), AX
+	MOVQ         n+8(FP), CX
+	VBROADCASTSD sign+16(FP), Y0
+	VBROADCASTSD ceiling+24(FP), Y1
+	MOVQ         lines+32(FP), DX
+	MOVQ         packed+40(FP), BX
+	MOVQ         stride+48(FP), SI
+	LEAQ         -4(DX), DI
+	LEAQ         -4(CX), R8
+	XORQ         R9, R9
+
+cells:
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	XORQ    R10, R10
+
+lines:
+	CMPQ       R10, DI
+	CMOVQGT    DI, R10
+	MOVQ       R10, R11
+	IMULQ      CX, R11
+	ADDQ       R9, R11
+	LEAQ       (AX)(R11*8), R11
+	MOVQ       R9, R12
+	IMULQ      SI, R12
+	ADDQ       R10, R12
+	LEAQ       (BX)(R12*8), R12
+	VMOVUPD    (R11), Y2
+	VMULPD     Y0, Y2, Y2
+	VMINPD     Y1, Y2, Y2
+	LEAQ       (R11)(CX*8), R11
+	VMOVUPD    (R11), Y4
+	VMULPD     Y0, Y4, Y4
+	VMINPD     Y1, Y4, Y4
+	LEAQ       (R11)(CX*8), R11
+	VMOVUPD    (R11), Y6
+	VMULPD     Y0, Y6, Y6
+	VMINPD     Y1, Y6, Y6
+	LEAQ       (R11)(CX*8), R11
+	VMOVUPD    (R11), Y8
+	VMULPD     Y0, Y8, Y8
+	VMINPD     Y1, Y8, Y8
+	LEAQ       (R11)(CX*8), R11
+	VUNPCKLPD  Y4, Y2, Y3
+	VUNPCKHPD  Y4, Y2, Y5
+	VUNPCKLPD  Y8, Y6, Y7
+	VUNPCKHPD  Y8, Y6, Y8
+	VPERM2F128 $0x20, Y7, Y3, Y2
+	VMOVUPD    Y2, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x20, Y8, Y5, Y4
+	VMOVUPD    Y4, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y7, Y3, Y6
+	VMOVUPD    Y6, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y8, Y5, Y8
+	VMOVUPD    Y8, (R12)
+	LEAQ       (R12)(SI*8), R12
+	ADDQ       $0x04, R10
+	CMPQ       R10, DX
+	JLT        lines
+	ADDQ       $0x04, R9
+	CMPQ       R9, CX
+	JLT        cells
+	VZEROUPPER
+	RET
+
 // func SurveyF32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 // Requires: AVX, FMA3, MMX+, SSE2
 TEXT ·SurveyF32AVX2(SB), NOSPLIT, $0-64
@@ -2344,6 +2415,77 @@ reduce:
 	VZEROUPPER
 	RET
 
+// func TurnF32AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
+// Requires: AVX, CMOV
+TEXT ·TurnF32AVX2(SB), NOSPLIT, $0-56
+	MOVQ         row+0(FP), AX
+	MOVQ         n+8(FP), CX
+	VBROADCASTSD sign+16(FP), Y0
+	VBROADCASTSD ceiling+24(FP), Y1
+	MOVQ         lines+32(FP), DX
+	MOVQ         packed+40(FP), BX
+	MOVQ         stride+48(FP), SI
+	LEAQ         -4(DX), DI
+	LEAQ         -4(CX), R8
+	XORQ         R9, R9
+
+cells:
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	XORQ    R10, R10
+
+lines:
+	CMPQ       R10, DI
+	CMOVQGT    DI, R10
+	MOVQ       R10, R11
+	IMULQ      CX, R11
+	ADDQ       R9, R11
+	LEAQ       (AX)(R11*4), R11
+	MOVQ       R9, R12
+	IMULQ      SI, R12
+	ADDQ       R10, R12
+	LEAQ       (BX)(R12*8), R12
+	VCVTPS2PD  (R11), Y2
+	VMULPD     Y0, Y2, Y2
+	VMINPD     Y1, Y2, Y2
+	LEAQ       (R11)(CX*4), R11
+	VCVTPS2PD  (R11), Y4
+	VMULPD     Y0, Y4, Y4
+	VMINPD     Y1, Y4, Y4
+	LEAQ       (R11)(CX*4), R11
+	VCVTPS2PD  (R11), Y6
+	VMULPD     Y0, Y6, Y6
+	VMINPD     Y1, Y6, Y6
+	LEAQ       (R11)(CX*4), R11
+	VCVTPS2PD  (R11), Y8
+	VMULPD     Y0, Y8, Y8
+	VMINPD     Y1, Y8, Y8
+	LEAQ       (R11)(CX*4), R11
+	VUNPCKLPD  Y4, Y2, Y3
+	VUNPCKHPD  Y4, Y2, Y5
+	VUNPCKLPD  Y8, Y6, Y7
+	VUNPCKHPD  Y8, Y6, Y8
+	VPERM2F128 $0x20, Y7, Y3, Y2
+	VMOVUPD    Y2, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x20, Y8, Y5, Y4
+	VMOVUPD    Y4, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y7, Y3, Y6
+	VMOVUPD    Y6, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y8, Y5, Y8
+	VMOVUPD    Y8, (R12)
+	LEAQ       (R12)(SI*8), R12
+	ADDQ       $0x04, R10
+	CMPQ       R10, DX
+	JLT        lines
+	ADDQ       $0x04, R9
+	CMPQ       R9, CX
+	JLT        cells
+	VZEROUPPER
+	RET
+
 // func SurveyI32AVX2(row *byte, n int, sign float64, lanes *[32]float64) (least float64, most float64, mostFinite float64, poison float64)
 // Requires: AVX, FMA3, MMX+, SSE2
 TEXT ·SurveyI32AVX2(SB), NOSPLIT, $0-64
@@ -2777,6 +2919,77 @@ reduce:
 	ADDQ    $0x01, R9
 	CMPQ    R9, DX
 	JLT     row
+	VZEROUPPER
+	RET
+
+// func TurnI32AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
+// Requires: AVX, CMOV
+TEXT ·TurnI32AVX2(SB), NOSPLIT, $0-56
+	MOVQ         row+0(FP), AX
+	MOVQ         n+8(FP), CX
+	VBROADCASTSD sign+16(FP), Y0
+	VBROADCASTSD ceiling+24(FP), Y1
+	MOVQ         lines+32(FP), DX
+	MOVQ         packed+40(FP), BX
+	MOVQ         stride+48(FP), SI
+	LEAQ         -4(DX), DI
+	LEAQ         -4(CX), R8
+	XORQ         R9, R9
+
+cells:
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	XORQ    R10, R10
+
+lines:
+	CMPQ       R10, DI
+	CMOVQGT    DI, R10
+	MOVQ       R10, R11
+	IMULQ      CX, R11
+	ADDQ       R9, R11
+	LEAQ       (AX)(R11*4), R11
+	MOVQ       R9, R12
+	IMULQ      SI, R12
+	ADDQ       R10, R12
+	LEAQ       (BX)(R12*8), R12
+	VCVTDQ2PD  (R11), Y2
+	VMULPD     Y0, Y2, Y2
+	VMINPD     Y1, Y2, Y2
+	LEAQ       (R11)(CX*4), R11
+	VCVTDQ2PD  (R11), Y4
+	VMULPD     Y0, Y4, Y4
+	VMINPD     Y1, Y4, Y4
+	LEAQ       (R11)(CX*4), R11
+	VCVTDQ2PD  (R11), Y6
+	VMULPD     Y0, Y6, Y6
+	VMINPD     Y1, Y6, Y6
+	LEAQ       (R11)(CX*4), R11
+	VCVTDQ2PD  (R11), Y8
+	VMULPD     Y0, Y8, Y8
+	VMINPD     Y1, Y8, Y8
+	LEAQ       (R11)(CX*4), R11
+	VUNPCKLPD  Y4, Y2, Y3
+	VUNPCKHPD  Y4, Y2, Y5
+	VUNPCKLPD  Y8, Y6, Y7
+	VUNPCKHPD  Y8, Y6, Y8
+	VPERM2F128 $0x20, Y7, Y3, Y2
+	VMOVUPD    Y2, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x20, Y8, Y5, Y4
+	VMOVUPD    Y4, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y7, Y3, Y6
+	VMOVUPD    Y6, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y8, Y5, Y8
+	VMOVUPD    Y8, (R12)
+	LEAQ       (R12)(SI*8), R12
+	ADDQ       $0x04, R10
+	CMPQ       R10, DX
+	JLT        lines
+	ADDQ       $0x04, R9
+	CMPQ       R9, CX
+	JLT        cells
 	VZEROUPPER
 	RET
 
@@ -3426,6 +3639,97 @@ reduce:
 	ADDQ    $0x01, R9
 	CMPQ    R9, DX
 	JLT     row
+	VZEROUPPER
+	RET
+
+// func TurnI64AVX2(row *byte, n int, sign float64, ceiling float64, lines int, packed *float64, stride int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·TurnI64AVX2(SB), NOSPLIT, $0-56
+	MOVQ         row+0(FP), AX
+	MOVQ         n+8(FP), CX
+	VBROADCASTSD sign+16(FP), Y0
+	VBROADCASTSD ceiling+24(FP), Y1
+	MOVQ         lines+32(FP), DX
+	MOVQ         packed+40(FP), BX
+	MOVQ         stride+48(FP), SI
+	LEAQ         -4(DX), DI
+	LEAQ         -4(CX), R8
+	XORQ         R9, R9
+
+cells:
+	CMPQ    R9, R8
+	CMOVQGT R8, R9
+	XORQ    R10, R10
+
+lines:
+	CMPQ       R10, DI
+	CMOVQGT    DI, R10
+	MOVQ       R10, R11
+	IMULQ      CX, R11
+	ADDQ       R9, R11
+	LEAQ       (AX)(R11*8), R11
+	MOVQ       R9, R12
+	IMULQ      SI, R12
+	ADDQ       R10, R12
+	LEAQ       (BX)(R12*8), R12
+	VMOVUPD    (R11), Y2
+	VPBLENDD   $0xaa, lowMagic<>+0(SB), Y2, Y3
+	VPSRLQ     $0x20, Y2, Y2
+	VPXOR      highMagic<>+0(SB), Y2, Y2
+	VSUBPD     bothMagic<>+0(SB), Y2, Y2
+	VADDPD     Y3, Y2, Y2
+	VMULPD     Y0, Y2, Y2
+	VMINPD     Y1, Y2, Y2
+	LEAQ       (R11)(CX*8), R11
+	VMOVUPD    (R11), Y4
+	VPBLENDD   $0xaa, lowMagic<>+0(SB), Y4, Y3
+	VPSRLQ     $0x20, Y4, Y4
+	VPXOR      highMagic<>+0(SB), Y4, Y4
+	VSUBPD     bothMagic<>+0(SB), Y4, Y4
+	VADDPD     Y3, Y4, Y4
+	VMULPD     Y0, Y4, Y4
+	VMINPD     Y1, Y4, Y4
+	LEAQ       (R11)(CX*8), R11
+	VMOVUPD    (R11), Y6
+	VPBLENDD   $0xaa, lowMagic<>+0(SB), Y6, Y3
+	VPSRLQ     $0x20, Y6, Y6
+	VPXOR      highMagic<>+0(SB), Y6, Y6
+	VSUBPD     bothMagic<>+0(SB), Y6, Y6
+	VADDPD     Y3, Y6, Y6
+	VMULPD     Y0, Y6, Y6
+	VMINPD     Y1, Y6, Y6
+	LEAQ       (R11)(CX*8), R11
+	VMOVUPD    (R11), Y8
+	VPBLENDD   $0xaa, lowMagic<>+0(SB), Y8, Y3
+	VPSRLQ     $0x20, Y8, Y8
+	VPXOR      highMagic<>+0(SB), Y8, Y8
+	VSUBPD     bothMagic<>+0(SB), Y8, Y8
+	VADDPD     Y3, Y8, Y8
+	VMULPD     Y0, Y8, Y8
+	VMINPD     Y1, Y8, Y8
+	LEAQ       (R11)(CX*8), R11
+	VUNPCKLPD  Y4, Y2, Y3
+	VUNPCKHPD  Y4, Y2, Y5
+	VUNPCKLPD  Y8, Y6, Y7
+	VUNPCKHPD  Y8, Y6, Y8
+	VPERM2F128 $0x20, Y7, Y3, Y2
+	VMOVUPD    Y2, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x20, Y8, Y5, Y4
+	VMOVUPD    Y4, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y7, Y3, Y6
+	VMOVUPD    Y6, (R12)
+	LEAQ       (R12)(SI*8), R12
+	VPERM2F128 $0x31, Y8, Y5, Y8
+	VMOVUPD    Y8, (R12)
+	LEAQ       (R12)(SI*8), R12
+	ADDQ       $0x04, R10
+	CMPQ       R10, DX
+	JLT        lines
+	ADDQ       $0x04, R9
+	CMPQ       R9, CX
+	JLT        cells
 	VZEROUPPER
 	RET
 

@@ -23,3 +23,10 @@ def daemon(tmp_path_factory):
     for process in started:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture(params=["in process", "through a daemon"])
+def either_way(request, monkeypatch):
+    monkeypatch.delenv("KMD_SOCKET", raising=False)
+    if request.param == "through a daemon":
+        monkeypatch.setenv("KMD_SOCKET", kmd._daemon.private_socket(failed=True))

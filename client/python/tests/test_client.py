@@ -12,6 +12,7 @@ from scipy import optimize, sparse
 import kmd
 
 rng = np.random.default_rng(0)
+pytestmark = pytest.mark.usefixtures("either_way")
 
 
 def best(costs):
@@ -117,7 +118,7 @@ def test_threads_and_fork():
 @pytest.mark.parametrize("ending", ["", "os.kill(os.getpid(), 9)"])
 def test_the_private_daemon_ends_with_its_process(ending):
     script = f"""import kmd, os, numpy
-kmd.solve(numpy.ones((600, 600)))
+kmd.Client().solve(numpy.ones((600, 600)))
 print(kmd._daemon._socket, flush=True)
 {ending}"""
     env = {k: v for k, v in os.environ.items() if k != "KMD_SOCKET"}

@@ -26,10 +26,19 @@ sys.exit(pytest.main(["-q", "--noconftest", "-p", "no:cacheprovider", "--import-
                       "-k", "not " + pinned, dense.__file__, sparse.__file__]))
 """
 
+LAP_TESTS = """
+import sys, kmd, lap, pytest
+lap.lapjv = kmd.lapjv
+import lap.tests.test_lapjv as tests
+assert tests.lapjv is kmd.lapjv
+sys.exit(pytest.main(["-q", "--noconftest", "-p", "no:cacheprovider", tests.__file__]))
+"""
 
-def test_scipys_own_tests_pass_with_the_dropins(tmp_path):
+
+@pytest.mark.parametrize("script", [SCIPY_TESTS, LAP_TESTS], ids=["scipy", "lap"])
+def test_the_originals_own_tests_pass_with_the_dropins(tmp_path, script):
     ran = subprocess.run(
-        [sys.executable, "-c", SCIPY_TESTS],
+        [sys.executable, "-c", script],
         cwd=tmp_path,
         capture_output=True,
         text=True,

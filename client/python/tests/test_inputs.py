@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from scipy import sparse
 import kmd
 
 TRUTHS = [[True, False], [True, False]]
+pytestmark = pytest.mark.usefixtures("either_way")
 
 
 class Tensor:
@@ -61,3 +64,43 @@ def test_notes():
 def test_lapjv_keeps_a_pair_at_the_limit():
     total, x, y = kmd.lapjv([[0.5, 1, 1], [1, 1, 0.2]], extend_cost=True, cost_limit=0.5)
     assert (total, x.tolist(), y.tolist()) == (0.7, [0, 2], [0, -1, 1])
+
+
+class Learnt(Tensor):
+    def __array__(self, dtype=None, copy=None):
+        raise RuntimeError("it has a gradient")
+
+    def detach(self):
+        return Tensor()
+
+
+def test_a_tensor_with_a_gradient():
+    assert kmd.solve(Learnt()).total == 1
+    assert len(kmd.linear_sum_assignment(Learnt())[0]) == 2
+    assert len(kmd.linear_sum_assignment_batch([Learnt()])[0][0]) == 2
+
+
+def test_labels_come_back():
+    costs = pd.DataFrame([[4, 1, 6], [2, 8, 3]], ["Ada", "Bela"], ["x", "y", "z"])
+    for result in (kmd.solve(costs), kmd.solve_batch([costs])[0]):
+        result = pickle.loads(pickle.dumps(result))
+        assert result.named_pairs == [("Ada", "y"), ("Bela", "x")]
+        assert result.to_frame().to_numpy().tolist() == [["Ada", "y", 1], ["Bela", "x", 2]]
+    assert str(result).splitlines() == [
+        "Row   Column  Cost",
+        "Ada   y          1",
+        "Bela  x          2",
+        "Total: 3 (optimal, 2 pairs)",
+    ]
+
+
+@pytest.mark.parametrize("costs", [[1, 2], np.ones((2, 2, 2)), np.array([[2**63]], "u8")])
+def test_what_is_no_matrix_is_refused(costs):
+    with pytest.raises(kmd.KmdError) as refusal:
+        kmd.solve(costs)
+    assert refusal.value.code == "bad_input"
+
+
+def test_a_wrong_option_fails_a_whole_batch():
+    with pytest.raises(kmd.KmdError, match="maximise"):
+        kmd.solve_batch([[[1]]], maximise=True)

@@ -16,7 +16,9 @@ func main() {
 			set.below(e)
 			set.lower(e)
 			set.firstUnder(e)
-			set.pack(e)
+			if set.pack(e); !set.wide() {
+				set.turn(e)
+			}
 		}
 		set.ranks()
 		set.search()

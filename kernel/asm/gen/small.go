@@ -53,6 +53,51 @@ func (s isa) pack(e element) {
 	finish()
 }
 
+// turn is pack for a matrix whose lines become columns, with no reduction. It moves tiles of 4 × 4,
+// so it needs that many lines and cells, and is written for AVX2 alone.
+func (s isa) turn(e element) {
+	r := s.beginRow("Turn", e, "ceiling float64, lines int, packed *float64, stride int)")
+	ceiling, lines, packed, stride := s.broadcast("ceiling"), argument("lines"), argument("packed"), argument("stride")
+	lastLine, lastCell := b.GP64(), b.GP64()
+	b.LEAQ(operand.Mem{Base: lines, Disp: -s.lanes}, lastLine)
+	b.LEAQ(operand.Mem{Base: r.n, Disp: -s.lanes}, lastCell)
+	corner := func(base, major, length, minor reg.Register, size int) reg.GPVirtual {
+		address := b.GP64()
+		b.MOVQ(major, address)
+		b.IMULQ(length, address)
+		b.ADDQ(minor, address)
+		b.LEAQ(at(base, address, size, 0), address)
+		return address
+	}
+	loop("cells", r.n, s.lanes, func(cell reg.GPVirtual) {
+		// The last tile each way overlaps the one before it.
+		b.CMPQ(cell, lastCell)
+		b.CMOVQGT(lastCell, cell)
+		loop("lines", lines, s.lanes, func(line reg.GPVirtual) {
+			b.CMPQ(line, lastLine)
+			b.CMOVQGT(lastLine, line)
+			from, to := corner(r.row, line, r.n, cell, e.size), corner(packed, cell, stride, line, 8)
+			var tile, halves [4]reg.VecVirtual
+			for k := range tile {
+				tile[k], halves[k] = s.widen(e, operand.Mem{Base: from}), s.vector()
+				b.VMULPD(r.sign, tile[k], tile[k])
+				b.VMINPD(ceiling, tile[k], tile[k])
+				b.LEAQ(at(from, r.n, e.size, 0), from)
+			}
+			for k := 0; k < 4; k += 2 {
+				b.VUNPCKLPD(tile[k+1], tile[k], halves[k])
+				b.VUNPCKHPD(tile[k+1], tile[k], halves[k+1])
+			}
+			for k, v := range tile {
+				b.VPERM2F128(operand.U8(0x20+0x11*(k/2)), halves[k%2+2], halves[k%2], v)
+				b.VMOVUPD(v, operand.Mem{Base: to})
+				b.LEAQ(at(to, stride, 8, 0), to)
+			}
+		})
+	})
+	finish()
+}
+
 // search runs a whole shortest-path search, as a call for each row would show at these sizes.
 func (s isa) search() {
 	begin("Search"+s.name,

@@ -27,7 +27,6 @@ type Engine[W number.Number] struct {
 	colOfRow   []int32
 	rows, cols int
 	waiting    []int32
-	turned     kernel.Packed
 	gathered   []float64
 }
 
@@ -81,24 +80,21 @@ func (e *Engine[W]) placeWaiting(m *machine.Machine, scans int) bool {
 	return true
 }
 
-func size(p *kernel.Packed, rows, cols int) {
-	p.Stride = kernel.Stride(cols)
-	p.Costs, p.Price = slab.Resize(p.Costs, rows*p.Stride), slab.Resize(p.Price, p.Stride)
-}
-
 func (e *Engine[W]) pack(view costs.View, sign, ceiling float64, table *kernel.Table) bool {
-	size(&e.Packed, e.rows, e.cols)
+	e.Stride = kernel.Stride(e.cols)
+	e.Costs, e.Price = slab.Resize(e.Costs, e.rows*e.Stride), slab.Resize(e.Price, e.Stride)
 	e.Slack, e.Rank = slab.Resize(e.Slack, e.Stride), slab.Resize(e.Rank, e.Stride)
 	e.RowOfCol, e.colOfRow = slab.Resize(e.RowOfCol, e.Stride), slab.Resize(e.colOfRow, e.rows)
 	e.Steps = slab.Resize(e.Steps, e.rows)
 	if view.Across() {
-		e.packAcross(view, sign, ceiling, table)
+		table.PackAcross(&e.Packed, e.lines(view), e.rows, e.cols, sign, ceiling)
 	} else {
 		table.Pack(&e.Packed, e.lines(view), e.rows, e.cols, sign, ceiling)
 	}
 	// Reduced columns are safe only when every one of them will be matched.
-	if e.rows < e.cols {
+	if e.rows < e.cols || view.Across() {
 		clear(e.Price)
+		return true
 	}
 	clear(e.Price[e.cols:])
 	return !slices.Contains(e.Price, math.Inf(1))
@@ -116,20 +112,6 @@ func (e *Engine[W]) lines(view costs.View) matrix.Values {
 		costs.Widen(e.gathered[line*length:][:length], view.Stored(line), view.Cols, 1)
 	}
 	return matrix.ValuesOf(e.gathered)
-}
-
-// packAcross transposes the matrix.
-func (e *Engine[W]) packAcross(view costs.View, sign, ceiling float64, table *kernel.Table) {
-	size(&e.turned, e.cols, e.rows)
-	table.Pack(&e.turned, e.lines(view), e.cols, e.rows, sign, ceiling)
-	for row := range e.rows {
-		line := e.Costs[row*e.Stride:][:e.Stride]
-		for col := range e.cols {
-			line[col] = e.turned.Costs[col*e.turned.Stride+row]
-		}
-		slab.Fill(line[e.cols:], e.Stride-e.cols, math.Inf(1))
-	}
-	clear(e.Price)
 }
 
 func (e *Engine[W]) matchGreedily(table *kernel.Table) {

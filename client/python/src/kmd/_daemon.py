@@ -1,6 +1,7 @@
 """The private daemon, which serves this process and its forks and ends with them."""
 
 import atexit
+import contextlib
 import os
 import shutil
 import socket
@@ -53,11 +54,22 @@ def private_socket(failed: bool = False) -> str:
         return _socket
 
 
+def find_program() -> str:
+    """The kmd that was installed with this package, or else the one on PATH."""
+    from importlib import metadata  # it is slow to import
+
+    with contextlib.suppress(metadata.PackageNotFoundError):
+        for file in metadata.files("kmd") or ():
+            if file.name == "kmd" and os.access(path := str(file.locate()), os.X_OK):
+                return path
+    if program := shutil.which("kmd"):
+        return os.path.abspath(program)
+    raise KmdError("no_daemon", "put the kmd program on PATH, or set KMD_SOCKET to a daemon's")
+
+
 def _start() -> None:
     global _process, _socket, _owner, _forked
-    program = shutil.which("kmd")
-    if program is None:
-        raise KmdError("no_daemon", "put the kmd program on PATH, or set KMD_SOCKET to a daemon's")
+    program = find_program()
     _forked = False
     _stop()
     folder = tempfile.mkdtemp(

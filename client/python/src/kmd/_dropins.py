@@ -1,13 +1,15 @@
 """Functions with the signatures, results and exceptions of scipy's and lap's."""
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._client import match, solve
-from ._encode import is_sparse
+from ._functions import match, solve
+from ._inputs import as_array, is_sparse
+from ._library import native
 from ._result import KmdError, Result
 
 Indices = NDArray[np.int64]
@@ -29,12 +31,36 @@ def _solve_as_floats_would(costs: Any, **options: Any) -> Result:
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Indices, Indices]:
     """scipy.optimize.linear_sum_assignment: the rows and the columns of the best pairs."""
-    costs = np.asarray(cost_matrix)
+    return native.assign(cost_matrix, maximize) or _assign_anything(cost_matrix, maximize)
+
+
+def linear_sum_assignment_batch(
+    problems: Iterable[Any], maximize: bool = False
+) -> list[tuple[Indices, Indices]]:
+    """linear_sum_assignment for each matrix of a 3-D array, or of a sequence, on all cores."""
+    if hasattr(problems, "shape"):
+        problems = as_array(problems)
+    matrices = tuple([c if type(c) is np.ndarray else as_array(c) for c in problems])
+    answers: list[Any] = native.assign_all(matrices, maximize)
+    for k, answer in enumerate(answers):
+        if answer is None:
+            try:
+                answers[k] = _assign_anything(matrices[k], maximize)
+            except (TypeError, ValueError) as error:
+                raise type(error)(f"problem {k}: {error}") from None
+    return answers
+
+
+def _assign_anything(cost_matrix: Any, maximize: bool) -> tuple[Indices, Indices]:
+    """Converts what the extension does not read, and explains a problem that has no answer."""
+    costs = as_array(cost_matrix)
     if costs.dtype.char not in "dfil":
         casting: Any = "safe" if isinstance(cost_matrix, np.ndarray) else "unsafe"
         costs = costs.astype(float, casting=casting)
     if costs.ndim != 2:
         raise ValueError(f"expected a matrix (2-D array), got a {costs.ndim} array")
+    if costs is not cost_matrix and (pairs := native.assign(costs, maximize)):
+        return pairs
     result = _solve_as_floats_would(costs, **({"maximize": True} if maximize else {}))
     if result.status == "infeasible":
         raise ValueError(f"cost matrix is infeasible: {result.message}")
@@ -100,12 +126,14 @@ def lapjv(
     cost: Any, extend_cost: bool = False, cost_limit: float = np.inf, return_cost: bool = True
 ) -> tuple[Any, ...]:
     """lap.lapjv: the total, each row's column and each column's row, with -1 for none."""
-    costs = np.asarray(cost, float)
+    costs = np.asarray(cost if type(cost) is np.ndarray else as_array(cost), float)
     if costs.ndim != 2:
         raise ValueError("2-dimensional array expected")
     limited = cost_limit < np.inf
     if costs.shape[0] != costs.shape[1] and not (extend_cost or limited):
         raise ValueError("Square cost array expected; pass extend_cost=True for another shape.")
+    if answer := native.partners(costs, cost_limit):
+        return answer if return_cost else answer[1:]
     options = {"unmatched_cost": cost_limit / 2} if limited else {"partial": True}
     result = _solve_as_floats_would(costs, **options)
     rows, cols = result.rows, result.cols

@@ -1,8 +1,9 @@
-"""Results, read from the daemon's binary form as they are asked for."""
+"""Results, read from their binary form as they are asked for."""
 
 import json
 import struct
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from numpy.typing import NDArray
 _HEADER = struct.Struct("<6sBBQdd6I")
 _STATUSES = ("optimal", "infeasible", "approximate")
 _FAILED, _HAS_DUALS, _EXACT = 3, 1, 2
+_SHOWN_PAIRS = 20
 
 
 class KmdError(Exception):
-    """The daemon refused a problem, or could not be reached. `code` is a word for the cause."""
+    """A problem was refused, or a daemon could not be reached. `code` is a word for the cause."""
 
     def __init__(self, code: str, message: str) -> None:
         super().__init__(code, message)
@@ -25,7 +27,13 @@ class KmdError(Exception):
 
 
 class Result:
-    """An answer. `status` is "optimal", "approximate", or "infeasible" with a `conflict`."""
+    """An answer. `status` is "optimal", "approximate", or "infeasible" with a `conflict`.
+
+    If the costs were a DataFrame, `row_names` and `col_names` are its index and its columns.
+    """
+
+    row_names: Any = None
+    col_names: Any = None
 
     def __init__(self, data: bytearray, start: int = 0) -> None:
         _, status, self._flags, self._size, total, objective, *counts = _HEADER.unpack_from(
@@ -39,6 +47,20 @@ class Result:
         self.objective: float | None = objective
         if self._flags & _EXACT or self.status == "infeasible":
             self.total, self.objective = self._details["total"], self._details["objective"]
+
+    def _named_as(self, costs: Any) -> "Result":
+        if type(costs) is not np.ndarray and hasattr(costs, "columns"):
+            self.row_names, self.col_names = getattr(costs, "index", None), costs.columns
+        return self
+
+    def __bytes__(self) -> bytes:
+        start = self._start - _HEADER.size
+        return bytes(self._data[start : start + self._size])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # One of a batch shares its memory with the rest.
+        names = {"row_names": self.row_names, "col_names": self.col_names}
+        return Result, (bytearray(bytes(self)),), names
 
     def _offset(self, section: int) -> int:
         pairs = self._counts[0]
@@ -68,6 +90,17 @@ class Result:
     def cols(self) -> NDArray[np.int64]:
         """The column of each pair."""
         return self.pairs[:, 1].copy()
+
+    @property
+    def named_pairs(self) -> list[tuple[Any, Any]]:
+        """The pairs by their labels, or by their numbers where there are none."""
+        rows, cols = _labels(self.row_names, self.rows), _labels(self.col_names, self.cols)
+        return list(zip(rows, cols, strict=True))
+
+    def to_frame(self) -> Any:
+        """The pairs as a pandas DataFrame, with the columns row, col and cost."""
+        frame = import_module("pandas").DataFrame(self.named_pairs, columns=["row", "col"])
+        return frame.assign(cost=self.costs)
 
     @property
     def costs(self) -> NDArray[Any]:
@@ -126,11 +159,44 @@ class Result:
 
     @property
     def stats(self) -> dict[str, Any]:
-        """The time, engine, kernel, threads and shards."""
+        """The time, the plan, the work done, and the kernel, threads and shards."""
         return dict(self._details["stats"])
 
     def __repr__(self) -> str:
         return f"<kmd.Result {self.status}, {self._counts[0]} pairs, total {self.total}>"
+
+    def __str__(self) -> str:
+        if self.status == "infeasible":
+            return f"Infeasible: {self.message}"
+        shown, count = slice(_SHOWN_PAIRS), self._counts[0]
+        columns = [
+            ["Row", *map(str, _labels(self.row_names, self.rows[shown]))],
+            ["Column", *map(str, _labels(self.col_names, self.cols[shown]))],
+            ["Cost", *map(_number, self.costs[shown].tolist())],
+        ]
+        row, col, cost = (max(map(len, column)) for column in columns)
+        lines = [f"{r:{row}}  {c:{col}}  {x:>{cost}}" for r, c, x in zip(*columns, strict=True)]
+        if count > _SHOWN_PAIRS:
+            lines.append(f"and {count - _SHOWN_PAIRS} more")
+        return "\n".join([*lines, f"Total: {_number(self.total)} ({self.status}, {count} pairs)"])
+
+
+def _number(value: float | None) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _labels(names: Any, numbers: NDArray[np.int64]) -> list[Any]:
+    if names is None:
+        return list(numbers.tolist())
+    return list(names[numbers]) if hasattr(names, "take") else [names[k] for k in numbers]
+
+
+def name_each(outcomes: list[Result | KmdError], problems: list[Any]) -> list[Result | KmdError]:
+    """Gives a batch's results the labels of their problems."""
+    for outcome, costs in zip(outcomes, problems, strict=True):
+        if isinstance(outcome, Result):
+            outcome._named_as(costs)
+    return outcomes
 
 
 def problem_id(result: Result) -> str:

@@ -1,0 +1,87 @@
+"""Solving in this process, through the library. It has the same methods as Client."""
+
+import weakref
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _encode, _inputs
+from ._library import native
+from ._live import Live
+from ._result import KmdError, Result, name_each, read_batch
+
+
+class Operand(NamedTuple):
+    """A matrix as the extension reads it. A dense one has no offsets or indices."""
+
+    values: NDArray[Any]
+    boolean: bool
+    shape: tuple[int, ...]
+    offsets: NDArray[np.int64] | None = None
+    indices: NDArray[np.int32] | None = None
+
+
+def _operand(costs: Any, forbidden: float) -> Operand:
+    if _inputs.is_sparse(costs):
+        offsets, indices, values = _inputs.entries(costs)
+        return Operand(values, False, costs.shape, offsets, indices)
+    array = _inputs.real_array(costs, forbidden)
+    if array.ndim != 2:
+        raise KmdError("bad_input", f"the array has {array.ndim} dimensions, but a matrix has 2")
+    try:
+        return Operand(_inputs.solver_type(array), array.dtype == bool, array.shape)
+    except OverflowError as error:
+        raise KmdError("bad_input", str(error)) from None
+
+
+def _posed(costs: Any, options: dict[str, Any]) -> tuple[Operand, str]:
+    query = _encode.query(_inputs.plain_options(options, costs)) if options else ""
+    return _operand(costs, _inputs.forbidden(options)), query
+
+
+class InProcess:
+    """The solver in the caller's own process."""
+
+    def solve(self, costs: Any, **options: Any) -> Result:
+        operand, query = _posed(costs, options)
+        return Result(native.solve((operand,), query))._named_as(costs)
+
+    def match(self, allowed: Any, **options: Any) -> Result:
+        return Result(native.match(*_posed(_inputs.allowed_pairs(allowed), options)))._named_as(
+            allowed
+        )
+
+    def solve_batch(self, problems: Iterable[Any], **options: Any) -> list[Result | KmdError]:
+        query, forbidden = _encode.query(_inputs.plain_options(options)), _inputs.forbidden(options)
+        operands: list[Operand | KmdError] = []
+        for costs in (problems := list(problems)):
+            try:
+                operands.append(_operand(costs, forbidden))
+            except KmdError as error:
+                operands.append(error)
+        if failure := native.check(query):
+            Result(failure)
+        sound = tuple(one for one in operands if isinstance(one, Operand))
+        results = iter(read_batch(native.solve(sound, query)) if sound else ())
+        outcomes = [next(results) if isinstance(one, Operand) else one for one in operands]
+        return name_each(outcomes, problems)
+
+    def live(self, costs: Any, **options: Any) -> Live:
+        problem = Live(self, Result(native.live_open(*_posed(costs, options))))
+        weakref.finalize(problem, self._drop, problem.id).atexit = False
+        return problem
+
+    def _edit(self, problem: str, body: bytes) -> bytearray:
+        if not native.loaded():
+            message = "a fork cannot edit its parent's live problem; use kmd.Client().live for that"
+            raise KmdError("not_found", message)
+        return native.live_edit(problem, body)
+
+    def _drop(self, problem: str) -> None:
+        native.live_close(problem)
+
+    def verify(self, costs: Any, result: bytes, options: dict[str, Any]) -> None:
+        if failure := native.verify(*_posed(costs, options), result):
+            Result(failure)

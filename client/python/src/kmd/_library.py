@@ -1,0 +1,29 @@
+"""The extension, or a stand-in that leaves everything to a daemon where it was not built."""
+
+import os
+import threading
+from types import SimpleNamespace
+from typing import TYPE_CHECKING
+
+__all__ = ["native"]
+
+if TYPE_CHECKING:
+    from . import _native as native
+else:
+    try:
+        from . import _native as native
+    except ImportError:
+        native = SimpleNamespace(
+            **dict.fromkeys(["configure", "loaded", "preferred"], lambda *_: False),
+            **dict.fromkeys(["assign", "partners"], lambda *_: None),
+            assign_all=lambda problems, _: [None] * len(problems),
+        )
+
+
+def _configure() -> None:
+    path = os.path.join(os.path.dirname(os.path.abspath(__file__)), "libkmd.so")
+    native.configure(path, threading.main_thread().ident or 0)
+
+
+_configure()
+os.register_at_fork(after_in_child=_configure)

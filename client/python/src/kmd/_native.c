@@ -1,0 +1,328 @@
+/* The bridge from Python to libkmd. It loads the library at the first solve, as Go's runtime does
+ * not survive a fork, and takes only arrays that are ready: _inprocess.py prepares the rest. */
+#define PY_SSIZE_T_CLEAN
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#include <Python.h>
+#include <dlfcn.h>
+#include <numpy/arrayobject.h>
+#include <pthread.h>
+
+#include "kmd.h"
+
+/* Under this many cells a solve takes less time than another thread would keep the GIL. */
+#define HELD_CELLS 2048
+
+#define FUNCTIONS(X) X(assign) X(check) X(solve) X(match) X(verify) X(live_open) X(live_edit) X(live_close) X(free)
+#define DECLARE(name) __typeof__(kmd_##name) *name;
+static struct { FUNCTIONS(DECLARE) } library;
+
+static enum { UNLOADED, LOADED, UNUSABLE } state;
+static PyObject *library_path;
+static unsigned long main_thread;
+
+static void note_fork(void) { state = UNUSABLE; }
+
+static int is_loaded(void) {
+    if (state == UNLOADED && library_path) {
+        void *handle = dlopen(PyBytes_AsString(library_path), RTLD_NOW | RTLD_LOCAL);
+        state = handle && pthread_atfork(NULL, NULL, note_fork) == 0 ? LOADED : UNUSABLE;
+#define FIND(name) if (state == LOADED && !(library.name = dlsym(handle, "kmd_" #name))) state = UNUSABLE;
+        FUNCTIONS(FIND)
+    }
+    return state == LOADED;
+}
+
+static int solves_here(void) {
+    const char *socket = getenv("KMD_SOCKET");
+    return !(socket && *socket) && is_loaded();
+}
+
+/* A call into the library, without the GIL. The main thread takes it back to run signal handlers. */
+typedef struct {
+    PyThreadState *thread;
+    kmd_stop stop;
+} call;
+
+static int handler_raised(void *context) {
+    call *c = context;
+    PyEval_RestoreThread(c->thread);
+    const int raised = PyErr_CheckSignals() < 0;
+    c->thread = PyEval_SaveThread();
+    return raised;
+}
+
+static void enter(call *c, int64_t cells) {
+    *c = (call){0};
+    if (cells >= HELD_CELLS) {
+        c->stop = (kmd_stop){PyThread_get_thread_ident() == main_thread ? handler_raised : NULL, c};
+        c->thread = PyEval_SaveThread();
+    }
+}
+
+/* Returns whether no signal handler has raised an exception. */
+static int leave(call *c) {
+    if (!c->thread) return 1;
+    PyEval_RestoreThread(c->thread);
+    return !PyErr_Occurred();
+}
+
+/* The type of an array that can be read in place, or -1. */
+static int type_of(PyObject *object, int dimensions) {
+    PyArrayObject *array = (PyArrayObject *)object;
+    if (!PyArray_CheckExact(object) || PyArray_NDIM(array) != dimensions || !PyArray_ISBEHAVED_RO(array)) return -1;
+    switch (PyArray_TYPE(array)) {
+    case NPY_DOUBLE: return KMD_FLOAT64;
+    case NPY_FLOAT: return KMD_FLOAT32;
+    case NPY_INT: return KMD_INT32;
+    case NPY_LONG: return sizeof(long) == 8 ? KMD_INT64 : KMD_INT32;
+    case NPY_LONGLONG: return KMD_INT64;
+    }
+    return -1;
+}
+
+static int read_dense(PyObject *object, kmd_matrix *m) {
+    PyArrayObject *array = (PyArrayObject *)object;
+    const int type = type_of(object, 2);
+    if (type < 0) return 0;
+    *m = (kmd_matrix){
+        .rows = PyArray_DIM(array, 0), .cols = PyArray_DIM(array, 1), .values = PyArray_DATA(array), .type = type,
+        .strided = !PyArray_IS_C_CONTIGUOUS(array), .row_step = PyArray_STRIDE(array, 0), .col_step = PyArray_STRIDE(array, 1),
+    };
+    return 1;
+}
+
+/* The data of a contiguous array of one dimension, of that type and length. */
+static void *vector(PyObject *object, int type, int64_t length) {
+    PyArrayObject *array = (PyArrayObject *)object;
+    const int fits = type >= 0 && type_of(object, 1) == type && PyArray_IS_C_CONTIGUOUS(array) && PyArray_DIM(array, 0) == length;
+    return fits ? PyArray_DATA(array) : NULL;
+}
+
+/* Reads one of _inprocess.py's Operands. */
+static int read_operand(PyObject *operand, kmd_matrix *m) {
+    PyObject *values, *offsets, *indices;
+    long long rows, cols;
+    int boolean;
+    if (!PyArg_ParseTuple(operand, "Op(LL)OO", &values, &boolean, &rows, &cols, &offsets, &indices)) return 0;
+    int sound = read_dense(values, m);
+    if (offsets != Py_None) {
+        const int64_t entries = PyObject_Length(values);
+        const int type = type_of(values, 1);
+        *m = (kmd_matrix){
+            .rows = rows, .cols = cols, .values = vector(values, type, entries), .type = type, .entries = entries,
+            .offsets = vector(offsets, KMD_INT64, rows + 1), .indices = vector(indices, KMD_INT32, entries),
+        };
+        sound = m->values && m->offsets && m->indices;
+    }
+    m->boolean = boolean;
+    if (!sound) PyErr_SetString(PyExc_ValueError, "the matrix's arrays do not fit its shape");
+    return sound;
+}
+
+static int64_t cells_of(const kmd_matrix *m) { return m->rows * m->cols + m->rows + m->cols; }
+
+/* Gives a job its room, and returns that as (rows, cols). */
+static PyObject *make_room(kmd_job *job) {
+    npy_intp pairs = job->costs.rows < job->costs.cols ? job->costs.rows : job->costs.cols;
+    PyObject *rows = PyArray_SimpleNew(1, &pairs, NPY_INT64), *cols = PyArray_SimpleNew(1, &pairs, NPY_INT64);
+    PyObject *both = rows && cols ? PyTuple_Pack(2, rows, cols) : NULL;
+    if (both) {
+        job->rows = PyArray_DATA((PyArrayObject *)rows);
+        job->cols = PyArray_DATA((PyArrayObject *)cols);
+    }
+    Py_XDECREF(rows);
+    Py_XDECREF(cols);
+    return both;
+}
+
+static int run_jobs(kmd_job *jobs, int64_t count, int64_t cells) {
+    call c;
+    enter(&c, cells);
+    library.assign(jobs, count, &c.stop);
+    return leave(&c);
+}
+
+static int takes(Py_ssize_t given, Py_ssize_t wanted) {
+    if (given != wanted) PyErr_Format(PyExc_TypeError, "this takes %zd arguments", wanted);
+    return given == wanted;
+}
+
+static PyObject *assign(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    kmd_job job = {0};
+    if (!takes(count, 2) || (job.maximize = PyObject_IsTrue(args[1])) < 0) return NULL;
+    if (!read_dense(args[0], &job.costs) || !solves_here()) Py_RETURN_NONE;
+    PyObject *pairs = make_room(&job);
+    if (!pairs) return NULL;
+    const int finished = run_jobs(&job, 1, cells_of(&job.costs));
+    if (finished && job.pairs >= 0) return pairs;
+    Py_DECREF(pairs);
+    return finished ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *assign_all(PyObject *module, PyObject *args) {
+    PyObject *problems;
+    int maximize;
+    if (!PyArg_ParseTuple(args, "O!p", &PyTuple_Type, &problems, &maximize)) return NULL;
+    const Py_ssize_t count = PyTuple_Size(problems);
+    const int here = solves_here();
+    kmd_job *jobs = PyMem_Calloc(count + 1, sizeof *jobs);
+    PyObject *answers = jobs ? PyList_New(count) : PyErr_NoMemory();
+    int64_t cells = 0;
+    for (Py_ssize_t k = 0; k < count && answers; k++) {
+        const int ready = here && read_dense(PyTuple_GetItem(problems, k), &jobs[k].costs);
+        PyObject *answer = ready ? make_room(&jobs[k]) : Py_NewRef(Py_None);
+        jobs[k].maximize = maximize;
+        cells += cells_of(&jobs[k].costs);
+        if (!answer || PyList_SetItem(answers, k, answer) < 0) Py_CLEAR(answers);
+    }
+    if (answers && here && !run_jobs(jobs, count, cells)) Py_CLEAR(answers);
+    for (Py_ssize_t k = 0; k < count && answers; k++) {
+        if (jobs[k].pairs < 0) PyList_SetItem(answers, k, Py_NewRef(Py_None));
+    }
+    PyMem_Free(jobs);
+    return answers;
+}
+
+static double cell(const kmd_matrix *m, int64_t row, int64_t col) {
+    return *(const double *)((const char *)m->values + row * m->row_step + col * m->col_step);
+}
+
+/* lap's form of a job's pairs, or None if a pair at just the limit is left out, which lap keeps. */
+static PyObject *as_partners(const kmd_job *job) {
+    const kmd_matrix *m = &job->costs;
+    npy_intp rows = m->rows, cols = m->cols;
+    PyObject *x = PyArray_SimpleNew(1, &rows, NPY_INT32), *y = PyArray_SimpleNew(1, &cols, NPY_INT32), *answer = NULL;
+    if (x && y) {
+        int32_t *col_of = memset(PyArray_DATA((PyArrayObject *)x), -1, 4 * rows), *row_of = memset(PyArray_DATA((PyArrayObject *)y), -1, 4 * cols);
+        double total = 0;
+        for (int64_t k = 0; k < job->pairs; k++) {
+            col_of[job->rows[k]] = (int32_t)job->cols[k];
+            row_of[job->cols[k]] = (int32_t)job->rows[k];
+            total += cell(m, job->rows[k], job->cols[k]);
+        }
+        int left_out = 0;
+        for (int64_t row = 0; row < rows && job->limited; row++) {
+            for (int64_t col = 0; col < cols && col_of[row] < 0; col++) left_out |= row_of[col] < 0 && cell(m, row, col) <= job->limit;
+        }
+        answer = left_out ? Py_NewRef(Py_None) : Py_BuildValue("dOO", total, x, y);
+    }
+    Py_XDECREF(x);
+    Py_XDECREF(y);
+    return answer;
+}
+
+static PyObject *partners(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    kmd_job job = {0};
+    if (!takes(count, 2) || ((job.limit = PyFloat_AsDouble(args[1])) == -1 && PyErr_Occurred())) return NULL;
+    if (!read_dense(args[0], &job.costs) || job.costs.type != KMD_FLOAT64 || !solves_here()) Py_RETURN_NONE;
+    job.limited = job.limit < Py_HUGE_VAL;
+    if (!(job.rows = PyMem_Malloc(16 * job.costs.rows))) return PyErr_NoMemory();
+    job.cols = job.rows + job.costs.rows;
+    PyObject *answer = !run_jobs(&job, 1, cells_of(&job.costs)) ? NULL : job.pairs < 0 ? Py_NewRef(Py_None) : as_partners(&job);
+    PyMem_Free(job.rows);
+    return answer;
+}
+
+/* Ends a call, and returns its results as a bytearray, or None if there are none. */
+static PyObject *take_results(call *c, kmd_result *first, int64_t count) {
+    uint64_t size = 0;
+    for (int64_t k = 0; k < count && first; k++) size += ((kmd_result *)((char *)first + size))->size;
+    PyObject *bytes = !leave(c) ? NULL : first ? PyByteArray_FromStringAndSize((char *)first, size) : Py_NewRef(Py_None);
+    library.free(first);
+    return bytes;
+}
+
+static int require_library(void) {
+    if (!is_loaded()) PyErr_SetString(PyExc_RuntimeError, "kmd's library cannot be used in this process");
+    return state == LOADED;
+}
+
+static PyObject *check(PyObject *module, PyObject *args) {
+    const char *options;
+    call c = {0};
+    if (!PyArg_ParseTuple(args, "s", &options) || !require_library()) return NULL;
+    return take_results(&c, library.check(options), 1);
+}
+
+static PyObject *solve(PyObject *module, PyObject *args) {
+    PyObject *operands, *results = NULL;
+    const char *options;
+    if (!PyArg_ParseTuple(args, "O!s", &PyTuple_Type, &operands, &options) || !require_library()) return NULL;
+    const Py_ssize_t count = PyTuple_Size(operands);
+    kmd_matrix *costs = PyMem_Calloc(count + 1, sizeof *costs);
+    if (!costs) return PyErr_NoMemory();
+    Py_ssize_t read = 0;
+    while (read < count && read_operand(PyTuple_GetItem(operands, read), &costs[read])) read++;
+    if (read == count) {
+        call c;
+        enter(&c, HELD_CELLS);
+        results = take_results(&c, library.solve(costs, count, options, &c.stop), count);
+    }
+    PyMem_Free(costs);
+    return results;
+}
+
+static PyObject *with_matrix(PyObject *args, __typeof__(kmd_match) *const *function) {
+    kmd_matrix m;
+    const char *options;
+    call c;
+    if (!PyArg_ParseTuple(args, "O&s", read_operand, &m, &options) || !require_library()) return NULL;
+    enter(&c, HELD_CELLS);
+    return take_results(&c, (*function)(&m, options, &c.stop), 1);
+}
+
+static PyObject *match(PyObject *module, PyObject *args) { return with_matrix(args, &library.match); }
+
+static PyObject *live_open(PyObject *module, PyObject *args) { return with_matrix(args, &library.live_open); }
+
+static PyObject *verify(PyObject *module, PyObject *args) {
+    kmd_matrix m;
+    const char *options, *result;
+    Py_ssize_t size;
+    call c;
+    if (!PyArg_ParseTuple(args, "O&sy#", read_operand, &m, &options, &result, &size) || !require_library()) return NULL;
+    enter(&c, HELD_CELLS);
+    return take_results(&c, library.verify(&m, options, (const kmd_result *)result, size, &c.stop), 1);
+}
+
+static PyObject *live_edit(PyObject *module, PyObject *args) {
+    const char *id, *edits;
+    call c;
+    if (!PyArg_ParseTuple(args, "sy", &id, &edits) || !require_library()) return NULL;
+    enter(&c, HELD_CELLS);
+    return take_results(&c, library.live_edit(id, edits, &c.stop), 1);
+}
+
+static PyObject *live_close(PyObject *module, PyObject *args) {
+    const char *id;
+    if (!PyArg_ParseTuple(args, "s", &id)) return NULL;
+    if (state == LOADED) library.live_close(id);
+    Py_RETURN_NONE;
+}
+
+static PyObject *configure(PyObject *module, PyObject *args) {
+    Py_CLEAR(library_path);
+    if (!PyArg_ParseTuple(args, "O&k", PyUnicode_FSConverter, &library_path, &main_thread)) return NULL;
+    Py_RETURN_NONE;
+}
+
+static PyObject *loaded(PyObject *module, PyObject *unused) { return PyBool_FromLong(is_loaded()); }
+
+static PyObject *preferred(PyObject *module, PyObject *unused) { return PyBool_FromLong(solves_here()); }
+
+/* _native.pyi says what each takes and gives. */
+#define METHOD(name, convention) {#name, (PyCFunction)(void (*)(void))name, convention, NULL}
+static PyMethodDef methods[] = {
+    METHOD(configure, METH_VARARGS), METHOD(loaded, METH_NOARGS),      METHOD(preferred, METH_NOARGS),
+    METHOD(assign, METH_FASTCALL),   METHOD(assign_all, METH_VARARGS), METHOD(partners, METH_FASTCALL),
+    METHOD(solve, METH_VARARGS),     METHOD(match, METH_VARARGS),      METHOD(verify, METH_VARARGS),
+    METHOD(live_open, METH_VARARGS), METHOD(live_edit, METH_VARARGS),  METHOD(live_close, METH_VARARGS),
+    METHOD(check, METH_VARARGS),     {0},
+};
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "kmd._native", .m_size = -1, .m_methods = methods};
+
+PyMODINIT_FUNC PyInit__native(void) {
+    import_array();
+    return PyModule_Create(&definition);
+}

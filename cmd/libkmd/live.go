@@ -1,0 +1,67 @@
+package main
+
+// #include "kmd.h"
+import "C"
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// liveProblem takes one edit at a time.
+type liveProblem struct {
+	turn     sync.Mutex
+	live     *assign.Live
+	maximize bool
+	// work is about the number of costs that it holds.
+	work atomic.Int64
+}
+
+// liveProblems holds them by id.
+var liveProblems sync.Map
+
+func openLive(ctx context.Context, _ *worker, m matrix.Matrix, options assign.Options) (wire.Answer, error) {
+	live, err := assign.NewLive(ctx, m, options)
+	if err != nil {
+		return wire.Answer{}, err
+	}
+	id, p := strings.ToLower(rand.Text()), &liveProblem{live: live, maximize: options.Maximize}
+	liveProblems.Store(id, p)
+	return p.answer(id), nil
+}
+
+func (p *liveProblem) answer(id string) wire.Answer {
+	p.work.Store(int64(p.live.Bytes() / 8))
+	return wire.Answer{ID: id, Result: p.live.Result()}
+}
+
+func editLive(id string, body []byte, stop *C.kmd_stop) (binary []byte) {
+	found, _ := liveProblems.Load(id)
+	p, known := found.(*liveProblem)
+	if !known {
+		return failure(&wire.Error{Code: "not_found", Message: fmt.Sprintf("there is no live problem %.40q: it is unknown, or was closed and has expired", id)})
+	}
+	// An edit is about one search, which reads a small part of the costs.
+	const readShare = 16
+	share(stop, 1, int(p.work.Load())/readShare+len(body), func(ctx context.Context, w *worker, _, _ int) {
+		binary = encode(func() (wire.Answer, error) {
+			edits, err := w.decoder.Edits(body, p.maximize)
+			if err != nil {
+				return wire.Answer{}, err
+			}
+			p.turn.Lock()
+			defer p.turn.Unlock()
+			_, err = p.live.Apply(ctx, edits...)
+			return p.answer(id), err
+		})
+	})
+	return binary
+}

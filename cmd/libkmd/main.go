@@ -1,0 +1,105 @@
+// Command libkmd is the solver as a C library, for -buildmode=c-shared. kmd.h documents it.
+// This file has the entry points; the others do their work.
+package main
+
+/*
+#include <stdlib.h>
+#include "kmd.h"
+
+// cgo has no const, and the prototypes that it writes must agree with the header's.
+typedef const kmd_matrix matrix_in;
+typedef const kmd_result result_in;
+typedef const kmd_stop stop_in;
+typedef const char text_in;
+*/
+import "C"
+
+import (
+	"context"
+	"errors"
+	"unsafe"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/proof"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+func main() {}
+
+//export kmd_assign
+func kmd_assign(first *C.kmd_job, count C.int64_t, stop *C.stop_in) {
+	jobs, work := unsafe.Slice(first, max(0, count)), 0
+	for k := range jobs {
+		work += workOf(&jobs[k].costs)
+	}
+	if len(jobs) == 1 && work <= briefWork {
+		// Most calls are these, and the closures below would be allocated.
+		w := takeWorker()
+		w.assign(context.Background(), first, 0)
+		w.release()
+		return
+	}
+	share(stop, len(jobs), work, func(ctx context.Context, w *worker, k, threads int) { w.assign(ctx, &jobs[k], threads) })
+}
+
+//export kmd_solve
+func kmd_solve(first *C.matrix_in, count C.int64_t, options *C.text_in, stop *C.stop_in) *C.kmd_result {
+	return answerEach(unsafe.Slice(first, max(0, count)), options, stop, func(ctx context.Context, w *worker, m matrix.Matrix, o assign.Options) (a wire.Answer, err error) {
+		a.Result, err = w.solver.Solve(ctx, m, o)
+		return a, err
+	})
+}
+
+//export kmd_match
+func kmd_match(allowed *C.matrix_in, options *C.text_in, stop *C.stop_in) *C.kmd_result {
+	return answerEach(unsafe.Slice(allowed, 1), options, stop, func(ctx context.Context, w *worker, m matrix.Matrix, o assign.Options) (a wire.Answer, err error) {
+		a.Result, err = w.solver.Match(ctx, m, o)
+		return a, err
+	})
+}
+
+//export kmd_check
+func kmd_check(options *C.text_in) *C.kmd_result {
+	if _, err := parseOptions(C.GoString(options)); err != nil {
+		return export(failure(err))
+	}
+	return nil
+}
+
+//export kmd_verify
+func kmd_verify(costs *C.matrix_in, options *C.text_in, result *C.result_in, size C.int64_t, stop *C.stop_in) *C.kmd_result {
+	verdict := answerEach(unsafe.Slice(costs, 1), options, stop, func(ctx context.Context, _ *worker, m matrix.Matrix, o assign.Options) (wire.Answer, error) {
+		claim, _, err := wire.DecodeBinary(unsafe.Slice((*byte)(unsafe.Pointer(result)), max(0, size)))
+		if err == nil && claim.Error != nil {
+			err = claim.Error
+		} else if err == nil {
+			_, err = proof.Check(ctx, m, claim.Result, o)
+		}
+		if err != nil && !errors.Is(err, context.DeadlineExceeded) {
+			err = &wire.Error{Code: "not_verified", Message: "not verified: " + err.Error()}
+		}
+		return wire.Answer{Result: new(assign.Result)}, err
+	})
+	if verdict.status != C.KMD_FAILED {
+		kmd_free(verdict)
+		return nil
+	}
+	return verdict
+}
+
+//export kmd_live_open
+func kmd_live_open(costs *C.matrix_in, options *C.text_in, stop *C.stop_in) *C.kmd_result {
+	return answerEach(unsafe.Slice(costs, 1), options, stop, openLive)
+}
+
+//export kmd_live_edit
+func kmd_live_edit(id, edits *C.text_in, stop *C.stop_in) *C.kmd_result {
+	return export(editLive(C.GoString(id), []byte(C.GoString(edits)), stop))
+}
+
+//export kmd_live_close
+func kmd_live_close(id *C.text_in) { liveProblems.Delete(C.GoString(id)) }
+
+//export kmd_free
+func kmd_free(result *C.kmd_result) { C.free(unsafe.Pointer(result)) }
