@@ -93,7 +93,10 @@ func (s *Solver) forget() {
 }
 
 func (s *Solver) takeStats() {
-	name, known := s.planNames[s.ran]
+	name, known := s.ran[0].String(), s.ran[1] == plan.None
+	if !known {
+		name, known = s.planNames[s.ran]
+	}
 	if !known {
 		if s.planNames == nil {
 			s.planNames = map[plan.Methods]string{}

@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
+from harness import DATA
+
 Family = Callable[[np.random.Generator, int], Any]
 
 

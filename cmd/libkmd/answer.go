@@ -92,7 +92,9 @@ func failure(err error) []byte {
 
 // assign does a job of kmd_assign.
 func (w *worker) assign(ctx context.Context, job *C.kmd_job, threads int) {
-	job.pairs = -1
+	if job.pairs >= 0 {
+		return
+	}
 	m, err := w.view(&job.costs)
 	if err != nil {
 		return

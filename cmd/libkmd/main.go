@@ -27,8 +27,10 @@ import (
 
 func main() {}
 
-//export kmd_assign
-func kmd_assign(first *C.kmd_job, count C.int64_t, stop *C.stop_in) {
+// assignInGo does the jobs that assign.c has left with -1 pairs.
+//
+//export assignInGo
+func assignInGo(first *C.kmd_job, count C.int64_t, stop *C.stop_in) {
 	jobs, work := unsafe.Slice(first, max(0, count)), 0
 	for k := range jobs {
 		work += workOf(&jobs[k].costs)

@@ -19,8 +19,9 @@ import (
 )
 
 const (
-	// Up to briefWork cells a call ends within a few milliseconds, so it is not worth watching.
-	briefWork = 1 << 18
+	// Up to briefWork cells a call ends within a few milliseconds, so it is not worth watching. Nor
+	// is a batch of briefJobs times that.
+	briefWork, briefJobs = 1 << 18, 8
 	// sharedWork is the least in a batch that repays waking another thread.
 	sharedWork = 1 << 14
 	stopPoll   = 20 * time.Millisecond
@@ -49,15 +50,21 @@ func share(stop *C.kmd_stop, count, work int, job func(ctx context.Context, w *w
 		cpus := runtime.GOMAXPROCS(0)
 		helpers, threads = min(count, cpus)-1, max(1, cpus/count)
 	}
-	watch(stop, work > briefWork, func(ctx context.Context) {
+	// Jobs are taken a run at a time, so that two threads seldom write to one cache line.
+	run := max(1, min(count/(8*(helpers+1)), count*sharedWork/max(1, work)))
+	watch(stop, work > briefWork*min(count, briefJobs), func(ctx context.Context) {
 		var next, done atomic.Int64
 		finished := make(chan struct{})
 		// The caller waits for the jobs and not for the helpers, which may wake after the last.
 		help := func() {
 			w := takeWorker()
 			defer w.release()
-			for k := int(next.Add(1)) - 1; k < count; k = int(next.Add(1)) - 1 {
-				if job(ctx, w, k, threads); int(done.Add(1)) == count {
+			for from := int(next.Add(int64(run))) - run; from < count; from = int(next.Add(int64(run))) - run {
+				to := min(from+run, count)
+				for k := from; k < to; k++ {
+					job(ctx, w, k, threads)
+				}
+				if int(done.Add(int64(to-from))) == count {
 					close(finished)
 				}
 			}

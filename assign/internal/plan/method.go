@@ -35,13 +35,13 @@ const (
 	Live
 )
 
-// String is the method's name in stats and in the manual.
-func (m Method) String() string {
-	return [...]string{
-		"", "thin", "fillers", "cap", "band", "parts", "repeats", "flip", "copy", "feasibility", "sample",
-		"small", "scan", "monge", "rounds", "groups", "auction", "search", "matching", "live",
-	}[m]
+var names = [...]string{
+	"", "thin", "fillers", "cap", "band", "parts", "repeats", "flip", "copy", "feasibility", "sample",
+	"small", "scan", "monge", "rounds", "groups", "auction", "search", "matching", "live",
 }
+
+// String is the method's name in stats and in the manual.
+func (m Method) String() string { return names[m] }
 
 // IsEngine reports whether the method finds pairs itself.
 func (m Method) IsEngine() bool { return m >= Small }
@@ -59,7 +59,9 @@ func (l *Methods) Add(methods ...Method) {
 // Engine is the last engine in the list, or None.
 func (l *Methods) Engine() (last Method) {
 	for _, m := range l {
-		if m.IsEngine() {
+		if m == None {
+			break
+		} else if m.IsEngine() {
 			last = m
 		}
 	}
@@ -79,11 +81,11 @@ func (l Methods) WithEngine(name Method) Methods {
 
 // String lists the names, with commas.
 func (l Methods) String() string {
-	var names []string
+	var words []string
 	for _, m := range l {
 		if m != None {
-			names = append(names, m.String())
+			words = append(words, m.String())
 		}
 	}
-	return strings.Join(names, ", ")
+	return strings.Join(words, ", ")
 }

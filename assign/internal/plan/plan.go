@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/shard"
 )
 
@@ -32,6 +33,8 @@ const (
 	// costs. Up to tinyCells that is the fastest way whatever the costs, and past it the searches get
 	// smallPasses. The uniform, lowrank and geometric families set them.
 	smallCells, tinyCells, smallPasses = 400_000, 1 << 14, 12
+	// A glance takes about as long as the facts would.
+	glancePasses, glanceScans = 2, 128
 	// A larger one with plateaus is searched where it lies, for scanPasses, or wideScans rows.
 	scanPasses, wideScans = 8, 16_000
 
@@ -66,6 +69,16 @@ const (
 	// With limits, searches alone are the fastest up to searchedEntries. Only they take over mostUnits.
 	searchedEntries, mostUnits = 1 << 10, 1 << 30
 )
+
+// Glance is the budget that Small gets before any facts are found, as that takes longer than an easy
+// small solve. It is 0 for a problem that Small does not take.
+func Glance[W number.Number](p *costs.Problem[W]) (scans int) {
+	rows, cols := p.Shape()
+	if !number.IsFloat[W]() || p.Sign == 0 || p.Matrix.IsSparse() || !p.OneToOne() || p.Shards > 1 || rows*cols == 0 || rows*cols > smallCells {
+		return 0
+	}
+	return max(glancePasses*rows, glanceScans)
+}
 
 // Choose makes the plan.
 func Choose(f *costs.Facts) (p Plan) {

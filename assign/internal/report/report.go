@@ -116,6 +116,9 @@ func (b *builder[W]) conflict() {
 	b.Conflict = c
 }
 
+// Up to fewPairs, sorting by insertion beats counting the rows of a tall matrix.
+const fewPairs = 32
+
 // sortPairs returns the pairs by the matrix's rows and then its columns.
 func (b *builder[W]) sortPairs() []answer.Pair[W] {
 	pairs, sorted := b.answer.Pairs, true
@@ -126,6 +129,15 @@ func (b *builder[W]) sortPairs() []answer.Pair[W] {
 		sorted = sorted && (k == 0 || pairs[k-1].Row < pairs[k].Row)
 	}
 	if sorted {
+		return pairs
+	}
+	if len(pairs) <= fewPairs && b.terms.OneToOne {
+		for k, pair := range pairs {
+			for ; k > 0 && pairs[k-1].Row > pair.Row; k-- {
+				pairs[k] = pairs[k-1]
+			}
+			pairs[k] = pair
+		}
 		return pairs
 	}
 	// A counting sort, which leaves next[row] at the row's end.
@@ -149,20 +161,36 @@ func (b *builder[W]) sortPairs() []answer.Pair[W] {
 	return into
 }
 
+// appendRun appends the numbers from up to to. It copies small ones, which is much faster than counting.
+func appendRun(list []int, from, to int) []int {
+	if to <= len(firstNumbers) {
+		return append(list, firstNumbers[from:to]...)
+	}
+	for ; from < to; from++ {
+		list = append(list, from)
+	}
+	return list
+}
+
+var firstNumbers = func() (numbers [1024]int) {
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
+}()
+
 func (b *builder[W]) pairs() error {
 	found, sign, size := b.sortPairs(), b.terms.Sign, b.terms.Size
 	used, pairs, paid := slab.Fill(b.colUsed, size[costs.ColSide], false), slab.Resize(b.Pairs, len(found)), slab.Resize(b.Costs, len(found))
 	rows, cols, next := b.Unmatched[costs.RowSide][:0], b.Unmatched[costs.ColSide][:0], 0
 	for k := range found {
 		p := &found[k]
-		for ; next < int(p.Row); next++ {
-			rows = append(rows, next)
+		if next < int(p.Row) {
+			rows = appendRun(rows, next, int(p.Row))
 		}
 		pairs[k][0], pairs[k][1], used[p.Col], next = int(p.Row), int(p.Col), true, int(p.Row)+1
 	}
-	for ; next < size[costs.RowSide]; next++ {
-		rows = append(rows, next)
-	}
+	rows = appendRun(rows, next, size[costs.RowSide])
 	for col := 0; col < len(used) && (len(found) < len(used) || !b.terms.OneToOne); col++ {
 		if !used[col] {
 			cols = append(cols, col)

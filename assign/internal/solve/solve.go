@@ -52,8 +52,9 @@ type stage[W number.Number] struct {
 	plan    plan.Plan
 	answer  answer.Answer[W]
 	// first holds the prices that have been handed on, and is empty if none have.
-	first []W
-	inner *stage[W]
+	first   []W
+	inner   *stage[W]
+	glanced bool
 
 	copier     costs.Copier
 	transposer costs.Transposer
@@ -81,6 +82,9 @@ func (s *stage[W]) solve(p *costs.Problem[W]) answer.Outcome {
 	s.answer.Reset()
 	outcome := s.count()
 	if outcome == answer.Declined {
+		outcome = s.glance()
+	}
+	if outcome == answer.Declined {
 		outcome = s.followPlan()
 	}
 	if outcome == answer.Declined {
@@ -98,6 +102,22 @@ func (s *stage[W]) solveInner(p costs.Problem[W]) (*answer.Answer[W], answer.Out
 		s.inner = &stage[W]{Solver: s.Solver}
 	}
 	return &s.inner.answer, s.inner.solve(&p)
+}
+
+// glance starts a small problem without a plan. If that turns out to be needed, its Small resumes.
+func (s *stage[W]) glance() answer.Outcome {
+	p, scans := &s.problem, plan.Glance(&s.problem)
+	if s.glanced = scans > 0 && s.Override == nil; !s.glanced {
+		return answer.Declined
+	}
+	if !s.surveyor.Survey(p, s.machine) {
+		return answer.Unfit
+	}
+	outcome := s.small.Solve(p, s.machine, scans, &s.answer)
+	if outcome == answer.Solved {
+		s.Ran.Add(plan.Small)
+	}
+	return outcome
 }
 
 func (s *stage[W]) followPlan() answer.Outcome {
@@ -145,6 +165,8 @@ func (s *stage[W]) try(method, next plan.Method) answer.Outcome {
 		first = nil
 	}
 	switch {
+	case method == plan.Small && s.glanced:
+		return s.small.Resume(p, m, s.plan.SmallScans, out)
 	case method == plan.Small && !s.surveyor.Survey(p, m):
 		return answer.Unfit
 	case method == plan.Small:

@@ -3,6 +3,7 @@ import subprocess
 import pytest
 
 import kmd
+import kmd._daemon
 
 
 @pytest.fixture

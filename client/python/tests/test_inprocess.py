@@ -23,7 +23,7 @@ def no_socket(monkeypatch):
 
 
 def run(script):
-    command = [sys.executable, "-c", "import kmd, os, signal, numpy as np\n" + script]
+    command = [sys.executable, "-c", "import kmd, os, signal, sys, numpy as np\n" + script]
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
@@ -34,8 +34,8 @@ def is_best(costs, pairs, maximize=False):
 
 def test_the_library_loads_at_the_first_solve_and_no_daemon_starts():
     ran = run("""loaded = lambda: "libkmd" in open("/proc/self/maps").read()
-print(loaded(), kmd.solve([[1]]).total, loaded(), kmd._daemon._process)""")
-    assert ran.stdout == "False 1.0 True None\n", ran.stderr
+print(loaded(), kmd.solve([[1]]).total, loaded(), "kmd._daemon" in sys.modules)""")
+    assert ran.stdout == "False 1.0 True False\n", ran.stderr
 
 
 def test_a_socket_that_is_set_is_used(monkeypatch, tmp_path):
@@ -163,3 +163,17 @@ def test_threads_share_a_live_problem():
     for thread in threads:
         thread.join()
     assert problem.set_cost(0, 0, 0).total == 20
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+def test_the_smallest_problems(dtype):
+    for _ in range(3000):
+        costs = rng.integers(-3, rng.choice([3, 99]), rng.integers(1, 7, 2)).astype(dtype)
+        costs, maximize = costs[:: rng.choice([1, -1])], bool(rng.integers(2))
+        assert is_best(costs, kmd.linear_sum_assignment(costs, maximize), maximize)
+        total, x, _ = kmd.lapjv(costs, True, 1.5)
+        best = kmd.solve(costs, unmatched_cost=0.75)
+        assert total - 1.5 * sum(x >= 0) == best.total - 1.5 * len(best.pairs)
+    for wrong in (np.nan, -np.inf):
+        with pytest.raises(ValueError, match="invalid numeric entries"):
+            kmd.linear_sum_assignment(np.array([[0, 1], [wrong, 0]], dtype))

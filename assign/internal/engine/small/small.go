@@ -26,8 +26,11 @@ type Engine[W number.Number] struct {
 	kernel.Packed
 	colOfRow   []int32
 	rows, cols int
-	waiting    []int32
-	gathered   []float64
+	// waiting lists the rows that need a search, of which the first are placed.
+	waiting             []int32
+	placed              int
+	packed              bool
+	gathered, freeRanks []float64
 }
 
 // Solve matches every row of a surveyed problem. It declines if that cannot be done, or would take
@@ -35,11 +38,16 @@ type Engine[W number.Number] struct {
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, scans int, out *answer.Answer[W]) answer.Outcome {
 	e.rows, e.cols = p.Shape()
 	// Capping the costs at the exit's turns "any number of pairs" into "all of them".
-	if !e.pack(p.View, float64(p.Sign), float64(p.Exit), m.Kernel) {
-		return answer.Declined
+	if e.packed = e.pack(p.View, float64(p.Sign), float64(p.Exit), m.Kernel); e.packed {
+		m.Read(2*e.rows, e.cols)
+		e.matchGreedily(m.Kernel)
 	}
-	m.Read(2*e.rows, e.cols)
-	if e.matchGreedily(m.Kernel); !e.placeWaiting(m, scans) {
+	return e.Resume(p, m, scans, out)
+}
+
+// Resume goes on with the problem that Solve last declined, under a new budget.
+func (e *Engine[W]) Resume(p *costs.Problem[W], m *machine.Machine, scans int, out *answer.Answer[W]) answer.Outcome {
+	if !e.packed || !e.placeWaiting(m, scans) {
 		return answer.Declined
 	}
 	for row, col := range e.colOfRow {
@@ -60,13 +68,15 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, scans int, ou
 }
 
 func (e *Engine[W]) placeWaiting(m *machine.Machine, scans int) bool {
-	scanned := 0
-	for done, row := range e.waiting {
+	for scanned := 0; e.placed < len(e.waiting); e.placed++ {
+		if plan.OverBudget(scanned, scans, e.placed, len(e.waiting)) {
+			return false
+		}
+		row := e.waiting[e.placed]
 		steps := m.Kernel.Search(&e.Packed, int(row), e.rows)
 		m.Work.Searches++
 		m.Read(len(steps), e.cols)
-		scanned += len(steps)
-		if math.IsInf(steps[len(steps)-1].Distance, 1) || plan.OverBudget(scanned, scans, done, len(e.waiting)) {
+		if scanned += len(steps); math.IsInf(steps[len(steps)-1].Distance, 1) {
 			return false
 		}
 		e.augment(row, steps)
@@ -115,10 +125,12 @@ func (e *Engine[W]) lines(view costs.View) matrix.Values {
 }
 
 func (e *Engine[W]) matchGreedily(table *kernel.Table) {
-	for col := range e.RowOfCol {
-		e.RowOfCol[col], e.Rank[col] = lists.Free, kernel.Rank(col, false)
+	for col := len(e.freeRanks); col < e.Stride; col++ {
+		e.freeRanks = append(e.freeRanks, kernel.Rank(col, false))
 	}
-	e.waiting = e.waiting[:0]
+	copy(e.Rank, e.freeRanks)
+	slab.Fill(e.RowOfCol, e.Stride, lists.Free)
+	e.waiting, e.placed = e.waiting[:0], 0
 	for row := range int32(e.rows) {
 		if best := table.Search(&e.Packed, int(row), 1)[0]; best.Distance < math.Inf(1) && e.RowOfCol[best.Col] < 0 {
 			e.colOfRow[row], e.RowOfCol[best.Col], e.Rank[best.Col] = int32(best.Col), row, kernel.Rank(int(best.Col), true)

@@ -4,7 +4,8 @@ The functions solve in this process, or in the daemon at KMD_SOCKET if that is s
 safe with threads and fork.
 """
 
-from ._client import Client
+from typing import TYPE_CHECKING, Any
+
 from ._dropins import (
     lapjv,
     linear_sum_assignment,
@@ -15,6 +16,9 @@ from ._dropins import (
 from ._functions import live, match, solve, solve_batch, verify
 from ._live import Live
 from ._result import KmdError, Result
+
+if TYPE_CHECKING:
+    from ._client import Client
 
 __all__ = [
     "Client",
@@ -32,3 +36,16 @@ __all__ = [
     "solve_batch",
     "verify",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Most programs never reach a daemon, and its client is the larger part of the time to import.
+    if name != "Client":
+        raise AttributeError(f"module 'kmd' has no attribute {name!r}")
+    from ._client import Client
+
+    return Client
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,7 +1,6 @@
 """The private daemon, which serves this process and its forks and ends with them."""
 
 import atexit
-import contextlib
 import os
 import shutil
 import socket
@@ -10,6 +9,7 @@ import tempfile
 import threading
 import time
 
+from ._program import find_program
 from ._result import KmdError
 
 _START_SECONDS = 30
@@ -52,19 +52,6 @@ def private_socket(failed: bool = False) -> str:
         if _process is None or (failed and not _listening(_socket)):
             _start()
         return _socket
-
-
-def find_program() -> str:
-    """The kmd that was installed with this package, or else the one on PATH."""
-    from importlib import metadata  # it is slow to import
-
-    with contextlib.suppress(metadata.PackageNotFoundError):
-        for file in metadata.files("kmd") or ():
-            if file.name == "kmd" and os.access(path := str(file.locate()), os.X_OK):
-                return path
-    if program := shutil.which("kmd"):
-        return os.path.abspath(program)
-    raise KmdError("no_daemon", "put the kmd program on PATH, or set KMD_SOCKET to a daemon's")
 
 
 def _start() -> None:

@@ -1,24 +1,30 @@
 """The package's functions, which solve in this process where they can, and else in a daemon."""
 
-import subprocess
-import tempfile
 from collections.abc import Iterable
-from pathlib import Path
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
-from . import _encode, _inputs
-from ._client import Client
-from ._daemon import find_program
+from . import _inputs
 from ._inprocess import InProcess
 from ._library import native
 from ._live import Live
 from ._result import KmdError, Result
 
-_in_process, _through_daemon = InProcess(), Client()
+if TYPE_CHECKING:
+    from ._client import Client
+
+_in_process = InProcess()
 
 
-def _solver() -> InProcess | Client:
-    return _in_process if native.preferred() else _through_daemon
+@cache
+def _default_client() -> "Client":
+    from ._client import Client
+
+    return Client()
+
+
+def _solver() -> "InProcess | Client":
+    return _in_process if native.preferred() else _default_client()
 
 
 def solve(costs: Any, **options: Any) -> Result:
@@ -56,16 +62,7 @@ def verify(costs: Any, result: Result, **options: Any) -> bool:
     if native.loaded():
         _in_process.verify(costs, bytes(result), options)
     else:
-        _verify_by_program(costs, bytes(result), options)
+        from ._program import verify_by_program
+
+        verify_by_program(costs, bytes(result), options)
     return True
-
-
-def _verify_by_program(costs: Any, result: bytes, options: dict[str, Any]) -> None:
-    members = _encode.members(costs, _inputs.forbidden(options))
-    with tempfile.TemporaryDirectory() as folder:
-        problem = Path(folder, "problem.json")
-        problem.write_bytes(_encode.to_json(members | _inputs.plain_options(options, costs)))
-        command = [find_program(), "verify", problem.name, "-"]
-        ran = subprocess.run(command, input=result, cwd=folder, capture_output=True, check=False)
-    if ran.returncode != 0:
-        raise KmdError("not_verified", ran.stderr.decode().strip().removeprefix("kmd: "))

@@ -1,0 +1,36 @@
+"""The kmd command, for a process that cannot use the library."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+import tempfile
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from . import _encode, _inputs
+from ._result import KmdError
+
+
+def find_program() -> str:
+    """The kmd that was installed with this package, or else the one on PATH."""
+    with contextlib.suppress(metadata.PackageNotFoundError):
+        for file in metadata.files("kmd") or ():
+            if file.name == "kmd" and os.access(path := str(file.locate()), os.X_OK):
+                return path
+    if program := shutil.which("kmd"):
+        return os.path.abspath(program)
+    raise KmdError("no_daemon", "put the kmd program on PATH, or set KMD_SOCKET to a daemon's")
+
+
+def verify_by_program(costs: Any, result: bytes, options: dict[str, Any]) -> None:
+    """Raises a KmdError unless a binary result's proof holds."""
+    members = _encode.members(costs, _inputs.forbidden(options))
+    with tempfile.TemporaryDirectory() as folder:
+        problem = Path(folder, "problem.json")
+        problem.write_bytes(_encode.to_json(members | _inputs.plain_options(options, costs)))
+        command = [find_program(), "verify", problem.name, "-"]
+        ran = subprocess.run(command, input=result, cwd=folder, capture_output=True, check=False)
+    if ran.returncode != 0:
+        raise KmdError("not_verified", ran.stderr.decode().strip().removeprefix("kmd: "))
