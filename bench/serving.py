@@ -17,6 +17,7 @@ import families
 from harness import KMD, ROOT, header, kmd, row, save, show
 
 LATENCY = ROOT / "bin" / "latency"
+GO = "-type", "go"
 
 
 @contextmanager
@@ -42,10 +43,10 @@ def _bodies(folder: Path, problems: Sequence[Any], kind: str) -> list[Path]:
     return paths
 
 
-def _round_trips(bodies: Sequence[Path], *sockets: Path) -> list[list[float]]:
+def _round_trips(bodies: Sequence[Path], sockets: Sequence[Path], *flags: str) -> list[list[float]]:
     """Each socket's median p50, p99 and p99.9 over seven runs, taken in turns."""
     kind = "application/json" if bodies[0].suffix == ".json" else "application/octet-stream"
-    command: list[Any] = [LATENCY, "-type", kind, "-for", "300ms"]
+    command: list[Any] = [LATENCY, "-type", kind, "-for", "300ms", *flags]
     runs = [
         [json.loads(subprocess.check_output([*command, socket, *bodies])) for socket in sockets]
         for _ in range(7)
@@ -77,27 +78,37 @@ def _large_solves(socket: Path, folder: Path) -> Iterator[None]:
         thread.join()
 
 
-def latency() -> None:
-    columns = "Body", "p50", "p99", "p99.9", "Empty handler's p50", "Solve alone"
+def _back_to_back(folder: Path, daemon: Path, floor: Path) -> None:
+    columns = "Client", "p50", "p99", "Empty handler's p50", "Solve alone"
     header("Round trips, uniform", "n", *columns)
+    for n, count in {16: 200, 64: 50, 256: 5, 1000: 2}.items():
+        problems = [families.make("uniform", n, seed) for seed in range(count)]
+        alone = show(kmd(save(problems))["seconds"])
+        for kind in ("json", "npy"):
+            bodies = _bodies(folder, problems, kind)
+            ours, empty = _round_trips(bodies, [daemon, floor])
+            row(n, f"plain, {kind}", *map(show, ours[:2]), show(empty[0]), alone)
+        row(n, "Go", *map(show, _round_trips(bodies, [daemon], *GO)[0][:2]), "", alone)
+        if n == 64:
+            with _large_solves(daemon, folder):
+                beside = _round_trips(bodies, [daemon], *GO)[0]
+            row(n, "Go, beside a large solve", *map(show, beside[:2]), "", "")
+
+
+def _steady(folder: Path, daemon: Path) -> None:
+    header("At a steady rate, n = 16, from Go", "A second", "Connections", "p50", "p99")
+    bodies = _bodies(folder, [families.make("uniform", 16, seed) for seed in range(50)], "npy")
+    for rate, lasting in {30: "1s", 1000: "300ms", 10_000: "300ms"}.items():
+        for connections in (1, 16):
+            flags = "-rate", str(rate), "-connections", str(connections), "-for", lasting
+            row(rate, connections, *map(show, _round_trips(bodies, [daemon], *GO, *flags)[0][:2]))
+
+
+def latency() -> None:
     with (
         tempfile.TemporaryDirectory() as name,
         _serving(Path(name, "kmd"), KMD, "serve", "--data-dir", name, "--socket") as daemon,
         _serving(Path(name, "floor"), LATENCY, "-floor") as floor,
     ):
-        for n, count in {16: 200, 64: 50, 256: 5, 1000: 2}.items():
-            problems = [families.make("uniform", n, seed) for seed in range(count)]
-            alone = show(kmd(save(problems))["seconds"])
-            for kind in ("json", "npy"):
-                bodies = _bodies(Path(name), problems, kind)
-                ours, empty = _round_trips(bodies, daemon, floor)
-                row(n, kind, *map(show, ours), show(empty[0]), alone)
-            if n == 64:
-                with _large_solves(daemon, Path(name)):
-                    row(
-                        n,
-                        "npy, beside a large solve",
-                        *map(show, _round_trips(bodies, daemon)[0]),
-                        "",
-                        "",
-                    )
+        _back_to_back(Path(name), daemon, floor)
+        _steady(Path(name), daemon)

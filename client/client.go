@@ -5,13 +5,12 @@ package client
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
@@ -25,12 +24,19 @@ const jsonType, binaryType = "application/json", "application/octet-stream"
 // maxQueryBytes is the longest query string that is sent. Longer options go in a JSON body.
 const maxQueryBytes = 32 << 10
 
+// maxIDBytes is far longer than any live problem's id, and keeps a wrong one within a request's head.
+const maxIDBytes = 256
+
 // Client is a connection to one daemon.
 type Client struct {
 	// Token is the bearer token that a daemon on TCP may ask for.
 	Token string
-	base  string
-	http  http.Client
+	// Poll is how long a call on a Unix socket polls for its answer before it sleeps; a negative one
+	// never polls. The default is the daemon's. Set it before the first call.
+	Poll time.Duration
+
+	transport transport
+	calls     sync.Pool
 }
 
 // Error is the daemon's refusal of a request, or of one problem in a batch.
@@ -51,34 +57,39 @@ func (e *Error) Is(target error) bool {
 // New returns a client of the daemon at a Unix socket's path, or at an http:// or https:// URL.
 // It connects when it is first used.
 func New(address string) *Client {
-	transport := &http.Transport{MaxIdleConnsPerHost: 64, DisableCompression: true, WriteBufferSize: 64 << 10}
-	c := &Client{base: strings.TrimSuffix(address, "/"), http: http.Client{Transport: transport}}
-	if !strings.Contains(address, "://") {
-		c.base = "http://kmd"
-		transport.DialContext = func(ctx context.Context, _, _ string) (net.Conn, error) {
-			return new(net.Dialer).DialContext(ctx, "unix", address)
-		}
+	if strings.Contains(address, "://") {
+		return &Client{transport: newWeb(address)}
 	}
-	return c
+	return &Client{transport: &socket{path: address}}
 }
 
 // Close closes the connections that are not in use.
-func (c *Client) Close() { c.http.CloseIdleConnections() }
+func (c *Client) Close() { c.transport.closeIdle() }
 
 // Solve is assign.Solve, in the daemon.
 func (c *Client) Solve(ctx context.Context, costs matrix.Matrix, options assign.Options) (*assign.Result, error) {
-	return resultOf(c.post(ctx, "/v1/solve", costs, options))
+	result := new(assign.Result)
+	return unlessFailed(result, c.SolveInto(ctx, result, costs, options))
+}
+
+// SolveInto is Solve, into a result whose memory it reuses. Once warm, a small problem on a Unix
+// socket allocates nothing, but for what it takes to watch a context that can be cancelled.
+func (c *Client) SolveInto(ctx context.Context, result *assign.Result, costs matrix.Matrix, options assign.Options) error {
+	_, err := c.post(ctx, "/v1/solve", result, costs, options)
+	return err
 }
 
 // Match is assign.Match, in the daemon.
 func (c *Client) Match(ctx context.Context, allowed matrix.Matrix, options assign.Options) (*assign.Result, error) {
-	return resultOf(c.post(ctx, "/v1/match", allowed, options))
+	result := new(assign.Result)
+	_, err := c.post(ctx, "/v1/match", result, allowed, options)
+	return unlessFailed(result, err)
 }
 
 // SolvePath solves a file under the daemon's data folder, which maps it with no copy.
 func (c *Client) SolvePath(ctx context.Context, path string, options assign.Options) (*assign.Result, error) {
 	body := append(jsontape.AppendString(append(wire.AppendOptions([]byte("{"), options), `"path":`...), path), '}')
-	return resultOf(c.one(ctx, http.MethodPost, "/v1/solve", jsonType, body))
+	return c.ask(ctx, http.MethodPost, "/v1/solve", body)
 }
 
 // Outcome is one problem's result in a batch, or its error.
@@ -98,9 +109,12 @@ func (c *Client) Batch(ctx context.Context, problems []matrix.Matrix, options as
 			return nil, fmt.Errorf("problem %d: %w", k, err)
 		}
 	}
-	reply, err := c.send(ctx, http.MethodPost, "/v1/batch", jsonType, append(body.Bytes(), "]}"...))
+	one := c.begin(http.MethodPost, "/v1/batch")
+	defer c.end(one)
+	one.buffer = append(append(one.buffer, body.Bytes()...), "]}"...)
+	err := c.send(ctx, one)
 	var outcomes []Outcome
-	for err == nil && len(reply) > 0 {
+	for reply := one.reply; err == nil && len(reply) > 0; {
 		var answer *wire.Answer
 		if answer, reply, err = wire.DecodeBinary(reply); err == nil && answer.Error != nil {
 			outcomes = append(outcomes, Outcome{Err: &Error{Code: answer.Error.Code, Message: answer.Error.Message}})
@@ -120,90 +134,38 @@ type Live struct {
 
 // NewLive solves a problem, and has the daemon keep it for edits.
 func (c *Client) NewLive(ctx context.Context, costs matrix.Matrix, options assign.Options) (*Live, *assign.Result, error) {
-	answer, err := c.post(ctx, "/v1/problems", costs, options)
+	result := new(assign.Result)
+	id, err := c.post(ctx, "/v1/problems", result, costs, options)
 	if err != nil {
 		return nil, nil, err
 	}
-	answer.Result.Notes = answer.Notes
-	return &Live{answer.ID, c}, answer.Result, nil
+	return &Live{id, c}, result, nil
 }
 
-func (l *Live) route() string { return "/v1/problems/" + url.PathEscape(l.ID) }
+func (l *Live) route() string {
+	return "/v1/problems/" + url.PathEscape(l.ID[:min(len(l.ID), maxIDBytes)])
+}
 
 // Apply makes all the edits or none, and returns the new result.
 func (l *Live) Apply(ctx context.Context, edits ...assign.Edit) (*assign.Result, error) {
-	return resultOf(l.client.one(ctx, http.MethodPatch, l.route(), jsonType, wire.AppendEdits(nil, edits)))
+	return l.client.ask(ctx, http.MethodPatch, l.route(), wire.AppendEdits(nil, edits))
 }
 
 // Result fetches the result after the last edits.
 func (l *Live) Result(ctx context.Context) (*assign.Result, error) {
-	return resultOf(l.client.one(ctx, http.MethodGet, l.route(), jsonType, nil))
+	return l.client.ask(ctx, http.MethodGet, l.route(), nil)
 }
 
 // Delete drops the problem.
 func (l *Live) Delete(ctx context.Context) error {
-	_, err := l.client.send(ctx, http.MethodDelete, l.route(), jsonType, nil)
-	return err
+	one := l.client.begin(http.MethodDelete, l.route())
+	defer l.client.end(one)
+	return l.client.send(ctx, one)
 }
 
-func resultOf(answer *wire.Answer, err error) (*assign.Result, error) {
+func unlessFailed(result *assign.Result, err error) (*assign.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer.Result.Notes = answer.Notes
-	return answer.Result, nil
-}
-
-func (c *Client) post(ctx context.Context, route string, m matrix.Matrix, options assign.Options) (*wire.Answer, error) {
-	file, format, contentType := &mmio.File{Matrix: m}, "kmx", binaryType
-	if query := wire.Query(options).Encode(); len(query) <= maxQueryBytes {
-		if route += "?" + query; m.Boolean {
-			format, contentType = "json", jsonType // .kmx has no booleans
-		}
-	} else {
-		settings := wire.AppendOptions([]byte("{"), options)
-		file.Settings, format, contentType = append(settings[:len(settings)-1], '}'), "json", jsonType
-	}
-	var body bytes.Buffer
-	if err := file.Write(&body, format); err != nil {
-		return nil, err
-	}
-	return c.one(ctx, http.MethodPost, route, contentType, body.Bytes())
-}
-
-func (c *Client) one(ctx context.Context, method, route, contentType string, body []byte) (*wire.Answer, error) {
-	reply, err := c.send(ctx, method, route, contentType, body)
-	if err != nil {
-		return nil, err
-	}
-	answer, _, err := wire.DecodeBinary(reply)
-	return answer, err
-}
-
-func (c *Client) send(ctx context.Context, method, route, contentType string, body []byte) ([]byte, error) {
-	request, err := http.NewRequestWithContext(ctx, method, c.base+route, bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", contentType)
-	request.Header.Set("Accept", binaryType)
-	if c.Token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.Token)
-	}
-	if method == http.MethodPost && !strings.HasPrefix(route, "/v1/problems") {
-		request.Header["Idempotency-Key"] = nil // lets net/http retry on a connection that had gone stale
-	}
-	response, err := c.http.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	reply, err := io.ReadAll(response.Body)
-	status := response.StatusCode
-	if err = errors.Join(err, response.Body.Close()); err != nil || status == http.StatusOK || status == http.StatusUnprocessableEntity {
-		return reply, err
-	}
-	if answer, err := wire.DecodeJSON(reply); err == nil && answer.Error != nil {
-		return nil, &Error{status, answer.Error.Code, answer.Error.Message}
-	}
-	return nil, &Error{Status: status, Message: fmt.Sprintf("%s: %.200s", response.Status, reply)}
+	return result, nil
 }

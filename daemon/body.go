@@ -79,6 +79,8 @@ func (x *exchange) parse(body []byte, work func() error) error {
 		}
 		defer x.leaveCPU()
 	}
+	x.pace.Work(1)
+	defer x.pace.Work(-1)
 	return work()
 }
 

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/kmd-solver/kmd/internal/poll"
 	"github.com/kmd-solver/kmd/internal/sysmem"
 	"github.com/kmd-solver/kmd/shard"
 )
@@ -27,6 +28,10 @@ type Config struct {
 	DataDir string
 	// Kernel is the default for requests that name none.
 	Kernel string
+
+	// Poll is how long a connection polls for its next request before it sleeps; a negative one
+	// never polls. That is the default on one CPU, or under a CPU quota.
+	Poll time.Duration
 
 	// Threads is what a large solve uses, unless it asks for another number, and Workers is how
 	// many large solves run at once.
@@ -75,6 +80,7 @@ func (c Config) withDefaults() Config {
 	c.MaxConnections, c.ClientTimeout = cmp.Or(c.MaxConnections, 1024), cmp.Or(c.ClientTimeout, 30*time.Second)
 	c.MaxProblems, c.MaxLiveMemory = cmp.Or(c.MaxProblems, 1024), cmp.Or(c.MaxLiveMemory, sysmem.Total()/4)
 	c.LiveIdle, c.DrainTimeout = cmp.Or(c.LiveIdle, time.Hour), cmp.Or(c.DrainTimeout, 30*time.Second)
+	c.Poll = cmp.Or(c.Poll, poll.Default(), -1)
 	return c
 }
 

@@ -30,7 +30,9 @@ type exchange struct {
 	watched      context.Context
 	stopWatching func()
 	file         *mmio.File
-	bodyRead     bool
+	// posed is the request's problem, which is kept here as it would otherwise be allocated.
+	posed    wire.Request
+	bodyRead bool
 	workspace
 }
 
@@ -39,7 +41,11 @@ type workspace struct {
 	solver  assign.Solver
 	decoder wire.Decoder
 	body    cells.Buffer
+	view    mmio.File
 	out     []byte
+	// query is the last query string that was read, and queried its options.
+	query   []byte
+	queried assign.Options
 }
 
 func (s *Server) begin(request *fasthttp.RequestCtx) *exchange {
@@ -60,6 +66,7 @@ func (s *Server) begin(request *fasthttp.RequestCtx) *exchange {
 func (x *exchange) end(panicked bool) {
 	x.closeFile()
 	x.unwatch()
+	x.posed = wire.Request{}
 	class := min(len(x.body.Data)/(2*smallBody), large)
 	if x.request = nil; x.giveBack(class) && !panicked {
 		x.exchanges[class].Put(x)
@@ -94,7 +101,7 @@ func (x *exchange) watch() context.Context {
 		return x.watched
 	}
 	ctx, cancel := context.WithCancel(x.solving)
-	conn, done := x.request.Conn(), make(chan struct{})
+	conn, done := bare(x.request.Conn()), make(chan struct{})
 	go func() {
 		defer close(done)
 		defer cancel()
@@ -155,8 +162,20 @@ func (x *exchange) queue(options *assign.Options) error {
 	return err
 }
 
-// options reads the query string. A list may come with commas, or as one key for each number.
-func (x *exchange) options() (options assign.Options, err error) {
+// options gives those of the query string, which a client mostly repeats.
+func (x *exchange) options() (_ assign.Options, err error) {
+	if query := x.request.URI().QueryString(); x.query == nil || !bytes.Equal(query, x.query) {
+		x.query = nil
+		if x.queried, err = x.readQuery(); err != nil {
+			return x.queried, err
+		}
+		x.query = append([]byte{}, query...)
+	}
+	return x.queried, nil
+}
+
+// readQuery takes a list with commas, or as one key for each number.
+func (x *exchange) readQuery() (options assign.Options, err error) {
 	options.Kernel = x.config.Kernel
 	query := x.request.QueryArgs()
 	var done []string

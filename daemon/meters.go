@@ -50,6 +50,7 @@ func newMeters(s *Server) *meters {
 			return a.memory[small].used.Load() + a.memory[large].used.Load() + a.memory[lobby].used.Load()
 		},
 		"kmd_queue_length":       func() int64 { return a.waiting[small].Load() + a.waiting[large].Load() },
+		"kmd_polls_total":        s.pace.Polls,
 		"kmd_large_solves":       a.workers.used.Load,
 		"kmd_connections":        func() int64 { return int64(s.http.GetCurrentConcurrency()) },
 		"kmd_live_problems":      func() int64 { return int64(p.count) },

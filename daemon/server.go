@@ -14,6 +14,7 @@ import (
 
 	"github.com/valyala/fasthttp"
 
+	"github.com/kmd-solver/kmd/internal/poll"
 	"github.com/kmd-solver/kmd/kernel"
 )
 
@@ -33,6 +34,7 @@ type Server struct {
 	connections sync.Map
 	handovers   handovers
 
+	pace      *poll.Pace
 	admission *admission
 	problems  *problems
 	meters    *meters
@@ -51,6 +53,7 @@ func Listen(config Config) (*Server, error) {
 		return nil, errors.Join(err, s.close())
 	}
 	s.admission, s.problems = newAdmission(&s.config), &problems{config: &s.config, byID: map[string]*problem{}}
+	s.pace = poll.NewPace(s.config.Poll)
 	s.http = &fasthttp.Server{
 		Name: "kmd", Handler: s.handle, ErrorHandler: s.badHTTP, ExpectHandler: s.expect, ConnState: s.track,
 		Logger: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelDebug),
@@ -124,7 +127,7 @@ func (s *Server) Serve(ctx context.Context) (err error) {
 	stopped := make(chan error, len(listeners))
 	var serving sync.WaitGroup
 	for _, listener := range listeners {
-		serving.Go(func() { stopped <- s.http.Serve(patient{listener}) })
+		serving.Go(func() { stopped <- s.http.Serve(patient{listener, s.pace}) })
 	}
 	s.config.Logger.Info("serving", "socket", s.config.Socket, "tcp", s.TCPAddress(), "data_dir", s.config.DataDir, "threads", s.config.Threads)
 	sweep := time.NewTicker(min(max(s.config.LiveIdle/4, time.Millisecond), time.Minute))
@@ -166,9 +169,9 @@ func (s *Server) drain() {
 func (s *Server) track(conn net.Conn, state fasthttp.ConnState) {
 	switch state {
 	case fasthttp.StateNew:
-		s.connections.Store(conn, nil)
+		s.connections.Store(bare(conn), nil)
 	case fasthttp.StateClosed, fasthttp.StateHijacked:
-		s.connections.Delete(conn)
+		s.connections.Delete(bare(conn))
 		s.handovers.suspect()
 	}
 }
@@ -194,14 +197,22 @@ func (s *Server) shutDown(within time.Duration) bool {
 }
 
 // patient outlasts a shortage of file descriptors, at which fasthttp would stop serving.
-type patient struct{ net.Listener }
+type patient struct {
+	net.Listener
+	pace *poll.Pace
+}
 
 func (p patient) Accept() (net.Conn, error) {
 	for {
-		conn, err := p.Listener.Accept()
-		if err == nil || errors.Is(err, net.ErrClosed) {
-			return conn, err
+		switch conn, err := p.Listener.Accept(); {
+		case err == nil:
+			return p.pace.Wrap(conn), nil
+		case errors.Is(err, net.ErrClosed):
+			return nil, err
 		}
 		time.Sleep(10 * time.Millisecond)
 	}
 }
+
+// bare is the socket inside an accepted connection.
+func bare(conn net.Conn) net.Conn { return conn.(*poll.Conn).Conn }

@@ -47,7 +47,8 @@ func (x *exchange) readRequest() (request wire.Request, err error) {
 	switch {
 	case err != nil:
 	case binary:
-		if x.file, err = mmio.View(body); err == nil {
+		if err = x.view.View(body); err == nil {
+			x.file = &x.view
 			request.Matrix, request.RowNames, request.ColNames = x.file.Matrix, x.file.RowNames, x.file.ColNames
 		}
 	default:
@@ -61,10 +62,11 @@ func (x *exchange) readRequest() (request wire.Request, err error) {
 
 // solve admits a problem and solves it. The answer is valid until the next one.
 func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Answer, err error) {
-	m, options := &request.Matrix, &request.Options
+	x.posed = request
+	m, options := &x.posed.Matrix, &x.posed.Options
 	defer x.closeFile()
 	if err = options.Check(); err == nil && request.Path != "" {
-		err = x.openPath(&request)
+		err = x.openPath(&x.posed)
 	}
 	if err == nil {
 		err = x.admission.checkShape(m.Rows, m.Cols)
@@ -96,8 +98,9 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	if isLarge && !m.IsSparse() {
 		ctx = sysmem.WithSpare(ctx, spare)
 	}
-	cells := phrase.Cells{RowNames: request.RowNames, ColNames: request.ColNames}
-	answer.RowNames, answer.ColNames = request.RowNames, request.ColNames
+	answer.RowNames, answer.ColNames = x.posed.RowNames, x.posed.ColNames
+	x.pace.Work(options.Threads)
+	defer x.pace.Work(-options.Threads)
 	if answer.Result, err = solve(ctx, *m, *options); x.file != nil {
 		answer.Notes, err = x.file.Notes, cmp.Or(x.file.Unchanged(), err)
 	}
@@ -105,6 +108,7 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 		x.meters.solving.Update(answer.Result.Stats.SolveSeconds)
 		return answer, nil
 	}
+	cells := phrase.Cells{RowNames: answer.RowNames, ColNames: answer.ColNames}
 	if x.file != nil {
 		cells.Locate = x.file.Locate
 	}

@@ -24,7 +24,7 @@ func (f *File) readDIMACS(text *lines) error {
 		return err
 	}
 	isRow := map[int]bool{}
-	for text.nextWords('c') {
+	for text.expectWords(1); text.nextWords('c'); {
 		if err := f.readDIMACSLine(text, nodes, isRow); err != nil {
 			return err
 		}

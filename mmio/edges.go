@@ -47,10 +47,11 @@ func (r *records) readEdges(l layout) (err error) {
 		width = min(3, max(width, filled(rec.cells)))
 	}
 	r.chooseDecimalMark(l.body, 2)
+	r.expectCells(l.margin+2, width-2)
 	var rows, cols namer
 	marks := 0
 	if _, err := r.eachRecord(l.margin, func(edge []string) (err error) {
-		if len(edge) < width || filled(edge) > width || edge[0] == "" || edge[1] == "" {
+		if len(edge)+len(r.numbers) < width || filled(edge) > width || edge[0] == "" || edge[1] == "" {
 			return r.fail(-1, "expected %s, but found %.60q", [2]string{"a row and a column", "a row, a column and a cost"}[width-2], r.text)
 		}
 		cost := cells.Integer(1)

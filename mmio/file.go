@@ -81,6 +81,7 @@ type File struct {
 	options Options
 	builder cells.Builder
 	recoded bool
+	shape   [2]int64
 	buffers []*cells.Buffer
 	// lines and fields place a table's rows and columns in its text.
 	lines, fields []int
@@ -90,12 +91,17 @@ type File struct {
 }
 
 func newFile(options Options) *File {
+	f := new(File)
+	f.reset(options)
+	return f
+}
+
+func (f *File) reset(options Options) {
 	if options.MaxBytes == 0 {
 		options.MaxBytes = sysmem.Total() / 2
 	}
-	f := &File{options: options}
+	*f = File{options: options}
 	f.builder.Folder, f.builder.Limit, f.builder.Maximize = options.Scratch, options.MaxBytes, options.Maximize
-	return f
 }
 
 func (f *File) newBuffer() *cells.Buffer {
@@ -147,11 +153,21 @@ func Read(r io.Reader, options Options) (*File, error) {
 
 // View reads the bytes of a .npy or .kmx file in place, if they are aligned to 8.
 func View(data []byte) (*File, error) {
-	if format := binaryFormat(data); format != "npy" && format != "kmx" {
-		return nil, errors.New("these are not the bytes of a .npy or .kmx file")
+	f := new(File)
+	if err := f.View(data); err != nil {
+		return nil, err
 	}
-	f := newFile(Options{})
-	return f.finish(func() error { return f.readBinary(data) })
+	return f, nil
+}
+
+// View is the function of that name, into a File that is new or closed. It allocates nothing for
+// costs that are read in place and have no names.
+func (f *File) View(data []byte) error {
+	if format := binaryFormat(data); format != "npy" && format != "kmx" {
+		return errors.New("these are not the bytes of a .npy or .kmx file")
+	}
+	f.reset(Options{})
+	return f.attempt(func() error { return f.readBinary(data) })
 }
 
 // ViewBytes bounds the memory that View or ViewStack takes for these bytes, to align or widen
@@ -161,28 +177,36 @@ func ViewBytes(data []byte) int64 {
 	if binaryFormat(data) == "kmx" && !kmxHasNames(data) {
 		return int64(len(data))
 	}
-	if a, err := parseArray(data); err == nil && a.size >= 4 && a.kind != 'u' {
+	if a, _, _, err := parseHeader(data); err == nil && a.size >= 4 && a.kind != 'u' {
 		return int64(len(data))
 	}
 	return widest * int64(len(data))
 }
 
-// finish runs read, which may fault on a mapping, and checks what it made.
+// finish checks the options, and then reads.
 func (f *File) finish(read func() error) (*File, error) {
-	err := f.options.Check()
-	if err == nil {
-		err = guard(func() error {
-			if err := read(); err != nil {
-				return err
-			}
-			return f.Matrix.Check()
-		})
-	}
-	if err != nil {
+	if err := f.options.Check(); err != nil {
 		_ = f.Close() // the first error is the one to report
 		return nil, err
 	}
+	if err := f.attempt(read); err != nil {
+		return nil, err
+	}
 	return f, nil
+}
+
+// attempt runs read, which may fault on a mapping, and checks what it made.
+func (f *File) attempt(read func() error) error {
+	err := guard(func() error {
+		if err := read(); err != nil {
+			return err
+		}
+		return f.Matrix.Check()
+	})
+	if err != nil {
+		_ = f.Close() // the first error is the one to report
+	}
+	return err
 }
 
 // guard turns a fault on mapped memory into an error.
@@ -247,7 +271,7 @@ func (f *File) Locate(row, col int) string {
 
 // Close releases the file. Closing twice is harmless.
 func (f *File) Close() error {
-	errs := []error{f.builder.Close()}
+	errs := append(make([]error, 0, 4), f.builder.Close())
 	for _, buffer := range f.buffers {
 		errs = append(errs, buffer.Close())
 	}

@@ -11,7 +11,7 @@ import (
 
 // readJSON reads a request's object, or a bare array of rows.
 func (f *File) readJSON(r io.Reader) error {
-	f.options.Scratch = "" // simdjson must not be given a mapping
+	f.options.Scratch = "" // the tape is larger than the text, and is in memory
 	text, err := f.slurp(r)
 	if err != nil {
 		return err

@@ -119,8 +119,35 @@ func encodeNames(names []string) (section []byte) {
 }
 
 func (f *File) writeKMX(w io.Writer) error {
+	pieces := f.kmxPieces(make([]byte, kmxHeaderSize))
+	return writeAll(w, pieces[:]...)
+}
+
+// AppendKMX appends what Write gives for "kmx". With room for that, and no names, it allocates nothing.
+func (f *File) AppendKMX(to []byte) (_ []byte, err error) {
+	if err = f.Matrix.Check(); err != nil {
+		return to, err
+	}
+	to = append(to, padding[:kmxHeaderSize]...)
+	pieces, size := f.kmxPieces(to[len(to)-kmxHeaderSize:]), 0
+	for _, piece := range pieces[1:] {
+		size += len(piece)
+	}
+	err = guard(func() error {
+		to = slices.Grow(to, size)
+		for _, piece := range pieces[1:] {
+			to = append(to, piece...)
+		}
+		return nil
+	})
+	return to, err
+}
+
+var padding [kmxHeaderSize]byte
+
+// kmxPieces fills in a header of zeros, and returns it with each section and the padding before it.
+func (f *File) kmxPieces(header []byte) (pieces [1 + 2*len(sectionNames)][]byte) {
 	m := &f.Matrix
-	header := make([]byte, kmxHeaderSize)
 	copy(header, kmxMagic)
 	little.PutUint32(header[8:], kmxVersion)
 	if m.IsSparse() {
@@ -133,19 +160,20 @@ func (f *File) writeKMX(w io.Writer) error {
 	}
 	little.PutUint64(header[16:], uint64(m.Rows))
 	little.PutUint64(header[24:], uint64(m.Cols))
-	pieces, end := [][]byte{header}, kmxHeaderSize
+	end := kmxHeaderSize
 	for k, section := range [5][]byte{
 		m.Values.Bytes(), matrix.ValuesOf(m.Offsets).Bytes(), matrix.ValuesOf(m.Indices).Bytes(), encodeNames(f.RowNames), encodeNames(f.ColNames),
 	} {
 		if len(section) > 0 {
-			padding := make([]byte, -end&(kmxAlignment-1))
-			little.PutUint64(header[32+16*k:], uint64(end+len(padding)))
+			gap := -end & (kmxAlignment - 1)
+			little.PutUint64(header[32+16*k:], uint64(end+gap))
 			little.PutUint64(header[40+16*k:], uint64(len(section)))
-			pieces, end = append(pieces, padding, section), end+len(padding)+len(section)
+			pieces[1+2*k], pieces[2+2*k], end = padding[:gap], section, end+gap+len(section)
 		}
 	}
 	little.PutUint32(header[124:], crc32.ChecksumIEEE(header[:124]))
-	return writeAll(w, pieces...)
+	pieces[0] = header
+	return pieces
 }
 
 func writeAll(w io.Writer, pieces ...[]byte) error {

@@ -2,80 +2,33 @@ package mmio
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
-	"unsafe"
 
 	"github.com/kmd-solver/kmd/internal/cells"
 )
 
-// maxLineBytes is the longest line: room for a row of ten million costs.
-const maxLineBytes = 256 << 20
-
 // lines reads text line by line, with any line end, and can look ahead.
 type lines struct {
-	scanner *bufio.Scanner
-	// text is the current line. It is overwritten by the next, so clone what is to be kept.
-	text   string
+	*blocks
+	// line is the current one. It is overwritten by the next, so clone what is to be kept.
+	line
 	number int
 	ahead  []string
-	words  []string
+	// words are those of the line. The numbers of a plain one are left empty until an error needs them.
+	words []string
 }
 
-func newLines(r io.Reader) *lines {
-	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, 1<<16), maxLineBytes)
-	scanner.Split(splitLine())
-	return &lines{scanner: scanner}
-}
-
-func splitLine() bufio.SplitFunc {
-	searched := 0 // so that a long line is not searched again at each read
-	return func(data []byte, atEOF bool) (int, []byte, error) {
-		for searched < len(data) {
-			// Windows keep a file with no line feeds from being searched to its end for each line.
-			window := data[searched:min(len(data), searched+1024)]
-			end := bytes.IndexByte(window, '\n')
-			if end >= 0 {
-				window = window[:end]
-			}
-			if cr := bytes.IndexByte(window, '\r'); cr >= 0 {
-				end = cr
-			}
-			if end < 0 {
-				searched += len(window)
-				continue
-			}
-			end += searched
-			next := end
-			for next < len(data) && data[next] == '\r' {
-				next++
-			}
-			if next == len(data) && !atEOF && next-end < 3 {
-				return 0, nil, nil
-			}
-			if searched = 0; next < len(data) && data[next] == '\n' {
-				return next + 1, data[:end], nil
-			}
-			return end + 1, data[:end], nil
-		}
-		if !atEOF || len(data) == 0 {
-			return 0, nil, nil
-		}
-		searched = 0
-		return len(data), bytes.TrimSuffix(data, []byte("\x1a")), nil // DOS ends a file with Ctrl-Z
-	}
-}
+func newLines(r io.Reader) *lines { return &lines{blocks: newBlocks(r)} }
 
 func (l *lines) next() bool {
 	if len(l.ahead) > 0 {
-		l.text, l.ahead = l.ahead[0], l.ahead[1:]
-	} else if l.scanner.Scan() {
-		l.text = unsafe.String(unsafe.SliceData(l.scanner.Bytes()), len(l.scanner.Bytes()))
+		l.line, l.ahead = line{text: l.ahead[0]}, l.ahead[1:]
+	} else if next := l.blocks.next(); next != nil {
+		l.line = *next
 	} else {
 		return false
 	}
@@ -85,11 +38,24 @@ func (l *lines) next() bool {
 
 // peek returns up to n coming lines, or fewer, but at least four, if they are long.
 func (l *lines) peek(n int) []string {
-	l.text = strings.Clone(l.text)
-	for size := 0; len(l.ahead) < n && (size < 1<<20 || len(l.ahead) < 4) && l.scanner.Scan(); size += len(l.scanner.Bytes()) {
-		l.ahead = append(l.ahead, l.scanner.Text())
+	l.line = line{text: strings.Clone(l.text)}
+	size := 0
+	for _, text := range l.ahead {
+		size += len(text)
+	}
+	for len(l.ahead) < n && (size < 1<<20 || len(l.ahead) < 4) {
+		next := l.blocks.next()
+		if next == nil {
+			break
+		}
+		l.ahead, size = append(l.ahead, strings.Clone(next.text)), size+len(next.text)
 	}
 	return l.ahead
+}
+
+// expectWords says that most coming lines are that many labels and then numbers, between spaces.
+func (l *lines) expectWords(labels int) {
+	l.form = &plainForm{delimiter: ' ', mark: '.', labels: labels}
 }
 
 // err reports why the text stopped, if not at its end.
@@ -115,15 +81,33 @@ func (l *lines) fail(field int, format string, args ...any) error {
 // nextWords moves to the next line that is neither blank nor a comment, and splits it at spaces.
 func (l *lines) nextWords(comment byte) bool {
 	for l.next() {
-		l.words = l.words[:0]
-		for word := range strings.FieldsSeq(l.text) {
-			l.words = append(l.words, word)
-		}
-		if len(l.words) > 0 && l.words[0][0] != comment {
+		if l.splitWords(); len(l.words) > 0 && (l.words[0] == "" || l.words[0][0] != comment) {
 			return true
 		}
 	}
 	return false
+}
+
+func (l *lines) splitWords() {
+	text := l.text
+	if l.words = l.words[:0]; l.numbers != nil {
+		text = text[:l.labelBytes]
+	}
+	for word := range strings.FieldsSeq(text) {
+		l.words = append(l.words, word)
+	}
+	for range l.numbers {
+		l.words = append(l.words, "")
+	}
+}
+
+// plain returns a word's number if it has been read, and whether it was written as an integer.
+func (l *lines) plain(word int) (x float64, integer, ok bool) {
+	k := word - (len(l.words) - len(l.numbers))
+	if l.numbers == nil || k < 0 {
+		return 0, false, false
+	}
+	return l.numbers[k], k < int(l.integers), true
 }
 
 // need checks the number of words on the line.
@@ -136,6 +120,12 @@ func (l *lines) need(count int, form string) error {
 
 // integer reads a word that must be from least to most.
 func (l *lines) integer(word int, what string, least, most int) (int, error) {
+	if x, integer, ok := l.plain(word); integer && x >= float64(least) && x <= float64(most) {
+		return int(x), nil
+	} else if ok {
+		l.numbers = nil
+		l.splitWords()
+	}
 	n, err := strconv.Atoi(l.words[word])
 	if err != nil || n < least || n > most {
 		return 0, l.fail(word, "the %s is %.40q, but must be from %d to %d", what, l.words[word], least, most)
@@ -152,6 +142,12 @@ func (l *lines) pair(word, rows, cols int) (row, col int, err error) {
 }
 
 func (l *lines) cost(word int) (cells.Cost, error) {
+	// An integer after a float may pass for one, as one float makes floats of all.
+	if x, integer, _ := l.plain(word); integer {
+		return cells.Integer(int64(x)), nil
+	} else if l.words[word] == "" {
+		return cells.Cost{Float: x}, nil
+	}
 	cost, ok := plainNumber(l.words[word])
 	if !ok {
 		return cost, l.fail(word, "%.40q is not a number that float64 can hold", l.words[word])

@@ -30,6 +30,7 @@ func (f *File) readMatrixMarket(text *lines) (err error) {
 		banner[2] == "array" && banner[3] == "pattern":
 		return text.fail(-1, "expected %q, but found %.100q", form, text.text)
 	}
+	text.expectWords(0)
 	m := &market{lines: text, builder: &f.builder, field: banner[3], symmetry: banner[4]}
 	if banner[2] == "array" {
 		f.Matrix, err = m.readArray()

@@ -39,21 +39,29 @@ func headerValue(header, key string) string {
 	return strings.TrimLeft(header[at+len(key):], "'\": ")
 }
 
-func parseArray(data []byte) (a array, err error) {
+// parseHeader reads the type, and returns the header's text, which is in data's memory, and what follows it.
+func parseHeader(data []byte) (a array, header string, rest []byte, err error) {
 	if len(data) < 12 || string(data[:6]) != npyMagic {
-		return a, errors.New("the .npy header is cut short")
+		return a, "", nil, errors.New("the .npy header is cut short")
 	}
 	start, length := 10, int(binary.LittleEndian.Uint16(data[8:]))
 	if data[6] == 2 || data[6] == 3 {
 		start, length = 12, int(binary.LittleEndian.Uint32(data[8:]))
 	} else if data[6] != 1 {
-		return a, fmt.Errorf("the .npy version is %d, and kmd reads 1 to 3", data[6])
+		return a, "", nil, fmt.Errorf("the .npy version is %d, and kmd reads 1 to 3", data[6])
 	}
 	if start+length > len(data) || length > 1<<20 {
-		return a, fmt.Errorf("the .npy header is cut short or too long: it declares %d bytes", length)
+		return a, "", nil, fmt.Errorf("the .npy header is cut short or too long: it declares %d bytes", length)
 	}
-	header := string(data[start : start+length])
-	if err := a.parseType(headerValue(header, "descr")); err != nil {
+	header = unsafe.String(unsafe.SliceData(data[start:]), length)
+	err = a.parseType(headerValue(header, "descr"))
+	return a, header, data[start+length:], err
+}
+
+// parseArray appends the shape to room.
+func parseArray(data []byte, room []int64) (array, error) {
+	a, header, rest, err := parseHeader(data)
+	if a.shape = room; err != nil {
 		return a, err
 	}
 	order := headerValue(header, "fortran_order")
@@ -69,7 +77,7 @@ func parseArray(data []byte) (a array, err error) {
 		}
 		a.shape, bytes = append(a.shape, n), bytes*n
 	}
-	if a.data = data[start+length:]; int64(len(a.data)) != bytes {
+	if a.data = rest; int64(len(a.data)) != bytes {
 		relation := map[bool]string{true: "shorter", false: "longer"}[int64(len(a.data)) < bytes]
 		return a, fmt.Errorf("the file is %s than its header says: shape %s) needs %d bytes of data, and there are %d", relation, shape, bytes, len(a.data))
 	}
@@ -84,7 +92,7 @@ func (a *array) parseType(descr string) error {
 	}
 	name := strings.TrimLeft(descr, "<>|=")
 	switch {
-	case name == "f8" || name == "f4" || realType.MatchString(name):
+	case name == "f8" || name == "f4" || name == "i4" || name == "i8" || realType.MatchString(name):
 	case strings.HasPrefix(name, "O"):
 		return errors.New("the array holds pickled Python objects, which kmd does not run; save it with numpy.save(path, array.astype(float))")
 	case strings.HasPrefix(name, "c"):
@@ -198,7 +206,7 @@ func widen[E matrix.Element](f *File, a array, read func(element []byte) (E, boo
 }
 
 func (f *File) readNPY(data []byte) error {
-	a, err := parseArray(data)
+	a, err := parseArray(data, f.shape[:0])
 	if err != nil {
 		return err
 	}
@@ -223,7 +231,7 @@ func (f *File) readDenseArray(a array) (err error) {
 // ViewStack is View for a 3-D .npy array, which is a series of matrices of one shape.
 // admit is first told their number, and may refuse it.
 func ViewStack(data []byte, admit func(count int) error) ([]matrix.Matrix, error) {
-	a, err := parseArray(data)
+	a, err := parseArray(data, nil)
 	switch {
 	case err != nil:
 		return nil, err

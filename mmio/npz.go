@@ -73,7 +73,7 @@ func (z *npz) array(name string) (a array) {
 		data, err = z.file.slurp(stream)
 	}
 	if err == nil {
-		a, err = parseArray(data)
+		a, err = parseArray(data, nil)
 	}
 	z.fail(name, err)
 	return a

@@ -11,36 +11,24 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/kmd-solver/kmd/internal/cells"
+	"github.com/kmd-solver/kmd/internal/decimal"
 )
 
 // plainNumber reads a number as programs write it.
 func plainNumber(text string) (cells.Cost, bool) {
-	digits := text
-	if text != "" && (text[0] == '-' || text[0] == '+') {
-		digits = text[1:]
-	}
-	var n int64
-	k := 0
-	for ; k < len(digits) && digits[k]-'0' < 10; k++ {
-		n = 10*n + int64(digits[k]-'0')
-	}
-	kind := cells.Float
-	switch {
-	case k < len(digits) && digits[k]|0x20 == 'x', strings.IndexByte(digits, '_') >= 0:
-		return cells.Cost{}, false // Go would take these as its own literals
-	case k < len(digits) || k == 0:
-	case k <= 18 && text[0] == '-':
-		return cells.Integer(-n), true
-	case k <= 18:
+	switch length, x, n, kind := decimal.Read(text, '.'); {
+	case length == 0 && len(text) <= len("+infinity"):
+		x, err := strconv.ParseFloat(text, 64) // inf or nan
+		return cells.Cost{Float: x}, err == nil
+	case length < len(text) || kind == decimal.None:
+		return cells.Cost{}, false
+	case kind == decimal.Int:
 		return cells.Integer(n), true
+	case kind == decimal.Huge:
+		return cells.Cost{Float: x, Kind: cells.Huge}, true
 	default:
-		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-			return cells.Integer(n), true
-		}
-		kind = cells.Huge
+		return cells.Cost{Float: x}, true
 	}
-	x, err := strconv.ParseFloat(text, 64)
-	return cells.Cost{Float: x, Kind: kind}, err == nil
 }
 
 // toUTF8 reads text that is not UTF-8 as Windows-1252, and says whether it did.

@@ -16,7 +16,7 @@ func (f *File) readORLibrary(text *lines) error {
 	if err != nil {
 		return err
 	}
-	if f.Format == "orlib-sparse" || f.looksLikeTriples(text, n) {
+	if text.expectWords(0); f.Format == "orlib-sparse" || f.looksLikeTriples(text, n) {
 		f.Format = "orlib-sparse"
 		return f.readTriples(text, n)
 	}
@@ -46,9 +46,10 @@ func (f *File) looksLikeTriples(text *lines, n int) bool {
 	ahead, count := text.peek(sampleLines), 0
 	for _, line := range ahead {
 		words := len(strings.Fields(line))
-		if count += words; words != 0 && words != 3 && count <= 3*sampleLines/2 {
+		if words != 0 && words != 3 && count < 3*sampleLines/2 {
 			return false
 		}
+		count += words
 	}
 	if count == n*n && len(ahead) < sampleLines {
 		f.note("read as a dense %d x %d matrix; --input orlib-sparse reads each line as a row, a column and a cost", n, n)

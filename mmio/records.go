@@ -35,22 +35,35 @@ func splitCells(into []string, line string, delimiter byte) ([]string, bool) {
 		line = strings.TrimSpace(strings.ReplaceAll(line, "\t", " "))
 	}
 	for {
-		for line != "" && line[0] == ' ' {
-			line = line[1:]
+		cell, rest, state := cutCell(line, delimiter)
+		if state == openQuote {
+			return into, false
 		}
-		quoted := ""
-		if line != "" && line[0] == '"' {
-			var closed bool
-			if quoted, line, closed = unquote(line); !closed {
-				return into, false
-			}
+		if into, line = append(into, cell), rest; state == lastCell {
+			return into, true
 		}
-		end := strings.IndexByte(line, delimiter)
-		if end < 0 {
-			return append(into, strings.TrimSpace(quoted+line)), true
-		}
-		into, line = append(into, strings.TrimSpace(quoted+line[:end])), line[end+1:]
 	}
+}
+
+// What cutCell found.
+const moreCells, lastCell, openQuote = 0, 1, 2
+
+func cutCell(line string, delimiter byte) (cell, rest string, state int) {
+	for line != "" && line[0] == ' ' {
+		line = line[1:]
+	}
+	quoted := ""
+	if line != "" && line[0] == '"' {
+		var closed bool
+		if quoted, line, closed = unquote(line); !closed {
+			return "", "", openQuote
+		}
+	}
+	end := strings.IndexByte(line, delimiter)
+	if end < 0 {
+		return strings.TrimSpace(quoted + line), "", lastCell
+	}
+	return strings.TrimSpace(quoted + line[:end]), line[end+1:], moreCells
 }
 
 func unquote(line string) (cell, rest string, closed bool) {
@@ -65,10 +78,25 @@ func unquote(line string) (cell, rest string, closed bool) {
 	}
 }
 
-// nextRecord moves to the next record, and reports whether there is one.
+// expectCells says that most coming records are that many labels, and then that many numbers.
+func (r *records) expectCells(labels, numbers int) {
+	if mark := ".,"[r.mark]; numbers > 0 && mark != r.delimiter {
+		r.form = &plainForm{delimiter: r.delimiter, mark: mark, labels: labels, count: numbers}
+	}
+}
+
+// addNumbers gives the builder the numbers of a plain record.
+func (r *records) addNumbers() { r.file.builder.AddAll(r.numbers, int(r.integers) < len(r.numbers)) }
+
+// nextRecord moves to the next record, and reports whether there is one. A plain one's cells are its labels.
 func (r *records) nextRecord() (bool, error) {
 	if !r.next() {
 		return false, r.err()
+	}
+	if r.numbers != nil {
+		r.cells, _ = splitCells(r.cells[:0], r.text[:r.labelBytes], r.delimiter)
+		r.cells = r.cells[:r.form.labels]
+		return true, nil
 	}
 	start, text := r.number, r.text
 	for {
@@ -80,7 +108,7 @@ func (r *records) nextRecord() (bool, error) {
 			r.number = start
 			return false, r.fail(len(r.cells), "a quote is opened and never closed")
 		}
-		text += "\n" + r.text
+		text, r.numbers = text+"\n"+r.text, nil
 	}
 }
 
@@ -198,6 +226,11 @@ func (r *records) chooseDecimalMark(sample []record, from int) {
 
 // cellCost reads one of the record's cells as a cost.
 func (r *records) cellCost(field int) (cells.Cost, error) {
+	if k := field - len(r.cells); k >= 0 && k < int(r.integers) {
+		return cells.Integer(int64(r.numbers[k])), nil
+	} else if k >= 0 {
+		return cells.Cost{Float: r.numbers[k]}, nil
+	}
 	text := r.cells[field]
 	if r.mark == decimalPoint {
 		if cost, ok := plainNumber(text); ok {

@@ -31,9 +31,9 @@ func (r *records) eachRecord(margin int, visit func(cells []string) error) (gaps
 			return gaps, err
 		}
 		switch {
-		case filled(r.cells) == 0:
+		case filled(r.cells) == 0 && r.numbers == nil:
 			empty++
-		case isComment([]string{r.text}) && (len(r.cells) == 1 || r.delimiter == ' '):
+		case r.numbers == nil && isComment([]string{r.text}) && (len(r.cells) == 1 || r.delimiter == ' '):
 		case len(r.cells) < margin || filled(r.cells[:margin]) > 0:
 			return gaps, r.fail(0, "there is a cell to the left of the table")
 		default:
@@ -53,6 +53,8 @@ type table struct {
 	// written counts each column's cells that are not empty.
 	written []int
 	marks   int
+	// anyPlain says that some row was all numbers.
+	anyPlain bool
 }
 
 func newTable(r *records, l layout) *table {
@@ -74,6 +76,8 @@ func newTable(r *records, l layout) *table {
 
 func (t *table) read() (err error) {
 	f := t.file
+	t.expectCells(t.margin+t.firstCost, t.width-t.firstCost)
+	t.makeRoom()
 	gaps, err := t.eachRecord(t.margin, t.readRow)
 	if err != nil {
 		return err
@@ -97,13 +101,31 @@ func (t *table) read() (err error) {
 	return err
 }
 
+// makeRoom sizes the matrix from the file, since one that grows is held twice over.
+func (t *table) makeRoom() {
+	f, sampled := t.file, 0
+	for _, text := range t.ahead {
+		sampled += len(text) + 1
+	}
+	if f.opened != nil && f.opened.Size() > partBytes && f.options.Scratch == "" && sampled > 0 {
+		const margin = 1.1
+		costs := margin * float64(f.opened.Size()) / float64(sampled) * float64(len(t.ahead)*t.width)
+		f.builder.Expect(int(min(costs, float64(f.opened.Size()), float64(f.options.MaxBytes/8))), false)
+	}
+}
+
 func (t *table) readRow(row []string) error {
 	f := t.file
-	if len(row) < t.width || filled(row) > t.width {
+	if t.numbers == nil && (len(row) < t.width || filled(row) > t.width) {
 		return t.fail(-1, "the row is ragged: it has %d cells, and the table has %d", len(row), t.width)
 	}
 	if f.lines = append(f.lines, t.number); t.rowNames {
 		f.RowNames = append(f.RowNames, f.keepName(row[0]))
+	}
+	if t.numbers != nil {
+		t.addNumbers()
+		t.anyPlain = true
+		return nil
 	}
 	for field := t.firstCost; field < t.width; field++ {
 		cost, err := t.cellCost(t.margin + field)
@@ -130,7 +152,7 @@ func (t *table) dropEmptyColumns() error {
 		if field < len(t.header) {
 			name = f.keepName(t.header[field])
 		}
-		if kept[col] = name != "" || t.written[field] > 0; !kept[col] {
+		if kept[col] = name != "" || t.written[field] > 0 || t.anyPlain; !kept[col] {
 			t.marks -= len(f.lines)
 			continue
 		}

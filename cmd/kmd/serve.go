@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -31,6 +33,7 @@ func serveCommand() *cobra.Command {
 	flags.StringVar(&c.Kernel, "kernel", "auto", "the kernels: `auto`, avx512, avx2 or go")
 	flags.IntVar(&c.Threads, "threads", c.Threads, "the threads of a large solve")
 	flags.IntVar(&c.Workers, "workers", c.Workers, "how many large solves run at once")
+	polling := flags.Duration("poll", max(0, c.Poll), "how long a connection polls for its next request before it sleeps; 0 never polls")
 	flags.Var((*byteSize)(&c.MaxBody), "max-body", "the largest request")
 	flags.IntVar(&c.MaxSide, "max-side", c.MaxSide, "the most rows or columns")
 	flags.IntVar(&c.MaxBatch, "max-batch", c.MaxBatch, "the most problems in a batch")
@@ -49,6 +52,9 @@ func serveCommand() *cobra.Command {
 		permissions, err := strconv.ParseUint(*mode, 8, 9)
 		if c.SocketMode = fs.FileMode(permissions); err != nil || permissions == 0 {
 			return usage(fmt.Errorf("--socket-mode is %q, but must be octal permissions such as 0660", *mode))
+		}
+		if c.Poll = cmp.Or(*polling, -1); *polling < 0 || *polling > time.Second {
+			return usage(fmt.Errorf("--poll is %v, but must be from 0 to 1s", *polling))
 		}
 		var least slog.Level
 		if err := least.UnmarshalText([]byte(*level)); err != nil {

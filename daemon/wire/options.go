@@ -3,6 +3,7 @@
 package wire
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"net/url"
@@ -145,34 +146,59 @@ func DecodeOptions(o *assign.Options, object []byte) error {
 	return root.Members(func(key string, value jsontape.Value) error { return setJSON(o, key, value) })
 }
 
+// appendValue writes the option as a flag would have it, or nothing if it is at its default.
+func (option *Option) appendValue(to []byte, o *assign.Options) []byte {
+	switch field := option.field(o).(type) {
+	case *bool:
+		if *field {
+			return append(to, "true"...)
+		}
+	case *string:
+		return append(to, *field...)
+	case **float64:
+		if *field != nil {
+			return strconv.AppendFloat(to, **field, 'g', -1, 64)
+		}
+	case *time.Duration:
+		if *field != 0 {
+			return append(to, field.String()...)
+		}
+	case *int:
+		if *field != 0 {
+			return appendInt(to, *field)
+		}
+	case *[]int:
+		for k, n := range *field {
+			to = appendInt(append(to, ","[:min(k, 1)]...), n)
+		}
+	}
+	return to
+}
+
 // Query returns the options that are not at their defaults.
 func Query(o assign.Options) url.Values {
 	query := url.Values{}
-	for _, option := range options {
-		var value string
-		switch field := option.field(&o).(type) {
-		case *bool:
-			value = strings.TrimPrefix(strconv.FormatBool(*field), "false")
-		case *string:
-			value = *field
-		case **float64:
-			if *field != nil {
-				value = strconv.FormatFloat(**field, 'g', -1, 64)
-			}
-		case *time.Duration:
-			if *field != 0 {
-				value = field.String()
-			}
-		case *int:
-			value = strings.TrimPrefix(strconv.Itoa(*field), "0")
-		case *[]int:
-			value = strings.Trim(string(jsontape.AppendArray(nil, *field, appendInt)), "[]")
-		}
-		if value != "" {
-			query.Set(option.Name, value)
+	for k := range options {
+		if value := options[k].appendValue(nil, &o); len(value) > 0 {
+			query.Set(options[k].Name, string(value))
 		}
 	}
 	return query
+}
+
+// AppendQuery appends Query's options as a query string, with its question mark, or nothing if there are none.
+func AppendQuery(to []byte, o *assign.Options) []byte {
+	for k, separator := 0, byte('?'); k < len(options); k++ {
+		named := append(append(append(to, separator), options[k].Name...), '=')
+		valued := options[k].appendValue(named, o)
+		if value := valued[len(named):]; len(bytes.Trim(value, "abcdefghijklmnopqrstuvwxyz0123456789,.-")) > 0 {
+			valued = append(named, url.QueryEscape(string(value))...)
+		}
+		if to = valued[:len(to)]; len(valued) > len(named) {
+			to, separator = valued, '&'
+		}
+	}
+	return to
 }
 
 // Override copies to o those of with's options that are not at their defaults.

@@ -130,6 +130,16 @@ func (b *Builder) Add(c Cost) {
 	b.Costs = append(b.Costs, c.Float)
 }
 
+// AddAll appends finite costs, which are exact if they are integers.
+func (b *Builder) AddAll(costs []float64, fractions bool) {
+	if need := len(b.Costs) + len(costs); need > cap(b.Costs) && b.err == nil {
+		b.Expect(need, false)
+	}
+	if b.Fractions = b.Fractions || fractions; b.err == nil {
+		b.Costs = append(b.Costs, costs...)
+	}
+}
+
 // AddPair appends a sparse entry.
 func (b *Builder) AddPair(row, col int, c Cost) {
 	if b.Add(c); b.err == nil {

@@ -150,14 +150,9 @@ func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
 		if err := NeedArray(line); err != nil {
 			return m, fmt.Errorf("costs, row %d: %w", row, err)
 		}
-		length := 0
-		for col, cell := range line.Items {
-			cost, err := FromJSON(cell)
-			if err != nil {
-				return m, fmt.Errorf("costs, row %d, column %d: %w", row, col, err)
-			}
-			b.Add(cost)
-			length++
+		length, err := addLine(b, line)
+		if err != nil {
+			return m, fmt.Errorf("costs, row %d, %w", row, err)
 		}
 		if row > 0 && length != cols {
 			return m, fmt.Errorf("costs, row %d: there are %d costs, but row 0 has %d", row, length, cols)
@@ -165,6 +160,22 @@ func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
 		rows, cols = row+1, length
 	}
 	return b.Dense(rows, cols, false)
+}
+
+func addLine(b *Builder, line jsontape.Value) (length int, err error) {
+	if length, ok := line.Floats(b.Costs[len(b.Costs):cap(b.Costs)]); ok {
+		b.Costs, b.Fractions = b.Costs[:len(b.Costs)+length], true
+		return length, nil
+	}
+	for col, cell := range line.Items {
+		cost, err := FromJSON(cell)
+		if err != nil {
+			return 0, fmt.Errorf("column %d: %w", col, err)
+		}
+		b.Add(cost)
+		length++
+	}
+	return length, nil
 }
 
 func (j *JSONMatrix) sparse(b *Builder) (matrix.Matrix, error) {

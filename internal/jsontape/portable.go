@@ -5,19 +5,19 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"strconv"
 	"unsafe"
 
 	"github.com/minio/simdjson-go"
+
+	"github.com/kmd-solver/kmd/internal/decimal"
 )
 
 // portable is the second parser. The libraries that could stand in for it either refuse
 // Python's NaN and Infinity or do not say where an error is.
 type portable struct {
-	text    []byte
-	at      int
-	tape    []uint64
-	strings []byte
+	text []byte
+	at   int
+	document
 }
 
 // SyntaxError says where a document stops being JSON.
@@ -30,9 +30,12 @@ func (e *SyntaxError) Error() string {
 	return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.Problem)
 }
 
+func (p *portable) start(text []byte) {
+	p.text, p.at, p.tape, p.strings = text, 0, p.tape[:0], p.strings[:0]
+}
+
 func (p *portable) parse(text []byte) error {
-	p.text, p.at, p.tape, p.strings = bytes.TrimPrefix(text, []byte("\uFEFF")), 0, p.tape[:0], p.strings[:0]
-	defer func() { p.text = nil }()
+	p.start(text)
 	if err := p.value(0); err != nil {
 		return err
 	}
@@ -104,6 +107,9 @@ func (p *portable) container(open byte, depth int) error {
 				return err
 			}
 		}
+		if open == '[' {
+			p.fractions()
+		}
 		if err := p.value(depth + 1); err != nil {
 			return err
 		}
@@ -116,6 +122,25 @@ func (p *portable) container(open byte, depth int) error {
 	p.at, p.tape = p.at+1, append(p.tape, tag(Kind(end)))
 	p.tape[start] = tag(Kind(open)) | uint64(len(p.tape))
 	return nil
+}
+
+// fractions reads, without a call for each step, the floats that a comma follows.
+func (p *portable) fractions() {
+	text, tape := unsafe.String(unsafe.SliceData(p.text), len(p.text))[p.at:], p.tape
+	for len(text) > 4 {
+		if text[0] == ' ' {
+			text = text[1:]
+		}
+		if !hasStrictStart(text) {
+			break
+		}
+		length, x, _, kind := decimal.Read(text, '.')
+		if kind != decimal.Float || length == len(text) || text[length] != ',' {
+			break
+		}
+		text, tape = text[length+1:], append(tape, tag(Float), math.Float64bits(x))
+	}
+	p.at, p.tape = len(p.text)-len(text), tape
 }
 
 func (p *portable) key() error {
@@ -133,12 +158,7 @@ func (p *portable) key() error {
 }
 
 func (p *portable) string() error {
-	end := p.at + 1
-	for ; end < len(p.text) && p.text[end] != '"'; end++ {
-		if p.text[end] == '\\' {
-			end++
-		}
-	}
+	end := closingQuote(p.text, p.at)
 	var text string
 	if end >= len(p.text) || json.Unmarshal(p.text[p.at:end+1], &text) != nil {
 		return p.expected("a closed string with valid escapes")
@@ -150,45 +170,32 @@ func (p *portable) string() error {
 
 func isDigit(c byte) bool { return c-'0' < 10 }
 
+// hasStrictStart checks what JSON asks of a number and decimal.Read does not.
+func hasStrictStart(text string) bool {
+	start := 0
+	if text[0] == '-' {
+		start = 1
+	}
+	end := start
+	for end < len(text) && isDigit(text[end]) {
+		end++
+	}
+	return end > start && (text[start] != '0' || end == start+1) && (end == len(text) || text[end] != '.' || end+1 < len(text) && isDigit(text[end+1]))
+}
+
 func (p *portable) number() error {
-	end, valid := p.at, true
-	skip := func(a, b byte) bool {
-		found := end < len(p.text) && (p.text[end] == a || p.text[end] == b)
-		if found {
-			end++
-		}
-		return found
+	text := unsafe.String(&p.text[p.at], len(p.text)-p.at)
+	length, x, n, kind := decimal.Read(text, '.')
+	switch {
+	case kind == decimal.None || !hasStrictStart(text):
+		return p.expected("a number that float64 can hold, with no 0 in front and a digit after its point")
+	case kind == decimal.Int:
+		p.tape = append(p.tape, tag(Int), uint64(n))
+	case kind == decimal.Huge:
+		p.tape = append(p.tape, tag(Float)|uint64(simdjson.FloatOverflowedInteger), math.Float64bits(x))
+	default:
+		p.tape = append(p.tape, tag(Float), math.Float64bits(x))
 	}
-	digits := func() {
-		start := end
-		for end < len(p.text) && isDigit(p.text[end]) {
-			end++
-		}
-		valid = valid && end > start
-	}
-	if skip('-', '-'); !skip('0', '0') {
-		digits()
-	}
-	integerEnd := end
-	if skip('.', '.') {
-		digits()
-	}
-	if skip('e', 'E') {
-		skip('+', '-')
-		digits()
-	}
-	text, word := unsafe.String(&p.text[p.at], end-p.at), tag(Float)
-	if end == integerEnd {
-		if integer, err := strconv.ParseInt(text, 10, 64); err == nil {
-			p.at, p.tape = end, append(p.tape, tag(Int), uint64(integer))
-			return nil
-		}
-		word |= uint64(simdjson.FloatOverflowedInteger)
-	}
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil || !valid {
-		return p.expected("a number that float64 can hold")
-	}
-	p.at, p.tape = end, append(p.tape, word, math.Float64bits(x))
+	p.at += length
 	return nil
 }

@@ -1,6 +1,9 @@
 package jsontape
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 // presizedBytes is the length of text past which the tape is sized first. One that grows as it is
 // written leaves four times its size behind.
@@ -9,14 +12,23 @@ const presizedBytes = 1 << 16
 // census bounds what a text holds, from its punctuation.
 type census struct{ values, arrays, objects, quotes int }
 
-func count(text []byte) census {
-	of := func(mark byte) int { return bytes.Count(text, []byte{mark}) }
-	c := census{arrays: of('['), objects: of('{'), quotes: of('"')}
-	c.values = 1 + of(',') + of(':') + c.arrays + c.objects
+func count(text []byte) (c census) {
+	const cached = 16 << 10
+	for part := range slices.Chunk(text, cached) {
+		of := func(mark byte) int { return bytes.Count(part, []byte{mark}) }
+		c = census{c.values + of(',') + of(':'), c.arrays + of('['), c.objects + of('{'), c.quotes + of('"')}
+	}
+	c.values += 1 + c.arrays + c.objects
 	return c
 }
 
-func (c census) words() int { return 2*c.values + 2 }
+// presized is an empty tape, with room for a long text's values.
+func presized(tape []uint64, text []byte) []uint64 {
+	if len(text) <= presizedBytes {
+		return tape[:0]
+	}
+	return slices.Grow(tape[:0], 2*count(text).values+2)
+}
 
 // Footprint bounds the memory that it takes to parse a text, and to build a matrix, its names or
 // edits from it. It goes by the number of values, as a digit and a comma become 24 bytes.

@@ -1,14 +1,14 @@
 // Package jsontape parses JSON to simdjson's tape, and reads values from it.
 //
-// simdjson-go parses what it can. The rest goes to a second parser that writes the same tape:
-// it runs on any CPU, takes NaN, Infinity and a byte-order mark, and says where an error is.
+// simdjson-go parses the structure, and a second parser that writes the same tape the arrays of
+// numbers. That one also takes all of what simdjson-go cannot: it runs on any CPU, reads NaN and
+// Infinity, and says where an error is.
 package jsontape
 
 import (
 	"bytes"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/minio/simdjson-go"
@@ -41,44 +41,66 @@ type Parser struct {
 	Portable bool
 	simd     *simdjson.ParsedJson
 	own      portable
-	tape     []uint64
-	strings  []byte
+	// outline is the text without its arrays of numbers, and structure what simdjson makes of it.
+	outline   []byte
+	structure document
+}
+
+// document is a tape with its strings.
+type document struct {
+	tape    []uint64
+	strings []byte
+	// lifted holds the arrays that have been taken out of it, if any have.
+	lifted *document
 }
 
 // Value is a place in a parser's document.
 type Value struct {
-	parser *Parser
-	at     int
+	doc *document
+	at  int
 }
 
-// Parse reads a document, which must not be mapped memory: simdjson may read it on a goroutine
-// of its own.
+// Parse reads a document.
 func (p *Parser) Parse(text []byte) (Value, error) {
-	if len(text) > presizedBytes {
-		p.tape = slices.Grow(p.tape[:0], count(text).words())
+	defer func() { p.own.text = nil }()
+	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
+	if p.own.tape = presized(p.own.tape, text); !p.Portable && simdjson.SupportedCPU() {
+		if root, ok := p.parseInTwo(text); ok {
+			return root, nil
+		}
 	}
+	return Value{&p.own.document, 0}, p.own.parse(text)
+}
+
+func (p *Parser) parseInTwo(text []byte) (root Value, ok bool) {
 	// Looking for Python's words is far cheaper than a parse that fails on them.
-	if !p.Portable && simdjson.SupportedCPU() && !bytes.Contains(text, []byte("Infinity")) {
-		if p.simd == nil {
-			p.simd, _ = simdjson.Parse([]byte("[]"), nil) // it takes a tape only along with a state of its own
-		}
-		p.simd.Tape = p.tape
-		if parsed, err := simdjson.Parse(text, p.simd); err == nil {
-			p.simd, p.tape, p.strings = parsed, parsed.Tape, parsed.Strings.B
-			if root := (Value{p, 1}); root.end()+1 == len(p.tape) {
-				return root, nil
-			}
-		}
+	if p.outline, ok = p.own.lift(p.outline[:0], text); !ok || bytes.Contains(p.outline, []byte("Infinity")) {
+		return root, false
 	}
-	p.own.tape = p.tape
-	err := p.own.parse(text)
-	p.tape, p.strings = p.own.tape, p.own.strings
-	return Value{p, 0}, err
+	if p.simd == nil {
+		p.simd, _ = simdjson.Parse([]byte("[]"), nil) // it takes a tape only along with a state of its own
+	}
+	p.simd.Tape = presized(p.structure.tape, p.outline)
+	parsed, err := simdjson.Parse(p.outline, p.simd)
+	if err != nil {
+		return root, false
+	}
+	p.simd, p.structure = parsed, document{parsed.Tape, parsed.Strings.B, &p.own.document}
+	root = Value{&p.structure, 1}
+	return root.resolved(), root.end()+1 == len(parsed.Tape)
+}
+
+// resolved is the array that a value stands for, if it is the mark of one that was lifted.
+func (v Value) resolved() Value {
+	if d := v.doc; d.lifted != nil && Kind(d.tape[v.at]>>56) == Array && Kind(d.tape[v.at+1]>>56) == Int {
+		return Value{d.lifted, int(d.tape[v.at+2])}
+	}
+	return v
 }
 
 // Kind is the value's type.
 func (v Value) Kind() Kind {
-	word := v.parser.tape[v.at]
+	word := v.doc.tape[v.at]
 	if Kind(word>>56) == Float && word&uint64(simdjson.FloatOverflowedInteger) != 0 {
 		return Huge
 	}
@@ -99,29 +121,29 @@ func (v Value) Describe() string {
 }
 
 // Int is the value of an Int.
-func (v Value) Int() int64 { return int64(v.parser.tape[v.at+1]) }
+func (v Value) Int() int64 { return int64(v.doc.tape[v.at+1]) }
 
 // Number is the value of any number, rounded to float64; ok is false for other kinds.
 func (v Value) Number() (x float64, ok bool) {
-	switch Kind(v.parser.tape[v.at] >> 56) {
+	switch Kind(v.doc.tape[v.at] >> 56) {
 	case Int:
 		return float64(v.Int()), true
 	case Huge:
-		return float64(v.parser.tape[v.at+1]), true
+		return float64(v.doc.tape[v.at+1]), true
 	case Float:
-		return math.Float64frombits(v.parser.tape[v.at+1]), true
+		return math.Float64frombits(v.doc.tape[v.at+1]), true
 	}
 	return 0, false
 }
 
 // Text is the value of a String.
 func (v Value) Text() string {
-	start := v.parser.tape[v.at] & simdjson.STRINGBUFMASK
-	return string(v.parser.strings[start : start+v.parser.tape[v.at+1]])
+	start := v.doc.tape[v.at] & simdjson.STRINGBUFMASK
+	return string(v.doc.strings[start : start+v.doc.tape[v.at+1]])
 }
 
 func (v Value) end() int {
-	switch word := v.parser.tape[v.at]; Kind(word >> 56) {
+	switch word := v.doc.tape[v.at]; Kind(word >> 56) {
 	case Array, Object:
 		return int(word & payload)
 	case Null, True, False:
@@ -133,9 +155,24 @@ func (v Value) end() int {
 // Items yields the elements of an Array.
 func (v Value) Items(yield func(int, Value) bool) {
 	last := v.end() - 1
-	for k, item := 0, (Value{v.parser, v.at + 1}); item.at < last && yield(k, item); k++ {
+	for k, item := 0, (Value{v.doc, v.at + 1}); item.at < last && yield(k, item.resolved()); k++ {
 		item.at = item.end()
 	}
+}
+
+// Floats copies the elements of an Array, if they are all finite and of the kind Float, and there is room.
+func (v Value) Floats(into []float64) (n int, ok bool) {
+	words := v.doc.tape[v.at+1 : v.end()-1]
+	if n = len(words) / 2; len(words)%2 != 0 || n == 0 || n > len(into) {
+		return 0, false
+	}
+	for k := range into[:n] {
+		x := math.Float64frombits(words[2*k+1])
+		if into[k] = x; words[2*k] != tag(Float) || x-x != 0 {
+			return 0, false
+		}
+	}
+	return n, true
 }
 
 // Len is the number of elements of an Array.
@@ -149,7 +186,7 @@ func (v Value) Len() (n int) {
 // Leaves is the number of elements in an Array's arrays, if they are as long as its first.
 // It is never more than the Array could hold.
 func (v Value) Leaves() int {
-	if first := (Value{v.parser, v.at + 1}); first.Kind() == Array {
+	if first := (Value{v.doc, v.at + 1}); first.Kind() == Array && v.doc.lifted == nil {
 		return min(v.Len()*first.Len(), v.end()-v.at)
 	}
 	return 0
@@ -162,11 +199,11 @@ func (v Value) Members(visit func(key string, value Value) error) error {
 	}
 	seen := map[string]bool{}
 	for at, last := v.at+1, v.end()-1; at < last; {
-		key, value := Value{v.parser, at}.Text(), Value{v.parser, at + 2}
+		key, value := Value{v.doc, at}.Text(), Value{v.doc, at + 2}
 		if seen[key] {
 			return fmt.Errorf("the key %.40q is given twice", key)
 		}
-		if err := visit(key, value); err != nil {
+		if err := visit(key, value.resolved()); err != nil {
 			return err
 		}
 		seen[key], at = true, value.end()

@@ -26,7 +26,9 @@ func TestErrorsHaveAPlace(t *testing.T) {
 		"":                        "line 1, column 1: expected a value, but found the end",
 		"[1,\n 2,]":               "line 2, column 4: expected a value",
 		`{"a" 1}`:                 "column 6: expected a colon",
-		"[01]":                    "column 3: expected a comma or ]",
+		"[01]":                    "column 2: expected a number",
+		`{"a":[1.]}`:              "column 7: expected a number",
+		"[1.e3]":                  "column 2: expected a number",
 		"[1e999]":                 "a number that float64 can hold",
 		"{}\n{}":                  "line 2, column 1: expected the end",
 		strings.Repeat("[", 1000): "nesting at most 32 deep",
@@ -34,5 +36,23 @@ func TestErrorsHaveAPlace(t *testing.T) {
 		if _, err := new(Parser).Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.20q: got %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestArraysOfNumbersAreFoundAnywhere(t *testing.T) {
+	p := new(Parser)
+	root, err := p.Parse([]byte(`{"a\"[1": [7], "b": [["[2]"], [0], {"c": [[5], 6]}], "d": []}`))
+	if got := string(p.outline); err != nil || got != `{"a\"[1": [0], "b": [["[2]"], [4], {"c": [8]}], "d": [16]}` {
+		t.Fatalf("simdjson was given %s, %v", got, err)
+	}
+	var got []byte
+	_ = root.Members(func(_ string, value Value) error {
+		for _, item := range value.Items {
+			got = item.Append(got)
+		}
+		return nil
+	})
+	if string(got) != `7["[2]"][0]{}` {
+		t.Errorf("got %s", got)
 	}
 }

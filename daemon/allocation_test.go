@@ -1,0 +1,42 @@
+//go:build !race
+
+package daemon
+
+import (
+	"bytes"
+	"context"
+	"strings"
+	"testing"
+
+	"github.com/kmd-solver/kmd/assign"
+)
+
+// inFastHTTP is the io.LimitReader with which its loop makes sure that a streamed body has ended.
+const inFastHTTP = 1
+
+// The count is the whole process's, so it covers both ends.
+func TestASmallBinaryRequestAllocatesNothingInKmd(t *testing.T) {
+	r, costs, result := start(t, Config{}), plane(1, 64), new(assign.Result)
+	for _, options := range []assign.Options{{}, {Maximize: true, Duals: true, UnmatchedCost: new(0.25)}} {
+		if allocs := testing.AllocsPerRun(300, func() {
+			if err := r.client.SolveInto(context.Background(), result, costs, options); err != nil {
+				t.Fatal(err)
+			}
+		}); allocs > inFastHTTP {
+			t.Errorf("%v allocations with %+v", allocs, options)
+		}
+		if err := assign.Verify(context.Background(), costs, result, options); options.Duals && (err != nil || result.Stats.Plan != "small") {
+			t.Error(err, result.Stats)
+		}
+	}
+	request := []byte(strings.Replace(post("/v1/solve", encoded(costs, "npy")), "Connection: close", "Accept: "+binaryType, 1))
+	conn, reply := r.raw(""), make([]byte, 1<<14)
+	if allocs := testing.AllocsPerRun(300, func() {
+		_, _ = conn.Write(request)
+		if n, _ := conn.Read(reply); !bytes.Contains(reply[:n], []byte("}}")) {
+			t.Fatalf("%s", reply[:n])
+		}
+	}); allocs > inFastHTTP {
+		t.Errorf("%v allocations for .npy", allocs)
+	}
+}

@@ -1,0 +1,9 @@
+//go:build !linux
+
+package poll
+
+// Polling has been measured only on Linux, so elsewhere every read sleeps.
+
+func readNow(uintptr, []byte) (n int, again bool) { return 0, false }
+
+func hasFreeCPUs() bool { return false }
