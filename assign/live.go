@@ -42,6 +42,12 @@ func NewLive(ctx context.Context, costs matrix.Matrix, options Options) (l *Live
 	if options.hasLimits() || options.Approximate {
 		return nil, errors.New("a live problem is one-to-one and exact: it takes no row or column limits, and no `approximate`")
 	}
+	if o := &options; costs.Points != nil || o.MissingCost != nil && costs.IsSparse() || o.PairCount != nil || o.Bottleneck || o.Best > 1 || o.Seed != nil {
+		return nil, errors.New("a live problem's edits keep only the best total of a stored matrix: it takes no points, `pair_count`, `bottleneck`, `best` or `seed`, and no `missing_cost` if it is sparse")
+	}
+	if options.MissingCost = nil; options.Threshold != nil {
+		options.Threshold = new(*options.Threshold)
+	}
 	if u := options.UnmatchedCost; u != nil {
 		options.UnmatchedCost = new(*u)
 	}
@@ -110,6 +116,9 @@ func (l *Live) load(ctx context.Context, m matrix.Matrix, first *Result) (err er
 func (l *Live) admit(cell [2]int, cost float64) (float64, error) {
 	if !(math.Abs(cost) <= math.MaxFloat64) {
 		return math.Inf(1), l.options.checkCost(cell[rowSide], cell[colSide], cost)
+	}
+	if t := l.options.Threshold; t != nil && l.options.sign()*cost > l.options.sign()**t {
+		return math.Inf(1), nil
 	}
 	l.largest, l.whole = max(l.largest, math.Abs(cost)), l.whole && cost == math.Floor(cost)
 	return l.options.sign() * cost, nil

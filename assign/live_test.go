@@ -85,7 +85,7 @@ func (m *model) byPosition(r Result) *Result {
 		r.Cover = &Cover{positions(0, r.Cover.Rows...), positions(1, r.Cover.Cols...)}
 	}
 	if c := r.Conflict; c != nil {
-		r.Conflict = &Conflict{positions(0, c.Rows...), positions(1, c.Cols...), c.ShortBy, c.ColsInNeed, c.Minima}
+		r.Conflict = &Conflict{positions(0, c.Rows...), positions(1, c.Cols...), c.ShortBy, c.ColsInNeed, c.Minima, c.PairCount}
 		return &r
 	}
 	for side, duals := range []*[]float64{&r.RowDuals, &r.ColDuals} {

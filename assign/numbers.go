@@ -15,7 +15,7 @@ import (
 func (s *Solver) sizes() plan.Sizes {
 	in := &s.input
 	sizes := plan.Sizes{
-		Range: in.Range, Integer: in.Matrix.IsInteger(), OneToOne: in.Limits[rowSide].Max == nil,
+		Range: in.Range, Integer: in.IsInteger(), OneToOne: in.Limits[rowSide].Max == nil,
 		Sides: in.Matrix.Rows + in.Matrix.Cols, Pairs: in.Pairs(),
 	}
 	if u := s.options.UnmatchedCost; u != nil {
@@ -81,6 +81,9 @@ func (s *Solver) checkScalable(largest float64) error {
 func (s *Solver) tooLarge(largest float64) error {
 	const advice = "too large to solve exactly: (rows + cols) × the largest magnitude must be under 2^60"
 	values := s.input.Matrix.Values
+	if c := s.options.MissingCost; c != nil && math.Abs(*c) == largest {
+		return fmt.Errorf("`missing_cost` is %s; to leave such pairs out, use `partial`", advice)
+	}
 	return cmp.Or(s.input.FirstError(func(row, col, at int) error {
 		if math.Abs(values.Float(at)) != largest {
 			return nil

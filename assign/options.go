@@ -1,4 +1,4 @@
-// Package assign solves assignment problems exactly: dense or sparse, one-to-one or
+// Package assign solves assignment problems exactly: dense, sparse or between points, one-to-one or
 // many-to-many, once or after each of a series of edits. It also finds maximum matchings.
 //
 // A problem is a [matrix.Matrix] of costs and some [Options]. By default the whole smaller side
@@ -19,6 +19,9 @@ import (
 // maxThreads is far above any machine's CPUs; it stops a slip from exhausting the threads.
 const maxThreads = 1024
 
+// maxBest limits Options.Best. Each matching takes about 50 bytes for each row and column.
+const maxBest = 100_000
+
 // Options state a problem's rules, and how to solve it. The zero value is the default.
 type Options struct {
 	// Maximize asks for the greatest total.
@@ -32,6 +35,20 @@ type Options struct {
 	// RowMax and ColMax are how many it may be in; the default is 1, or its minimum if that is
 	// more. Each holds one number for all, or one for each row or column.
 	RowMin, RowMax, ColMin, ColMax []int
+	// Threshold, if set, forbids the pairs that cost more than it, or less when maximizing.
+	Threshold *float64
+	// MissingCost, if set, is the cost of the pairs that a sparse matrix lacks, which are then allowed.
+	MissingCost *float64
+	// PairCount, if set, asks for exactly that many pairs. It excludes Partial and UnmatchedCost.
+	PairCount *int
+	// Bottleneck makes the worst pair as good as it can be and, among those matchings, the total.
+	// It excludes UnmatchedCost.
+	Bottleneck bool
+	// Best asks for that many matchings, up to 100,000: the result, and its Alternatives. It is for
+	// one-to-one problems, and excludes Partial, PairCount and Bottleneck.
+	Best int
+	// Seed, if set, breaks ties by a lottery that the same seed repeats.
+	Seed *int
 	// NaN says what a NaN cost means.
 	NaN NaNPolicy
 	// Duals asks for the proof of optimality.
@@ -46,7 +63,7 @@ type Options struct {
 	// Shards forces that many shards. The default, 0, decides from the problem's structure.
 	Shards int
 	// Approximate trades the optimum for time, and gives a proven Bound in its place. It applies
-	// to one-to-one problems without Partial or UnmatchedCost; others are solved exactly.
+	// to one-to-one problems that ask only for the best full matching; others are solved exactly.
 	Approximate bool
 	// Progress, if set, is told a long solve's phase and the share of it that is done.
 	// It is called often, on the goroutine that called Solve.
@@ -77,8 +94,48 @@ func (o *Options) Check() error {
 		return fmt.Errorf("`threads` is %d, but must be from 1 to %d, or 0 for all", o.Threads, maxThreads)
 	case o.Shards < 0 || o.Shards > shard.MaxShards:
 		return fmt.Errorf("`shards` is %d, but must be from 1 to %d, or auto", o.Shards, shard.MaxShards)
+	case o.isPlain():
+		return nil
+	}
+	return o.checkGoals()
+}
+
+// isPlain reports whether only the best total is asked for, of the costs as they stand.
+func (o *Options) isPlain() bool {
+	return o.Threshold == nil && o.MissingCost == nil && o.goals() == costs.Goals{} && o.Best == 0
+}
+
+func (o *Options) checkGoals() error {
+	switch {
+	case o.Threshold != nil && math.IsNaN(*o.Threshold):
+		return errors.New("`threshold` is NaN, but must be a number")
+	case o.MissingCost != nil && !(math.Abs(*o.MissingCost) <= 1e300):
+		return fmt.Errorf("`missing_cost` is %v, but must be finite and within ±1e300; without it, a missing pair is forbidden", *o.MissingCost)
+	case o.PairCount != nil && *o.PairCount < 0:
+		return fmt.Errorf("`pair_count` is %d, but cannot be negative", *o.PairCount)
+	case o.PairCount != nil && (o.Partial || o.UnmatchedCost != nil):
+		return errors.New("`pair_count` fixes the number of pairs, so it cannot be used with `partial` or `unmatched_cost`, which leave that open")
+	case o.Bottleneck && o.UnmatchedCost != nil:
+		return errors.New("`bottleneck` cannot be used with `unmatched_cost`, as the worst pair would always be dropped; see `threshold`")
+	case o.Best < 0 || o.Best > maxBest:
+		return fmt.Errorf("`best` is %d, but must be from 1 to %d", o.Best, maxBest)
+	case o.Best > 1 && o.hasLimits():
+		return errors.New("`best` is for one-to-one problems, so it takes no row or column limits")
+	case o.Best > 1 && (o.Partial || o.PairCount != nil || o.Bottleneck):
+		return errors.New("`best` ranks matchings by their objective alone, so it cannot be used with `partial`, `pair_count` or `bottleneck`; `unmatched_cost` lets it leave some out")
 	}
 	return nil
+}
+
+func (o *Options) goals() costs.Goals {
+	g := costs.Goals{Seeded: o.Seed != nil, Bottleneck: o.Bottleneck, Counted: o.PairCount != nil, Others: max(0, o.Best-1)}
+	if g.Seeded {
+		g.Seed = uint64(*o.Seed)
+	}
+	if g.Counted {
+		g.Count = *o.PairCount
+	}
+	return g
 }
 
 // sign turns costs into ones to minimize.
@@ -94,9 +151,9 @@ func (o *Options) hasLimits() bool {
 }
 
 // fullSize reports whether the number of pairs is set by the limits alone.
-func (o *Options) fullSize() bool { return !o.Partial && o.UnmatchedCost == nil }
+func (o *Options) fullSize() bool { return !o.Partial && o.UnmatchedCost == nil && o.PairCount == nil }
 
-// CellError reports a cost that cannot be solved with.
+// CellError reports a cost that cannot be solved with, or a point, whose other number is then -1.
 type CellError struct {
 	Row, Col int
 	// Problem completes a sentence that starts with the cell.
@@ -104,6 +161,11 @@ type CellError struct {
 }
 
 func (e *CellError) Error() string {
+	if e.Col < 0 {
+		return fmt.Sprintf("row point %d %s", e.Row, e.Problem)
+	} else if e.Row < 0 {
+		return fmt.Sprintf("column point %d %s", e.Col, e.Problem)
+	}
 	return fmt.Sprintf("row %d, column %d %s", e.Row, e.Col, e.Problem)
 }
 
@@ -115,7 +177,7 @@ func (o *Options) checkCost(row, col int, cost float64) error {
 
 func (o *Options) terms() costs.Terms {
 	return costs.Terms{
-		Maximize: o.Maximize, NaNForbids: o.NaN == NaNForbid,
+		Maximize: o.Maximize, NaNForbids: o.NaN == NaNForbid, Threshold: o.Threshold, MissingCost: o.MissingCost,
 		Limits: [2]costs.Given{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
 	}
 }

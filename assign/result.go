@@ -38,11 +38,25 @@ type Result struct {
 	Bound float64
 	// Conflict explains an infeasible result.
 	Conflict *Conflict
+	// Worst is, for Options.Bottleneck, the cost of the worst pair, if there is one. With Options.Duals
+	// NoBetter shows that the better pairs alone have no matching of that size, and the duals hold
+	// for the pairs that are no worse.
+	Worst    *float64
+	NoBetter *Conflict
+	// Alternatives are, for Options.Best, the next best matchings in order; fewer if there are no more.
+	Alternatives []Alternative
 	// Exact is set when the costs are integers so large that the float64 fields may be rounded.
 	Exact *Exact
 	// Notes say where the problem was taken in a way that its owner may not expect.
 	Notes []string
 	Stats Stats
+}
+
+// Alternative is another matching, with members that are as a Result's.
+type Alternative struct {
+	Total, Objective float64
+	Pairs            [][2]int
+	Exact            *Exact
 }
 
 // Cover is a set of rows and columns that limits the number of pairs: to the sum of their
@@ -57,6 +71,10 @@ type Conflict struct {
 	ColsInNeed bool
 	// Minima says that the number of pairs was left open, so the need is that of the minima alone.
 	Minima bool
+	// PairCount is "too many" if the need is that of a number of pairs, which is ShortBy more than can be
+	// made: the rows that are not in need and the columns that are listed are a Cover. It is "too few" if
+	// the minima need ShortBy more pairs than that: they are then a Cover with the minima as maxima.
+	PairCount string
 }
 
 // Exact repeats the numbers of a Result as integers.
@@ -68,6 +86,7 @@ type Exact struct {
 	// Bound is the bound of an approximate result.
 	Bound                     int64
 	Costs, RowDuals, ColDuals []int64
+	Worst                     int64
 }
 
 // Stats say how a result was reached.
@@ -97,6 +116,15 @@ func (c *Conflict) Explain(rowNames, colNames []string) string {
 	cause := "too few pairs are allowed"
 	if offered > 0 {
 		cause = "there is too little room in " + scarce
+	}
+	switch c.PairCount {
+	case "too many":
+		if len(c.Rows)+len(c.Cols) == 0 {
+			return fmt.Sprintf("`pair_count` is %d more than there are places for. Lower it, or raise `row_max` or `col_max`.", c.ShortBy)
+		}
+		return fmt.Sprintf("`pair_count` is %d more than can be made: for %s, %s. Lower it, or relax the limits.", c.ShortBy, needy, cause)
+	case "too few":
+		return fmt.Sprintf("`pair_count` is %d less than the minima need. Raise it, or lower `row_min` or `col_min`.", c.ShortBy)
 	}
 	advice := "Relax the limits, or use `partial` for as many pairs as can be made; minima hold even then."
 	if c.Minima {
@@ -128,6 +156,11 @@ func listSome(noun string, numbers []int, names []string) string {
 func (r *Result) take(from *report.Report, bounded bool) {
 	r.Status, r.Total, r.Objective, r.Bound, r.Pairs, r.Costs = Optimal, from.Total, from.Objective, from.Bound, from.Pairs, from.Costs
 	r.UnmatchedRows, r.UnmatchedCols, r.RowDuals, r.ColDuals = from.Unmatched[rowSide], from.Unmatched[colSide], from.Duals[rowSide], from.Duals[colSide]
+	r.Worst, r.NoBetter, r.Alternatives = from.Worst, (*Conflict)(from.NoBetter), nil
+	for k := range from.Others {
+		other := &from.Others[k]
+		r.Alternatives = append(r.Alternatives, Alternative{other.Total, other.Objective, other.Pairs, (*Exact)(other.Exact)})
+	}
 	if r.Cover, r.Conflict, r.Exact = (*Cover)(from.Cover), (*Conflict)(from.Conflict), (*Exact)(from.Exact); r.Conflict != nil {
 		r.Status = Infeasible
 	} else if bounded {

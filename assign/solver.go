@@ -136,6 +136,9 @@ func (s *Solver) match(m matrix.Matrix) error {
 	if o := &s.options; o.hasLimits() || o.UnmatchedCost != nil {
 		return errors.New("match takes no limits or `unmatched_cost`; solve with `partial` for the most pairs within limits")
 	}
+	if o := &s.options; o.PairCount != nil || o.Bottleneck || o.Best > 1 || o.MissingCost != nil {
+		return errors.New("match ignores the costs, so it takes no `pair_count`, `bottleneck`, `best` or `missing_cost`")
+	}
 	terms := s.options.terms()
 	terms.Unweighted, s.options.Partial, s.options.Approximate = true, false, false
 	if err := s.input.Read(&s.machine, m, terms); err != nil {
@@ -149,7 +152,8 @@ func (s *Solver) match(m matrix.Matrix) error {
 // pose states the problem of sign × the costs.
 func pose[W number.Number](s *Solver, sign, exit W, whole bool) costs.Problem[W] {
 	o, p := &s.options, costs.Pose(&s.input, sign, exit)
-	p.Whole, p.Partial, p.Shards, p.Rough = whole, o.Partial, o.Shards, o.Approximate && o.fullSize() && p.OneToOne()
+	p.Goals, p.Whole, p.Partial, p.Shards = o.goals(), whole, o.Partial, o.Shards
+	p.Rough = o.Approximate && o.fullSize() && p.OneToOne() && !p.Bottleneck && p.Others == 0 && !p.Filled
 	p.Proof = o.Duals && sign != 0 || p.Rough
 	return p
 }
@@ -164,6 +168,7 @@ func run[W number.Number](s *Solver, solver *solve.Solver[W], sign, exit W, whol
 	err := report.Build(&s.report, found, outcome == answer.Solved || sign == 0, &report.Terms[W]{
 		Size: [2]int{p.Matrix.Rows, p.Matrix.Cols}, Places: s.input.Places, Flipped: p.Flipped, Sign: sign, Exit: exit,
 		UnmatchedCost: o.UnmatchedCost, Whole: whole, OneToOne: p.OneToOne(), Partial: o.Partial, Duals: o.Duals, Bound: p.Rough,
+		Counted: p.Counted, Bottleneck: p.Bottleneck,
 	})
 	s.result.take(&s.report, p.Rough)
 	return err

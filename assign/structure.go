@@ -22,7 +22,7 @@ type Structure struct {
 	Plan  string
 	Facts []string
 	// Allowed counts the pairs of finite cost. The rest is not filled in for a dense matrix
-	// that has over 2^27 of them.
+	// that has over 2^27 of them, and none of it for points.
 	Allowed int
 	// Components counts the independent parts that have a pair.
 	Components int
@@ -44,7 +44,9 @@ func Inspect(ctx context.Context, costs matrix.Matrix, options Options) (*Struct
 		if err := s.explainPlan(m, structure); err != nil {
 			return err
 		}
-		s.inspect(&m, structure)
+		if m.Points == nil {
+			s.inspect(&m, structure)
+		}
 		return nil
 	})
 	return structure, err
@@ -53,12 +55,16 @@ func Inspect(ctx context.Context, costs matrix.Matrix, options Options) (*Struct
 // explainPlan takes a solve's first two steps. It passes over bad costs, which are for a solve to refuse.
 func (s *Solver) explainPlan(m matrix.Matrix, found *Structure) error {
 	if err := s.input.Read(&s.machine, m, s.options.terms()); err != nil {
-		if _, badCost := errors.AsType[*costs.CellError](err); !badCost {
+		if _, badCost := errors.AsType[*costs.CellError](err); !badCost || m.Points != nil {
 			return err
 		}
 	}
 	sizes := s.sizes()
 	p := pose(s, s.options.sign(), s.options.exit(), sizes.Whole())
+	if first := plan.Restate(&p, s.machine.Spare); first != plan.None {
+		found.Plan = first.String() + ", and then as its facts show"
+		return nil
+	}
 	facts := s.floats.Facts(&p, &s.machine)
 	facts.Floats = sizes.Numbers() <= plan.Scaled
 	found.Plan, found.Facts = plan.Choose(&facts).Methods.String(), facts.Describe()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/verify"
 	"github.com/kmd-solver/kmd/matrix"
 )
@@ -31,14 +32,19 @@ func check(ctx context.Context, m matrix.Matrix, r *Result, o *Options, holds fu
 		Status: string(r.Status), Total: r.Total, Objective: r.Objective, Bound: r.Bound, Pairs: r.Pairs, Costs: r.Costs,
 		RowDuals: r.RowDuals, ColDuals: r.ColDuals, UnmatchedRows: r.UnmatchedRows, UnmatchedCols: r.UnmatchedCols,
 		Cover: (*verify.Cover)(r.Cover), Conflict: (*verify.Conflict)(r.Conflict), Exact: (*verify.Exact)(r.Exact),
+		Worst: r.Worst, NoBetter: (*verify.Conflict)(r.NoBetter),
+	}
+	for _, other := range r.Alternatives {
+		claim.Alternatives = append(claim.Alternatives, verify.Claim{Total: other.Total, Objective: other.Objective, Pairs: other.Pairs, Exact: (*verify.Exact)(other.Exact)})
 	}
 	err := holds(ctx, m, &claim, verify.Rules{
 		Maximize: o.Maximize, Partial: o.Partial, NaNForbids: o.NaN == NaNForbid, UnmatchedCost: o.UnmatchedCost,
 		Min: [2][]int{o.RowMin, o.ColMin}, Max: [2][]int{o.RowMax, o.ColMax},
+		Threshold: o.Threshold, MissingCost: o.MissingCost, PairCount: o.PairCount, Bottleneck: o.Bottleneck, Best: o.Best,
 		Kernel: o.Kernel, Threads: o.Threads, Timeout: o.Timeout, Progress: o.Progress,
 	})
 	if bad, ok := errors.AsType[*verify.BadCost](err); ok {
 		return o.checkCost(bad.Row, bad.Col, bad.Cost)
 	}
-	return err
+	return public(costs.AsCellError(err))
 }

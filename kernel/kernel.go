@@ -27,10 +27,11 @@ type Table struct {
 	// BestTwo is the function of that name, for float64.
 	BestTwo func(cols []int32, costs, price []float64) (at int, best, second float64)
 
-	rows   [4]rowKernels // by matrix.Type
-	bid    func(lists *byte, queue *int32, n int, price *float64, cols int, holders, outcomes *int32, epsilon, maxGap, exit float64, exits int) int
-	ranks  func(lanes *[Lanes]float64, ranks *[Lanes]int64)
-	search func(packed *float64, stride int, price, slack, rank *float64, rowOfCol *int32, steps *float64, row, limit int) int
+	rows      [4]rowKernels // by matrix.Type
+	bid       func(lists *byte, queue *int32, n int, price *float64, cols int, holders, outcomes *int32, epsilon, maxGap, exit float64, exits int) int
+	distances [4][2]distanceKernel // by metric.Sum
+	ranks     func(lanes *[Lanes]float64, ranks *[Lanes]int64)
+	search    func(packed *float64, stride int, price, slack, rank *float64, rowOfCol *int32, steps *float64, row, limit int) int
 }
 
 // rowKernels are the kernels of one element type. In assembly they take whole blocks of

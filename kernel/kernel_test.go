@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
@@ -212,6 +213,29 @@ func TestChoose(t *testing.T) {
 	for name, wantError := range map[string]bool{"": false, "auto": false, "go": false, "avx512": true, "neon": true} {
 		if _, err := Choose(name); (err != nil) != wantError {
 			t.Errorf("Choose(%q): %v", name, err)
+		}
+	}
+}
+
+func TestDistancesAreTheMetricsToTheBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for trial := range 300 {
+		m, dimensions, own, others := metric.Metric(trial%len(metric.Names)), 1+rng.IntN(9), 1+rng.IntN(9), 1+rng.IntN(50)
+		points, count := guarded[float64](t, (others+own)*dimensions, 0), (others+15)&^15
+		for k := range points {
+			points[k] = rng.NormFloat64() / 3
+		}
+		point := func(k int) []float64 { return points[k*dimensions:][:dimensions] }
+		var laid Panels
+		laid.Lay(others, dimensions, point)
+		for _, table := range Available() {
+			out := guarded[float64](t, own*count, 0)
+			table.Distances(m, points[others*dimensions:], &laid, 0, count, out, count)
+			for k := range own * others {
+				if got, want := out[k/others*count+k%others], m.Distance(point(others+k/others), point(k%others)); got != want {
+					t.Fatalf("%s, %s: got %v, want %v", table.Name, metric.Names[m], got, want)
+				}
+			}
 		}
 	}
 }

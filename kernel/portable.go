@@ -22,9 +22,10 @@ var portable = Table{
 	BestTwo: func(cols []int32, costs, price []float64) (int, float64, float64) {
 		return BestTwo(cols, costs, price, inf)
 	},
-	rows:   [4]rowKernels{goKernels[float64](), goKernels[float32](), goKernels[int32](), goKernels[int64]()},
-	ranks:  Ranks[float64],
-	search: search,
+	rows:      [4]rowKernels{goKernels[float64](), goKernels[float32](), goKernels[int32](), goKernels[int64]()},
+	ranks:     Ranks[float64],
+	search:    search,
+	distances: goDistances(),
 }
 
 // tails hold the kernels that carry on from the lanes of a row's whole blocks.

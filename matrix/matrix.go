@@ -28,6 +28,8 @@ type Matrix struct {
 	// Boolean says that the values stand for false and true. As costs they are 0 and 1, and to a
 	// maximum matching false is no pair.
 	Boolean bool
+	// Points, if set, give the costs, and there are no Values.
+	Points *Points
 }
 
 // Dense views values as a matrix stored row by row.
@@ -51,6 +53,8 @@ func (m *Matrix) IsInteger() bool {
 // Find returns the position of a pair's cost in Values, or -1 if it is not stored.
 func (m *Matrix) Find(row, col int) int {
 	switch {
+	case m.Points != nil:
+		return -1
 	case m.IsSparse():
 		for at := m.Offsets[row]; at < m.Offsets[row+1]; at++ {
 			if int(m.Indices[at]) == col {
@@ -92,6 +96,9 @@ func (m *Matrix) Each(visit func(row, col, at int) bool) {
 func (m *Matrix) Check() error {
 	if m.Rows < 0 || m.Cols < 0 || m.Rows > MaxSide || m.Cols > MaxSide {
 		return fmt.Errorf("the shape is %d x %d, but each side must be from 0 to %d", m.Rows, m.Cols, MaxSide)
+	}
+	if m.Points != nil {
+		return m.checkPoints()
 	}
 	if m.IsSparse() {
 		return m.checkSparse()

@@ -57,15 +57,13 @@ func (a *Answer) appendJSON(to []byte, arrays bool) []byte {
 		to = jsontape.AppendString(member(to, "id"), a.ID)
 	}
 	if arrays {
-		to = jsontape.AppendArray(member(to, "pairs"), r.Pairs, func(to []byte, pair [2]int) []byte {
-			return append(appendInt(append(appendInt(append(to, '['), pair[0]), ','), pair[1]), ']')
-		})
+		to = appendPairs(to, r.Pairs)
 		to = jsontape.AppendArray(member(to, "unmatched_rows"), r.UnmatchedRows, appendInt)
 		to = jsontape.AppendArray(member(to, "unmatched_cols"), r.UnmatchedCols, appendInt)
 	} else if r.Exact != nil {
 		to = jsontape.AppendArray(member(to, "costs"), r.Exact.Costs, appendInt)
 	}
-	to = a.appendProof(to, arrays)
+	to = appendGoals(a.appendProof(to, arrays), r)
 	notes := a.Notes
 	if r.Notes != nil {
 		notes = slices.Concat(notes, r.Notes)
@@ -76,6 +74,46 @@ func (a *Answer) appendJSON(to []byte, arrays bool) []byte {
 		}
 	}
 	return append(appendStats(to, &r.Stats), '}')
+}
+
+func appendPairs(to []byte, pairs [][2]int) []byte {
+	return jsontape.AppendArray(member(to, "pairs"), pairs, func(to []byte, pair [2]int) []byte {
+		return append(appendInt(append(appendInt(append(to, '['), pair[0]), ','), pair[1]), ']')
+	})
+}
+
+func appendGoals(to []byte, r *assign.Result) []byte {
+	if r.Worst != nil && r.Exact != nil {
+		to = appendInt(member(to, "worst"), r.Exact.Worst)
+	} else if r.Worst != nil {
+		to = appendFloat(member(to, "worst"), *r.Worst)
+	}
+	if r.NoBetter != nil {
+		to = appendConflict(member(to, "no_better"), r.NoBetter)
+	}
+	if r.Alternatives == nil {
+		return to
+	}
+	return jsontape.AppendArray(member(to, "alternatives"), r.Alternatives, func(to []byte, other assign.Alternative) []byte {
+		totals := assign.Result{Total: other.Total, Objective: other.Objective, Exact: other.Exact}
+		to = AppendObjective(member(AppendTotal(append(to, `{"total":`...), &totals), "objective"), &totals)
+		return append(appendPairs(to, other.Pairs), '}')
+	})
+}
+
+// appendSets leaves its object open.
+func appendSets(to []byte, rows, cols []int) []byte {
+	return jsontape.AppendArray(member(jsontape.AppendArray(append(to, `{"rows":`...), rows, appendInt), "cols"), cols, appendInt)
+}
+
+func appendConflict(to []byte, c *assign.Conflict) []byte {
+	if to = appendInt(member(appendSets(to, c.Rows, c.Cols), "short_by"), c.ShortBy); c.Minima {
+		to = append(member(to, "minima"), "true"...)
+	}
+	if c.PairCount != "" {
+		to = jsontape.AppendString(member(to, "pair_count"), c.PairCount)
+	}
+	return append(member(to, "in_need"), map[bool]string{false: `"rows"}`, true: `"cols"}`}[c.ColsInNeed]...)
 }
 
 // AppendTotal writes a result's total in full, or null if it is infeasible.
@@ -112,21 +150,11 @@ func (a *Answer) appendProof(to []byte, arrays bool) []byte {
 		to = jsontape.AppendArray(member(to, "row_duals"), r.RowDuals, appendFloat)
 		to = jsontape.AppendArray(member(to, "col_duals"), r.ColDuals, appendFloat)
 	}
-	sets := func(key string, rows, cols []int) {
-		to = jsontape.AppendArray(append(member(to, key), `{"rows":`...), rows, appendInt)
-		to = jsontape.AppendArray(member(to, "cols"), cols, appendInt)
-	}
 	if r.Cover != nil {
-		sets("cover", r.Cover.Rows, r.Cover.Cols)
-		to = append(to, '}')
+		to = append(appendSets(member(to, "cover"), r.Cover.Rows, r.Cover.Cols), '}')
 	}
 	if c := r.Conflict; c != nil {
-		sets("conflict", c.Rows, c.Cols)
-		to = appendInt(member(to, "short_by"), c.ShortBy)
-		if c.Minima {
-			to = append(member(to, "minima"), "true"...)
-		}
-		to = append(member(to, "in_need"), map[bool]string{false: `"rows"}`, true: `"cols"}`}[c.ColsInNeed]...)
+		to = appendConflict(member(to, "conflict"), c)
 		to = jsontape.AppendString(member(to, "message"), c.Explain(a.RowNames, a.ColNames))
 	}
 	return to

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -28,13 +29,11 @@ type answerJSON struct {
 	ID                      string
 	Error                   *Error
 	Cover                   *assign.Cover
-	Conflict                *struct {
-		Rows, Cols []int
-		ShortBy    int    `json:"short_by"`
-		InNeed     string `json:"in_need"`
-		Minima     bool
-	}
-	Stats struct {
+	Conflict                *conflictJSON
+	NoBetter                *conflictJSON `json:"no_better"`
+	Worst                   json.Number
+	Alternatives            []answerJSON
+	Stats                   struct {
 		SolveSeconds    float64 `json:"solve_seconds"`
 		Engine, Plan    string
 		RowsRead        int `json:"rows_read"`
@@ -45,6 +44,33 @@ type answerJSON struct {
 		ShardSeconds    float64 `json:"shard_seconds"`
 		JoiningSeconds  float64 `json:"joining_seconds"`
 	}
+}
+
+type conflictJSON struct {
+	Rows, Cols []int
+	ShortBy    int    `json:"short_by"`
+	InNeed     string `json:"in_need"`
+	PairCount  string `json:"pair_count"`
+	Minima     bool
+}
+
+func (c *conflictJSON) read() (*assign.Conflict, error) {
+	if c == nil {
+		return nil, nil
+	} else if c.InNeed != "rows" && c.InNeed != "cols" {
+		return nil, fmt.Errorf("the conflict's in_need is %.20q, but must be rows or cols", c.InNeed)
+	}
+	return &assign.Conflict{Rows: c.Rows, Cols: c.Cols, ShortBy: c.ShortBy, ColsInNeed: c.InNeed == "cols", Minima: c.Minima, PairCount: c.PairCount}, nil
+}
+
+func (in *answerJSON) readPairs() (pairs [][2]int, _ error) {
+	for k, pair := range in.Pairs {
+		if len(pair) != 2 || pair[0] == nil || pair[1] == nil {
+			return nil, fmt.Errorf("pair %d is not a row and a column", k)
+		}
+		pairs = append(pairs, [2]int{*pair[0], *pair[1]})
+	}
+	return pairs, nil
 }
 
 // numbers reads a result's numbers both as floats and as integers.
@@ -89,22 +115,25 @@ func decodeJSON(text []byte, isExact bool) (*Answer, error) {
 		return &Answer{Error: in.Error}, nil
 	}
 	r := &assign.Result{Status: in.Status, UnmatchedRows: in.UnmatchedRows, UnmatchedCols: in.UnmatchedCols, Cover: in.Cover, Stats: assign.Stats(in.Stats)}
-	for k, pair := range in.Pairs {
-		if len(pair) != 2 || pair[0] == nil || pair[1] == nil {
-			return nil, fmt.Errorf("pair %d is not a row and a column", k)
-		}
-		r.Pairs = append(r.Pairs, [2]int{*pair[0], *pair[1]})
+	var errs [3]error
+	r.Pairs, errs[0] = in.readPairs()
+	r.Conflict, errs[1] = in.Conflict.read()
+	r.NoBetter, errs[2] = in.NoBetter.read()
+	if err := errors.Join(errs[:]...); err != nil {
+		return nil, err
 	}
-	if c := in.Conflict; c != nil {
-		if c.InNeed != "rows" && c.InNeed != "cols" {
-			return nil, fmt.Errorf("the conflict's in_need is %.20q, but must be rows or cols", c.InNeed)
+	for k, other := range in.Alternatives {
+		var totals assign.Result
+		pairs, err := other.readPairs()
+		if err = cmp.Or(err, other.readNumbers(&totals, isExact)); err != nil {
+			return nil, fmt.Errorf("alternative %d: %w", k+1, err)
 		}
-		r.Conflict = &assign.Conflict{Rows: c.Rows, Cols: c.Cols, ShortBy: c.ShortBy, ColsInNeed: c.InNeed == "cols", Minima: c.Minima}
+		r.Alternatives = append(r.Alternatives, assign.Alternative{Total: totals.Total, Objective: totals.Objective, Pairs: pairs, Exact: totals.Exact})
 	}
 	answer := &Answer{Result: r, RowNames: in.RowNames, ColNames: in.ColNames, ID: in.ID, Notes: in.Notes}
 	if r.Status == assign.Infeasible {
-		if in.Total != "" || in.Objective != "" || in.RowDuals != nil || in.ColDuals != nil {
-			return nil, errors.New("an infeasible result has no total, objective or duals")
+		if in.Total != "" || in.Objective != "" || in.RowDuals != nil || in.ColDuals != nil || in.Worst != "" {
+			return nil, errors.New("an infeasible result has no total, objective, duals or worst pair")
 		}
 		return answer, nil
 	}
@@ -121,6 +150,10 @@ func (in *answerJSON) readNumbers(r *assign.Result, isExact bool) error {
 	r.ColDuals, exact.ColDuals = n.readAll("a column's dual", in.ColDuals)
 	if r.Status == assign.Approximate {
 		r.Bound, exact.Bound = n.read("bound", in.Bound)
+	}
+	if in.Worst != "" {
+		r.Worst = new(float64)
+		*r.Worst, exact.Worst = n.read("worst", in.Worst)
 	}
 	fractions := n.fractions
 	r.Objective, exact.Objective = n.read("objective", in.Objective)

@@ -41,6 +41,12 @@ var options = []Option{
 	{"row_max", "pairs that a row may be in: `N`, N,N,... or a file", false, true, list, func(o *assign.Options) any { return &o.RowMax }},
 	{"col_min", "pairs that a column must be in: `N`, N,N,... or a file", false, true, list, func(o *assign.Options) any { return &o.ColMin }},
 	{"col_max", "pairs that a column may be in: `N`, N,N,... or a file", false, true, list, func(o *assign.Options) any { return &o.ColMax }},
+	{"threshold", "forbid the pairs that cost more than `T`, or less when maximizing", false, false, number, func(o *assign.Options) any { return &o.Threshold }},
+	{"missing_cost", "allow blank and absent pairs, at cost `C`", false, false, number, func(o *assign.Options) any { return &o.MissingCost }},
+	{"pair_count", "make exactly `K` pairs", false, false, number, func(o *assign.Options) any { return &o.PairCount }},
+	{"bottleneck", "make the worst pair as good as it can be, and then the total", true, false, boolean, func(o *assign.Options) any { return &o.Bottleneck }},
+	{"best", "also give the next best matchings, `K` in all", false, false, number, func(o *assign.Options) any { return &o.Best }},
+	{"seed", "break ties by a lottery that `S` repeats", false, false, number, func(o *assign.Options) any { return &o.Seed }},
 	{"nan", "what a NaN cost means: `error` or forbid", false, false, text, func(o *assign.Options) any { return (*string)(&o.NaN) }},
 	{"duals", "also give the proof of optimality", true, false, boolean, func(o *assign.Options) any { return &o.Duals }},
 	{"timeout", "give up after this `long`, such as 250ms", false, false, text, func(o *assign.Options) any { return &o.Timeout }},
@@ -87,6 +93,9 @@ func SetOption(o *assign.Options, name, value string) error {
 		if wanted, *field = "an integer or auto", 0; value != "auto" {
 			*field, err = parseWhole(value)
 		}
+	case **int:
+		wanted, *field = "an integer", new(int)
+		**field, err = parseWhole(value)
 	case *[]int:
 		wanted, *field = "an integer, or one for each row or column", nil
 		for word := range strings.SplitSeq(value, ",") {
@@ -167,6 +176,10 @@ func (option *Option) appendValue(to []byte, o *assign.Options) []byte {
 		if *field != 0 {
 			return appendInt(to, *field)
 		}
+	case **int:
+		if *field != nil {
+			return appendInt(to, **field)
+		}
 	case *[]int:
 		for k, n := range *field {
 			to = appendInt(append(to, ","[:min(k, 1)]...), n)
@@ -233,6 +246,8 @@ func AppendOptions(to []byte, o assign.Options) []byte {
 			continue
 		case option.List:
 			value = "[" + value + "]"
+		case value == "+Inf" || value == "-Inf":
+			value = strings.TrimPrefix(value, "+") + "inity"
 		case option.kinds == text:
 			value = string(jsontape.AppendString(nil, value))
 		}

@@ -75,7 +75,7 @@ func (d *Decoder) request(object jsontape.Value, r Request) (_ Request, err erro
 		}
 	}
 	d.builder.Reset()
-	d.builder.Maximize, r.RowNames, r.ColNames = r.Options.Maximize, parts.Names[0], parts.Names[1]
+	d.builder.Maximize, d.builder.Missing, r.RowNames, r.ColNames = r.Options.Maximize, r.Options.MissingCost, parts.Names[0], parts.Names[1]
 	r.Matrix, err = parts.Build(&d.builder)
 	return r, err
 }
@@ -197,9 +197,9 @@ func editEntry(v jsontape.Value, maximize bool) (entry assign.Entry, err error) 
 func editCost(v jsontape.Value, maximize bool) (float64, error) {
 	cost, err := cells.FromJSON(v)
 	switch {
-	case cost.Kind == cells.Absent && maximize:
+	case cost.IsMark() && maximize:
 		return math.Inf(-1), nil
-	case cost.Kind == cells.Absent:
+	case cost.IsMark():
 		return math.Inf(1), nil
 	case cost.Kind == cells.Huge || cost.Kind == cells.Int && (cost.Float >= 0x1p63 || int64(cost.Float) != cost.Int):
 		return 0, fmt.Errorf("%s would be rounded: an edit's costs must fit float64", v.Describe())

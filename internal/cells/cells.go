@@ -36,14 +36,18 @@ type Cost struct {
 // Kind says how a cost was written.
 type Kind uint8
 
-// The kinds. Huge is an integer past int64, Absent a mark for a forbidden pair, and Bool true or false.
+// The kinds. Huge is an integer past int64, Absent a mark for a forbidden pair, Blank no cost at all, and Bool true or false.
 const (
 	Float Kind = iota
 	Int
 	Huge
 	Absent
+	Blank
 	Bool
 )
+
+// IsMark reports whether no number was written.
+func (c Cost) IsMark() bool { return c.Kind == Absent || c.Kind == Blank }
 
 // Integer is the Cost of an integer.
 func Integer(n int64) Cost { return Cost{float64(n), n, Int} }
@@ -61,6 +65,8 @@ type Builder struct {
 	Buffer
 	// Maximize makes a forbidden pair -Inf.
 	Maximize bool
+	// Missing, if set, is the cost of a Blank, which is otherwise forbidden.
+	Missing *float64
 	// Costs holds what has been added, rounded.
 	Costs []float64
 	// Fractions says that some cost was not written as an integer.
@@ -106,8 +112,13 @@ func (b *Builder) Add(c Cost) {
 		}
 		b.Costs = As[float64](b.Data)[:n]
 	}
+	if c.Kind == Blank && b.Missing != nil {
+		if c = (Cost{Float: *b.Missing}); c.Float == math.Floor(c.Float) && math.Abs(c.Float) < 1<<53 {
+			c.Kind = Int
+		}
+	}
 	switch {
-	case c.Kind == Absent:
+	case c.IsMark():
 		if c.Float, b.marks = math.Inf(1), b.marks+1; b.Maximize {
 			c.Float = math.Inf(-1)
 		}
@@ -228,7 +239,9 @@ func (b *Builder) Sparse(rows, cols int) (matrix.Matrix, error) {
 	if err := b.check(rows, cols); err != nil {
 		return matrix.Matrix{}, err
 	}
-	if b.onlySparse() {
+	if b.onlySparse() && b.Missing != nil {
+		return matrix.Matrix{}, errors.New("integer costs past 2^53 cannot have both forbidden pairs and a `missing_cost`; write them as floats")
+	} else if b.onlySparse() {
 		if err := b.dropForbidden(); err != nil {
 			return matrix.Matrix{}, err
 		}

@@ -19,7 +19,7 @@ func FromJSON(v jsontape.Value) (Cost, error) {
 	case isNumber:
 		return Cost{Float: x, Kind: Huge}, nil
 	case kind == jsontape.Null:
-		return Cost{Kind: Absent}, nil
+		return Cost{Kind: Blank}, nil
 	case kind == jsontape.True || kind == jsontape.False:
 		return Truth(kind == jsontape.True), nil
 	}
@@ -43,10 +43,13 @@ type JSONMatrix struct {
 	shape      [2]int
 	shapeGiven [2]bool
 	edgeLength int
+	points     pointsJSON
 }
 
 // Given reports whether any such member has been taken.
-func (j *JSONMatrix) Given() bool { return j.listKey != "" || j.shapeGiven != [2]bool{} }
+func (j *JSONMatrix) Given() bool {
+	return j.listKey != "" || j.shapeGiven != [2]bool{} || j.points.given()
+}
 
 // Shape is the rows and cols that were declared, or 0.
 func (j *JSONMatrix) Shape() (rows, cols int) { return j.shape[0], j.shape[1] }
@@ -73,6 +76,8 @@ func (j *JSONMatrix) Take(key string, v jsontape.Value) (taken bool, err error) 
 			}
 			return name.Text(), nil
 		})
+	case "row_points", "col_points", "metric":
+		err = j.points.take(key, v)
 	default:
 		return false, nil
 	}
@@ -124,12 +129,16 @@ func Tuple(v jsontape.Value, into []jsontape.Value, least int, form string) (n i
 // Build makes the matrix in b's memory.
 func (j *JSONMatrix) Build(b *Builder) (m matrix.Matrix, err error) {
 	switch {
+	case j.points.given() && j.listKey != "":
+		return m, errors.New("give costs or points, not both")
+	case j.points.given():
+		m, err = j.points.build(b)
 	case j.listKey == "costs":
 		m, err = j.dense(b)
 	case j.listKey == "edges" && j.shapeGiven == [2]bool{true, true}:
 		m, err = j.sparse(b)
 	default:
-		return m, errors.New(`the problem needs "costs", or "rows", "cols" and "edges"`)
+		return m, errors.New(`the problem needs "costs", or "rows", "cols" and "edges", or "row_points" and "col_points"`)
 	}
 	for side, size := range [2]int{m.Rows, m.Cols} {
 		name := [2]string{"row", "col"}[side]

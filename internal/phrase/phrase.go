@@ -25,6 +25,16 @@ func (c Cells) Explain(err error) error {
 	if !errors.As(err, &cell) {
 		return err
 	}
+	if side, names, k := "row", c.RowNames, max(cell.Row, cell.Col); min(cell.Row, cell.Col) < 0 {
+		if cell.Row < 0 {
+			side, names = "column", c.ColNames
+		}
+		subject := side + " point " + name(names, k)
+		if c.Locate != nil && c.Locate(cell.Row, cell.Col) != "" {
+			subject = c.Locate(cell.Row, cell.Col) + ": " + subject
+		}
+		return errors.New(strings.Replace(err.Error(), cell.Error(), subject+" "+cell.Problem, 1))
+	}
 	place := ""
 	if c.Locate != nil {
 		place = c.Locate(cell.Row, cell.Col)

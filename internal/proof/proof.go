@@ -18,5 +18,6 @@ func Check(ctx context.Context, m matrix.Matrix, r *assign.Result, o assign.Opti
 }
 
 func asksOnlyForPairs(o assign.Options) bool {
-	return !o.Partial && o.UnmatchedCost == nil && len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) == 0
+	return !o.Partial && o.UnmatchedCost == nil && o.PairCount == nil && !o.Bottleneck && o.Best <= 1 && o.MissingCost == nil &&
+		len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) == 0
 }

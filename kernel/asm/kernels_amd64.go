@@ -173,6 +173,30 @@ func RanksAVX2(lanes *[32]float64, ranks *[32]int64)
 func SearchAVX2(packed *float64, stride int, price *float64, slack *float64, rank *float64, rowOfCol *int32, steps *float64, row int, limit int) int
 
 //go:noescape
+func SquaresLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
+func SquaresTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
+func AbsolutesLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
+func AbsolutesTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
+func GreatestLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
+func GreatestTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
+func ProductsLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
+func ProductsTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+
+//go:noescape
 func BestTwo(cols []int32, costs []float64, price []float64) (at int, best float64, second float64)
 
 //go:noescape

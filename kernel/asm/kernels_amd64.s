@@ -24,6 +24,16 @@ DATA minusInfinity<>+48(SB)/8, $0xfff0000000000000
 DATA minusInfinity<>+56(SB)/8, $0xfff0000000000000
 GLOBL minusInfinity<>(SB), RODATA|NOPTR, $64
 
+DATA magnitude<>+0(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+8(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+16(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+24(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+32(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+40(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+48(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+56(SB)/8, $0x7fffffffffffffff
+GLOBL magnitude<>(SB), RODATA|NOPTR, $64
+
 DATA zeros<>+0(SB)/8, $0x0000000000000000
 DATA zeros<>+8(SB)/8, $0x0000000000000000
 DATA zeros<>+16(SB)/8, $0x0000000000000000
@@ -3877,6 +3887,594 @@ find:
 
 done:
 	MOVQ R11, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func SquaresLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX, FMA3
+TEXT ·SquaresLineAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	IMUL3Q $0x40, AX, DI
+	XORQ   R9, R9
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	XORQ    R10, R10
+
+coordinate:
+	VMOVUPD      (R8), Y4
+	VMOVUPD      32(R8), Y5
+	VMOVUPD      (R8)(DI*1), Y6
+	VMOVUPD      32(R8)(DI*1), Y7
+	VBROADCASTSD (SI)(R10*8), Y8
+	VSUBPD       Y4, Y8, Y4
+	VFMADD231PD  Y4, Y4, Y0
+	VSUBPD       Y5, Y8, Y4
+	VFMADD231PD  Y4, Y4, Y1
+	VSUBPD       Y6, Y8, Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VSUBPD       Y7, Y8, Y4
+	VFMADD231PD  Y4, Y4, Y3
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R10
+	CMPQ         R10, AX
+	JLT          coordinate
+	ADDQ         DI, R8
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+
+store:
+	MOVQ    DX, R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	LEAQ    (R10)(BX*8), R10
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x02, R9
+	CMPQ    R9, CX
+	JLT     panel
+	VZEROUPPER
+	RET
+
+// func SquaresTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX, FMA3
+TEXT ·SquaresTileAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	LEAQ   (SI)(AX*8), R9
+	LEAQ   (R9)(AX*8), R10
+	LEAQ   (R10)(AX*8), R11
+	IMUL3Q $0x40, AX, DI
+	XORQ   DI, DI
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	VMOVUPD zeros<>+0(SB), Y4
+	VMOVUPD zeros<>+0(SB), Y5
+	VMOVUPD zeros<>+0(SB), Y6
+	VMOVUPD zeros<>+0(SB), Y7
+	XORQ    R12, R12
+
+coordinate:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSD (SI)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VFMADD231PD  Y11, Y11, Y0
+	VSUBPD       Y9, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y1
+	VBROADCASTSD (R9)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VFMADD231PD  Y11, Y11, Y2
+	VSUBPD       Y9, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y3
+	VBROADCASTSD (R10)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VFMADD231PD  Y11, Y11, Y4
+	VSUBPD       Y9, Y10, Y10
+	VFMADD231PD  Y10, Y10, Y5
+	VBROADCASTSD (R11)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y8
+	VFMADD231PD  Y8, Y8, Y6
+	VSUBPD       Y9, Y10, Y8
+	VFMADD231PD  Y8, Y8, Y7
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R12
+	CMPQ         R12, AX
+	JLT          coordinate
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VSQRTPD      Y4, Y4
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+
+store:
+	MOVQ    DX, R12
+	VMOVUPD Y0, (R12)
+	VMOVUPD Y1, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y2, (R12)
+	VMOVUPD Y3, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y4, (R12)
+	VMOVUPD Y5, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y6, (R12)
+	VMOVUPD Y7, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x01, DI
+	CMPQ    DI, CX
+	JLT     panel
+	VZEROUPPER
+	RET
+
+// func AbsolutesLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX
+TEXT ·AbsolutesLineAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	IMUL3Q $0x40, AX, DI
+	XORQ   R9, R9
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	XORQ    R10, R10
+
+coordinate:
+	VMOVUPD      (R8), Y4
+	VMOVUPD      32(R8), Y5
+	VMOVUPD      (R8)(DI*1), Y6
+	VMOVUPD      32(R8)(DI*1), Y7
+	VBROADCASTSD (SI)(R10*8), Y8
+	VSUBPD       Y4, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y0, Y0
+	VSUBPD       Y5, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y1, Y1
+	VSUBPD       Y6, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VSUBPD       Y7, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R10
+	CMPQ         R10, AX
+	JLT          coordinate
+	ADDQ         DI, R8
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+
+store:
+	MOVQ    DX, R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	LEAQ    (R10)(BX*8), R10
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x02, R9
+	CMPQ    R9, CX
+	JLT     panel
+	VZEROUPPER
+	RET
+
+// func AbsolutesTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX
+TEXT ·AbsolutesTileAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	LEAQ   (SI)(AX*8), R9
+	LEAQ   (R9)(AX*8), R10
+	LEAQ   (R10)(AX*8), R11
+	IMUL3Q $0x40, AX, DI
+	XORQ   DI, DI
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	VMOVUPD zeros<>+0(SB), Y4
+	VMOVUPD zeros<>+0(SB), Y5
+	VMOVUPD zeros<>+0(SB), Y6
+	VMOVUPD zeros<>+0(SB), Y7
+	XORQ    R12, R12
+
+coordinate:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSD (SI)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y0, Y0
+	VSUBPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y1, Y1
+	VBROADCASTSD (R9)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y2, Y2
+	VSUBPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y3, Y3
+	VBROADCASTSD (R10)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y4, Y4
+	VSUBPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y5, Y5
+	VBROADCASTSD (R11)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y8
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VSUBPD       Y9, Y10, Y8
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R12
+	CMPQ         R12, AX
+	JLT          coordinate
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VSQRTPD      Y4, Y4
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+
+store:
+	MOVQ    DX, R12
+	VMOVUPD Y0, (R12)
+	VMOVUPD Y1, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y2, (R12)
+	VMOVUPD Y3, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y4, (R12)
+	VMOVUPD Y5, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y6, (R12)
+	VMOVUPD Y7, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x01, DI
+	CMPQ    DI, CX
+	JLT     panel
+	VZEROUPPER
+	RET
+
+// func GreatestLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX
+TEXT ·GreatestLineAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	IMUL3Q $0x40, AX, DI
+	XORQ   R9, R9
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	XORQ    R10, R10
+
+coordinate:
+	VMOVUPD      (R8), Y4
+	VMOVUPD      32(R8), Y5
+	VMOVUPD      (R8)(DI*1), Y6
+	VMOVUPD      32(R8)(DI*1), Y7
+	VBROADCASTSD (SI)(R10*8), Y8
+	VSUBPD       Y4, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y0, Y0
+	VSUBPD       Y5, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y1, Y1
+	VSUBPD       Y6, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VSUBPD       Y7, Y8, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R10
+	CMPQ         R10, AX
+	JLT          coordinate
+	ADDQ         DI, R8
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+
+store:
+	MOVQ    DX, R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	LEAQ    (R10)(BX*8), R10
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x02, R9
+	CMPQ    R9, CX
+	JLT     panel
+	VZEROUPPER
+	RET
+
+// func GreatestTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX
+TEXT ·GreatestTileAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	LEAQ   (SI)(AX*8), R9
+	LEAQ   (R9)(AX*8), R10
+	LEAQ   (R10)(AX*8), R11
+	IMUL3Q $0x40, AX, DI
+	XORQ   DI, DI
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	VMOVUPD zeros<>+0(SB), Y4
+	VMOVUPD zeros<>+0(SB), Y5
+	VMOVUPD zeros<>+0(SB), Y6
+	VMOVUPD zeros<>+0(SB), Y7
+	XORQ    R12, R12
+
+coordinate:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSD (SI)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y0, Y0
+	VSUBPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y1, Y1
+	VBROADCASTSD (R9)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y2, Y2
+	VSUBPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y3, Y3
+	VBROADCASTSD (R10)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y4, Y4
+	VSUBPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y5, Y5
+	VBROADCASTSD (R11)(R12*8), Y10
+	VSUBPD       Y8, Y10, Y8
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VSUBPD       Y9, Y10, Y8
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R12
+	CMPQ         R12, AX
+	JLT          coordinate
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VSQRTPD      Y4, Y4
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+
+store:
+	MOVQ    DX, R12
+	VMOVUPD Y0, (R12)
+	VMOVUPD Y1, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y2, (R12)
+	VMOVUPD Y3, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y4, (R12)
+	VMOVUPD Y5, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y6, (R12)
+	VMOVUPD Y7, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x01, DI
+	CMPQ    DI, CX
+	JLT     panel
+	VZEROUPPER
+	RET
+
+// func ProductsLineAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX, FMA3
+TEXT ·ProductsLineAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	IMUL3Q $0x40, AX, DI
+	XORQ   R9, R9
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	XORQ    R10, R10
+
+coordinate:
+	VMOVUPD      (R8), Y4
+	VMOVUPD      32(R8), Y5
+	VMOVUPD      (R8)(DI*1), Y6
+	VMOVUPD      32(R8)(DI*1), Y7
+	VBROADCASTSD (SI)(R10*8), Y8
+	VFMADD231PD  Y4, Y8, Y0
+	VFMADD231PD  Y5, Y8, Y1
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R10
+	CMPQ         R10, AX
+	JLT          coordinate
+	ADDQ         DI, R8
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+
+store:
+	MOVQ    DX, R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	LEAQ    (R10)(BX*8), R10
+	ADDQ    $0x00000080, DX
+	ADDQ    $0x02, R9
+	CMPQ    R9, CX
+	JLT     panel
+	VZEROUPPER
+	RET
+
+// func ProductsTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+// Requires: AVX, FMA3
+TEXT ·ProductsTileAVX2(SB), NOSPLIT, $0-49
+	MOVQ   dimensions+8(FP), AX
+	MOVQ   count+24(FP), CX
+	MOVQ   out+32(FP), DX
+	MOVQ   stride+40(FP), BX
+	MOVQ   points+0(FP), SI
+	MOVQ   panels+16(FP), R8
+	LEAQ   (SI)(AX*8), R9
+	LEAQ   (R9)(AX*8), R10
+	LEAQ   (R10)(AX*8), R11
+	IMUL3Q $0x40, AX, DI
+	XORQ   DI, DI
+
+panel:
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	VMOVUPD zeros<>+0(SB), Y4
+	VMOVUPD zeros<>+0(SB), Y5
+	VMOVUPD zeros<>+0(SB), Y6
+	VMOVUPD zeros<>+0(SB), Y7
+	XORQ    R12, R12
+
+coordinate:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSD (SI)(R12*8), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R9)(R12*8), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R10)(R12*8), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R11)(R12*8), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         $0x40, R8
+	ADDQ         $0x01, R12
+	CMPQ         R12, AX
+	JLT          coordinate
+	CMPB         root+48(FP), $0x00
+	JEQ          store
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VSQRTPD      Y4, Y4
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+
+store:
+	MOVQ    DX, R12
+	VMOVUPD Y0, (R12)
+	VMOVUPD Y1, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y2, (R12)
+	VMOVUPD Y3, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y4, (R12)
+	VMOVUPD Y5, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	VMOVUPD Y6, (R12)
+	VMOVUPD Y7, 32(R12)
+	LEAQ    (R12)(BX*8), R12
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x01, DI
+	CMPQ    DI, CX
+	JLT     panel
 	VZEROUPPER
 	RET
 

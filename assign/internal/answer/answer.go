@@ -36,7 +36,20 @@ type Conflict struct {
 	Stuck [2][]bool
 	// Short is the number of pairs that the marked ones of side Needy lack.
 	Short, Needy int
+	Kind         Kind
 }
+
+// Kind says what a conflict's marks prove.
+type Kind uint8
+
+const (
+	// Unserved is as Conflict says.
+	Unserved Kind = iota
+	// TooMany says that the number of pairs which was asked for cannot be made: the marks are those of a
+	// maximum matching. TooFew says that the minima need more: they are those of one within the minima.
+	TooMany
+	TooFew
+)
 
 // Answer goes by the numbers of its problem's view. No price of a column with room is under 0,
 // and no dual of a row that may still exit is over Exit.
@@ -47,6 +60,10 @@ type Answer[W number.Number] struct {
 	// Duals holds the rows' duals and the columns' prices.
 	Duals [2][]W
 	Conflict
+	// NoBetter is, for a bottleneck, why no matching has only pairs that are better than its worst.
+	NoBetter Conflict
+	// Others are the next best matchings, in order.
+	Others [][]Pair[W]
 	// Rough says that the pairs are only near the optimum, which the duals bound.
 	Rough bool
 	// Peak is the largest price that the engine passed through. Slack is how far its pairs are
@@ -57,6 +74,7 @@ type Answer[W number.Number] struct {
 // Reset empties the answer, and keeps its memory.
 func (a *Answer[W]) Reset() {
 	a.Pairs, a.Rough, a.Peak, a.Slack = a.Pairs[:0], false, 0, 0
+	a.NoBetter.Short, a.Others = 0, nil
 	a.Conflict = Conflict{Stuck: [2][]bool{a.Stuck[0][:0], a.Stuck[1][:0]}}
 }
 
@@ -114,15 +132,26 @@ type Part struct {
 // Side is the larger problem's side for one of the part's.
 func (p Part) Side(side int) int { return side ^ number.Bit(p.Flipped) }
 
+func (p *Part) place(row, col int32) (int32, int32) {
+	row, col = int32(costs.Pick(p.Picked[costs.RowSide], int(row))), int32(costs.Pick(p.Picked[costs.ColSide], int(col)))
+	if p.Flipped {
+		return col, row
+	}
+	return row, col
+}
+
 // Absorb adds a part's pairs, and its duals if they are wanted, for which there must be room.
 func (a *Answer[W]) Absorb(inner *Answer[W], part Part, duals bool) {
 	for k := range inner.Pairs {
 		p := &inner.Pairs[k]
-		row, col := int32(costs.Pick(part.Picked[costs.RowSide], int(p.Row))), int32(costs.Pick(part.Picked[costs.ColSide], int(p.Col)))
-		if part.Flipped {
-			row, col = col, row
-		}
+		row, col := part.place(p.Row, p.Col)
 		a.Add(row, col, p.Cost)
+	}
+	for _, pairs := range inner.Others {
+		for k, p := range pairs {
+			pairs[k].Row, pairs[k].Col = part.place(p.Row, p.Col)
+		}
+		a.Others = append(a.Others, pairs)
 	}
 	for side := 0; side < 2 && duals; side++ {
 		for k, dual := range inner.Duals[side] {
@@ -138,7 +167,7 @@ func (c *Conflict) Absorb(inner *Conflict, part Part, rows, cols int) {
 		return
 	}
 	c.Open(rows, cols, inner.Short)
-	c.Needy = part.Side(inner.Needy)
+	c.Needy, c.Kind = part.Side(inner.Needy), inner.Kind
 	for side, marks := range inner.Stuck {
 		for k, stuck := range marks {
 			c.Stuck[part.Side(side)][costs.Pick(part.Picked[side], k)] = stuck
@@ -155,4 +184,13 @@ func Those[N int | int32](c *Conflict, side, n int, stuck bool) []N {
 		}
 	}
 	return numbers
+}
+
+// Worst is the greatest cost of some pairs.
+func Worst[W number.Number](pairs []Pair[W]) W {
+	worst := -number.Inf[W]()
+	for _, pair := range pairs {
+		worst = max(worst, pair.Cost)
+	}
+	return worst
 }

@@ -21,6 +21,10 @@ type Facts struct {
 	// is room to copy it.
 	Sparse, Direct, Fits bool
 	Layout               Layout
+	// Dimensions is that of the points, or 0 for a matrix. Filled and Cut are the problem's.
+	Dimensions  int
+	Filled, Cut bool
+	Spare       int
 	// Floats says that the solve is in float64, and Unweighted that its sign is 0.
 	Floats, Unweighted bool
 	// Exit is +Inf if rows may not exit.
@@ -55,6 +59,8 @@ func (f *Facts) Describe() (words []string) {
 		}
 	}
 	say(true, "%d places to fill, of %d", f.Places[RowSide], f.Places[ColSide])
+	say(f.Dimensions > 0, "points in %d dimensions", f.Dimensions)
+	say(f.Filled, "the missing pairs have a cost")
 	say(!f.Floats, "integers too large for the kernels")
 	say(!f.Sparse && !f.Direct, "the side to fill runs across the memory")
 	say(!f.Sparse && !f.Fits, "too large to copy")
@@ -119,6 +125,11 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 		f.Single[side] = len(limits.Max) == 0 || slices.Max(limits.Max) <= 1
 	}
 	cells := f.Rows * f.Cols
+	if !p.IsStored() {
+		f.Filled, f.Cut, f.Layout, f.Spare, f.Fits = p.Filled, p.Cut, p.Layout, m.Spare, 8*cells <= m.Spare
+		s.lookAtPoints(&p.View, f)
+		return
+	}
 	if f.Sparse {
 		if f.Fits = 8*cells <= m.Spare; p.Layout == Unseen && f.OneToOne && !f.Unweighted {
 			m.Team.Enter(shard.Ordering)
@@ -137,6 +148,17 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 		s.sampleLines(&lines, f)
 		along := number.Bit(p.Across())
 		f.Copies[along], f.Copies[1-along] = s.copies(lines, f.Fits), s.copies(lines.Flip(), true)
+	}
+}
+
+func (s *Surveyor[W]) lookAtPoints(view *View, f *Facts) {
+	if view.Clouds == nil {
+		return
+	}
+	f.Dimensions, f.Entries, f.Direct = view.Clouds.Dimensions, f.Rows*f.Cols, true
+	if f.Entries >= sampledCells {
+		f.Monge = min(f.Rows, f.Cols) >= mongeRows && mayBeMonge(view)
+		f.Copies = [2]float64{s.copies(*view, true), s.copies(view.Flip(), true)}
 	}
 }
 
@@ -204,7 +226,7 @@ func (s *Surveyor[W]) copies(view View, cheap bool) float64 {
 func hashRow(view *View, row, cells int) (hash uint64) {
 	_, cols := view.Shape()
 	for k := range cells {
-		hash = (hash ^ hash>>29 ^ math.Float64bits(view.Matrix.Values.Float(view.At(row, number.Scatter(k, cols))))) * 0x9E3779B97F4A7C15
+		hash = (hash ^ hash>>29 ^ math.Float64bits(view.Float(row, number.Scatter(k, cols)))) * 0x9E3779B97F4A7C15
 	}
 	return hash
 }
@@ -221,7 +243,7 @@ func mayBeMonge(view *View) bool {
 		for k := range probed {
 			var cells [3]float64
 			for r := range cells {
-				cells[r] = view.Matrix.Values.Float(view.At(number.Scatter(3*trial+r, rows), number.Scatter(probed*trial+k+100, cols)))
+				cells[r] = view.Float(number.Scatter(3*trial+r, rows), number.Scatter(probed*trial+k+100, cols))
 				size[k] += 1e-6 * math.Abs(cells[r])
 			}
 			first[k], second[k] = cells[0]-cells[1], cells[1]-cells[2]

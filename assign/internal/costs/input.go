@@ -1,12 +1,14 @@
 package costs
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 )
@@ -19,6 +21,8 @@ const surveyedCells = 1 << 17
 type Terms struct {
 	Maximize, NaNForbids bool
 	Limits               [2]Given
+	// Threshold and MissingCost are nil, or as assign.Options has them.
+	Threshold, MissingCost *float64
 	// Unweighted says that only which pairs are allowed matters.
 	Unweighted bool
 }
@@ -63,6 +67,7 @@ type Input struct {
 	Notes []string
 
 	terms   Terms
+	clouds  metric.Clouds
 	machine *machine.Machine
 	limits  [2]Limits
 	cleaner cleaner
@@ -79,6 +84,9 @@ func (in *Input) Read(m *machine.Machine, given matrix.Matrix, terms Terms) erro
 	if err := in.readLimits(); err != nil {
 		return err
 	}
+	if given.Points != nil {
+		return in.readPoints()
+	}
 	if terms.Unweighted && given.Boolean {
 		in.Matrix = truePairs(&in.Matrix, m.Team.Check)
 	}
@@ -89,10 +97,39 @@ func (in *Input) Read(m *machine.Machine, given matrix.Matrix, terms Terms) erro
 		return err
 	}
 	// A matching minds a repeated pair only if it may be both allowed and forbidden.
-	if in.Matrix.IsSparse() && (!terms.Unweighted || in.Forbids()) {
+	if in.Matrix.IsSparse() && (!terms.Unweighted || in.Forbids() || terms.Threshold != nil) {
 		return in.dropRepeats()
 	}
 	return nil
+}
+
+func (in *Input) readPoints() error {
+	err := in.clouds.Read(in.Matrix.Points)
+	if err == nil {
+		in.Range, in.Surveyed = rangeOf(&in.clouds, in.terms.Sign()), true
+	}
+	return AsCellError(err)
+}
+
+// AsCellError makes a bad point's error a CellError, with -1 for its other side. It leaves others as they are.
+func AsCellError(err error) error {
+	if bad, ok := errors.AsType[*metric.BadPoint](err); ok {
+		cell := [2]int{-1, -1}
+		cell[bad.Side] = bad.Number
+		return &CellError{cell[RowSide], cell[ColSide], bad.Problem}
+	}
+	return err
+}
+
+// filled reports whether a sparse matrix lacks pairs that are allowed at the missing cost.
+func (in *Input) filled() bool {
+	missing, threshold, m := in.terms.MissingCost, in.terms.Threshold, &in.Matrix
+	return missing != nil && m.IsSparse() && len(m.Indices) < m.Rows*m.Cols && (threshold == nil || in.terms.Sign()*(*missing-*threshold) <= 0)
+}
+
+// IsInteger reports whether the costs are integers.
+func (in *Input) IsInteger() bool {
+	return in.Matrix.IsInteger() && (!in.filled() || *in.terms.MissingCost == math.Floor(*in.terms.MissingCost))
 }
 
 // Forget lets go of the caller's matrix, which may be unmapped next.
@@ -140,13 +177,16 @@ func (in *Input) Survey() error {
 	const chunk = 1 << 19
 	values := in.Matrix.Values
 	in.Range, in.Surveyed = kernel.EmptyRange(), true
-	if in.terms.Unweighted && values.Type() >= matrix.Int32 {
+	if in.terms.Unweighted && in.terms.Threshold == nil && values.Type() >= matrix.Int32 {
 		return nil // every stored integer is an allowed pair
 	}
 	for from := 0; from < values.Len(); from += chunk {
 		part := values.Slice(from, min(from+chunk, values.Len()))
 		in.machine.Spend(part.Len())
 		in.Range.Add(in.machine.Kernel.Survey(part, in.terms.Sign(), &in.lanes))
+	}
+	if missing := in.terms.MissingCost; missing != nil && in.Matrix.IsSparse() {
+		in.Range.Add(kernel.Range{Least: in.terms.Sign() * *missing, MostFinite: in.terms.Sign() * *missing})
 	}
 	if in.Range.HasNaN && !in.NaNForbids || math.IsInf(in.Range.Least, -1) {
 		return in.FirstError(func(row, col, at int) error { return in.terms.CheckCost(row, col, values.Float(at)) })
@@ -176,11 +216,30 @@ func (in *Input) Pairs() int {
 // places or, if neither has, the lines of the memory.
 func Pose[W number.Number](in *Input, sign, exit W) Problem[W] {
 	p := Problem[W]{View: View{Matrix: &in.Matrix}, Sign: sign, Exit: exit, Limits: in.Limits, Known: in.Known}
-	if scale := math.Abs(float64(sign)); scale != 0 {
-		p.Range.Least, p.Range.MostFinite = scale*p.Range.Least, scale*p.Range.MostFinite
+	if p.CutSign = sign; sign == 0 {
+		p.CutSign = W(in.terms.Sign())
+	}
+	scale := math.Abs(float64(p.CutSign))
+	p.Range.Least, p.Range.MostFinite = scale*p.Range.Least, scale*p.Range.MostFinite
+	if in.Matrix.Points != nil {
+		p.Clouds = &in.clouds
+	} else if in.terms.MissingCost != nil && in.filled() {
+		p.Filled, p.Missing = true, p.CutSign*W(*in.terms.MissingCost)
+	}
+	if threshold := in.terms.Threshold; threshold != nil {
+		p.cutAt(in.terms.Sign() * *threshold)
 	}
 	if rows, cols := in.Places[RowSide], in.Places[ColSide]; rows > cols || rows == cols && in.Matrix.ColumnMajor {
 		return p.Flip()
 	}
 	return p
+}
+
+// cutAt sets the ceiling, from one on the costs to minimize as they are before scaling.
+func (p *Problem[W]) cutAt(ceiling float64) {
+	if !number.IsFloat[W]() {
+		ceiling = math.Floor(min(max(ceiling, -0x1p61), 0x1p61))
+	}
+	p.Ceiling = number.Abs(p.CutSign) * W(ceiling)
+	p.Cut = !p.Surveyed || float64(p.Ceiling) <= p.Range.MostFinite
 }

@@ -18,6 +18,13 @@ type Problem[W number.Number] struct {
 	Sign W
 	// Exit is Inf if rows may not exit.
 	Exit W
+	// Missing is Sign × the cost of the pairs that a Filled view lacks.
+	Missing W
+	// If Cut, a pair is forbidden if Sign × its cost is above Ceiling. Both keep the last sign that
+	// was not 0, which is CutSign.
+	Cut              bool
+	Ceiling, CutSign W
+	Goals
 	// Limits are those of the view's rows and columns, and are empty if OneToOne.
 	Limits [2]Limits
 	// Whole says that all costs are integers, so prices must be too.
@@ -27,11 +34,27 @@ type Problem[W number.Number] struct {
 	Partial, Proof, Rough bool
 	// Capped says that Exit stands for fillers.
 	Capped bool
+	// Drawn says that the view's order was drawn by lot, so that the matrix's own must not show through.
+	Drawn bool
 	// Feasible says that every row is known to have a place.
 	Feasible bool
 	// Shards forces that many shards, if it is not 0.
 	Shards int
 	Known
+}
+
+// Goals are what may be asked beyond the best total. Each is met by solving problems that lack it.
+type Goals struct {
+	// Seeded asks for ties to be broken by Seed's lottery.
+	Seeded bool
+	Seed   uint64
+	// Bottleneck asks first for the best worst pair.
+	Bottleneck bool
+	// Counted asks for exactly Count pairs.
+	Counted bool
+	Count   int
+	// Others is how many of the next best matchings are wanted.
+	Others int
 }
 
 // Known is what has been learnt about a problem's costs, which holds for its parts too.
@@ -59,6 +82,12 @@ func (k *Known) Admit(seen kernel.Range) bool {
 // Forbids reports whether a stored cost may be that of a forbidden pair.
 func (k *Known) Forbids() bool { return k.Range.HasInf || k.Range.HasNaN }
 
+// Stores is the problem of a Filled view's stored pairs alone.
+func (p Problem[W]) Stores() Problem[W] {
+	p.Filled = false
+	return p
+}
+
 // OneToOne reports whether every maximum is 1 and every minimum 0.
 func (p *Problem[W]) OneToOne() bool { return p.Limits[RowSide].Max == nil }
 
@@ -82,8 +111,13 @@ func (p *Problem[W]) Places(side int) int {
 	return Total(p.Limits[side].Max)
 }
 
-// Cost is Sign × the cost of one stored pair, or Inf.
-func (p *Problem[W]) Cost(row, col int) W { return Cost(p.Matrix.Values, p.At(row, col), p.Sign) }
+// Cost is Sign × the cost of one pair, or Inf. In a sparse view that is not Filled it must be stored.
+func (p *Problem[W]) Cost(row, col int) W {
+	if p.IsStored() {
+		return Cost(p.Matrix.Values, p.At(row, col), p.Sign)
+	}
+	return p.computed(row, col)
+}
 
 // Flip exchanges the rows and the columns, with their limits.
 func (p Problem[W]) Flip() Problem[W] {

@@ -2,6 +2,7 @@ package costs
 
 import (
 	"bytes"
+	"slices"
 	"unsafe"
 
 	"github.com/kmd-solver/kmd/assign/internal/machine"
@@ -58,6 +59,14 @@ func (t *Repeats) Take(group int32) int {
 
 // confirm compares every cell with its first copy, in the order of the memory.
 func (t *Repeats) confirm(view View, m *machine.Machine) bool {
+	if view.Clouds != nil {
+		for row, group := range t.Group {
+			if !slices.Equal(view.Point(row), view.Point(int(t.First[group]))) {
+				return false
+			}
+		}
+		return true
+	}
 	stored := view.Lines()
 	lines, length := stored.Shape()
 	for k := range lines {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
@@ -15,6 +16,25 @@ type View struct {
 	Flipped bool
 	// Rows and Cols pick the view's rows and columns; nil picks all.
 	Rows, Cols []int32
+	// Clouds, if set, give the costs. Filled says that the pairs which a sparse matrix lacks cost Problem.Missing.
+	Clouds *metric.Clouds
+	Filled bool
+}
+
+// IsStored reports whether every allowed pair's cost is in the matrix, as most methods need.
+func (v *View) IsStored() bool { return v.Clouds == nil && !v.Filled }
+
+// Point is a row's coordinates.
+func (v *View) Point(row int) []float64 {
+	return v.Clouds.Point(number.Bit(v.Flipped), Pick(v.Rows, row))
+}
+
+// Float is the cost of a pair in a view that is dense, or of points.
+func (v *View) Float(row, col int) float64 {
+	if v.Clouds != nil {
+		return v.Clouds.Cost(v.Cell(row, col))
+	}
+	return v.Matrix.Values.Float(v.At(row, col))
 }
 
 // The two sides of a view or a matrix, as indices.
@@ -84,7 +104,10 @@ func pickAgain(first, second []int32) []int32 {
 }
 
 // Flip exchanges rows and columns.
-func (v View) Flip() View { return View{v.Matrix, !v.Flipped, v.Cols, v.Rows} }
+func (v View) Flip() View {
+	v.Flipped, v.Rows, v.Cols = !v.Flipped, v.Cols, v.Rows
+	return v
+}
 
 // Shape is the number of rows and columns.
 func (v View) Shape() (rows, cols int) {

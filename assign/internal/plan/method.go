@@ -12,10 +12,18 @@ type Method uint8
 const (
 	None Method = iota
 
+	Shuffle
+	Matrix
+	Cut
+	Bottleneck
+	Count
+	Next
+
 	Thin
 	Fillers
 	Cap
 	Band
+	Order
 	Parts
 	Repeats
 	Flip
@@ -36,7 +44,8 @@ const (
 )
 
 var names = [...]string{
-	"", "thin", "fillers", "cap", "band", "parts", "repeats", "flip", "copy", "feasibility", "sample",
+	"", "shuffle", "matrix", "cut", "bottleneck", "count", "next",
+	"thin", "fillers", "cap", "band", "order", "parts", "repeats", "flip", "copy", "feasibility", "sample",
 	"small", "scan", "monge", "rounds", "groups", "auction", "search", "matching", "live",
 }
 

@@ -74,7 +74,7 @@ const (
 // small solve. It is 0 for a problem that Small does not take.
 func Glance[W number.Number](p *costs.Problem[W]) (scans int) {
 	rows, cols := p.Shape()
-	if !number.IsFloat[W]() || p.Sign == 0 || p.Matrix.IsSparse() || !p.OneToOne() || p.Shards > 1 || rows*cols == 0 || rows*cols > smallCells {
+	if !number.IsFloat[W]() || p.Sign == 0 || p.Matrix.IsSparse() || p.Clouds != nil || !p.OneToOne() || p.Shards > 1 || rows*cols == 0 || rows*cols > smallCells {
 		return 0
 	}
 	return max(glancePasses*rows, glanceScans)
@@ -84,6 +84,12 @@ func Glance[W number.Number](p *costs.Problem[W]) (scans int) {
 func Choose(f *costs.Facts) (p Plan) {
 	switch {
 	case f.Rows == 0 || f.Cols == 0:
+	case f.Filled:
+		p.filled(f)
+		return p
+	case f.Dimensions > 0:
+		p.points(f)
+		return p
 	case f.Unweighted && f.Sparse && f.OneToOne:
 		p.Methods.Add(Matching)
 		return p
@@ -136,13 +142,7 @@ func (p *Plan) dense(f *costs.Facts) {
 	if rounds && hasFewLevels(f) {
 		p.addRounds(f)
 	}
-	for side, size := range [2]int{f.Rows, f.Cols} {
-		if f.Copies[side] >= max(fewCopies, f.Copies[1-side]) && !f.Rough && alone {
-			p.RepeatedSide, p.MostGroups = side, int(1.5*float64(size)/fewCopies)
-			p.Methods.Add(Repeats)
-			break
-		}
-	}
+	p.addRepeats(f)
 	if rounds && !hasFewLevels(f) {
 		p.addRounds(f)
 	}
@@ -156,6 +156,16 @@ func (p *Plan) dense(f *costs.Facts) {
 		p.Methods.Add(Copy, Scan)
 	}
 	p.addAuction(f, !tied)
+}
+
+func (p *Plan) addRepeats(f *costs.Facts) {
+	for side, size := range [2]int{f.Rows, f.Cols} {
+		if f.Copies[side] >= max(fewCopies, f.Copies[1-side]) && !f.Rough && f.Shards <= 1 {
+			p.RepeatedSide, p.MostGroups = side, int(1.5*float64(size)/fewCopies)
+			p.Methods.Add(Repeats)
+			return
+		}
+	}
 }
 
 func (p *Plan) addThin(f *costs.Facts) {

@@ -16,19 +16,20 @@ type Filler[W number.Number] struct {
 	// open lists the columns with room, those under their minima last.
 	open []int32
 	// taken holds the pairs in use, of the rows that have exited and make several.
-	taken map[[2]int32]bool
+	taken  map[[2]int32]bool
+	filler W
 }
 
-// Cap makes filler the exit of a surveyed problem, or of one that has been thinned under it. It
-// reports whether filler is indeed the greatest cost of the whole.
+// Cap makes filler the exit of a surveyed problem, or of one that has only the pairs under it. It
+// reports whether no other pair of the whole costs less.
 func (f *Filler[W]) Cap(whole, p *costs.Problem[W], filler W) (costs.Problem[W], bool) {
 	inner := p.Plain()
-	inner.Exit, inner.Capped = filler, true
+	inner.Exit, inner.Capped, f.filler = filler, true, filler
 	for side := 0; side < 2 && !p.OneToOne(); side++ {
 		f.zeros = slab.Fill(f.zeros, max(len(p.Limits[0].Max), len(p.Limits[1].Max)), 0)
 		inner.Limits[side].Min = f.zeros[:len(p.Limits[side].Max)]
 	}
-	return inner, W(whole.Range.MostFinite) == filler
+	return inner, whole.Filled || W(whole.Range.MostFinite) == filler
 }
 
 // Refill is the inverse of Cap. It reports whether it found a place for every row.
@@ -36,6 +37,14 @@ func (f *Filler[W]) Refill(p *costs.Problem[W], inner, out *answer.Answer[W]) bo
 	Relabelled(p, answer.Part{}, answer.Solved, inner, out)
 	f.countPairs(p, out.Pairs)
 	rows, cols, first := p.Limits[costs.RowSide], p.Limits[costs.ColSide], len(out.Pairs)
+	// One that takes no pair may have any dual that suits the pairs which were kept.
+	for side, most := range [2]W{f.filler, 0} {
+		for k, places := range p.Limits[side].Max {
+			if places == 0 && p.Proof {
+				out.Duals[side][k] = min(out.Duals[side][k], most)
+			}
+		}
+	}
 	for row := range f.count[costs.RowSide] {
 		for range rows.Most(row) - f.count[costs.RowSide][row] {
 			if !f.place(p, int32(row), out, first) {
@@ -92,7 +101,7 @@ func (f *Filler[W]) spread(first int) {
 }
 
 func (f *Filler[W]) mayTake(p *costs.Problem[W], row, col int32) bool {
-	return !f.taken[[2]int32{row, col}] && p.Cost(int(row), int(col)) != number.Inf[W]()
+	return !f.taken[[2]int32{row, col}] && p.Cost(int(row), int(col)) <= f.filler
 }
 
 func (f *Filler[W]) note(row, col int32, taken bool) {

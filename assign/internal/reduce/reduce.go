@@ -3,10 +3,16 @@
 package reduce
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
+	"math/rand/v2"
+
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/shard"
 )
 
@@ -19,6 +25,7 @@ func Relabelled[W number.Number](p *costs.Problem[W], part answer.Part, outcome 
 	}
 	out.Absorb(inner, part, duals)
 	out.Conflict.Absorb(&inner.Conflict, part, rows, cols)
+	out.NoBetter.Absorb(&inner.NoBetter, part, rows, cols)
 }
 
 // Band puts a whole sparse view in band order. Its inverse is Relabelled.
@@ -29,6 +36,50 @@ func Band[W number.Number](p *costs.Problem[W], transposer *costs.Transposer, m 
 		inner.Rows, inner.Cols = order.Cols, order.Rows
 	}
 	return inner, answer.Part{Picked: [2][]int32{inner.Rows, inner.Cols}}
+}
+
+// Order puts points that are near one another next to one another. Its inverse is Relabelled.
+func Order[W number.Number](p *costs.Problem[W], m *machine.Machine) (inner costs.Problem[W], part answer.Part) {
+	m.Team.Enter(shard.Ordering)
+	var tree kdtree.Tree
+	for side, own := range [2]costs.Problem[W]{p.Flip(), *p} {
+		own.Plant(&tree, m)
+		part.Picked[side], tree.Order = tree.Order, nil
+	}
+	inner = picked(p, part)
+	inner.Layout = costs.Local
+	return inner, part
+}
+
+// shuffledCells is the size past which a dense matrix's columns keep their order, as reading them in
+// another takes longer than most solves.
+const shuffledCells = 1 << 20
+
+// Shuffle draws the order of the rows and columns by lot. Its inverse is Relabelled.
+func Shuffle[W number.Number](p *costs.Problem[W]) (inner costs.Problem[W], part answer.Part) {
+	rows, cols := p.Shape()
+	lot := rand.NewChaCha8(sha256.Sum256(binary.LittleEndian.AppendUint64(nil, p.Seed)))
+	for side, size := range [2]int{rows, cols} {
+		if side == number.Bit(p.Flipped) || p.Matrix.IsSparse() || p.Matrix.Values.Len() <= shuffledCells {
+			order := slab.Count(nil, size)
+			rand.New(lot).Shuffle(size, func(a, b int) { order[a], order[b] = order[b], order[a] })
+			part.Picked[side] = order
+		}
+	}
+	if inner = picked(p, part); p.Matrix.IsSparse() {
+		inner.Layout = costs.Scattered
+	}
+	inner.Seeded, inner.Drawn = false, true
+	return inner, part
+}
+
+func picked[W number.Number](p *costs.Problem[W], part answer.Part) costs.Problem[W] {
+	inner := *p
+	inner.View = p.Select(part.Picked[costs.RowSide], part.Picked[costs.ColSide])
+	for side := 0; side < 2 && !p.OneToOne(); side++ {
+		inner.Limits[side] = pickLimits(p.Limits[side], part.Picked[side])
+	}
+	return inner
 }
 
 // Flip makes the columns of a problem with limits its rows. Their unused places become exits, at the
@@ -65,6 +116,7 @@ func shift[W number.Number](duals []W, picked []int32, by W, whole bool) {
 // need is nil for a one-to-one problem. Its conflict is one of the problem too.
 func Unweighted[W number.Number](p *costs.Problem[W], need []int32) costs.Problem[W] {
 	inner := p.Plain()
+	inner.Goals = costs.Goals{}
 	if inner.Sign, inner.Exit, inner.Whole, inner.Proof = 0, number.Inf[W](), true, false; need != nil {
 		most := p.Limits[costs.ColSide].Max
 		inner.Limits = [2]costs.Limits{{Min: need, Max: need}, {Min: make([]int32, len(most)), Max: most}}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
@@ -28,6 +29,7 @@ type Sampler[W number.Number] struct {
 	sample  matrix.Matrix
 	duals   []W
 	readers []costs.Scanner[W]
+	tree    kdtree.Tree
 
 	// What the job in hand works on.
 	problem *costs.Problem[W]
@@ -36,7 +38,7 @@ type Sampler[W number.Number] struct {
 	workers int
 }
 
-// Sample picks from a dense problem.
+// Sample picks from a dense problem, or from points that are in Order.
 func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Problem[W] {
 	m.Team.Enter(shard.Sampling)
 	rows, cols := p.Shape()
@@ -44,6 +46,9 @@ func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Probl
 	steps := [2]int{sampleStep, 1}
 	if min(places, p.Places(costs.ColSide)) < keptPlaces*cols && places*keptShare < rows*cols {
 		step := max(sampleStep, int(math.Ceil(math.Sqrt(float64(rows)*float64(cols)/mostSampleCells))))
+		if p.Clouds != nil {
+			step = sampleStep
+		}
 		steps = [2]int{min(step, rows), min(step, rows)}
 	}
 	for side, size := range [2]int{rows, cols} {
@@ -57,8 +62,10 @@ func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Probl
 	if inner.View = p.Select(s.picked[costs.RowSide], nil); !p.OneToOne() {
 		inner.Limits = s.scaleLimits(p)
 	}
-	if steps[costs.ColSide] > 1 {
-		inner.View, inner.Sign = s.copy(p, m), 1
+	if p.Clouds != nil {
+		inner.View = p.Select(s.picked[costs.RowSide], s.picked[costs.ColSide])
+	} else if steps[costs.ColSide] > 1 {
+		inner.View, inner.Sign, inner.CutSign = s.copy(p, m), 1, 1
 	}
 	return inner
 }
@@ -128,7 +135,11 @@ func (s *Sampler[W]) Extend(p *costs.Problem[W], m *machine.Machine, inner, out 
 	s.problem, s.machine, s.workers = p, m, m.Workers(len(s.picked[costs.RowSide])*cols)
 	s.readers = slab.Resize(s.readers, s.workers)
 	m.Read(len(s.picked[costs.RowSide]), cols)
-	m.Run((*extendJob[W])(s), s.workers)
+	if p.Clouds != nil {
+		s.extendPoints(inner.Duals[costs.RowSide])
+	} else {
+		m.Run((*extendJob[W])(s), s.workers)
+	}
 	top, rigid := -inf, !p.HasExit() && p.Places(costs.RowSide) == p.Places(costs.ColSide)
 	for _, price := range s.price {
 		if price != inf {
@@ -166,5 +177,27 @@ func (j *extendJob[W]) Do(worker int) {
 		r.Read(&lines, int(row))
 		r.Line = r.Line.Slice(from, to)
 		r.Lower(j.duals[row], j.price[from:to])
+	}
+}
+
+// extendPoints finds each column's best row in a tree of the sample's, whose duals serve as prices.
+func (s *Sampler[W]) extendPoints(duals []W) {
+	sample := *s.problem
+	sample.View = sample.Select(s.picked[costs.RowSide], nil).Flip()
+	sample.Plant(&s.tree, s.machine)
+	s.duals = append(s.duals[:0], duals...)
+	s.tree.Reprice(number.Floats(s.duals))
+	s.machine.Run((*pointsJob[W])(s), s.workers)
+}
+
+type pointsJob[W number.Number] Sampler[W]
+
+func (j *pointsJob[W]) Do(worker int) {
+	var search kdtree.Search
+	cols, duals := j.problem.View.Flip(), number.Floats(j.duals)
+	for col, to := shard.Share(len(j.price), worker, j.workers); col < to; col++ {
+		j.machine.Pace(col, 1<<11)
+		// A list of none has the least value as its bound.
+		j.price[col] = W(search.Best(&j.tree, cols.Point(col), duals, 0, math.Inf(1), col).Bound)
 	}
 }

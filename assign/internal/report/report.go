@@ -24,6 +24,7 @@ type Terms[W number.Number] struct {
 	UnmatchedCost *float64
 	// Bound asks for a bound on the optimum.
 	Whole, OneToOne, Partial, Duals, Bound bool
+	Counted, Bottleneck                    bool
 }
 
 // Report has the members of assign.Result, which documents them. It reuses its memory.
@@ -37,6 +38,10 @@ type Report struct {
 	Cover    *Cover
 	Conflict *Conflict
 	Exact    *Exact
+	Worst    *float64
+	NoBetter *Conflict
+	// Others are the alternatives.
+	Others []Report
 
 	next    []int32
 	colUsed []bool
@@ -51,6 +56,7 @@ type Conflict struct {
 	Rows, Cols         []int
 	ShortBy            int
 	ColsInNeed, Minima bool
+	PairCount          string
 }
 
 // Exact is assign.Exact.
@@ -59,6 +65,7 @@ type Exact struct {
 	Fraction                  float64
 	Bound                     int64
 	Costs, RowDuals, ColDuals []int64
+	Worst                     int64
 }
 
 type builder[W number.Number] struct {
@@ -74,9 +81,9 @@ var errTotal = errors.New("the optimal total is too large for int64; use floats"
 func Build[W number.Number](r *Report, a *answer.Answer[W], feasible bool, t *Terms[W]) error {
 	b := builder[W]{r, t, a, answer.Part{Flipped: t.Flipped}}
 	r.Bound, r.Duals, r.Cover, r.Conflict, r.Exact = 0, [2][]float64{}, nil, nil, nil
-	if !feasible {
+	if r.Worst, r.NoBetter, r.Others = nil, nil, nil; !feasible {
 		a.Pairs = a.Pairs[:0]
-		b.conflict()
+		r.Conflict = b.conflict(&a.Conflict)
 		return b.pairs()
 	}
 	if !number.IsFloat[W]() {
@@ -85,35 +92,23 @@ func Build[W number.Number](r *Report, a *answer.Answer[W], feasible bool, t *Te
 	if err := cmp.Or(b.pairs(), b.objective()); err != nil {
 		return err
 	}
+	if t.Bottleneck && len(a.Pairs) > 0 {
+		b.bottleneck()
+	}
+	if err := b.others(); err != nil {
+		return err
+	}
 	if t.Bound {
 		b.bound()
 	}
 	if t.Duals && (t.Partial || t.Sign == 0) {
 		// The rows that are not stuck, with the columns that are.
-		r.Cover = &Cover{b.those(costs.RowSide, t.Flipped), b.those(costs.ColSide, !t.Flipped)}
+		r.Cover = &Cover{b.those(&a.Conflict, costs.RowSide, t.Flipped), b.those(&a.Conflict, costs.ColSide, !t.Flipped)}
 	}
 	if t.Duals && t.Sign != 0 {
 		return b.proof()
 	}
 	return nil
-}
-
-// those lists the matrix's rows or columns that are stuck, or those that are not.
-func (b *builder[W]) those(side int, stuck bool) []int {
-	return answer.Those[int](&b.answer.Conflict, b.part.Side(side), b.terms.Size[side], stuck)
-}
-
-func (b *builder[W]) conflict() {
-	t := b.terms
-	c := &Conflict{
-		Rows: b.those(costs.RowSide, true), Cols: b.those(costs.ColSide, true), ShortBy: b.answer.Short,
-		ColsInNeed: b.part.Side(b.answer.Needy) == costs.ColSide, Minima: t.Partial || t.UnmatchedCost != nil,
-	}
-	// In a square problem the columns that are not stuck lack as much, and may be the fewer.
-	if n := t.Size[costs.RowSide]; t.OneToOne && n == t.Size[costs.ColSide] && len(c.Rows)+len(c.Cols) > n {
-		c.Rows, c.Cols, c.ColsInNeed = b.those(costs.RowSide, false), b.those(costs.ColSide, false), !c.ColsInNeed
-	}
-	b.Conflict = c
 }
 
 // Up to fewPairs, sorting by insertion beats counting the rows of a tall matrix.

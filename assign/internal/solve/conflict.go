@@ -44,7 +44,7 @@ func (s *stage[W]) count() answer.Outcome {
 			continue
 		case !s.surveyor.Survey(p, s.machine):
 			return answer.Unfit
-		case p.Matrix.IsSparse() || p.Forbids() || p.Partial:
+		case p.Matrix.IsSparse() || p.Cut || p.Forbids() || p.Partial:
 			// Forbidden pairs may make the lack greater, and a matching measures it.
 			return s.unmet(side, need)
 		}
@@ -114,4 +114,40 @@ func (s *stage[W]) asManyAsCanBe() answer.Outcome {
 		return answer.Solved
 	}
 	return s.unmetMinima()
+}
+
+// unmetCount finds why there is no matching of exactly that many pairs, or declines.
+func (s *stage[W]) unmetCount(pairs int) answer.Outcome {
+	p := &s.problem
+	for side, limits := range p.Limits {
+		if outcome := s.unmet(side, limits.Min); outcome != answer.Declined {
+			return outcome
+		}
+	}
+	if most := s.maximumWithin(p.Limits[costs.RowSide].Max, p.Limits[costs.ColSide].Max); most < pairs {
+		s.answer.Short, s.answer.Kind = pairs-most, answer.TooMany
+		return answer.Stuck
+	}
+	// Each pair that serves two minima at once is one fewer.
+	rows, cols := p.Limits[costs.RowSide].Min, p.Limits[costs.ColSide].Min
+	if minima := costs.Total(rows) + costs.Total(cols); minima > pairs {
+		if fewest := minima - s.maximumWithin(rows, cols); fewest > pairs {
+			s.answer.Short, s.answer.Kind = fewest-pairs, answer.TooFew
+			return answer.Stuck
+		}
+	}
+	return answer.Declined
+}
+
+// maximumWithin makes the answer a maximum matching within other maxima, with its marks, and returns its size.
+func (s *stage[W]) maximumWithin(rows, cols []int32) int {
+	p := s.problem
+	p.Limits[costs.ColSide].Max = cols
+	inner, _ := s.solveInner(reduce.Unweighted(&p, rows))
+	s.answer.Reset()
+	if reduce.Relabelled(&p, answer.Part{}, answer.Stuck, inner, &s.answer); s.answer.Short == 0 {
+		height, width := p.Shape()
+		s.answer.Open(height, width, 0)
+	}
+	return len(inner.Pairs)
 }

@@ -3,6 +3,7 @@ package solve
 import (
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
 )
@@ -16,24 +17,33 @@ func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
 			p.View = s.copier.Copy(p.View, m)
 		}
 	case plan.Thin:
-		thinned, outcome := s.thinner.Thin(p, m, W(s.facts.Limit()), s.plan.ThinEntries)
+		thinned, outcome := s.thinner.Thin(p, m, justUnder[W](s.facts.Limit()), s.plan.ThinEntries)
 		if outcome != answer.Solved {
 			return outcome
 		}
 		return s.relabelled(thinned, answer.Part{})
 	case plan.Band:
 		return s.relabelled(reduce.Band(p, &s.transposer, m))
+	case plan.Order:
+		return s.relabelled(reduce.Order(p, m))
+	case plan.Matrix:
+		return s.restate(method)
 	case plan.Fillers:
-		thinned, outcome := s.thinner.Thin(p, m, W(s.facts.Range.MostFinite), s.plan.ThinEntries)
+		thinned, outcome := s.thinner.Thin(p, m, justUnder[W](s.facts.Range.MostFinite), s.plan.ThinEntries)
 		if outcome != answer.Solved {
 			return outcome
 		}
-		return s.capped(&thinned)
+		return s.capped(&thinned, W(s.facts.Range.MostFinite))
 	case plan.Cap:
 		if !s.surveyor.Survey(p, m) {
 			return answer.Unfit
 		}
-		return s.capped(p)
+		if stored := p.Stores(); p.Filled && p.Exit <= p.Missing {
+			return s.relabelled(stored, answer.Part{})
+		} else if p.Filled {
+			return s.capped(&stored, p.Missing)
+		}
+		return s.capped(p, W(s.facts.Range.MostFinite))
 	case plan.Repeats:
 		if merged, ok := s.merger.Merge(p, m, s.plan.RepeatedSide, s.plan.MostGroups); ok {
 			return s.through(merged, func(inner *answer.Answer[W]) { s.merger.Unmerge(p, inner, &s.answer) })
@@ -56,10 +66,12 @@ func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
 	return answer.Declined
 }
 
-// capped solves a problem, or its thinned form, with the greatest cost as an exit.
-func (s *stage[W]) capped(p *costs.Problem[W]) (outcome answer.Outcome) {
+func justUnder[W number.Number](limit float64) W { return number.JustUnder(W(limit)) }
+
+// capped solves a problem, or its pairs that cost less than filler, with that as an exit.
+func (s *stage[W]) capped(p *costs.Problem[W], filler W) (outcome answer.Outcome) {
 	refilled := false
-	if inner, ok := s.filler.Cap(&s.problem, p, W(s.facts.Range.MostFinite)); ok {
+	if inner, ok := s.filler.Cap(&s.problem, p, filler); ok {
 		outcome = s.through(inner, func(inner *answer.Answer[W]) { refilled = s.filler.Refill(&s.problem, inner, &s.answer) })
 	}
 	if outcome == answer.Solved && !refilled {

@@ -12,6 +12,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/market"
 	"github.com/kmd-solver/kmd/assign/internal/engine/matching"
 	"github.com/kmd-solver/kmd/assign/internal/engine/monge"
+	"github.com/kmd-solver/kmd/assign/internal/engine/next"
 	"github.com/kmd-solver/kmd/assign/internal/engine/rounds"
 	"github.com/kmd-solver/kmd/assign/internal/engine/scan"
 	"github.com/kmd-solver/kmd/assign/internal/engine/single"
@@ -42,6 +43,7 @@ type Solver[W number.Number] struct {
 	market   market.Engine[W]
 	capacity capacity.Engine[W]
 	matching matching.Engine[W]
+	next     next.Engine[W]
 }
 
 // stage is the state of one problem, and the memory of its reductions.
@@ -58,6 +60,7 @@ type stage[W number.Number] struct {
 
 	copier     costs.Copier
 	transposer costs.Transposer
+	writer     costs.Writer[W]
 	thinner    reduce.Thinner[W]
 	filler     reduce.Filler[W]
 	merger     reduce.Merger[W]
@@ -80,6 +83,10 @@ func (s *Solver[W]) Facts(p *costs.Problem[W], m *machine.Machine) (facts costs.
 func (s *stage[W]) solve(p *costs.Problem[W]) answer.Outcome {
 	s.problem, s.first = *p, s.first[:0]
 	s.answer.Reset()
+	if method := plan.Restate(p, s.machine.Spare); method != plan.None {
+		s.Ran.Add(method)
+		return s.restate(method)
+	}
 	outcome := s.count()
 	if outcome == answer.Declined {
 		outcome = s.glance()

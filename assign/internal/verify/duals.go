@@ -1,23 +1,15 @@
 package verify
 
 import (
+	"cmp"
 	"math"
 	"math/big"
+	"slices"
 	"sync"
 
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
-
-// storedCost is a cell of the matrix. whole has meaning only if the costs are integers.
-type storedCost struct {
-	rounded float64
-	whole   int64
-}
-
-func (v *verifier) cost(at int) storedCost {
-	return storedCost{v.matrix.Values.Float(at), v.matrix.Values.Int(at)}
-}
 
 // unused is the number of places that the pairs leave.
 func (v *verifier) unused() int {
@@ -31,29 +23,37 @@ func (v *verifier) unmatchedCost() float64 {
 	return 0
 }
 
-// totals checks the total and the objective against sums that are not rounded.
-func (v *verifier) totals() {
-	r := v.result
-	exactly := func(x float64) *big.Float { return new(big.Float).SetPrec(2200).SetFloat64(x) }
-	if math.IsNaN(r.Total + r.Objective) {
-		refute("the total or the objective is not a number")
-	}
-	total, term, size := exactly(0), exactly(0), 0.0
+// exactly has room for any sum of floats.
+func exactly(x float64) *big.Float { return new(big.Float).SetPrec(2200).SetFloat64(x) }
+
+// sum is the pairs' total, and the rounding of its terms.
+func (v *verifier) sum() (total *big.Float, size float64) {
+	total, term := exactly(0), exactly(0)
 	for _, cost := range v.chosen {
-		if v.matrix.IsInteger() {
+		if v.integer {
 			total.Add(total, term.SetInt64(cost.whole))
 		} else {
 			total.Add(total, term.SetFloat64(cost.rounded))
 			size += rounding * math.Abs(cost.rounded)
 		}
 	}
-	penalty := term.Mul(exactly(v.unmatchedCost()), exactly(float64(v.unused())))
+	return total, size
+}
+
+// totals checks the total and the objective against sums that are not rounded.
+func (v *verifier) totals() {
+	r := v.result
+	if math.IsNaN(r.Total + r.Objective) {
+		refute("the total or the objective is not a number")
+	}
+	total, size := v.sum()
+	penalty := new(big.Float).Mul(exactly(v.unmatchedCost()), exactly(float64(v.unused())))
 	claimed := [2]*big.Float{exactly(r.Total), exactly(r.Objective)}
 	if e := r.Exact; e != nil {
 		objective := float64(e.Objective) + e.Fraction
 		// The float objective is a sum of rounded terms, which may cancel.
 		terms := math.Abs(r.Total) + math.Abs(objective)
-		if !v.matrix.IsInteger() || r.Total != float64(e.Total) || !(math.Abs(r.Objective-objective) <= 4*rounding*terms) ||
+		if !v.integer || r.Total != float64(e.Total) || !(math.Abs(r.Objective-objective) <= 4*rounding*terms) ||
 			r.Status == Approximate && r.Bound != float64(e.Bound) {
 			refute("the total, the objective or the bound differs from its exact form")
 		}
@@ -64,7 +64,7 @@ func (v *verifier) totals() {
 		if off, _ := new(big.Float).Sub(claimed[k], total).Float64(); !(math.Abs(off) <= 64*size) {
 			refute("the %s is %s, but the pairs make it %s", name, claimed[k].Text('g', 20), total.Text('g', 20))
 		}
-		if u := v.unmatchedCost(); u != math.Floor(u) || !v.matrix.IsInteger() {
+		if u := v.unmatchedCost(); u != math.Floor(u) || !v.integer {
 			size += rounding * math.Abs(u) * float64(v.unused())
 			if r.Exact == nil {
 				size += rounding * math.Abs(r.Total)
@@ -82,7 +82,7 @@ func (v *verifier) duals() {
 		refute("the result has %d row duals and %d column duals for a %d x %d matrix, so no proof: solve with `duals`",
 			len(r.RowDuals), len(r.ColDuals), v.matrix.Rows, v.matrix.Cols)
 	}
-	exact := v.matrix.IsInteger() && isWhole(v.unmatchedCost())
+	exact := v.integer && isWhole(v.unmatchedCost())
 	var whole [2][]int64
 	var signed [2][]float64
 	for side, duals := range given {
@@ -162,14 +162,7 @@ func (d *dualCheck[N]) tolerance(scale float64, row, col int, cost storedCost, w
 }
 
 func (d *dualCheck[N]) findWider() {
-	least := 0.0
-	d.matrix.Each(func(_, _, at int) bool {
-		if cost := d.options.sign() * d.matrix.Values.Float(at); cost < least {
-			least = cost
-		}
-		return true
-	})
-	d.wider = d.ceiling - least*float64(d.matrix.Rows+d.matrix.Cols)
+	d.wider = d.ceiling - d.least()*float64(d.matrix.Rows+d.matrix.Cols)
 }
 
 func (d *dualCheck[N]) run() {
@@ -197,7 +190,7 @@ func (d *dualCheck[N]) run() {
 		for k, p := range d.result.Pairs {
 			allowance += d.tolerance(gapTolerance, p[rowSide], p[colSide], d.chosen[k], widen)
 		}
-		if d.matrix.IsInteger() && isWhole(d.unmatchedCost()) && allowance >= 0.5 {
+		if d.integer && isWhole(d.unmatchedCost()) && allowance >= 0.5 {
 			refute("integer costs this large can be proved only by integer duals")
 		}
 		if gap <= allowance {
@@ -244,6 +237,12 @@ func (d *dualCheck[N]) levelSlack(side int) (slack float64) {
 // everyPair checks that no pair costs less than its duals, but for used ones in many-to-many.
 func (d *dualCheck[N]) everyPair() {
 	m := &d.matrix
+	if d.clouds != nil {
+		d.everyNearPair()
+		return
+	} else if d.missing != nil {
+		d.everyMissingPair()
+	}
 	if !m.IsSparse() {
 		along := colSide
 		if m.ColumnMajor {
@@ -258,6 +257,46 @@ func (d *dualCheck[N]) everyPair() {
 	} else {
 		d.team.Run(d)
 	}
+}
+
+// everyMissingPair takes each row's columns by falling dual, as far as they can pass the missing cost.
+func (d *dualCheck[N]) everyMissingPair() {
+	m, order, lastRow := &d.matrix, make([]int, d.matrix.Cols), make([]int, d.matrix.Cols)
+	for col := range order {
+		order[col] = col
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(d.duals[colSide][b], d.duals[colSide][a]) })
+	for row := 0; row < m.Rows && d.allowed(0, 0, *d.missing); row++ {
+		d.team.Check()
+		for _, col := range m.Indices[m.Offsets[row]:m.Offsets[row+1]] {
+			lastRow[col] = row + 1
+		}
+		for _, col := range order {
+			if -d.reduced(row, col, *d.missing) <= d.tolerance(pairTolerance, row, col, *d.missing, false)/2 {
+				break
+			} else if lastRow[col] != row+1 {
+				d.onePair(row, col, *d.missing)
+			}
+		}
+	}
+}
+
+// everyNearPair walks a tree of the columns from each row, past the boxes in which no pair can cost
+// less than its duals.
+func (d *dualCheck[N]) everyNearPair() {
+	duals := any(d.duals).([2][]float64)
+	boxes := d.newBoxes(duals[colSide], nil)
+	d.eachRow(func(row int) {
+		boxes.walk(row, func(b *box, least, _ float64) bool {
+			// A quarter of the tolerance covers the rounding of this sum.
+			own, most := duals[rowSide][row], b.top
+			return own+most-least > pairTolerance/4*min(math.Abs(own)+math.Abs(most), d.ceiling) && d.mayAllow(least)
+		}, func(col int, cost float64) {
+			if d.options.sign()*cost < duals[rowSide][row]+duals[colSide][col] {
+				d.onePair(row, col, storedCost{rounded: cost})
+			}
+		})
+	})
 }
 
 // screen moves a dual by a little of its tolerance, so that a cell which passes the kernel's
@@ -288,7 +327,7 @@ func (d *dualCheck[N]) lines(worker, workers int) {
 		}
 		if m.IsSparse() {
 			for at := m.Offsets[line]; at < m.Offsets[line+1]; at++ {
-				d.onePair(line, int(m.Indices[at]), int(at))
+				d.onePair(line, int(m.Indices[at]), d.cost(int(at)))
 			}
 		} else {
 			d.denseLine(m.Values, side, line)
@@ -305,16 +344,15 @@ func (d *dualCheck[N]) denseLine(values matrix.Values, side, line int) {
 		for end := min(length, k+block); k < end; k++ {
 			var cell [2]int
 			cell[side], cell[1-side] = line, k
-			d.onePair(cell[rowSide], cell[colSide], start+k)
+			d.onePair(cell[rowSide], cell[colSide], d.cost(start+k))
 		}
 	}
 }
 
-func (d *dualCheck[N]) onePair(row, col, at int) {
-	if !d.allowed(row, col, at) {
+func (d *dualCheck[N]) onePair(row, col int, cost storedCost) {
+	if !d.allowed(row, col, cost) {
 		return
 	}
-	cost := d.cost(at)
 	under := -d.reduced(row, col, cost)
 	if under <= 0 || under <= d.tolerance(pairTolerance, row, col, cost, false) {
 		return

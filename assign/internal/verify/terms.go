@@ -29,6 +29,10 @@ type Claim struct {
 	Cover                        *Cover
 	Conflict                     *Conflict
 	Exact                        *Exact
+	Worst                        *float64
+	NoBetter                     *Conflict
+	// Alternatives have only their totals and pairs.
+	Alternatives []Claim
 }
 
 // Cover is assign.Cover.
@@ -39,6 +43,7 @@ type Conflict struct {
 	Rows, Cols         []int
 	ShortBy            int
 	ColsInNeed, Minima bool
+	PairCount          string
 }
 
 // Exact is assign.Exact.
@@ -47,12 +52,16 @@ type Exact struct {
 	Fraction                  float64
 	Bound                     int64
 	Costs, RowDuals, ColDuals []int64
+	Worst                     int64
 }
 
 // Rules has the members of assign.Options that a proof depends on, or that say how to check it.
 type Rules struct {
-	Maximize, Partial, NaNForbids bool
-	UnmatchedCost                 *float64
+	Maximize, Partial, NaNForbids         bool
+	UnmatchedCost, Threshold, MissingCost *float64
+	PairCount                             *int
+	Bottleneck                            bool
+	Best                                  int
 	// Min and Max have the rows' limits, and then the columns'.
 	Min, Max [2][]int
 
@@ -69,7 +78,7 @@ func (r *Rules) sign() float64 {
 	return 1
 }
 
-func (r *Rules) fullSize() bool { return !r.Partial && r.UnmatchedCost == nil }
+func (r *Rules) fullSize() bool { return !r.Partial && r.UnmatchedCost == nil && r.PairCount == nil }
 
 // BadCost is a NaN, or the infinity that does not mean a forbidden pair.
 type BadCost struct {

@@ -5,8 +5,8 @@ package verify
 import (
 	"context"
 	"fmt"
-	"math"
 
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
@@ -31,12 +31,19 @@ func Matching(ctx context.Context, allowed matrix.Matrix, claim *Claim, rules Ru
 }
 
 type verifier struct {
-	matrix  matrix.Matrix
-	result  *Claim
-	options Rules
-	limits  limits
-	team    shard.Team
-	table   *kernel.Table
+	matrix matrix.Matrix
+	// clouds is set for points, and missing for a sparse matrix whose other pairs have a cost.
+	clouds  *metric.Clouds
+	missing *storedCost
+	integer bool
+	// worst, if set, forbids the pairs that are worse, and with strictly those that are no better.
+	worst    *storedCost
+	strictly bool
+	result   *Claim
+	options  Rules
+	limits   limits
+	team     shard.Team
+	table    *kernel.Table
 	// degree counts the pairs of each row and column, and chosen holds each pair's cost,
 	// since each visit to the pairs of a file larger than memory reads much of the file.
 	degree [2][]int
@@ -45,6 +52,8 @@ type verifier struct {
 	firstPair []int
 	// falseForbids says that a cell of 0 stands for false, in a maximum matching.
 	falseForbids bool
+	// about starts an error about an alternative.
+	about string
 }
 
 func verify(ctx context.Context, m matrix.Matrix, result *Claim, options Rules, check func(*verifier)) (err error) {
@@ -53,8 +62,16 @@ func verify(ctx context.Context, m matrix.Matrix, result *Claim, options Rules, 
 		return err
 	}
 	v.team.Begin(ctx, options.Timeout, options.Threads, options.Progress)
+	defer func() {
+		if err != nil && v.about != "" {
+			err = fmt.Errorf("%s%w", v.about, err)
+		}
+	}()
 	defer v.team.End(&err)
 	if err := m.Check(); err != nil {
+		return err
+	}
+	if err := v.readCosts(); err != nil {
 		return err
 	}
 	v.limits.read(m.Rows, m.Cols, &options)
@@ -68,11 +85,11 @@ func (v *verifier) solution() {
 	r := v.result
 	switch r.Status {
 	case Infeasible:
-		v.conflict()
+		v.infeasible()
 		return
 	case Optimal:
 	case Approximate:
-		if !v.options.fullSize() || !v.limits.oneToOne {
+		if !v.options.fullSize() || !v.limits.oneToOne || v.options.Bottleneck || v.options.Best > 1 {
 			refute("only a one-to-one matching of full size can be approximate")
 		}
 	default:
@@ -82,27 +99,42 @@ func (v *verifier) solution() {
 		refute("a result that is %s has no conflict", r.Status)
 	}
 	v.pairs()
+	v.unmatched()
 	v.costs()
 	v.totals()
 	if v.options.Partial || r.Cover != nil {
 		v.cover()
 	}
-	if v.options.fullSize() && len(r.Pairs) != v.limits.pairs() {
-		refute("the result has %d pairs, but the problem needs %d", len(r.Pairs), v.limits.pairs())
-	}
+	v.size()
+	v.bottleneck()
 	v.duals()
+	v.alternatives()
+}
+
+// size checks the number of pairs, if the problem fixes it.
+func (v *verifier) size() {
+	need := len(v.result.Pairs)
+	if v.options.PairCount != nil {
+		need = *v.options.PairCount
+	} else if v.options.fullSize() {
+		need = v.limits.pairs()
+	}
+	if len(v.result.Pairs) != need {
+		refute("the result has %d pairs, but the problem needs %d", len(v.result.Pairs), need)
+	}
 }
 
 func (v *verifier) matching() {
 	r := v.result
 	v.falseForbids = v.matrix.Boolean
 	v.pairs()
+	v.unmatched()
 	if r.Status != Optimal || r.Total != float64(len(r.Pairs)) || r.Objective != r.Total {
 		refute("the result is %s with a total of %v and an objective of %v, but should be optimal with its number of pairs, %d",
 			r.Status, r.Total, r.Objective, len(r.Pairs))
 	}
-	if r.Conflict != nil || r.Exact != nil || len(r.RowDuals)+len(r.ColDuals) > 0 {
-		refute("a maximum matching has no conflict, duals or exact totals")
+	if r.Conflict != nil || r.Exact != nil || len(r.RowDuals)+len(r.ColDuals) > 0 || r.hasGoals() {
+		refute("a maximum matching has no conflict, duals, exact totals, worst pair or alternatives")
 	}
 	for k := range v.chosen {
 		v.chosen[k] = storedCost{1, 1}
@@ -111,21 +143,10 @@ func (v *verifier) matching() {
 	v.cover()
 }
 
-// allowed reports whether a stored cost is that of an allowed pair.
-func (v *verifier) allowed(row, col, at int) bool {
-	cost := v.matrix.Values.Float(at)
-	if math.Abs(cost) <= math.MaxFloat64 {
-		return cost != 0 || !v.falseForbids
-	}
-	if math.IsNaN(cost) && !v.options.NaNForbids || v.options.sign()*cost < 0 {
-		shard.Abort(&BadCost{row, col, cost})
-	}
-	return false
-}
-
 // pairs checks that the pairs are allowed, distinct and within the limits.
 func (v *verifier) pairs() {
 	m, r := &v.matrix, v.result
+	v.chosen = v.chosen[:0]
 	v.degree, v.firstPair = [2][]int{make([]int, m.Rows), make([]int, m.Cols)}, make([]int, m.Rows+1)
 	for k, p := range r.Pairs {
 		row, col := p[rowSide], p[colSide]
@@ -135,11 +156,11 @@ func (v *verifier) pairs() {
 		if before := r.Pairs[max(0, k-1)]; k > 0 && (row < before[rowSide] || row == before[rowSide] && col <= before[colSide]) {
 			refute("pair [%d, %d] is repeated or out of order", row, col)
 		}
-		at := m.Find(row, col)
-		if at < 0 || !v.allowed(row, col, at) {
+		cost, allowed := v.find(row, col)
+		if !allowed {
 			refute("pair [%d, %d] is forbidden", row, col)
 		}
-		v.chosen = append(v.chosen, v.cost(at))
+		v.chosen = append(v.chosen, cost)
 		v.degree[rowSide][row]++
 		v.degree[colSide][col]++
 	}
@@ -153,7 +174,6 @@ func (v *verifier) pairs() {
 			}
 		}
 	}
-	v.unmatched()
 }
 
 // costs checks the pairs' costs, if the result gives them: as JSON it does not.
@@ -188,87 +208,5 @@ func (v *verifier) unmatched() {
 		if len(listed) > 0 {
 			refute("unmatched_%ss should not have %d", sideNames[side], listed[0])
 		}
-	}
-}
-
-// members turns a proof's rows and columns into marks.
-func (v *verifier) members(what string, rows, cols []int) (in [2][]bool) {
-	for side, numbers := range [2][]int{rows, cols} {
-		in[side] = make([]bool, v.limits.size[side])
-		for _, k := range numbers {
-			if k < 0 || k >= len(in[side]) || in[side][k] {
-				refute("the %s's %s %d is repeated or outside the matrix", what, sideNames[side], k)
-			}
-			in[side][k] = true
-		}
-	}
-	return in
-}
-
-// countAllowed counts the allowed pairs whose row's and column's marks are as wanted.
-func (v *verifier) countAllowed(in [2][]bool, want [2]bool) (count int) {
-	lastRow := make([]int, v.matrix.Cols) // plus one; a sparse row may repeat a pair
-	v.matrix.Each(func(row, col, at int) bool {
-		if at&0xFFFFF == 0 {
-			v.team.Check()
-		}
-		if v.allowed(row, col, at) && in[rowSide][row] == want[rowSide] && in[colSide][col] == want[colSide] && lastRow[col] != row+1 {
-			count, lastRow[col] = count+1, row+1
-		}
-		return true
-	})
-	return count
-}
-
-// cover checks that no matching has more pairs.
-func (v *verifier) cover() {
-	cover := v.result.Cover
-	if cover == nil {
-		refute("the result has no cover, so no proof: solve with `duals`")
-	}
-	in := v.members("cover", cover.Rows, cover.Cols)
-	most := v.countAllowed(in, [2]bool{false, false})
-	for side, numbers := range [2][]int{cover.Rows, cover.Cols} {
-		for _, k := range numbers {
-			most += min(v.limits.most(side, k), v.limits.size[1-side])
-		}
-	}
-	if most != len(v.result.Pairs) {
-		refute("the cover leaves room for %d pairs, and the result has %d", most, len(v.result.Pairs))
-	}
-}
-
-// conflict checks that some rows or columns need more than they can get, by just what is claimed.
-func (v *verifier) conflict() {
-	r, c := v.result, v.result.Conflict
-	if c == nil || c.ShortBy < 1 || len(r.Pairs)+len(r.Costs) > 0 {
-		refute("an infeasible result needs a conflict that is short by 1 or more, and no pairs")
-	}
-	if r.Total != 0 || r.Objective != 0 || r.Exact != nil || r.Cover != nil || len(r.RowDuals)+len(r.ColDuals) > 0 {
-		refute("an infeasible result has no total, objective, cover or duals")
-	}
-	in, numbers, needy := v.members("conflict", c.Rows, c.Cols), [2][]int{c.Rows, c.Cols}, rowSide
-	if c.ColsInNeed {
-		needy = colSide
-	}
-	offered := v.countAllowed(in, [2]bool{needy == rowSide, needy == colSide})
-	for _, k := range numbers[1-needy] {
-		offered += v.limits.most(1-needy, k)
-	}
-	// The need is that of the minima or, on a side that must be full, that of its places.
-	minima, places, full := 0, 0, !c.Minima && v.options.fullSize() && v.limits.places[needy] == v.limits.pairs()
-	for _, k := range numbers[needy] {
-		minima += v.limits.least(needy, k)
-		places += max(v.limits.least(needy, k), v.limits.most(needy, k))
-	}
-	if !full {
-		places = minima
-	}
-	if c.ShortBy != minima-offered && c.ShortBy != places-offered {
-		refute("the conflict is short by %d on the side of its %ss, not by %d", max(0, places-offered), sideNames[needy], c.ShortBy)
-	}
-	if len(r.UnmatchedRows)+len(r.UnmatchedCols) > 0 {
-		v.degree = [2][]int{make([]int, v.matrix.Rows), make([]int, v.matrix.Cols)}
-		v.unmatched()
 	}
 }

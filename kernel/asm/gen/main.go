@@ -23,6 +23,10 @@ func main() {
 		set.ranks()
 		set.search()
 	}
+	for _, sum := range sums {
+		isa{"AVX2", 4}.distances(sum.name+"Line", sum.add, 1, 2)
+		isa{"AVX2", 4}.distances(sum.name+"Tile", sum.add, 4, 1)
+	}
 	bestTwo()
 	bid()
 	prefetch()

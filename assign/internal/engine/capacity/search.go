@@ -34,9 +34,10 @@ type search[W number.Number] struct {
 }
 
 type pendingRow[W number.Number] struct {
-	base     W
-	row      int32
-	relisted bool
+	base W
+	row  int32
+	// step counts the times that it has run out.
+	step int32
 }
 
 func (e *Engine[W]) rowNode(row int32) int32 { return int32(len(e.Price)) + row }
@@ -79,7 +80,7 @@ func (e *Engine[W]) run() {
 		}
 		n.distance, e.closed = -number.Inf[W](), append(e.closed, item)
 		if row := item.ID - int32(len(e.Price)); row >= 0 {
-			e.scan(row, item.Key-e.dual[row], false)
+			e.scan(row, &e.Rows[row], item.Key-e.dual[row], 0)
 		} else {
 			e.leave(item.ID, item.Key)
 		}
@@ -101,15 +102,15 @@ func (e *Engine[W]) leave(col int32, distance W) {
 	}
 }
 
-func (e *Engine[W]) scan(row int32, base W, relisted bool) {
-	list, inf := &e.Rows[row], number.Inf[W]()
+func (e *Engine[W]) scan(row int32, list *lists.Row[W], base W, step int32) {
+	inf := number.Inf[W]()
 	e.offer(row, list, base)
 	if !e.filling && e.Exit != inf && e.exits[row] < e.rows.Max[row]-e.rows.Min[row] && base+e.Exit < e.bound {
 		e.bound, e.sink = base+e.Exit, e.rowNode(row)
 	}
 	if list.Bound != inf && base+list.Bound < e.bound {
 		e.heap.Push(base+list.Bound, ^int32(len(e.pending)))
-		e.pending = append(e.pending, pendingRow[W]{base, row, relisted})
+		e.pending = append(e.pending, pendingRow[W]{base, row, step})
 	}
 }
 
@@ -126,7 +127,11 @@ func (e *Engine[W]) offer(row int32, list *lists.Row[W], base W) {
 // extend goes past the end of a row's shortlist: first to a new one, then to the whole row.
 func (e *Engine[W]) extend(p pendingRow[W]) {
 	inf := number.Inf[W]()
-	if p.relisted {
+	if p.step > 0 && e.Points != nil {
+		more := e.Points.Further(p.row, int(p.step))
+		e.scan(p.row, &more, p.base, p.step+1)
+		return
+	} else if p.step > 0 {
 		limit := inf
 		if e.bound != inf {
 			limit = e.bound - p.base
@@ -136,11 +141,12 @@ func (e *Engine[W]) extend(p pendingRow[W]) {
 		return
 	}
 	e.relist(p.row)
-	e.scan(p.row, p.base, true)
+	e.scan(p.row, &e.Rows[p.row], p.base, 1)
 }
 
 // relist hides the row's own columns meanwhile, or they could fill its shortlist.
 func (e *Engine[W]) relist(row int32) {
+	e.Freshen()
 	e.saved = e.saved[:0]
 	for _, pair := range e.used[row] {
 		e.saved, e.Price[pair.Other] = append(e.saved, e.Price[pair.Other]), -number.Inf[W]()

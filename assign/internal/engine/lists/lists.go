@@ -10,6 +10,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
@@ -49,7 +50,10 @@ type Lists[W number.Number] struct {
 	Effort float64
 
 	// Dense is the Source, if that can read whole rows fast.
-	Dense   *Dense[W]
+	Dense *Dense[W]
+	// Points is the Source, if that is a tree.
+	Points  *Points[W]
+	problem *costs.Problem[W]
 	wear    []wear
 	bestTwo func(cols []int32, costs, price []W) (int, W, W)
 	one     [1]int32
@@ -58,7 +62,7 @@ type Lists[W number.Number] struct {
 
 // Reset prepares for a problem of that shape, with all prices 0 and the lists undefined.
 func (l *Lists[W]) Reset(rows, cols int) {
-	l.Rows, l.Source, l.Dense, l.Effort, l.Peak = slab.Resize(l.Rows, rows), nil, nil, 0, 0
+	l.Rows, l.Source, l.Dense, l.Points, l.Effort, l.Peak = slab.Resize(l.Rows, rows), nil, nil, nil, 0, 0
 	l.Price, l.RowOfCol = slab.Fill(l.Price, cols, 0), slab.Fill(l.RowOfCol, cols, Free)
 	if fast, ok := any(l.Kernel.BestTwo).(func([]int32, []W, []W) (int, W, W)); ok {
 		l.bestTwo = fast
@@ -72,15 +76,32 @@ func (l *Lists[W]) Reset(rows, cols int) {
 // Relist renews the shortlists of these rows.
 func (l *Lists[W]) Relist(rows []int32) {
 	if len(rows) > 0 {
-		l.Effort += float64(len(rows))
-		l.Source.Relist(rows)
+		l.Freshen()
+		l.relist(rows)
 	}
 }
 
-// RelistOne renews one row's shortlist.
+// RelistOne renews one row's shortlist, while some prices may be hidden. Freshen comes before that.
 func (l *Lists[W]) RelistOne(row int32) {
 	l.one[0] = row
-	l.Relist(l.one[:])
+	l.relist(l.one[:])
+}
+
+func (l *Lists[W]) relist(rows []int32) {
+	effort := float64(len(rows))
+	if l.Points != nil {
+		effort *= pointEffort
+	}
+	l.Effort += effort
+	l.Source.Relist(rows)
+}
+
+// RowWork is the time to read past a shortlist, in entries of one.
+func (l *Lists[W]) RowWork() int {
+	if l.Points != nil {
+		return searchCells / 32
+	}
+	return len(l.Price) / 8
 }
 
 // Best returns the position and value of the best entry in a row's shortlist, and the second
@@ -112,6 +133,9 @@ func (l *Lists[W]) Lift(by W) {
 		if price != -inf {
 			l.Price[col] = price + by
 		}
+	}
+	if l.Points != nil {
+		l.Points.tree.Lift(float64(by))
 	}
 	for row := 0; row < len(l.Rows) && l.Source != nil; row++ {
 		if bound := &l.Rows[row].Bound; *bound != inf {
@@ -150,7 +174,7 @@ func (l *Lists[W]) Cost(row, col int32) W {
 	if at := slices.Index(l.Rows[row].Cols, col); at >= 0 {
 		return l.Rows[row].Costs[at]
 	}
-	return l.Dense.cost(int(row), int(col))
+	return l.problem.Cost(int(row), int(col))
 }
 
 // Unlist takes an entry out of a shortlist, for as long as its row uses that pair.

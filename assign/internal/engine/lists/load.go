@@ -12,13 +12,14 @@ import (
 type Loader[W number.Number] struct {
 	dense  Dense[W]
 	sparse sparse[W]
+	points Points[W]
 }
 
 // Load makes a problem's shortlists at the first prices, or at zero prices if those are nil.
 // It reports false if it made the first pass, and that is not admitted.
 func (d *Loader[W]) Load(l *Lists[W], p *costs.Problem[W], m *machine.Machine, first []W) bool {
 	rows, cols := p.Shape()
-	l.Machine, l.Exit, l.Whole = m, p.Exit, p.Whole
+	l.problem, l.Machine, l.Exit, l.Whole = p, m, p.Exit, p.Whole
 	l.Reset(rows, cols)
 	if copy(l.Price, first); first != nil && p.Whole {
 		l.Floor(0)
@@ -26,6 +27,8 @@ func (d *Loader[W]) Load(l *Lists[W], p *costs.Problem[W], m *machine.Machine, f
 	switch m.Team.Enter(shard.Reading); {
 	case rows == 0 || cols == 0:
 		slab.Fill(l.Rows, rows, Row[W]{Bound: number.Inf[W]()})
+	case p.Clouds != nil:
+		d.points.load(l, p)
 	case p.Matrix.IsSparse():
 		d.sparse.load(l, p)
 	default:

@@ -1,9 +1,12 @@
 package lists
 
 import (
+	"sort"
+
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
@@ -37,7 +40,7 @@ func (l *sparse[W]) load(lists *Lists[W], p *costs.Problem[W]) {
 	defer func() { l.view = costs.View{} }()
 	l.workers = lists.Workers(entryCells * len(m.Indices))
 	spread := l.workers > 1 && len(shard.Host().Nodes) > 1 && p.Layout == costs.Local
-	if view.Rows == nil && view.Cols == nil && !p.Forbids() && p.OneToOne() && !spread {
+	if view.Rows == nil && view.Cols == nil && !p.Forbids() && p.OneToOne() && !spread && !p.Drawn {
 		l.share(m)
 		return
 	}
@@ -51,6 +54,9 @@ func (l *sparse[W]) load(lists *Lists[W], p *costs.Problem[W]) {
 		l.position = shard.Inverse(view.Cols, m.Cols, l.position)
 	}
 	lists.Run(l, l.workers)
+	for row := 0; row < rows && p.Drawn; row++ {
+		sort.Sort((*byColumn[W])(&lists.Rows[row]))
+	}
 }
 
 // share points the lists at the matrix's own indices, and at its own costs if they will do.
@@ -105,4 +111,12 @@ func (l *sparse[W]) Do(worker int) {
 		}
 		l.lists.Rows[row] = Row[W]{Cols: l.indices[from:kept:kept], Costs: l.costs[from:kept:kept], Bound: inf}
 	}
+}
+
+type byColumn[W number.Number] kernel.List[W]
+
+func (l *byColumn[W]) Len() int           { return len(l.Cols) }
+func (l *byColumn[W]) Less(a, b int) bool { return l.Cols[a] < l.Cols[b] }
+func (l *byColumn[W]) Swap(a, b int) {
+	l.Cols[a], l.Cols[b], l.Costs[a], l.Costs[b] = l.Cols[b], l.Cols[a], l.Costs[b], l.Costs[a]
 }

@@ -69,7 +69,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, ou
 	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), len(e.Rows), true, false)
 	budget := proofSweeps * (gauge.Entries + len(e.units.Pairs))
 	if e.Source != nil {
-		budget += proofPasses * len(e.Rows) * len(e.Price) / 8
+		budget += proofPasses * len(e.Rows) * e.RowWork()
 	}
 	for try := 0; try < tries && schedule.Run(e, &m.Team); try++ {
 		if p.Whole || gauge.Whole {
@@ -199,6 +199,7 @@ func (e *Engine[W]) choose(row int32) (col int32, cost, best, second W) {
 		})
 		at = slices.Index(list.Cols, col)
 	default:
+		e.Freshen()
 		e.units.Hiding(row, e.price, -number.Inf[W](), func() { e.RelistOne(row) })
 		at, best, second = e.Best(row)
 		second = min(second, list.Bound)

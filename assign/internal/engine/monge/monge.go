@@ -53,7 +53,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 	if !e.loader.Load(&e.lists, p, m, e.price) {
 		return answer.Unfit
 	}
-	if e.refiner.Prove(&e.lists, &e.units, len(e.units.Pairs)*proofPasses*(lists.Room+len(e.cols)/8), out) {
+	if e.refiner.Prove(&e.lists, &e.units, len(e.units.Pairs)*proofPasses*(lists.Room+e.lists.RowWork()), out) {
 		return answer.Solved
 	}
 	out.SetPrices(e.lists.Price)

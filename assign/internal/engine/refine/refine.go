@@ -146,7 +146,7 @@ func (r *Refiner[W]) look(unit int32) {
 	list := r.lists.Rows[row]
 	least, spent := list.Bound, len(r.units.Of(row))
 	if least < limit {
-		list, least, spent = r.lists.Source.Open(row, r.price, number.JustUnder(limit)), limit, spent+len(r.price)/8
+		list, least, spent = r.lists.Source.Open(row, r.price, number.JustUnder(limit)), limit, spent+r.lists.RowWork()
 	}
 	offer := func(col int32, cost W) {
 		if own := cost - r.price[col]; col == r.units.Exit || r.nodes[col].held != r.stamp {

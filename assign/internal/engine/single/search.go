@@ -43,9 +43,10 @@ type search[W number.Number] struct {
 }
 
 type pendingRow[W number.Number] struct {
-	base     W
-	row      int32
-	relisted bool
+	base W
+	row  int32
+	// step counts the times that it has run out.
+	step int32
 }
 
 func (s *search[W]) begin(exit W) {
@@ -55,15 +56,17 @@ func (s *search[W]) begin(exit W) {
 }
 
 // scan reaches out from a row, whose columns are at base + value.
-func (s *search[W]) scan(row int32, base W, relisted bool) {
-	list, inf := &s.Rows[row], number.Inf[W]()
+func (s *search[W]) scan(row int32, base W) { s.scanList(row, &s.Rows[row], base, 0) }
+
+func (s *search[W]) scanList(row int32, list *lists.Row[W], base W, step int32) {
+	inf := number.Inf[W]()
 	s.offer(row, list, base)
 	if s.exit != inf && base+s.exit < s.bound {
 		s.bound, s.sink, s.leaver = base+s.exit, lists.Free, row
 	}
 	if list.Bound != inf && base+list.Bound < s.bound {
 		s.heap.Push(base+list.Bound, ^int32(len(s.pending)))
-		s.pending = append(s.pending, pendingRow[W]{base, row, relisted})
+		s.pending = append(s.pending, pendingRow[W]{base, row, step})
 	}
 }
 
@@ -77,7 +80,7 @@ func (s *search[W]) offer(row int32, list *lists.Row[W], base W) {
 		}
 		n := &s.nodes[col]
 		// An integer distance to a column out of play wraps round, hence the second test.
-		if distance >= n.distance || n.distance == -number.Inf[W]() {
+		if distance >= n.distance || !number.IsFloat[W]() && price[col] == -number.Inf[W]() {
 			continue
 		}
 		if n.distance == number.Inf[W]() {
@@ -129,7 +132,7 @@ func (s *search[W]) run() bool {
 		case s.id != 0 && s.home[row] != s.id:
 			return false
 		default:
-			s.scan(row, item.Key-(s.Held[row]-s.Price[col]), false)
+			s.scan(row, item.Key-(s.Held[row]-s.Price[col]))
 		}
 	}
 }
@@ -149,12 +152,17 @@ func (s *search[W]) nearest() (item number.Item[W], found bool) {
 	return item, true
 }
 
-// extend goes past the end of a row's shortlist: first to a new one, then to the whole row.
+// extend goes past the end of a row's shortlist: first to a new one, then to the whole row, or
+// for points to ever longer lists.
 func (s *search[W]) extend(p pendingRow[W]) {
-	s.work += len(s.Price) / 8
-	if !p.relisted {
+	s.work += s.RowWork()
+	if s.Freshen(); p.step == 0 {
 		s.RelistOne(p.row)
-		s.scan(p.row, p.base, true)
+		s.scanList(p.row, &s.Rows[p.row], p.base, 1)
+		return
+	} else if s.Points != nil {
+		more := s.Points.Further(p.row, int(p.step))
+		s.scanList(p.row, &more, p.base, p.step+1)
 		return
 	}
 	if len(s.gate) == 0 {
@@ -229,7 +237,7 @@ func (s *search[W]) end() {
 // place searches from a free row. It leaves the search open.
 func (s *search[W]) place(row int32) bool {
 	s.begin(s.Exit)
-	s.scan(row, 0, false)
+	s.scan(row, 0)
 	return s.run() && s.complete()
 }
 
@@ -272,7 +280,7 @@ func (s *State[W]) Recall(reached []int32) (bool, []int32) {
 func (s *search[W]) scanExited() {
 	for row, col := range s.ColOfRow {
 		if col == Exited {
-			s.scan(int32(row), -s.Exit, false)
+			s.scan(int32(row), -s.Exit)
 		}
 	}
 }

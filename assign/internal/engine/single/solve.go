@@ -156,7 +156,7 @@ func (e *Engine[W]) prove(budget int) bool {
 		}
 	}
 	if e.Source != nil {
-		budget += len(e.Rows) * len(e.Price) / 8 * proofPasses
+		budget += len(e.Rows) * e.RowWork() * proofPasses
 	}
 	return e.refiner.Prove(&e.Lists, &e.units, budget, e.out)
 }
