@@ -30,6 +30,7 @@ type Table struct {
 	rows      [4]rowKernels // by matrix.Type
 	bid       func(lists *byte, queue *int32, n int, price *float64, cols int, holders, outcomes *int32, epsilon, maxGap, exit float64, exits int) int
 	distances [4][2]distanceKernel // by metric.Sum
+	bounds    [2]boundKernel       // by metric.Metric
 	ranks     func(lanes *[Lanes]float64, ranks *[Lanes]int64)
 	search    func(packed *float64, stride int, price, slack, rank *float64, rowOfCol *int32, steps *float64, row, limit int) int
 }

@@ -239,3 +239,24 @@ func TestDistancesAreTheMetricsToTheBit(t *testing.T) {
 		}
 	}
 }
+
+func TestBoundsAreTheSameOnEveryKernel(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	for trial := range 400 {
+		x, m := guarded[float64](t, 1+rng.IntN(4), 0), metric.Metric(trial%2)
+		boxes := guarded[float64](t, Boxes*(2+3*len(x)), 0)
+		for k := range boxes {
+			if boxes[k] = rng.NormFloat64() * float64(rng.IntN(3)); k/Boxes%3 == 0 && k >= Boxes {
+				boxes[k] = math.Abs(boxes[k])
+			}
+		}
+		boxes[0] = -inf
+		var got, want [Boxes]float64
+		portable.Bounds(m, x, boxes, &want)
+		for _, table := range Available() {
+			if table.Bounds(m, x, boxes, &got); got != want || got[0] != inf {
+				t.Fatalf("%s:\n got %v\nwant %v", table.Name, got, want)
+			}
+		}
+	}
+}

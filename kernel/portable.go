@@ -26,6 +26,7 @@ var portable = Table{
 	ranks:     Ranks[float64],
 	search:    search,
 	distances: goDistances(),
+	bounds:    [2]boundKernel{goBounds(true), goBounds(false)},
 }
 
 // tails hold the kernels that carry on from the lanes of a row's whole blocks.

@@ -19,7 +19,7 @@ func assemblyTables() []*Table {
 	return []*Table{&avx512, &avx2}
 }
 
-// The kernels for distances, and those that turn a matrix, serve both tables.
+// The kernels for points, and those that turn a matrix, serve both tables.
 var distancesAVX2 = [4][2]distanceKernel{
 	{asm.SquaresLineAVX2, asm.SquaresTileAVX2}, {asm.AbsolutesLineAVX2, asm.AbsolutesTileAVX2},
 	{asm.GreatestLineAVX2, asm.GreatestTileAVX2}, {asm.ProductsLineAVX2, asm.ProductsTileAVX2},
@@ -27,7 +27,7 @@ var distancesAVX2 = [4][2]distanceKernel{
 
 var avx512 = Table{
 	Name: "avx512", BestTwo: asm.BestTwo, bid: asm.Bid, ranks: asm.RanksAVX512, search: asm.SearchAVX512,
-	distances: distancesAVX2,
+	distances: distancesAVX2, bounds: [2]boundKernel{asm.RootBoundsAVX2, asm.SquareBoundsAVX2},
 	rows: [4]rowKernels{
 		{asm.SurveyF64AVX512, asm.MinimaF64AVX512, asm.BelowF64AVX512, asm.LowerF64AVX512, asm.FirstUnderF64AVX512, asm.PackF64AVX512, asm.TurnF64AVX2},
 		{asm.SurveyF32AVX512, asm.MinimaF32AVX512, asm.BelowF32AVX512, asm.LowerF32AVX512, asm.FirstUnderF32AVX512, asm.PackF32AVX512, asm.TurnF32AVX2},
@@ -38,7 +38,7 @@ var avx512 = Table{
 
 var avx2 = Table{
 	Name: "avx2", BestTwo: asm.BestTwo, bid: asm.Bid, ranks: asm.RanksAVX2, search: asm.SearchAVX2,
-	distances: distancesAVX2,
+	distances: distancesAVX2, bounds: [2]boundKernel{asm.RootBoundsAVX2, asm.SquareBoundsAVX2},
 	rows: [4]rowKernels{
 		{asm.SurveyF64AVX2, asm.MinimaF64AVX2, asm.BelowF64AVX2, asm.LowerF64AVX2, asm.FirstUnderF64AVX2, asm.PackF64AVX2, asm.TurnF64AVX2},
 		{asm.SurveyF32AVX2, asm.MinimaF32AVX2, asm.BelowF32AVX2, asm.LowerF32AVX2, asm.FirstUnderF32AVX2, asm.PackF32AVX2, asm.TurnF32AVX2},

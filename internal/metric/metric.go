@@ -56,6 +56,9 @@ func (m Metric) Sum() Sum {
 	return [...]Sum{Squares, Squares, Absolutes, Greatest, Squares, Products, Squares}[m]
 }
 
+// IsLength reports whether the cost grows evenly along a line.
+func (m Metric) IsLength() bool { return m != SqEuclidean && m != Cosine && m != Dot }
+
 // Embedded is the number of coordinates that Embed makes of a point's.
 func (m Metric) Embedded(dimensions int) int {
 	if m == Haversine {

@@ -197,6 +197,12 @@ func ProductsLineAVX2(points *float64, dimensions int, panels *float64, count in
 func ProductsTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
 
 //go:noescape
+func RootBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+
+//go:noescape
+func SquareBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+
+//go:noescape
 func BestTwo(cols []int32, costs []float64, price []float64) (at int, best float64, second float64)
 
 //go:noescape

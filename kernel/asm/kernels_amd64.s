@@ -34,6 +34,36 @@ DATA magnitude<>+48(SB)/8, $0x7fffffffffffffff
 DATA magnitude<>+56(SB)/8, $0x7fffffffffffffff
 GLOBL magnitude<>(SB), RODATA|NOPTR, $64
 
+DATA twos<>+0(SB)/8, $0x4000000000000000
+DATA twos<>+8(SB)/8, $0x4000000000000000
+DATA twos<>+16(SB)/8, $0x4000000000000000
+DATA twos<>+24(SB)/8, $0x4000000000000000
+DATA twos<>+32(SB)/8, $0x4000000000000000
+DATA twos<>+40(SB)/8, $0x4000000000000000
+DATA twos<>+48(SB)/8, $0x4000000000000000
+DATA twos<>+56(SB)/8, $0x4000000000000000
+GLOBL twos<>(SB), RODATA|NOPTR, $64
+
+DATA halves<>+0(SB)/8, $0x3fe0000000000000
+DATA halves<>+8(SB)/8, $0x3fe0000000000000
+DATA halves<>+16(SB)/8, $0x3fe0000000000000
+DATA halves<>+24(SB)/8, $0x3fe0000000000000
+DATA halves<>+32(SB)/8, $0x3fe0000000000000
+DATA halves<>+40(SB)/8, $0x3fe0000000000000
+DATA halves<>+48(SB)/8, $0x3fe0000000000000
+DATA halves<>+56(SB)/8, $0x3fe0000000000000
+GLOBL halves<>(SB), RODATA|NOPTR, $64
+
+DATA boundRounding<>+0(SB)/8, $0x3d10000000000000
+DATA boundRounding<>+8(SB)/8, $0x3d10000000000000
+DATA boundRounding<>+16(SB)/8, $0x3d10000000000000
+DATA boundRounding<>+24(SB)/8, $0x3d10000000000000
+DATA boundRounding<>+32(SB)/8, $0x3d10000000000000
+DATA boundRounding<>+40(SB)/8, $0x3d10000000000000
+DATA boundRounding<>+48(SB)/8, $0x3d10000000000000
+DATA boundRounding<>+56(SB)/8, $0x3d10000000000000
+GLOBL boundRounding<>(SB), RODATA|NOPTR, $64
+
 DATA zeros<>+0(SB)/8, $0x0000000000000000
 DATA zeros<>+8(SB)/8, $0x0000000000000000
 DATA zeros<>+16(SB)/8, $0x0000000000000000
@@ -4475,6 +4505,208 @@ store:
 	ADDQ    $0x01, DI
 	CMPQ    DI, CX
 	JLT     panel
+	VZEROUPPER
+	RET
+
+// func RootBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+// Requires: AVX, FMA3
+TEXT ·RootBoundsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	MOVQ    dimensions+8(FP), CX
+	MOVQ    boxes+16(FP), DX
+	MOVQ    out+24(FP), BX
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	VMOVUPD zeros<>+0(SB), Y4
+	VMOVUPD zeros<>+0(SB), Y5
+	VMOVUPD zeros<>+0(SB), Y6
+	VMOVUPD zeros<>+0(SB), Y7
+	VMOVUPD twos<>+0(SB), Y8
+	VMOVUPD twos<>+0(SB), Y9
+	LEAQ    128(DX), SI
+	XORQ    DI, DI
+
+near:
+	VMOVUPD      (SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VFMADD231PD  Y11, Y11, Y2
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VSUBPD       64(SI), Y11, Y11
+	VMAXPD       zeros<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y11, Y0
+	VMOVUPD      32(SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VFMADD231PD  Y11, Y11, Y3
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VSUBPD       96(SI), Y11, Y11
+	VMAXPD       zeros<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y11, Y1
+	ADDQ         $0x000000c0, SI
+	ADDQ         $0x01, DI
+	CMPQ         DI, CX
+	JLT          near
+	VSQRTPD      Y2, Y2
+	VMULPD       halves<>+0(SB), Y8, Y8
+	VDIVPD       Y2, Y8, Y8
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y3, Y3
+	VMULPD       halves<>+0(SB), Y9, Y9
+	VDIVPD       Y3, Y9, Y9
+	VSQRTPD      Y1, Y1
+	LEAQ         128(DX), SI
+	XORQ         DI, DI
+
+tangent:
+	VMOVUPD      (SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VMOVUPD      64(SI), Y10
+	VMOVUPD      128(SI), Y12
+	VFMSUB213PD  Y12, Y8, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y10, Y11, Y4
+	VMOVUPD      32(SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VMOVUPD      96(SI), Y10
+	VMOVUPD      160(SI), Y12
+	VFMSUB213PD  Y12, Y9, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VFMADD231PD  Y10, Y12, Y7
+	VFMADD231PD  Y10, Y11, Y5
+	ADDQ         $0x000000c0, SI
+	ADDQ         $0x01, DI
+	CMPQ         DI, CX
+	JLT          tangent
+	VMOVUPD      64(DX), Y8
+	VADDPD       Y4, Y6, Y6
+	VADDPD       Y2, Y6, Y6
+	VSUBPD       Y8, Y2, Y2
+	VSUBPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VFNMADD231PD boundRounding<>+0(SB), Y6, Y2
+	VSUBPD       (DX), Y0, Y0
+	VMAXPD       Y0, Y2, Y0
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      96(DX), Y0
+	VADDPD       Y5, Y7, Y7
+	VADDPD       Y3, Y7, Y7
+	VSUBPD       Y0, Y3, Y3
+	VSUBPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VADDPD       Y0, Y7, Y7
+	VFNMADD231PD boundRounding<>+0(SB), Y7, Y3
+	VSUBPD       32(DX), Y1, Y1
+	VMAXPD       Y1, Y3, Y1
+	VMOVUPD      Y1, 32(BX)
+	VZEROUPPER
+	RET
+
+// func SquareBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+// Requires: AVX, FMA3
+TEXT ·SquareBoundsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	MOVQ    dimensions+8(FP), CX
+	MOVQ    boxes+16(FP), DX
+	MOVQ    out+24(FP), BX
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	VMOVUPD zeros<>+0(SB), Y4
+	VMOVUPD zeros<>+0(SB), Y5
+	VMOVUPD zeros<>+0(SB), Y6
+	VMOVUPD zeros<>+0(SB), Y7
+	VMOVUPD twos<>+0(SB), Y8
+	VMOVUPD twos<>+0(SB), Y9
+	LEAQ    128(DX), SI
+	XORQ    DI, DI
+
+near:
+	VMOVUPD      (SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VFMADD231PD  Y11, Y11, Y2
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VSUBPD       64(SI), Y11, Y11
+	VMAXPD       zeros<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y11, Y0
+	VMOVUPD      32(SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VFMADD231PD  Y11, Y11, Y3
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VSUBPD       96(SI), Y11, Y11
+	VMAXPD       zeros<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y11, Y1
+	ADDQ         $0x000000c0, SI
+	ADDQ         $0x01, DI
+	CMPQ         DI, CX
+	JLT          near
+	LEAQ         128(DX), SI
+	XORQ         DI, DI
+
+tangent:
+	VMOVUPD      (SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VMOVUPD      64(SI), Y10
+	VMOVUPD      128(SI), Y12
+	VFMSUB213PD  Y12, Y8, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VMULPD       halves<>+0(SB), Y11, Y12
+	VMINPD       Y12, Y10, Y10
+	VSUBPD       Y10, Y11, Y11
+	VFMADD231PD  Y10, Y11, Y4
+	VMOVUPD      32(SI), Y11
+	VBROADCASTSD (AX)(DI*8), Y10
+	VSUBPD       Y10, Y11, Y11
+	VMOVUPD      96(SI), Y10
+	VMOVUPD      160(SI), Y12
+	VFMSUB213PD  Y12, Y9, Y11
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VFMADD231PD  Y10, Y12, Y7
+	VMULPD       halves<>+0(SB), Y11, Y12
+	VMINPD       Y12, Y10, Y10
+	VSUBPD       Y10, Y11, Y11
+	VFMADD231PD  Y10, Y11, Y5
+	ADDQ         $0x000000c0, SI
+	ADDQ         $0x01, DI
+	CMPQ         DI, CX
+	JLT          tangent
+	VMOVUPD      64(DX), Y8
+	VADDPD       Y4, Y6, Y6
+	VADDPD       Y2, Y6, Y6
+	VSUBPD       Y8, Y2, Y2
+	VSUBPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VFNMADD231PD boundRounding<>+0(SB), Y6, Y2
+	VSUBPD       (DX), Y0, Y0
+	VMAXPD       Y0, Y2, Y0
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      96(DX), Y0
+	VADDPD       Y5, Y7, Y7
+	VADDPD       Y3, Y7, Y7
+	VSUBPD       Y0, Y3, Y3
+	VSUBPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VADDPD       Y0, Y7, Y7
+	VFNMADD231PD boundRounding<>+0(SB), Y7, Y3
+	VSUBPD       32(DX), Y1, Y1
+	VMAXPD       Y1, Y3, Y1
+	VMOVUPD      Y1, 32(BX)
 	VZEROUPPER
 	RET
 

@@ -6,16 +6,18 @@ import (
 	"github.com/kmd-solver/kmd/internal/metric"
 )
 
-// bound is a value that none of a node's points is under, for a point x.
-func (t *Tree) bound(x, node []float64, enough float64) float64 {
+// bound is a value that none of a node's points is under, for a point x: the greater of two.
+// One is the box's least cost less its highest price. For the other the cost's tangent at the box's
+// middle is set against the prices' plane, if the cost bends the right way for that.
+func (t *Tree) bound(x, node []float64) float64 {
 	cost := t.leastCost(x, node[axesAt:])
-	if cost > t.Ceiling {
+	if cost > t.Ceiling || node[topAt] == math.Inf(-1) {
 		return math.Inf(1)
 	} else if t.Unweighted {
 		return -node[topAt]
 	}
 	bound := cost - node[topAt]
-	if bound < enough && len(x) <= planeDimensions {
+	if len(x) <= planeDimensions {
 		if over := t.overPlane(x, node); over > bound {
 			return over
 		}
@@ -23,37 +25,32 @@ func (t *Tree) bound(x, node []float64, enough float64) float64 {
 	return bound
 }
 
-// leastCost is that of the box's best corner or face. It takes a distance's own steps, and as
-// rounding keeps their order, it is exact for a box of one repeated point.
+// leastCost is that of the box's best corner or face. It is exact for a box of one repeated point.
 func (t *Tree) leastCost(x, axes []float64) float64 {
 	sum, total := t.Metric.Sum(), 0.0
 	for d, own := range x {
-		axis := axes[axisSize*d:][:2]
-		best := axis[lowAt]
+		middle, half := axes[axisSize*d+middleAt], axes[axisSize*d+halfAt]
 		switch {
-		case sum == metric.Products && own*t.Sign < 0, sum != metric.Products && t.Sign < 0 && axis[highAt]-own > own-best:
-			best = axis[highAt]
-		case sum != metric.Products && t.Sign > 0:
-			best = min(max(own, best), axis[highAt])
+		case sum == metric.Products:
+			total = sum.Add(total, own, middle-math.Copysign(half, own*t.Sign))
+		case t.Sign > 0:
+			total = sum.Add(total, max(math.Abs(middle-own)-half, 0), 0)
+		default:
+			total = sum.Add(total, math.Abs(middle-own)+half, 0)
 		}
-		total = sum.Add(total, own, best)
 	}
 	if t.Metric == metric.Haversine {
-		return t.Sign*t.Metric.Finish(total) - rounding*math.Abs(t.Sign)*t.Metric.Finish(total) // asin may not keep it
+		return t.Sign*t.Metric.Finish(total) - rounding*math.Abs(t.Sign)*t.Metric.Finish(total) // asin may not keep the order
 	}
 	return t.Sign * t.Metric.Finish(total)
 }
 
-// overPlane bounds the cost by its tangent at the box's middle, so that the value is bounded by the
-// difference of two planes. It is NaN or -Inf where the cost bends the wrong way for that.
+// overPlane is NaN or -Inf where the cost has no tangent under it.
 func (t *Tree) overPlane(x, node []float64) float64 {
-	var apart, half [planeDimensions]float64
 	sum, total, reach, axes := t.Metric.Sum(), 0.0, 0.0, node[axesAt:]
 	for d, own := range x {
-		axis := axes[axisSize*d:][:2]
-		middle := (axis[lowAt] + axis[highAt]) / 2
-		apart[d], half[d] = middle-own, max(middle-axis[lowAt], axis[highAt]-middle)
-		total, reach = sum.Add(total, own, middle), reach+half[d]*half[d]
+		half := axes[axisSize*d+halfAt]
+		total, reach = sum.Add(total, own, axes[axisSize*d+middleAt]), reach+half*half
 	}
 	cost, steepness, bend := t.Sign*t.Metric.Finish(total), t.Sign, 0.0
 	switch {
@@ -69,23 +66,23 @@ func (t *Tree) overPlane(x, node []float64) float64 {
 	}
 	value, size := cost-node[heightAt], math.Abs(cost)+math.Abs(node[heightAt])
 	for d, own := range x {
+		axis := axes[axisSize*d:]
 		var rise float64
-		switch {
+		switch apart := axis[middleAt] - own; {
 		case sum == metric.Squares:
-			rise = 2 * steepness * apart[d]
+			rise = 2 * steepness * apart
 		case sum == metric.Products:
-			rise, size = steepness*own, size+math.Abs(steepness*own*(own+apart[d]))
+			rise, size = steepness*own, size+math.Abs(steepness*own*axis[middleAt])
 		case sum == metric.Absolutes:
-			rise = math.Copysign(steepness, apart[d])
-		case math.Abs(apart[d]) == total:
-			rise, total = math.Copysign(steepness, apart[d]), -1
+			rise = math.Copysign(steepness, apart)
+		case math.Abs(apart) == total:
+			rise, total = math.Copysign(steepness, apart), -1
 		}
-		slope := axes[axisSize*d+slopeAt]
-		tilt, step := math.Abs(rise-slope), half[d]
+		tilt, step := math.Abs(rise-axis[slopeAt]), axis[halfAt]
 		if tilt < 2*bend*step {
 			step = tilt / (2 * bend)
 		}
-		value, size = value+step*(bend*step-tilt), size+half[d]*(math.Abs(rise)+math.Abs(slope))
+		value, size = value+step*(bend*step-tilt), size+axis[halfAt]*(math.Abs(rise)+math.Abs(axis[slopeAt]))
 	}
 	return value - rounding*size
 }

@@ -23,57 +23,40 @@ func (t *Tree) Reprice(price []float64) {
 		t.prices[k] = price[number]
 	}
 	t.machine.Run((*repriceJob)(t), t.workers)
-	t.reprice(t.root(), t.parts[0].id)
 }
 
 type repriceJob Tree
 
 func (j *repriceJob) Do(worker int) {
-	for k := worker; k < len(j.parts); k += j.workers {
-		(*Tree)(j).reprice(j.parts[k], math.MaxInt)
-	}
-}
-
-// reprice does a subtree's nodes that are numbered under done.
-func (t *Tree) reprice(s span, done int) {
-	if s.id >= done {
-		return
-	}
-	node := t.node(s.id)
-	if s.isLeaf() {
-		node[topAt] = slices.Max(t.prices[s.from:s.to])
-	} else {
-		left, right := s.halves()
-		t.reprice(left, done)
-		t.reprice(right, done)
-		node[topAt] = max(t.node(left.id)[topAt], t.node(right.id)[topAt])
-	}
-	if t.dimensions <= planeDimensions && node[topAt] > math.Inf(-1) {
-		t.fit(s, node[axesAt:])
-		node[heightAt] = t.height(s, node[axesAt:])
-	}
+	t := (*Tree)(j)
+	t.eachNode(worker, func(node []float64, from, to int) {
+		if node[topAt] = slices.Max(t.prices[from:to]); t.dimensions <= planeDimensions && node[topAt] > math.Inf(-1) {
+			t.fit(node, from, to)
+			node[heightAt] = t.height(node[axesAt:], from, to)
+		}
+	})
 }
 
 // fit sets the slopes by least squares.
-func (t *Tree) fit(s span, axes []float64) {
+func (t *Tree) fit(node []float64, from, to int) {
 	var picked [fittedPoints]int
 	var left [fittedPoints]float64
 	count := 0
-	for k, step := s.from, (s.to-s.from+fittedPoints-1)/fittedPoints; k < s.to; k += step {
+	for k, step := from, (to-from+fittedPoints-1)/fittedPoints; k < to; k += step {
 		if t.prices[k] > math.Inf(-1) {
-			picked[count], left[count] = k*t.dimensions, t.prices[k]-t.node(s.id)[topAt]
+			picked[count], left[count] = k*t.dimensions, t.prices[k]-node[topAt]
 			count++
 		}
 	}
 	for round := range fitRounds * t.dimensions {
 		d := round % t.dimensions
-		axis := axes[axisSize*d:]
+		axis := node[axesAt+axisSize*d:]
 		var sumX, sumXX, sumP, sumXP, change float64
 		for k, at := range picked[:count] {
-			x := t.points[at+d] - axis[lowAt]
+			x := t.points[at+d] - axis[middleAt]
 			sumX, sumXX, sumP, sumXP = sumX+x, sumXX+x*x, sumP+left[k], sumXP+x*left[k]
 		}
-		if spread := float64(count)*sumXX - sumX*sumX; spread > 1e-9*sumX*sumX+1e-200 {
+		if spread := float64(count)*sumXX - sumX*sumX; spread > 1e-9*axis[halfAt]*axis[halfAt]+1e-200 {
 			change = (float64(count)*sumXP - sumX*sumP) / spread
 		}
 		if round < t.dimensions {
@@ -81,19 +64,19 @@ func (t *Tree) fit(s span, axes []float64) {
 		}
 		axis[slopeAt] += change
 		for k, at := range picked[:count] {
-			left[k] -= change * (t.points[at+d] - axis[lowAt])
+			left[k] -= change * (t.points[at+d] - axis[middleAt])
 		}
 	}
 }
 
 // height is the least that puts the plane over every price.
-func (t *Tree) height(s span, axes []float64) float64 {
+func (t *Tree) height(axes []float64, from, to int) float64 {
 	var middle, slope [planeDimensions]float64
 	for d := range t.dimensions {
-		middle[d], slope[d] = (axes[axisSize*d+lowAt]+axes[axisSize*d+highAt])/2, axes[axisSize*d+slopeAt]
+		middle[d], slope[d] = axes[axisSize*d+middleAt], axes[axisSize*d+slopeAt]
 	}
-	height, points := math.Inf(-1), t.points[s.from*t.dimensions:]
-	for k, above := range t.prices[s.from:s.to] {
+	height, points := math.Inf(-1), t.points[from*t.dimensions:]
+	for k, above := range t.prices[from:to] {
 		for d, x := range points[k*t.dimensions:][:t.dimensions] {
 			above -= slope[d%planeDimensions] * (x - middle[d%planeDimensions])
 		}
@@ -106,8 +89,10 @@ func (t *Tree) height(s span, axes []float64) float64 {
 
 // Lift follows the prices, which have all had the same amount added.
 func (t *Tree) Lift(by float64) {
-	for at := 0; at < len(t.nodes); at += axesAt + axisSize*t.dimensions {
-		height := &t.nodes[at+heightAt]
-		t.nodes[at+topAt], *height = t.nodes[at+topAt]+by, *height+by+rounding*(math.Abs(*height)+math.Abs(by))
+	for level := range t.levels {
+		for k := range (len(t.Order)-1)/size(level) + 1 {
+			node := t.node(level, k)
+			node[topAt], node[heightAt] = node[topAt]+by, node[heightAt]+by+rounding*(math.Abs(node[heightAt])+math.Abs(by))
+		}
 	}
 }

@@ -9,32 +9,35 @@ package kdtree
 
 import (
 	"math"
-	"math/bits"
+	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
+	"github.com/kmd-solver/kmd/shard"
 )
 
-// leafPoints is what one call to the kernel takes.
-const leafPoints = 16
+// A leaf has the points that one call to a kernel takes, and a node that many children.
+const leafPoints, fan = 16, kernel.Boxes
 
-// Tree holds one side's points. Node 1 is the root, and node k has the children 2k and 2k + 1.
+// Tree holds one side's points.
 type Tree struct {
 	Costs
 	machine    *machine.Machine
 	dimensions int
+	// plain says that the costs are distances or their squares as they stand, which a kernel can bound.
+	plain bool
 	// Order lists the points' numbers leaf by leaf, and points has their coordinates in that order.
 	Order  []int32
 	points []float64
 	laid   kernel.Panels
-	// nodes has each one's ceilings, and then its axes.
-	nodes  []float64
+	// levels has the leaves first. Node k of a level has the k-th run of size(level) points.
+	levels [][]float64
 	prices []float64
-	// parts are the subtrees that the workers share.
-	parts   []span
+	// parts are the runs of points that the workers share.
+	parts   [][2]int
 	workers int
 }
 
@@ -46,90 +49,114 @@ type Costs struct {
 	Unweighted    bool
 }
 
-// A node is its highest price, its plane's height at the box's middle, and then each axis: the
-// box's two ends and the plane's slope.
+// A node's numbers are fan apart, among its siblings', as kernel.Table.Bounds takes them: its highest price,
+// its plane's height at the box's middle, and for each axis that middle, half the width, and the plane's slope.
 const (
-	topAt, heightAt, axesAt = 0, 1, 2
-	lowAt, highAt, slopeAt  = 0, 1, 2
-	axisSize                = 3
+	topAt, heightAt, axesAt   = 0, fan, 2 * fan
+	middleAt, halfAt, slopeAt = 0, fan, 2 * fan
+	axisSize                  = 3 * fan
 )
 
-// span is a node with its points.
-type span struct{ id, from, to int }
+func size(level int) int { return leafPoints << (3 * level) }
 
-func (s span) isLeaf() bool { return s.to-s.from <= leafPoints }
+func (t *Tree) familySize() int { return axesAt + axisSize*t.dimensions }
 
-// halves keeps every leaf but the last full.
-func (s span) halves() (span, span) {
-	middle := s.from + (s.to-s.from+2*leafPoints-1)/(2*leafPoints)*leafPoints
-	return span{2 * s.id, s.from, middle}, span{2*s.id + 1, middle, s.to}
-}
-
-func (t *Tree) root() span { return span{1, 0, len(t.Order)} }
-
-func (t *Tree) node(id int) []float64 {
-	size := axesAt + axisSize*t.dimensions
-	return t.nodes[id*size:][:size]
-}
+func (t *Tree) node(level, k int) []float64 { return t.levels[level][k/fan*t.familySize()+k%fan:] }
 
 func (t *Tree) point(k int) []float64 { return t.points[k*t.dimensions:][:t.dimensions] }
 
-// Build takes count points, which must be some. Reprice must come next, unless only Order is wanted.
-func (t *Tree) Build(count int, point func(k int) []float64, m *machine.Machine) {
+// eachNode visits a worker's share of the nodes, with their runs of points.
+func (t *Tree) eachNode(worker int, visit func(node []float64, from, to int)) {
+	for level := range t.levels {
+		t.machine.Team.Check()
+		for k, last := shard.Share((len(t.Order)-1)/size(level)+1, worker, t.workers); k < last; k++ {
+			visit(t.node(level, k), k*size(level), min((k+1)*size(level), len(t.Order)))
+		}
+	}
+}
+
+// Sort sets Order, for count points, which must be some.
+func (t *Tree) Sort(count int, point func(k int) []float64, m *machine.Machine) {
 	t.machine, t.dimensions, t.Order, t.points = m, len(point(0)), slab.Count(t.Order, count), slab.Resize(t.points, count*len(point(0)))
 	for k := range count {
 		copy(t.point(k), point(k))
 	}
-	t.nodes = slab.Resize(t.nodes, 2<<bits.Len(uint((count-1)/leafPoints))*(axesAt+axisSize*t.dimensions))
-	t.workers, t.parts = m.Workers(64*count), append(t.parts[:0], t.root())
-	for len(t.parts) < t.workers && !t.parts[0].isLeaf() {
-		t.split(t.parts[0])
-		left, right := t.parts[0].halves()
-		t.parts = append(t.parts[1:], left, right)
+	t.workers, t.parts = m.Workers(64*count), append(t.parts[:0], [2]int{0, count})
+	for t.workers > 1 && len(t.parts) < 4*t.workers && t.parts[0][1]-t.parts[0][0] > leafPoints {
+		from, to := t.parts[0][0], t.parts[0][1]
+		middle := t.split(from, to)
+		t.parts = append(t.parts[1:], [2]int{from, middle}, [2]int{middle, to})
 	}
-	m.Run((*buildJob)(t), t.workers)
+	m.Run((*sortJob)(t), t.workers)
+}
+
+// Build is Sort, and then finds the boxes. Reprice must come next.
+func (t *Tree) Build(count int, point func(k int) []float64, m *machine.Machine) {
+	t.Sort(count, point, m)
+	t.plain = t.dimensions <= planeDimensions && t.Metric <= metric.SqEuclidean && t.Costs == Costs{t.Metric, 1, math.Inf(1), false}
+	t.levels = t.levels[:0]
+	for level := 0; level == 0 || size(level) < count; level++ {
+		t.levels = slices.Grow(t.levels, 1)[:level+1]
+		t.levels[level] = slab.Fill(t.levels[level], ((count-1)/size(level+1)+1)*t.familySize(), 0)
+		for k := (count-1)/size(level) + 1; k%fan != 0; k++ {
+			t.node(level, k)[topAt] = math.Inf(-1) // there is no such child
+		}
+	}
+	m.Run((*boxJob)(t), t.workers)
 	t.laid.Lay(count, t.dimensions, t.point)
 }
 
-type buildJob Tree
+type sortJob Tree
 
-func (j *buildJob) Do(worker int) {
+func (j *sortJob) Do(worker int) {
 	for k := worker; k < len(j.parts); k += j.workers {
-		(*Tree)(j).build(j.parts[k])
+		(*Tree)(j).sort(j.parts[k][0], j.parts[k][1])
 	}
 }
 
-func (t *Tree) build(s span) {
-	if t.split(s); !s.isLeaf() {
-		left, right := s.halves()
-		t.build(left)
-		t.build(right)
+func (t *Tree) sort(from, to int) {
+	if to-from > leafPoints {
+		middle := t.split(from, to)
+		t.sort(from, middle)
+		t.sort(middle, to)
 	}
 }
 
-// split finds a node's box, and parts its points along the longest axis.
-func (t *Tree) split(s span) {
-	if s.to-s.from >= 1<<12 {
+// split parts a run along its longest axis, between two of the largest nodes in it.
+func (t *Tree) split(from, to int) (middle int) {
+	level, longest, length := 0, 0, -1.0
+	for ; size(level+1) < to-from; level++ {
 		t.machine.Team.Check()
 	}
-	axes, longest, length := t.node(s.id)[axesAt:], 0, -1.0
 	for d := range t.dimensions {
-		low, high := math.Inf(1), math.Inf(-1)
-		for at := s.from*t.dimensions + d; at < s.to*t.dimensions; at += t.dimensions {
-			if x := t.points[at]; x < low {
-				low = x
-			}
-			if x := t.points[at]; x > high {
-				high = x
-			}
-		}
-		if axes[axisSize*d+lowAt], axes[axisSize*d+highAt] = low, high; high-low > length {
+		if low, high := t.extent(from, to, d); high-low > length {
 			longest, length = d, high-low
 		}
 	}
-	if left, _ := s.halves(); !s.isLeaf() {
-		t.part(s.from, s.to, left.to, longest)
+	middle = from + ((to-from-1)/size(level)+1)/2*size(level)
+	t.part(from, to, middle, longest)
+	return middle
+}
+
+func (t *Tree) extent(from, to, axis int) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for at := from*t.dimensions + axis; at < to*t.dimensions; at += t.dimensions {
+		low, high = min(low, t.points[at]), max(high, t.points[at])
 	}
+	return low, high
+}
+
+type boxJob Tree
+
+func (j *boxJob) Do(worker int) {
+	t := (*Tree)(j)
+	t.eachNode(worker, func(node []float64, from, to int) {
+		for d := range t.dimensions {
+			low, high := t.extent(from, to, d)
+			axis, middle := node[axesAt+axisSize*d:], (low+high)/2
+			axis[middleAt], axis[halfAt] = middle, max(high-middle, middle-low)*(1+rounding)
+		}
+	})
 }
 
 // part is Hoare's selection: afterwards no point before middle is further along the axis than one after.

@@ -81,11 +81,12 @@ func (p *Plan) points(f *costs.Facts) {
 		}
 		p.Methods.Add(Thin)
 	}
-	if f.Fits && (f.Monge || f.Cut && math.IsInf(f.Limit(), 1)) {
+	rigid := f.Places[costs.RowSide] == f.Places[costs.ColSide] && !f.Cut
+	if f.Fits && (f.Monge && !rigid || f.Cut && math.IsInf(f.Limit(), 1)) {
 		p.Methods.Add(Matrix)
 	}
 	if !f.Unweighted {
-		if f.Places[costs.RowSide] == f.Places[costs.ColSide] && !f.Cut {
+		if rigid {
 			p.addMonge(f)
 		}
 		if f.OneToOne {

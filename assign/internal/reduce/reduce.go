@@ -42,8 +42,9 @@ func Band[W number.Number](p *costs.Problem[W], transposer *costs.Transposer, m 
 func Order[W number.Number](p *costs.Problem[W], m *machine.Machine) (inner costs.Problem[W], part answer.Part) {
 	m.Team.Enter(shard.Ordering)
 	var tree kdtree.Tree
-	for side, own := range [2]costs.Problem[W]{p.Flip(), *p} {
-		own.Plant(&tree, m)
+	for side, view := range [2]costs.View{p.View, p.View.Flip()} {
+		count, _ := view.Shape()
+		tree.Sort(count, view.Point, m)
 		part.Picked[side], tree.Order = tree.Order, nil
 	}
 	inner = picked(p, part)

@@ -79,7 +79,7 @@ func (s *stage[W]) withOthers() answer.Outcome {
 		if outcome == answer.Declined && !reach.Narrow() {
 			shard.Abort(fmt.Errorf("`best`: so many pairs tie that they take more than the %d MiB that may be used", m.Spare>>20))
 		}
-		if outcome == answer.Solved && reach.Covers(s.next.List(&near, m, out)) {
+		if outcome == answer.Solved && reach.Covers(s.next.List(&near, m, reach, out)) {
 			return outcome
 		}
 	}

@@ -35,7 +35,7 @@ type element struct {
 }
 
 // Constants fill a vector each, so that they need no register.
-var magnitude, infinity, minusInfinity, zeros, notANumber, lowMagic, highMagic, bothMagic operand.Mem
+var twos, halves, boundRounding, magnitude, infinity, minusInfinity, zeros, notANumber, lowMagic, highMagic, bothMagic operand.Mem
 
 func declareConstants() {
 	fill := func(name string, bits uint64) operand.Mem {
@@ -48,6 +48,8 @@ func declareConstants() {
 	infinity = fill("infinity", math.Float64bits(math.Inf(1)))
 	minusInfinity = fill("minusInfinity", math.Float64bits(math.Inf(-1)))
 	magnitude = fill("magnitude", 1<<63-1)
+	twos, halves = fill("twos", math.Float64bits(2)), fill("halves", math.Float64bits(0.5))
+	boundRounding = fill("boundRounding", math.Float64bits(0x1p-46))
 	zeros = fill("zeros", 0)
 	notANumber = fill("notANumber", math.Float64bits(math.NaN()))
 	lowMagic = fill("lowMagic", 0x4330000000000000)   // 2^52

@@ -27,6 +27,8 @@ func main() {
 		isa{"AVX2", 4}.distances(sum.name+"Line", sum.add, 1, 2)
 		isa{"AVX2", 4}.distances(sum.name+"Tile", sum.add, 4, 1)
 	}
+	isa{"AVX2", 4}.bounds("RootBounds", true)
+	isa{"AVX2", 4}.bounds("SquareBounds", false)
 	bestTwo()
 	bid()
 	prefetch()

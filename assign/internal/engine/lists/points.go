@@ -11,14 +11,14 @@ import (
 )
 
 const (
-	// A row lists listedPoints, and has room for a few that it gives up.
-	listedPoints, pointRoom = 24, 26
+	// A row lists listedPoints, and has room for a few that it gives up. Two clouds of different shape set it.
+	listedPoints, pointRoom = 32, 34
 	// searchCells is about how many dense cells take as long as a search of the tree.
 	searchCells = 1 << 13
 	// The tree is repriced once searches have visited repriceVisits nodes for each of its points.
-	repriceVisits = 8
+	repriceVisits = 16
 	// pointEffort is the time of such a shortlist, in those of a dense row.
-	pointEffort = 0.1
+	pointEffort = 0.4
 )
 
 // Points is the Source of a view of points. W must be float64.

@@ -18,7 +18,8 @@ type order[W number.Number] struct {
 const mongeProbes = 256
 
 // Keys within flatShare of their spread are ties but for rounding. Each round halves them, or so.
-const flatShare, mongeRounds = 1e-12, 32
+// One end may step back while the other moves out, so only several rounds that gain nothing are the last.
+const flatShare, mongeRounds, idleRounds = 1e-12, 48, 5
 
 // find keys the rows and columns from a few of them. If a sample of minors agrees, it sorts them.
 func (m *order[W]) find(p *costs.Problem[W]) bool {
@@ -37,22 +38,34 @@ func (m *order[W]) key(p *costs.Problem[W]) {
 	n, cols := p.Shape()
 	m.rows, m.cols = slab.Resize(m.rows, n), slab.Resize(m.cols, cols)
 	top, bottom := int32(number.Scatter(0, n/2)), int32(n/2+number.Scatter(1, n/2))
-	spread, flatRows := 0.0, false
+	widest, idle, flatRows := 0.0, 0, false
 	for round := 0; ; round++ {
 		for col := range m.cols {
-			m.cols[col] = number.Item[W]{Key: p.Cost(int(top), col) - p.Cost(int(bottom), col), ID: int32(col)}
+			m.cols[col] = number.Item[W]{Key: keyed(p, int(top), col) - keyed(p, int(bottom), col), ID: int32(col)}
 		}
 		first, last, flat := ends(m.cols, round)
-		was := spread
-		spread = float64(m.cols[last].Key) - float64(m.cols[first].Key)
-		if round > 0 && (!flat && !flatRows || round == mongeRounds || spread <= was*(1+flatShare)) {
+		if spread := float64(m.cols[last].Key) - float64(m.cols[first].Key); spread > widest*(1+flatShare) {
+			widest, idle = spread, 0
+		} else {
+			idle++
+		}
+		if round > 0 && (!flat && !flatRows || round == mongeRounds || idle == idleRounds) {
 			return
 		}
 		for row := range m.rows {
-			m.rows[row] = number.Item[W]{Key: p.Cost(row, int(first)) - p.Cost(row, int(last)), ID: int32(row)}
+			m.rows[row] = number.Item[W]{Key: keyed(p, row, int(first)) - keyed(p, row, int(last)), ID: int32(row)}
 		}
 		top, bottom, flatRows = ends(m.rows, round)
 	}
+}
+
+// keyed is the cost, but for distances between points, whose squares have the same order and are nowhere flat.
+func keyed[W number.Number](p *costs.Problem[W], row, col int) W {
+	cost := p.Cost(row, col)
+	if p.Clouds != nil && p.Clouds.Metric.IsLength() {
+		return cost * number.Abs(cost)
+	}
+	return cost
 }
 
 // ends returns items of least and greatest key, and whether several tie for those places.

@@ -23,6 +23,10 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
+// The best matching's prices are centred firstRounds times, and each later one's laterRounds. More spare
+// fewer searches than they cost, on uniform costs at n = 100.
+const firstRounds, laterRounds = 20, 1
+
 // Engine holds the memory of a listing. An exit is a column of its row's own, after the others.
 type Engine[W number.Number] struct {
 	state  single.State[W]
@@ -33,8 +37,10 @@ type Engine[W number.Number] struct {
 
 	listed []matching[W]
 	// queue holds a listed matching's number under the key of its most promising child.
-	queue  number.Heap[W]
-	rivals []W
+	queue          number.Heap[W]
+	others, rivals []W
+	// width is the most that a price moves by in a round of centring.
+	width  W
 	banned []answer.Pair[W]
 }
 
@@ -55,9 +61,9 @@ type matching[W number.Number] struct {
 }
 
 // List gives out, which is an optimum with its duals, the next best matchings of a sparse problem.
-// It returns the excess of the last, or Inf if there are too few.
-func (e *Engine[W]) List(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) (excess W) {
-	e.load(p, m, out)
+// That has the pairs within the reach. It returns the excess of the last, or Inf if there are too few.
+func (e *Engine[W]) List(p *costs.Problem[W], m *machine.Machine, reach *Reach[W], out *answer.Answer[W]) (excess W) {
+	e.load(p, m, reach, out)
 	m.Team.Enter(shard.Search)
 	e.listed, e.queue, out.Others = e.listed[:0], e.queue[:0], nil
 	for e.keep(0, -1, 0); len(out.Others) < p.Others; {
@@ -93,10 +99,10 @@ func before[W number.Number](queue number.Heap[W], key W) bool {
 }
 
 // load gives the state its own copy of the lists, with the exits in them, and the best matching.
-func (e *Engine[W]) load(p *costs.Problem[W], m *machine.Machine, best *answer.Answer[W]) {
+func (e *Engine[W]) load(p *costs.Problem[W], m *machine.Machine, reach *Reach[W], best *answer.Answer[W]) {
 	s, duals := &e.state, best.Duals
 	e.loader.Load(&s.Lists, p, m, nil)
-	e.cols = int32(len(s.Price))
+	e.cols, e.width = int32(len(s.Price)), W(min(reach.reach, reach.widest))
 	s.Price, s.Exit = append(s.Price[:0], duals[costs.ColSide]...), number.Inf[W]()
 	for row := range s.Rows {
 		list := &s.Rows[row]
@@ -175,6 +181,11 @@ func (e *Engine[W]) lift() {
 // keep lists the state's matching, and queues its children.
 func (e *Engine[W]) keep(excess W, parent int, row int32) {
 	s := &e.state
+	if parent < 0 {
+		e.centre(firstRounds)
+	} else {
+		e.centre(laterRounds)
+	}
 	e.listed = slices.Grow(e.listed, 1)[:len(e.listed)+1]
 	own := &e.listed[len(e.listed)-1]
 	*own = matching[W]{
@@ -192,35 +203,56 @@ func (e *Engine[W]) keep(excess W, parent int, row int32) {
 	}
 }
 
-// bounds appends each row that can move, with the least that would add: the slack of its next best
-// column, and that of the next best row of the column it leaves, unless that may stay free.
-func (e *Engine[W]) bounds(rows number.Heap[W]) number.Heap[W] {
+// slacks finds, for each row that may move, the least slack of its other columns, and for each column
+// that of the other rows, or of staying free.
+func (e *Engine[W]) slacks() {
 	s, inf := &e.state, number.Inf[W]()
-	e.rivals = slab.Fill(e.rivals, len(s.Price), inf)
+	e.others, e.rivals = slab.Fill(e.others, len(s.Rows), inf), slab.Fill(e.rivals, len(s.Price), inf)
 	for row, own := range s.ColOfRow {
 		if s.Price[own] == -inf {
 			continue
 		}
-		list, value, least := &s.Rows[row], s.Held[row]-s.Price[own], inf
+		list, value := &s.Rows[row], s.Held[row]-s.Price[own]
 		for at, col := range list.Cols {
-			if col != own && s.Price[col] != -inf {
-				slack := list.Costs[at] - s.Price[col] - value
-				least, e.rivals[col] = min(least, slack), min(e.rivals[col], slack)
+			if price := s.Price[col]; col != own && price != -inf {
+				slack := list.Costs[at] - price - value
+				e.others[row], e.rivals[col] = min(e.others[row], slack), min(e.rivals[col], slack)
 			}
 		}
-		if least != inf {
-			rows = append(rows, number.Item[W]{Key: least, ID: int32(row)})
-		}
-	}
-	kept := rows[:0]
-	for _, row := range rows {
-		own := s.ColOfRow[row.ID]
 		if e.spare {
 			e.rivals[own] = min(e.rivals[own], -s.Price[own])
 		}
-		if row.Key += e.rivals[own]; e.rivals[own] != inf {
-			kept = append(kept, row)
+	}
+}
+
+// centre moves each price until its pair has the same slack on both sides. A search leaves many
+// pairs tight, which makes the bounds 0; this spreads the slack round each circle.
+func (e *Engine[W]) centre(rounds int) {
+	s, inf := &e.state, number.Inf[W]()
+	for range rounds {
+		e.slacks()
+		for row, own := range s.ColOfRow {
+			other, rival := e.others[row], e.rivals[own]
+			if other == inf && rival == inf {
+				continue
+			}
+			least := min(other, rival)
+			by := (min(other, least+e.width) - min(rival, least+e.width)) / 2
+			if s.Whole {
+				by = W(int64(by))
+			}
+			s.Price[own] -= by
 		}
 	}
-	return kept
+}
+
+// bounds appends each row that can move, with the least that would add.
+func (e *Engine[W]) bounds(rows number.Heap[W]) number.Heap[W] {
+	e.slacks()
+	for row, own := range e.state.ColOfRow {
+		if other, rival := e.others[row], e.rivals[own]; max(other, rival) != number.Inf[W]() {
+			rows = append(rows, number.Item[W]{Key: other + rival, ID: int32(row)})
+		}
+	}
+	return rows
 }

@@ -102,7 +102,8 @@ func (e *Engine[W]) Auction(p *costs.Problem[W], m *machine.Machine, first []W, 
 	if len(e.Unserved) > 0 || (gauge.Tied || e.spare() > rows/wideShare) && e.finish(trialSweeps*gauge.Entries) {
 		return e.conclude()
 	}
-	e.auction.plateaus, e.auction.stragglers, e.auction.wholeBids = gauge.Tied, 0, 0
+	// In a tree, searches past a shortlist cost more than a proof does.
+	e.auction.plateaus, e.auction.stragglers, e.auction.wholeBids = gauge.Tied || e.Points != nil, 0, 0
 	if e.Source != nil {
 		e.auction.stragglers = min(mostStragglers, int(stragglers*float64(rows)))
 	} else if p.Layout == costs.Scattered {
