@@ -68,7 +68,7 @@ func (c *Client) post(ctx context.Context, route string, result *assign.Result, 
 		settings := wire.AppendOptions([]byte("{"), options)
 		one.file.Settings, one.target = append(settings[:len(settings)-1], '}'), one.target[:len(route)]
 	}
-	if one.file.Settings != nil || m.Boolean { // .kmx has no booleans
+	if one.file.Settings != nil || m.Boolean || m.Points != nil { // .kmx has neither
 		body := bytes.NewBuffer(one.buffer)
 		err = one.file.Write(body, "json")
 		one.buffer = body.Bytes()

@@ -112,9 +112,19 @@ func tooMuchMemory(flag string, need, most int64) error {
 // sideBytes is the solver's memory for a row or column, shortlists aside.
 const sideBytes = 200
 
+// pointBytes is a point's shortlist and its share of the trees, and listedBytes a row's or column's
+// share of one of the K best, with its text.
+const pointBytes, listedBytes = 600, 80
+
+// mayCopy reports whether a solve may want room to write out all its pairs.
+func mayCopy(m *matrix.Matrix, o *assign.Options) bool { return !m.IsSparse() || o.MissingCost != nil }
+
 // demand estimates the memory that a solve takes besides its matrix, and says whether it is large.
 func demand(m *matrix.Matrix, o *assign.Options) (bytes int64, isLarge bool) {
 	cells, sides := m.Values.Len(), m.Rows+m.Cols
+	if m.Points != nil || o.MissingCost != nil {
+		cells = max(cells, min(m.Rows*m.Cols, 2*smallCells)) // so many are written out whatever the room
+	}
 	degree := 1
 	for _, limits := range [][]int{o.RowMin, o.RowMax, o.ColMin, o.ColMax} {
 		for _, limit := range limits {
@@ -127,5 +137,11 @@ func demand(m *matrix.Matrix, o *assign.Options) (bytes int64, isLarge bool) {
 	} else {
 		bytes += int64(min(16*cells, 3<<10*sides))
 	}
-	return bytes, sides > smallWork || cells > smallCells || (m.IsSparse() || degree > 1) && cells > smallWork || o.Shards > 1
+	if m.Points != nil {
+		bytes += int64(sides) * int64(pointBytes+32*m.Points.Dimensions)
+	}
+	if o.Threshold != nil || o.Bottleneck || o.PairCount != nil || o.Best > 1 {
+		bytes += 12*int64(min(cells, 1<<10*sides)) + listedBytes*int64(o.Best)*int64(sides+8)
+	}
+	return bytes, o.Best*sides > smallWork || sides > smallWork || cells > smallCells || (m.IsSparse() || degree > 1) && cells > smallWork || o.Shards > 1
 }

@@ -80,8 +80,8 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	}
 	// The solver may copy a large matrix, as far as there is room for that too.
 	var spare int64
-	if isLarge && !m.IsSparse() {
-		spare = max(0, min(8*int64(m.Values.Len()), (x.admission.memory[large].size-x.held()-bytes)/4))
+	if isLarge && mayCopy(m, options) {
+		spare = max(0, min(8*int64(m.Rows*m.Cols), (x.admission.memory[large].size-x.held()-bytes)/4))
 	}
 	if err = x.reserveForSolve(bytes + spare); !x.inBatch {
 		x.passTurn()
@@ -95,7 +95,7 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 		return answer, err
 	}
 	ctx := x.context()
-	if isLarge && !m.IsSparse() {
+	if isLarge && mayCopy(m, options) {
 		ctx = sysmem.WithSpare(ctx, spare)
 	}
 	answer.RowNames, answer.ColNames = x.posed.RowNames, x.posed.ColNames
@@ -126,7 +126,7 @@ func (x *exchange) openPath(request *wire.Request) error {
 	for name := range x.request.QueryArgs().All() {
 		given = append(given, string(name))
 	}
-	reading := mmio.Options{Maximize: request.Options.Maximize, Minimize: !request.Options.Maximize && slices.Contains(given, "maximize")}
+	reading := mmio.Options{MissingCost: request.Options.MissingCost, Maximize: request.Options.Maximize, Minimize: !request.Options.Maximize && slices.Contains(given, "maximize")}
 	if reading.MaxBytes, err = x.admitFile(source, request); err != nil {
 		_ = source.Close() // it was not read
 		return err

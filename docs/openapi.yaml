@@ -110,6 +110,12 @@ components:
         row_max: *limit
         col_min: *limit
         col_max: *limit
+        threshold: {type: number}
+        missing_cost: {type: number}
+        pair_count: {type: integer, minimum: 0}
+        bottleneck: {type: boolean}
+        best: {type: integer, minimum: 0, maximum: 100000}
+        seed: {type: integer}
         nan: {enum: [error, forbid]}
         duals: {type: boolean}
         timeout: {type: string, examples: [250ms]}
@@ -119,12 +125,15 @@ components:
         approximate: {type: boolean}
     Problem:
       allOf: [$ref: "#/components/schemas/Options"]
-      oneOf: [required: [costs], required: [rows, cols, edges], required: [path]]
+      oneOf: [required: [costs], required: [rows, cols, edges], required: [row_points, col_points], required: [path]]
       properties:
         costs: {type: array, items: &costs {type: array, items: {type: [number, boolean, "null"]}}}
         rows: &count {type: integer, minimum: 0}
         cols: *count
         edges: {type: array, items: *costs}
+        row_points: &points {type: array, items: {type: array, items: {type: number}}}
+        col_points: *points
+        metric: {enum: [euclidean, sqeuclidean, cityblock, chebyshev, cosine, dot, haversine]}
         path: {type: string, minLength: 1}
         row_names: &texts {type: array, items: {type: string}}
         col_names: *texts
@@ -153,9 +162,14 @@ components:
         row_duals: &duals {type: array, items: {type: number}}
         col_duals: *duals
         cover: {type: object, properties: {rows: *numbers, cols: *numbers}}
-        conflict:
+        conflict: &conflict
           type: object
-          properties: {rows: *numbers, cols: *numbers, short_by: *count, in_need: {enum: [rows, cols]}, minima: {type: boolean}}
+          properties: {rows: *numbers, cols: *numbers, short_by: *count, in_need: {enum: [rows, cols]}, minima: {type: boolean}, pair_count: {enum: [too many, too few]}}
+        worst: {type: number}
+        no_better: *conflict
+        alternatives:
+          type: array
+          items: {type: object, properties: {total: {type: number}, objective: {type: number}, pairs: {type: array, items: *numbers}}}
         message: {type: string}
         row_names: *texts
         col_names: *texts

@@ -73,6 +73,26 @@ func FuzzTable(f *testing.F) {
 func FuzzEdges(f *testing.F) {
 	fuzzReader(f, "edges", "person,project,cost\na,b,1\nc,d,x\n", "0,1\n1,0\n")
 }
+func FuzzChoices(f *testing.F) {
+	fuzzReader(f, "choices", "Timestamp,Name,First choice,Second choice\n2026/09/14 8:02,Al,p,Q\n2026/09/14 8:03,Bo,q ,\n", "Al\t4, 7\nBo\t7\n",
+		"Name,Clubs [p],Clubs [q]\nAl,1st choice,2nd choice\nBo,,1st choice\n")
+}
+func FuzzWorkbook(f *testing.F) { fuzzReader(f, "xlsx", "../../cmd/kmd/testdata/forms/form.xlsx") }
+
+func FuzzLimits(f *testing.F) {
+	f.Add([]byte("Club,Min,Max\np,0,inf\nq,,2\n"))
+	f.Add([]byte("p;q\n1;2\n"))
+	path := f.TempDir() + "/limits"
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if err := os.WriteFile(path, data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		l, err := mmio.OpenLimits(path, []string{"p", "q"}, mmio.Options{})
+		if err == nil && (len(l.Least) != len(l.Most) || l.Names != nil && len(l.Names) != len(l.Most)) {
+			t.Fatalf("%d names, %d minima and %d maxima", len(l.Names), len(l.Least), len(l.Most))
+		}
+	})
+}
 func FuzzORLibrary(f *testing.F) { fuzzReader(f, "orlib", "2\n1 2\n3 4\n", "2\n1 1 5\n2 2 6\n") }
 func FuzzDIMACS(f *testing.F) {
 	fuzzReader(f, "dimacs", "c x\np asn 4 2\nn 1\nn 2\na 1 3 5\na 2 4 1\n")
@@ -91,6 +111,9 @@ func FuzzNPY(f *testing.F) {
 func FuzzRequest(f *testing.F) {
 	f.Add(`{"costs": [[1, null], [2.5, Infinity]], "partial": true, "row_max": [1, 2]}`)
 	f.Add(`{"rows": 2, "cols": 2, "edges": [[0, 1, 9007199254740993]], "unmatched_cost": 3, "maximize": true, "shards": 2}`)
+	f.Add(`{"row_points": [[0, 1], [3, 4]], "col_points": [[1, 1], [2, 5], [9, 9]], "metric": "haversine", "threshold": 400, "pair_count": 1}`)
+	f.Add(`{"costs": [[1, null, 3], [2, 2, 7]], "missing_cost": 4, "best": 4, "seed": 1}`)
+	f.Add(`{"costs": [[1, 5], [2, 9]], "bottleneck": true, "col_max": 2}`)
 	f.Add(`{"problems": [{"costs": [[1]]}, 5], "nan": "forbid"}`)
 	f.Add(`{"edits": [{"op": "set_row", "row": 0, "entries": [[1, null]]}, {"op": "add_col", "costs": [1, 2]}]}`)
 	f.Fuzz(func(t *testing.T, body string) {

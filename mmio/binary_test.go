@@ -50,6 +50,9 @@ func TestEveryTextSurvivesEveryFormat(t *testing.T) {
 			if slices.Contains([]string{"npy", "npz", "mtx"}, format) {
 				f.RowNames, f.ColNames = nil, nil
 			}
+			for k := 0; k < len(f.RowNames) && format == "xlsx"; k++ { // a sheet's row is one line
+				f.RowNames[k] = strings.ReplaceAll(f.RowNames[k], "\n", "; ")
+			}
 			if got, want := strings.ReplaceAll(show(back), ".0", ""), strings.ReplaceAll(show(f), ".0", ""); got != want {
 				t.Errorf("%q through %s: got %q, want %q", c.text, format, got, want)
 			}
@@ -95,7 +98,7 @@ func TestBadBinariesAreNamed(t *testing.T) {
 		"pickled":                             npy("|O", "", 1, 1),
 		"array.real":                          npy("<c8", "12345678", 1, 1),
 		"element 0 does not fit":              npy("<u8", "\xff\xff\xff\xff\xff\xff\xff\xff", 1, 1),
-		"save the sheet as CSV":               workbook.Bytes(),
+		"workbook is damaged":                 workbook.Bytes(),
 		"version is 2":                        changed(8, 2),
 		"checksum":                            changed(16, 9),
 		"the column names are":                kmx[:len(kmx)-1],

@@ -2,6 +2,10 @@ package mmio
 
 import (
 	"strconv"
+	"strings"
+
+	"github.com/kmd-solver/kmd/internal/names"
+	"github.com/kmd-solver/kmd/mmio/internal/guess"
 
 	"github.com/kmd-solver/kmd/internal/cells"
 )
@@ -12,19 +16,24 @@ const maxUnusedNumbers = 1 << 16
 
 // namer numbers names in the order that they are met.
 type namer struct {
+	// key is the same for the spellings of one name.
+	key     func(string) string
 	numbers map[string]int
 	names   []string
 }
 
 func (n *namer) number(r *records, text string) int {
-	k, known := n.numbers[text]
-	if !known {
-		if n.numbers == nil {
-			n.numbers = map[string]int{}
-		}
-		k, n.names = len(n.names), append(n.names, r.file.keepName(text))
-		n.numbers[string([]byte(text))] = k
+	if k, known := n.numbers[text]; known {
+		return k
+	} else if n.numbers == nil {
+		n.numbers = map[string]int{}
 	}
+	name := r.file.keepName(text)
+	k, known := n.numbers[n.key(name)]
+	if !known {
+		k, n.names = len(n.names), append(n.names, name)
+	}
+	n.numbers[strings.Clone(text)], n.numbers[n.key(name)] = k, k
 	return k
 }
 
@@ -41,24 +50,25 @@ func (n *namer) asNumbers() (numbers []int32, size int, ok bool) {
 }
 
 // readEdges reads lines of a row, a column and perhaps a cost.
-func (r *records) readEdges(l layout) (err error) {
-	f, width := r.file, min(3, max(2, filled(l.header)))
-	for _, rec := range l.body {
-		width = min(3, max(width, filled(rec.cells)))
+func (r *records) readEdges() (err error) {
+	l := r.layout
+	f, width := r.file, min(3, max(2, guess.Filled(l.Header)))
+	for _, rec := range l.Body {
+		width = min(3, max(width, guess.Filled(rec.Cells)))
 	}
-	r.chooseDecimalMark(l.body, 2)
-	r.expectCells(l.margin+2, width-2)
-	var rows, cols namer
+	r.chooseDecimalMark(l.Body, 2)
+	r.expectCells(2, width-2)
+	rows, cols := namer{key: names.Key}, namer{key: names.Key}
 	marks := 0
-	if _, err := r.eachRecord(l.margin, func(edge []string) (err error) {
-		if len(edge)+len(r.numbers) < width || filled(edge) > width || edge[0] == "" || edge[1] == "" {
+	if _, err := r.eachRecord(func(edge []string) (err error) {
+		if len(edge)+len(r.numbers) < width || guess.Filled(edge) > width || edge[0] == "" || edge[1] == "" {
 			return r.fail(-1, "expected %s, but found %.60q", [2]string{"a row and a column", "a row, a column and a cost"}[width-2], r.text)
 		}
 		cost := cells.Integer(1)
 		if width == 3 {
-			cost, err = r.cellCost(l.margin + 2)
+			cost, err = r.cellCost(2)
 		}
-		if cost.Kind == cells.Absent {
+		if cost.Kind == cells.Absent || cost.Kind == cells.Blank && f.builder.Missing == nil {
 			marks++
 		}
 		f.builder.StartLine(r.number)

@@ -5,6 +5,7 @@ package mmio
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +16,7 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/internal/sysmem"
@@ -35,7 +37,18 @@ type Options struct {
 	Decimal string
 	// Delimiter is "comma", "semicolon", "tab", "space" or "bar".
 	Delimiter string
-	// Vector lets a 1-D array be read, as a matrix of one column.
+	// NameColumn and SkipColumns say which of a table's columns name the rows, and which hold no costs:
+	// headings, or numbers from 1, with commas between them.
+	NameColumn, SkipColumns string
+	// RankCosts are the costs of a first choice, a second and so on, with commas between them.
+	RankCosts string
+	// Repeats is "keep", "first" or "last": what to do with a table's rows that have the same name.
+	Repeats string
+	// Encoding is the text's, by its WHATWG label.
+	Encoding string
+	// MissingCost, if set, is the cost of a blank cell or a null, which is otherwise forbidden.
+	MissingCost *float64
+	// Vector lets a 1-D array be read, as a matrix of one column, and takes no table for a list of pairs or choices.
 	Vector bool
 	// Scratch, if set, is a folder in which large dense input is unpacked, in place of memory.
 	Scratch string
@@ -45,7 +58,7 @@ type Options struct {
 
 // Formats lists the formats that can be read.
 func Formats() []string {
-	return []string{"npy", "kmx", "npz", "csv", "tsv", "matrix", "edges", "json", "mtx", "dimacs", "orlib", "orlib-sparse"}
+	return []string{"npy", "kmx", "npz", "csv", "tsv", "xlsx", "matrix", "edges", "choices", "json", "mtx", "dimacs", "orlib", "orlib-sparse"}
 }
 
 // Check reports an option with no such value.
@@ -56,12 +69,17 @@ func (o *Options) Check() error {
 	}{
 		{"input", o.Format, Formats()}, {"header", o.Header, []string{"yes", "no"}}, {"row-names", o.RowNames, []string{"yes", "no"}},
 		{"decimal", o.Decimal, []string{"point", "comma"}}, {"delimiter", o.Delimiter, []string{"comma", "semicolon", "tab", "space", "bar"}},
+		{"repeats", o.Repeats, []string{"keep", "first", "last"}},
 	} {
 		if !isAuto(option.value) && !slices.Contains(option.choices, option.value) {
 			return fmt.Errorf("--%s is %q, but must be auto, %s", option.name, option.value, strings.Join(option.choices, ", "))
 		}
 	}
-	return nil
+	if _, err := htmlindex.Get(o.Encoding); err != nil && !isAuto(o.Encoding) {
+		return fmt.Errorf("--encoding is %q, but must be a WHATWG label, such as utf-8, windows-1251, shift_jis, gbk or euc-kr", o.Encoding)
+	}
+	_, err := parseRankCosts(o.RankCosts)
+	return err
 }
 
 func isAuto(value string) bool { return value == "" || value == "auto" }
@@ -82,6 +100,13 @@ type File struct {
 	builder cells.Builder
 	recoded bool
 	shape   [2]int64
+	// sheet says that the table is a workbook's, and sheetName which was asked for.
+	sheet     bool
+	sheetName string
+	// ranking is set for choices, parts for points, and limits if the file is read as those.
+	ranking *ranking
+	parts   []pointFile
+	limits  *Limits
 	buffers []*cells.Buffer
 	// lines and fields place a table's rows and columns in its text.
 	lines, fields []int
@@ -102,6 +127,7 @@ func (f *File) reset(options Options) {
 	}
 	*f = File{options: options}
 	f.builder.Folder, f.builder.Limit, f.builder.Maximize = options.Scratch, options.MaxBytes, options.Maximize
+	f.builder.Missing = options.MissingCost
 }
 
 func (f *File) newBuffer() *cells.Buffer {
@@ -113,22 +139,27 @@ func (f *File) note(format string, args ...any) {
 	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
 }
 
-// Open reads or maps the file at path.
-func Open(path string, options Options) (*File, error) {
-	source, err := os.Open(path)
+// Open reads or maps the file at path, or a workbook's sheet as FILE#SHEET.
+func Open(path string, options Options) (*File, error) { return open(path, options, nil) }
+
+func open(path string, options Options, limits *Limits) (*File, error) {
+	name, sheet := SplitSheet(path)
+	source, err := os.Open(name)
 	if err != nil {
 		return nil, err
 	}
-	f, err := Load(source, options)
-	if err != nil {
+	f := newFile(options)
+	f.sheetName, f.limits = sheet, limits
+	if f, err = f.load(source); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return f, nil
 }
 
 // Load is Open for a file that is already open, such as standard input. It takes the file over.
-func Load(source *os.File, options Options) (*File, error) {
-	f := newFile(options)
+func Load(source *os.File, options Options) (*File, error) { return newFile(options).load(source) }
+
+func (f *File) load(source *os.File) (*File, error) {
 	f.source = source
 	return f.finish(func() (err error) {
 		if f.opened, err = source.Stat(); err != nil {
@@ -201,6 +232,9 @@ func (f *File) attempt(read func() error) error {
 		if err := read(); err != nil {
 			return err
 		}
+		if f.options.RankCosts != "" && f.ranking == nil {
+			return errors.New("--rank-costs is for choices or ranks, and this holds costs; see --input choices")
+		}
 		return f.Matrix.Check()
 	})
 	if err != nil {
@@ -235,6 +269,9 @@ func (f *File) mapWhole() (err error) {
 // Unchanged reports an error if a mapped file has been resized or written to since it was opened.
 // Call it after solving: the last page of a truncated file reads as zeros, with no fault.
 func (f *File) Unchanged() error {
+	if f.parts != nil {
+		return cmp.Or(f.parts[0].Unchanged(), f.parts[1].Unchanged())
+	}
 	if f.mapping == nil {
 		return nil
 	}
@@ -252,6 +289,11 @@ func (f *File) Unchanged() error {
 
 // Locate says where a cell is in its text, or returns "".
 func (f *File) Locate(row, col int) string {
+	if f.parts != nil {
+		return f.locatePoint(row, col)
+	} else if f.Matrix.Points != nil {
+		return ""
+	}
 	if row < len(f.lines) && col < len(f.fields) {
 		return fmt.Sprintf("line %d, column %d", f.lines[row], f.fields[col]+1)
 	}
@@ -275,7 +317,10 @@ func (f *File) Close() error {
 	for _, buffer := range f.buffers {
 		errs = append(errs, buffer.Close())
 	}
-	if f.mapping != nil {
+	for _, part := range f.parts {
+		errs = append(errs, part.Close())
+	}
+	if f.parts = nil; f.mapping != nil {
 		errs = append(errs, unix.Munmap(f.mapping))
 	}
 	if f.source != nil {

@@ -5,6 +5,8 @@ import (
 	"io"
 	"unicode/utf8"
 
+	"github.com/kmd-solver/kmd/mmio/internal/spell"
+
 	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/internal/jsontape"
 )
@@ -17,8 +19,8 @@ func (f *File) readJSON(r io.Reader) error {
 		return err
 	}
 	if !utf8.Valid(text) {
-		f.note("the text is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if that is wrong")
-		recoded, _ := toUTF8(string(text))
+		f.note("some bytes are not UTF-8, and were read as Windows-1252; --encoding says what the text is")
+		recoded, _ := spell.ToUTF8(string(text))
 		text = []byte(recoded)
 	}
 	root, err := new(jsontape.Parser).Parse(text)
@@ -34,6 +36,9 @@ func (f *File) readJSON(r io.Reader) error {
 			taken, err := parts.Take(key, value)
 			if !taken {
 				settings = append(settings, value.Append(append(jsontape.AppendString(nil, key), ':')))
+			}
+			if missing, ok := value.Number(); ok && key == "missing_cost" && f.builder.Missing == nil {
+				f.builder.Missing = &missing
 			}
 			f.builder.Maximize = f.builder.Maximize || key == "maximize" && value.Kind() == jsontape.True && !f.options.Minimize
 			return err

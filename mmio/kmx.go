@@ -127,6 +127,8 @@ func (f *File) writeKMX(w io.Writer) error {
 func (f *File) AppendKMX(to []byte) (_ []byte, err error) {
 	if err = f.Matrix.Check(); err != nil {
 		return to, err
+	} else if f.Matrix.Points != nil {
+		return to, errPointsInJSON
 	}
 	to = append(to, padding[:kmxHeaderSize]...)
 	pieces, size := f.kmxPieces(to[len(to)-kmxHeaderSize:]), 0

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/kmd-solver/kmd/mmio/internal/spell"
+
 	"github.com/kmd-solver/kmd/internal/cells"
 )
 
@@ -148,7 +150,7 @@ func (l *lines) cost(word int) (cells.Cost, error) {
 	} else if l.words[word] == "" {
 		return cells.Cost{Float: x}, nil
 	}
-	cost, ok := plainNumber(l.words[word])
+	cost, ok := spell.Plain(l.words[word])
 	if !ok {
 		return cost, l.fail(word, "%.40q is not a number that float64 can hold", l.words[word])
 	}

@@ -32,8 +32,8 @@ func (f *File) readNPZ(data []byte) error {
 	for _, member := range archive.File {
 		if name, ok := strings.CutSuffix(member.Name, ".npy"); ok {
 			z.members[name] = member
-		} else if member.Name == "[Content_Types].xml" || member.Name == "content.xml" || strings.HasPrefix(member.Name, "xl/") {
-			return errors.New("this is a spreadsheet workbook (.xlsx or .ods); " + useCSV)
+		} else if member.Name == "content.xml" {
+			return errors.New("this is an OpenDocument workbook; " + useCSV)
 		}
 	}
 	switch names := slices.Sorted(maps.Keys(z.members)); {

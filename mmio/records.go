@@ -1,7 +1,11 @@
 package mmio
 
 import (
+	"errors"
 	"strings"
+
+	"github.com/kmd-solver/kmd/mmio/internal/guess"
+	"github.com/kmd-solver/kmd/mmio/internal/spell"
 
 	"github.com/kmd-solver/kmd/internal/cells"
 )
@@ -12,18 +16,15 @@ const sampleLines = 100
 // maxQuotedLines is how many lines a quoted cell may run over.
 const maxQuotedLines = 100
 
-var delimiters = []struct {
-	name string
-	char byte
-}{{"tab", '\t'}, {"semicolon", ';'}, {"bar", '|'}, {"comma", ','}, {"space", ' '}}
-
 // records reads a delimited table. encoding/csv takes neither runs of spaces nor a bare
 // carriage return, and is too slow to keep up with numpy.
 type records struct {
 	*lines
 	file      *File
 	delimiter byte
-	cells     []string
+	// cells are the record's. Once layout is set, they are those that it reads.
+	cells, picked []string
+	layout        *guess.Layout
 	// mark is the decimal mark, and guessed says that nothing in the sample settled it.
 	mark    int
 	guessed bool
@@ -80,8 +81,8 @@ func unquote(line string) (cell, rest string, closed bool) {
 
 // expectCells says that most coming records are that many labels, and then that many numbers.
 func (r *records) expectCells(labels, numbers int) {
-	if mark := ".,"[r.mark]; numbers > 0 && mark != r.delimiter {
-		r.form = &plainForm{delimiter: r.delimiter, mark: mark, labels: labels, count: numbers}
+	if mark := ".,"[r.mark]; numbers > 0 && mark != r.delimiter && !r.layout.Picks() {
+		r.form = &plainForm{delimiter: r.delimiter, mark: mark, labels: r.layout.Margin + labels, count: numbers}
 	}
 }
 
@@ -112,28 +113,13 @@ func (r *records) nextRecord() (bool, error) {
 	}
 }
 
-// record is a line of the sample.
-type record struct {
-	line  int
-	cells []string
-}
-
-// filled is the number of cells up to the last that is not empty.
-func filled(cells []string) int {
-	n := len(cells)
-	for n > 0 && cells[n-1] == "" {
-		n--
-	}
-	return n
-}
-
 // isComment reports a line that starts as numpy.savetxt's comments do.
 func isComment(cells []string) bool {
 	return cells[0] == "#" && len(cells) == 1 || strings.HasPrefix(cells[0], "# ")
 }
 
 // sample splits the coming lines, less empty ones and comments.
-func (r *records) sample(delimiter byte) (sample []record) {
+func (r *records) sample(delimiter byte) (sample []guess.Record) {
 	pending, start := "", 0
 	for k, line := range r.peek(sampleLines) {
 		if pending == "" {
@@ -144,72 +130,47 @@ func (r *records) sample(delimiter byte) (sample []record) {
 			pending += line + "\n"
 			continue
 		}
-		if pending = ""; filled(cells) > 0 && !isComment([]string{strings.TrimSpace(line)}) {
-			sample = append(sample, record{start, cells})
+		if pending = ""; guess.Filled(cells) > 0 && !isComment([]string{strings.TrimSpace(line)}) {
+			sample = append(sample, guess.Record{Line: start, Cells: cells})
 		}
 	}
 	return sample
 }
 
-// chooseDelimiter takes the one that splits the most lines and leaves the fewest cells that
-// mix digits with another delimiter.
-func (r *records) chooseDelimiter() {
-	r.delimiter = ','
+// newRecords settles the delimiter.
+func (f *File) newRecords(text *lines) (r *records, err error) {
+	r = &records{lines: text, file: f}
 	if first := r.peek(1); len(first) > 0 && len(first[0]) == 5 && strings.HasPrefix(first[0], "sep=") {
 		r.next()
 		r.delimiter = r.text[4]
-		return
+		return r, nil
 	}
-	best := 0.0
-	for _, candidate := range delimiters {
-		if r.file.options.Delimiter == candidate.name {
-			r.delimiter = candidate.char
-			return
-		}
-		if score := scoreSplit(r.sample(candidate.char)); score > best {
-			r.delimiter, best = candidate.char, score
+	for _, known := range guess.Delimiters {
+		if f.options.Delimiter == known.Name {
+			r.delimiter = known.Char
+			return r, nil
 		}
 	}
-}
-
-func scoreSplit(sample []record) (score float64) {
-	for _, rec := range sample {
-		if words := strings.Fields(rec.cells[0]); len(rec.cells) == 1 && len(words) > 1 && countKind(words, numberCell) == len(words) {
-			score--
-		}
-	}
-	// Titles come first, so the later half is the better witness.
-	for _, rec := range sample[len(sample)/2:] {
-		if len(rec.cells) < 2 {
-			continue
-		}
-		clean, cells := 1.0, rec.cells[:min(len(rec.cells), 64)]
-		for _, cell := range cells[1:] {
-			if kindOf(cell) == textCell && strings.Trim(cell, "0123456789.,;|\t -") == "" {
-				clean = 0.5
-			}
-		}
-		score += clean
-	}
-	return score
+	r.delimiter, err = guess.Delimiter(r.sample, f.Format)
+	return r, err
 }
 
 // chooseDecimalMark looks for a number that can be read only one way.
-func (r *records) chooseDecimalMark(sample []record, from int) {
+func (r *records) chooseDecimalMark(sample []guess.Record, from int) {
 	if option := r.file.options.Decimal; !isAuto(option) {
-		r.mark = map[string]int{"point": decimalPoint, "comma": decimalComma}[option]
+		r.mark = map[string]int{"point": spell.Point, "comma": spell.Comma}[option]
 		return
 	}
 	twoWays := ""
 	for _, rec := range sample {
-		for _, cell := range rec.cells[min(from, len(rec.cells)):] {
+		for _, cell := range rec.Cells[min(from, len(rec.Cells)):] {
 			if !strings.ContainsAny(cell, ".,") {
 				continue
 			}
-			_, asPoint := spelledNumber(cell, decimalPoint)
-			_, asComma := spelledNumber(cell, decimalComma)
+			_, asPoint := spell.Number(cell, spell.Point)
+			_, asComma := spell.Number(cell, spell.Comma)
 			if asComma && !asPoint {
-				r.mark = decimalComma
+				r.mark = spell.Comma
 			}
 			if asComma != asPoint {
 				return
@@ -232,21 +193,63 @@ func (r *records) cellCost(field int) (cells.Cost, error) {
 		return cells.Cost{Float: r.numbers[k]}, nil
 	}
 	text := r.cells[field]
-	if r.mark == decimalPoint {
-		if cost, ok := plainNumber(text); ok {
+	if r.mark == spell.Point {
+		if cost, ok := spell.Plain(text); ok {
 			return cost, nil
 		}
 	}
-	cost, ok := spelledNumber(text, r.mark)
-	_, otherWay := spelledNumber(text, 1-r.mark)
+	cost, ok := spell.Number(text, r.mark)
+	_, otherWay := spell.Number(text, 1-r.mark)
 	switch {
 	case ok && otherWay && r.guessed && strings.Contains(text, ","):
-		return cost, r.fail(field, "%q can be read two ways; give --decimal point if its comma marks thousands, or --decimal comma", text)
+		return cost, r.fail(r.place(field), "%q can be read two ways; give --decimal point if its comma marks thousands, or --decimal comma", text)
 	case ok:
 		return cost, nil
 	case otherWay:
-		return cost, r.fail(field, "%.40q does not have the decimal mark of the other numbers; --decimal says which is meant", text)
+		return cost, r.fail(r.place(field), "%.40q does not have the decimal mark of the other numbers; --decimal says which is meant", text)
 	}
-	text, _ = toUTF8(text)
-	return cost, r.fail(field, "%.40q is not a number; if it is a name, see --header, --row-names and --delimiter", text)
+	text, _ = spell.ToUTF8(text)
+	return cost, r.fail(r.place(field), "%.40q is not a number; if it is a name, see --header, --row-names and --delimiter", text)
+}
+
+// place is where in the file's line a record's cell is.
+func (r *records) place(field int) int {
+	l := r.layout
+	if !l.Picks() {
+		return l.Margin + field
+	} else if len(l.NameFields) == 0 {
+		return l.Margin + l.Fields[field]
+	} else if field == 0 {
+		return l.Margin + l.NameFields[0]
+	}
+	return l.Margin + l.Fields[field-1]
+}
+
+// eachRecord calls visit for each record that is not empty, with the cells that the layout reads.
+// It returns how many empty ones were followed by others.
+func (r *records) eachRecord(visit func(cells []string) error) (gaps int, err error) {
+	for l, empty := r.layout, 0; ; {
+		if more, err := r.nextRecord(); !more {
+			return gaps, err
+		}
+		switch plain := r.numbers != nil; {
+		case !plain && guess.Filled(r.cells) == 0:
+			empty++
+		case !plain && isComment([]string{r.text}) && (len(r.cells) == 1 || r.delimiter == ' '):
+		case len(r.cells) < l.Margin || guess.Filled(r.cells[:l.Margin]) > 0:
+			return gaps, r.fail(0, "there is a cell to the left of the table")
+		case l.Picks() && !l.Holds(r.cells[l.Margin:]):
+			return gaps, r.fail(-1, "the row is ragged: it has %d cells, and the table has %d", len(r.cells)-l.Margin, l.Width)
+		default:
+			whole := r.cells
+			if gaps, empty, r.cells = gaps+empty, 0, whole[l.Margin:]; l.Picks() {
+				r.picked = l.Pick(r.picked[:0], r.cells)
+				r.cells = r.picked
+			}
+			if err := errors.Join(visit(r.cells), r.file.builder.Err()); err != nil {
+				return gaps, err
+			}
+			r.cells = whole
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package mmio
 
 import (
+	"archive/zip"
 	"bufio"
 	"bytes"
 	"errors"
@@ -8,8 +9,12 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strings"
+
+	"github.com/kmd-solver/kmd/mmio/internal/guess"
 
 	"github.com/klauspost/compress/gzip"
+	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -17,7 +22,7 @@ import (
 // sniffBytes is how much of a stream its format is recognised from.
 const sniffBytes = 1 << 16
 
-const useCSV = "save the sheet as CSV and give kmd that"
+const useCSV = "save it as .xlsx or CSV, and give kmd that"
 
 func binaryFormat(head []byte) string {
 	for _, known := range [][2]string{{"npy", npyMagic}, {"kmx", kmxMagic}, {"npz", "PK\x03\x04"}} {
@@ -28,7 +33,24 @@ func binaryFormat(head []byte) string {
 	return ""
 }
 
+var errNoSheets = errors.New("a sheet is named after #, but this is not a workbook")
+
+func isWorkbook(data []byte) bool {
+	if binaryFormat(data) != "npz" {
+		return false
+	}
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	return err == nil && slices.ContainsFunc(archive.File, func(member *zip.File) bool {
+		return member.Name == "[Content_Types].xml" || strings.HasPrefix(member.Name, "xl/")
+	})
+}
+
 func (f *File) readBinary(data []byte) error {
+	if isWorkbook(data) {
+		return f.readWorkbook(data)
+	} else if f.sheetName != "" {
+		return errNoSheets
+	}
 	if f.Format = binaryFormat(data); !isAuto(f.options.Format) && f.options.Format != f.Format {
 		return fmt.Errorf("--input is %s, but the content is %s", f.options.Format, f.Format)
 	}
@@ -85,14 +107,36 @@ func (f *File) readStream(r *bufio.Reader, unzipped bool) error {
 			return fmt.Errorf("the gzip data is cut short or damaged: %w", err)
 		}
 		return f.readStream(bufio.NewReaderSize(unzipper{inner}, sniffBytes), true)
-	case slices.Contains([]string{"npy", "kmx", "npz"}, f.options.Format):
+	case slices.Contains([]string{"npy", "kmx", "npz", "xlsx"}, f.options.Format):
 		return fmt.Errorf("--input is %s, but the content does not start as that format does", f.options.Format)
 	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
-		return errors.New("this is an Excel workbook; " + useCSV)
+		return errors.New("this is an Excel workbook of the old kind, or one with a password; " + useCSV)
 	case len(head) > 2 && head[0] == 0x80 && head[1] <= 5:
 		return errors.New("this is a Python pickle, which kmd does not run; save the array with numpy.save")
+	case f.sheetName != "":
+		return errNoSheets
 	}
-	return f.readText(DecodeText(r))
+	return f.readText(f.decode(r))
+}
+
+// decode returns a stream's text as UTF-8, but for stray bytes.
+func (f *File) decode(raw *bufio.Reader) *bufio.Reader {
+	mark, _ := raw.Peek(3)
+	var sure bool
+	text, label := raw, f.options.Encoding
+	if marked := string(mark) == "\uFEFF" || bytes.HasPrefix(mark, []byte("\xff\xfe")) || bytes.HasPrefix(mark, []byte("\xfe\xff")); marked || isAuto(label) {
+		text = DecodeText(raw)
+		head, _ := text.Peek(sniffBytes)
+		if label, sure = guess.Encoding(head); marked || label == "" {
+			return text
+		} else if sure {
+			f.note("read the text as %s; --encoding says if it is another", label)
+		} else {
+			f.note("the text is not UTF-8, so it was read as Windows-1252; if names come out wrong, give --encoding, such as windows-1251, shift_jis, gbk or euc-kr")
+		}
+	}
+	encoding, _ := htmlindex.Get(label) // it has been checked
+	return bufio.NewReaderSize(encoding.NewDecoder().Reader(text), sniffBytes)
 }
 
 // DecodeText returns a stream's text without a byte-order mark, and as UTF-8 if it was UTF-16.
@@ -136,7 +180,7 @@ func (f *File) readText(r *bufio.Reader) error {
 	if f.Format = f.options.Format; isAuto(f.Format) {
 		f.Format = "csv"
 		for _, format := range textFormats {
-			isTable := format.name == "orlib" && !isAuto(f.options.Header+f.options.RowNames+f.options.Delimiter)
+			isTable := format.name == "orlib" && (f.limits != nil || !isAuto(f.options.Header+f.options.RowNames+f.options.Delimiter))
 			if !isTable && format.start.Match(head) {
 				f.Format = format.name
 				break

@@ -4,51 +4,53 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
+
+	"github.com/kmd-solver/kmd/mmio/internal/guess"
 
 	"github.com/kmd-solver/kmd/internal/cells"
 )
 
-// readTable reads delimited text: a matrix, or a list of pairs.
+// readTable reads delimited text: a matrix, a list of pairs, or ranked choices.
 func (f *File) readTable(text *lines) error {
-	r := &records{lines: text, file: f}
-	r.chooseDelimiter()
-	l := r.findLayout()
-	for r.number+1 < l.firstLine && r.next() {
+	r, err := f.newRecords(text)
+	if err != nil {
+		return err
+	} else if f.limits != nil {
+		return r.readLimits()
 	}
-	if l.edges {
+	if r.layout, err = guess.Find(r.sample(r.delimiter), f.hints()); err != nil {
+		return err
+	}
+	for r.number+1 < r.layout.FirstLine && r.next() {
+	}
+	switch r.layout.Kind {
+	case guess.Edges:
 		f.Format = "edges"
-		return r.readEdges(l)
+		return r.readEdges()
+	case guess.Matrix:
+		f.Format = "csv"
+		return newTable(r).read()
 	}
-	f.Format = "csv"
-	return newTable(r, l).read()
+	f.Format = "choices"
+	return r.readChoices()
 }
 
-// eachRecord calls visit for each record that is not empty, with the cells past the margin.
-// It returns how many empty ones were followed by others.
-func (r *records) eachRecord(margin int, visit func(cells []string) error) (gaps int, err error) {
-	for empty := 0; ; {
-		if more, err := r.nextRecord(); !more {
-			return gaps, err
-		}
-		switch {
-		case filled(r.cells) == 0 && r.numbers == nil:
-			empty++
-		case r.numbers == nil && isComment([]string{r.text}) && (len(r.cells) == 1 || r.delimiter == ' '):
-		case len(r.cells) < margin || filled(r.cells[:margin]) > 0:
-			return gaps, r.fail(0, "there is a cell to the left of the table")
-		default:
-			gaps, empty = gaps+empty, 0
-			if err := errors.Join(visit(r.cells[margin:]), r.file.builder.Err()); err != nil {
-				return gaps, err
-			}
-		}
+func (f *File) hints() guess.Hints {
+	o, format := &f.options, ""
+	if slices.Contains([]string{"matrix", "edges", "choices"}, f.Format) {
+		format = f.Format
+	}
+	return guess.Hints{
+		Format: format, Header: o.Header, RowNames: o.RowNames, NameColumn: o.NameColumn, SkipColumns: strings.FieldsFunc(o.SkipColumns, func(r rune) bool { return r == ',' }),
+		Numbers: o.Vector, Ranks: o.RankCosts != "", Maximize: o.Maximize, Sheet: f.sheet, Note: f.note,
 	}
 }
 
 // table reads a matrix. Its width counts the column of names, if there is one.
 type table struct {
 	*records
-	layout
+	*guess.Layout
 	width, firstCost int
 	// written counts each column's cells that are not empty.
 	written []int
@@ -57,28 +59,29 @@ type table struct {
 	anyPlain bool
 }
 
-func newTable(r *records, l layout) *table {
-	t := &table{records: r, layout: l, width: filled(l.header)}
-	if l.rowNames {
+func newTable(r *records) *table {
+	l := r.layout
+	t := &table{records: r, Layout: l, width: guess.Filled(l.Header)}
+	if l.RowNames {
 		t.firstCost = 1
 	}
-	if len(l.body) > 0 {
-		shortest := slices.MinFunc(l.body, func(a, b record) int { return len(a.cells) - len(b.cells) })
-		if t.width = max(t.width, len(shortest.cells)); l.header == nil {
-			t.width = max(t.width, filled(l.body[0].cells))
+	if len(l.Body) > 0 {
+		shortest := slices.MinFunc(l.Body, func(a, b guess.Record) int { return len(a.Cells) - len(b.Cells) })
+		if t.width = max(t.width, len(shortest.Cells)); l.Header == nil {
+			t.width = max(t.width, guess.Filled(l.Body[0].Cells))
 		}
 	}
 	t.width = max(t.width, t.firstCost)
 	t.written = make([]int, t.width)
-	r.chooseDecimalMark(l.body, t.firstCost)
+	r.chooseDecimalMark(l.Body, t.firstCost)
 	return t
 }
 
 func (t *table) read() (err error) {
 	f := t.file
-	t.expectCells(t.margin+t.firstCost, t.width-t.firstCost)
+	t.expectCells(t.firstCost, t.width-t.firstCost)
 	t.makeRoom()
-	gaps, err := t.eachRecord(t.margin, t.readRow)
+	gaps, err := t.eachRecord(t.readRow)
 	if err != nil {
 		return err
 	}
@@ -91,11 +94,14 @@ func (t *table) read() (err error) {
 	if err := t.dropEmptyColumns(); err != nil {
 		return err
 	}
-	if t.maybeHeader {
+	if t.MaybeHeader {
 		t.settleNumberedHeader()
 	}
 	if f.noteTotals(); t.marks > 0 {
 		f.note("empty or marked cells, read as forbidden pairs: %d", t.marks)
+	}
+	if kept, cols := f.settleRepeats(), len(f.fields); kept != nil {
+		f.builder.Keep(func(at int) bool { return kept[at/cols] })
 	}
 	f.Matrix, err = f.builder.Dense(len(f.lines), len(f.fields), false)
 	return err
@@ -116,10 +122,10 @@ func (t *table) makeRoom() {
 
 func (t *table) readRow(row []string) error {
 	f := t.file
-	if t.numbers == nil && (len(row) < t.width || filled(row) > t.width) {
+	if t.numbers == nil && (len(row) < t.width || guess.Filled(row) > t.width) {
 		return t.fail(-1, "the row is ragged: it has %d cells, and the table has %d", len(row), t.width)
 	}
-	if f.lines = append(f.lines, t.number); t.rowNames {
+	if f.lines = append(f.lines, t.number); t.RowNames {
 		f.RowNames = append(f.RowNames, f.keepName(row[0]))
 	}
 	if t.numbers != nil {
@@ -128,14 +134,14 @@ func (t *table) readRow(row []string) error {
 		return nil
 	}
 	for field := t.firstCost; field < t.width; field++ {
-		cost, err := t.cellCost(t.margin + field)
+		cost, err := t.cellCost(field)
 		if err != nil {
 			return err
 		}
 		if row[field] != "" {
 			t.written[field]++
 		}
-		if cost.Kind == cells.Absent || cost.Float-cost.Float != 0 && cost.Float == cost.Float {
+		if cost.Kind == cells.Absent || cost.Kind == cells.Blank && f.builder.Missing == nil || cost.Float-cost.Float != 0 && cost.Float == cost.Float {
 			t.marks++
 		}
 		f.builder.Add(cost)
@@ -149,19 +155,21 @@ func (t *table) dropEmptyColumns() error {
 	kept, gaps := make([]bool, cols), 0
 	for col := range kept {
 		field, name := t.firstCost+col, ""
-		if field < len(t.header) {
-			name = f.keepName(t.header[field])
+		if field < len(t.Header) {
+			name = f.keepName(t.Header[field])
 		}
 		if kept[col] = name != "" || t.written[field] > 0 || t.anyPlain; !kept[col] {
-			t.marks -= len(f.lines)
+			if f.builder.Missing == nil {
+				t.marks -= len(f.lines)
+			}
 			continue
 		}
-		if t.header != nil && field >= len(t.header) {
+		if t.Header != nil && field >= len(t.Header) {
 			t.number = f.lines[0]
-			return t.fail(-1, "the row is ragged: it has %d cells, and the header has %d", t.width, len(t.header))
+			return t.fail(-1, "the row is ragged: it has %d cells, and the header has %d", t.width, len(t.Header))
 		}
 		gaps = col - len(f.fields)
-		if f.fields = append(f.fields, t.margin+field); t.header != nil {
+		if f.fields = append(f.fields, t.place(field)); t.Header != nil {
 			f.ColNames = append(f.ColNames, name)
 		}
 	}
@@ -179,7 +187,7 @@ func (t *table) dropEmptyColumns() error {
 func (t *table) settleNumberedHeader() {
 	f, cols := t.file, len(t.file.fields)
 	is := cols > 2 && (len(f.lines) == cols+1 || f.builder.Fractions && len(f.lines) != cols) || f.builder.Fractions && len(f.lines) == cols+1
-	if f.noteHeader(f.lines[0], is); !is {
+	if t.NoteHeader(f.lines[0], is); !is {
 		return
 	}
 	f.lines = f.lines[1:]

@@ -15,13 +15,17 @@ import (
 )
 
 // WritableFormats lists the formats that can be written.
-func WritableFormats() []string { return []string{"kmx", "npy", "npz", "csv", "tsv", "json", "mtx"} }
+func WritableFormats() []string {
+	return []string{"kmx", "npy", "npz", "csv", "tsv", "json", "mtx", "xlsx"}
+}
 
-// Write writes the matrix, with its names if the format has room for them: kmx, csv, tsv and
-// json do. It holds no more than a row in memory.
+var errPointsInJSON = errors.New("points can be written only as .json")
+
+// Write writes the matrix, with its names if the format has room for them: kmx, csv, tsv,
+// xlsx and json do. It holds no more than a row in memory.
 func (f *File) Write(to io.Writer, format string) error {
 	write := map[string]func(io.Writer) error{
-		"kmx": f.writeKMX, "npy": f.writeNPY, "npz": f.writeNPZ, "json": f.writeJSON, "mtx": f.writeMatrixMarket,
+		"kmx": f.writeKMX, "npy": f.writeNPY, "npz": f.writeNPZ, "json": f.writeJSON, "mtx": f.writeMatrixMarket, "xlsx": f.writeWorkbook,
 		"csv": func(w io.Writer) error { return f.writeTable(w, ',') },
 		"tsv": func(w io.Writer) error { return f.writeTable(w, '\t') },
 	}[format]
@@ -30,6 +34,8 @@ func (f *File) Write(to io.Writer, format string) error {
 	}
 	if err := f.Matrix.Check(); err != nil {
 		return err
+	} else if f.Matrix.Points != nil && format != "json" {
+		return errPointsInJSON
 	}
 	w := bufio.NewWriter(to)
 	if err := guard(func() error { return write(w) }); err != nil {
@@ -215,9 +221,12 @@ func (f *File) writeJSON(w io.Writer) error {
 			text = fmt.Appendf(text, `"%s_names":%s,`, [2]string{"row", "col"}[side], jsontape.AppendArray(nil, names, jsontape.AppendString))
 		}
 	}
+	if m.Points != nil {
+		return writePoints(w, text, m.Points)
+	}
 	cost := func(to []byte, at int) []byte {
 		// A File that was not read does not know which infinity forbids, so it writes each as it is.
-		if f.Format != "" && f.isForbidden(at) {
+		if f.Format != "" && f.builder.Missing == nil && f.isForbidden(at) {
 			return append(to, "null"...)
 		}
 		return f.appendCost(to, at)

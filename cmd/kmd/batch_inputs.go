@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/kmd-solver/kmd/mmio"
 )
 
 // input is a file of a batch.
@@ -31,7 +33,7 @@ func (in input) memory() int64 {
 		return in.size/8 + 1<<20
 	case ".kmx":
 		return 4*in.size + 1<<20
-	case ".gz", ".npz":
+	case ".gz", ".npz", ".xlsx":
 		return 32*in.size + 1<<20
 	}
 	return 12*in.size + 1<<20
@@ -68,7 +70,12 @@ func findInputs(paths []string, out string) (inputs []input) {
 		if found, err := os.Stat(root); err == nil && found.IsDir() {
 			start += string(filepath.Separator) // so that a link to a folder is followed
 		}
-		_ = filepath.WalkDir(start, visit) // visit keeps every error
+		if file, sheet := mmio.SplitSheet(root); sheet != "" {
+			found, err := os.Stat(file)
+			_ = visit(root, fs.FileInfoToDirEntry(found), err)
+		} else {
+			_ = filepath.WalkDir(start, visit) // visit keeps every error
+		}
 	}
 	for k := range inputs {
 		inputs[k].namesake = names[strings.ToLower(filepath.Base(inputs[k].path))] > 1

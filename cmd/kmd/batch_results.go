@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kmd-solver/kmd/mmio"
+
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
 )
@@ -41,11 +43,12 @@ func openResultFolder(path string, flags *problemFlags) (*resultFolder, error) {
 	}
 	folder := &resultFolder{path: path, settings: describeSettings(flags), unfinished: map[string][]string{}}
 	for _, name := range slices.Sorted(maps.Keys(flags.limitFiles)) {
-		limits, err := os.ReadFile(flags.limitFiles[name])
+		file, sheet := mmio.SplitSheet(flags.limitFiles[name])
+		limits, err := os.ReadFile(file)
 		if err != nil {
 			return nil, err
 		}
-		folder.settings += fmt.Sprintf(" %s=%x", name, sha256.Sum256(limits))
+		folder.settings += fmt.Sprintf(" %s=%x%s", name, sha256.Sum256(limits), sheet)
 	}
 	entries, err := os.ReadDir(path)
 	for _, entry := range entries {
@@ -67,26 +70,34 @@ func describeSettings(flags *problemFlags) string {
 			query.Set(option.Name, "false") // it overrides a file's own
 		}
 	}
+	for name, value := range map[string]string{
+		"name_column": r.NameColumn, "skip_columns": r.SkipColumns, "rank_costs": r.RankCosts, "repeats": r.Repeats, "encoding": r.Encoding, "metric": flags.metric,
+	} {
+		if value != "" {
+			query.Set(name, value)
+		}
+	}
 	return fmt.Sprintf("%s{%s %t %s %s %s %s false  0}", query.Encode(), r.Format, r.Maximize, r.Header, r.RowNames, r.Decimal, r.Delimiter)
 }
 
 func (r *resultFolder) identify(in input) (source, error) {
 	from := source{Path: strings.ToValidUTF8(in.absolute, "?")}
-	found, err := os.Stat(in.path)
+	name, sheet := mmio.SplitSheet(in.path)
+	found, err := os.Stat(name)
 	if err = cmp.Or(in.err, err); err != nil {
 		return from, err
 	}
 	if !found.Mode().IsRegular() {
 		return from, errors.New(in.path + ": this is not a regular file")
 	}
-	file, err := os.Open(in.path)
+	file, err := os.Open(name)
 	if err != nil {
 		return from, err
 	}
 	defer release(file)
 	hash := sha256.New()
 	_, err = io.Copy(hash, io.LimitReader(file, hashedBytes))
-	identity := fmt.Sprintf("%x %d %v", hash.Sum(nil), found.Size(), r.settings)
+	identity := fmt.Sprintf("%x %d %v%s", hash.Sum(nil), found.Size(), r.settings, sheet)
 	if found.Size() > hashedBytes {
 		identity += fmt.Sprint(found.ModTime().UnixNano())
 	}

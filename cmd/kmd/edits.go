@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,8 +23,10 @@ const maxEditBytes = 256 << 20
 
 // solveLive prints a problem's result, and another after each edit. The last one sets the exit code.
 func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, path, editsPath string) error {
-	if err := errors.Join(output.check(path), output.check(editsPath)); err != nil {
+	if err := cmp.Or(flags.check(), output.check(append(flags.inputs(path), editsPath)...)); err != nil {
 		return err
+	} else if output.format == "xlsx" || output.plot != "" {
+		return usage(errors.New("--edits writes a result after each edit, which a workbook or a plot cannot hold"))
 	}
 	if path == "-" && editsPath == "-" {
 		return usage(errors.New("the problem and the edits cannot both come from standard input"))
@@ -56,7 +59,7 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 				}
 			}
 			edits++
-			return output.render(w, p.answer(live.Result()))
+			return output.render(w, nil, p.answer(live.Result()))
 		}
 		if err := show(); err != nil {
 			return err

@@ -16,7 +16,7 @@ import (
 )
 
 func infoCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "info [FILE]", Short: "Describe this machine, or a file's matrix", Args: arguments(0, 1)}
+	cmd := &cobra.Command{Use: "info [FILE]", Short: "Describe this machine, or a file's matrix"}
 	flags := addProblemFlags(cmd)
 	plot := cmd.Flags().String("plot", "", "draw the allowed pairs, before and after ordering, to this PNG `file`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
@@ -34,6 +34,7 @@ func infoCommand() *cobra.Command {
 		}
 		return err
 	}
+	flags.takePoints(cmd, 0, 1)
 	return cmd
 }
 
@@ -75,6 +76,12 @@ func describeFile(cmd *cobra.Command, flags *problemFlags, path, plot string) ([
 	if err = p.explain(err); err != nil {
 		return nil, err
 	}
+	planned := [][2]string{{"facts", strings.Join(s.Facts, "; ")}, {"plan", s.Plan}}
+	if m.Points != nil && plot != "" {
+		return nil, usage(errors.New("--plot draws a matrix's band here; solve --plot draws a matching of points"))
+	} else if m.Points != nil {
+		return append([][2]string{{"format", p.Format}, {"shape", fmt.Sprintf("%d x %d, with %d coordinates", m.Rows, m.Cols, m.Points.Dimensions)}}, planned...), nil
+	}
 	layout, kind := "dense, row-major", m.Values.Type().String()
 	if m.IsSparse() {
 		layout = "sparse"
@@ -88,7 +95,6 @@ func describeFile(cmd *cobra.Command, flags *problemFlags, path, plot string) ([
 		{"format", p.Format}, {"shape", fmt.Sprintf("%d x %d", m.Rows, m.Cols)}, {"type", kind}, {"layout", layout},
 		{"density", fmt.Sprintf("%.4g%% (%d allowed pairs)", 100*float64(s.Allowed)/max(1, float64(m.Rows*m.Cols)), s.Allowed)},
 	}
-	planned := [][2]string{{"facts", strings.Join(s.Facts, "; ")}, {"plan", s.Plan}}
 	if s.Cuts == nil {
 		if plot != "" {
 			return nil, errors.New("--plot: the matrix has too many allowed pairs to order")

@@ -2,110 +2,130 @@ package main
 
 import (
 	"fmt"
-	"math"
+	"slices"
 	"strconv"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/mmio"
 )
 
-// unlisted stands for the limit of a row or column that a file of names leaves out.
-const unlisted = -1
+// limitOptions has the minima first, as a maximum's default follows from them.
+var limitOptions = []string{"row_min", "col_min", "row_max", "col_max"}
 
 func limitField(o *assign.Options, name string) *[]int {
 	return map[string]*[]int{"row_min": &o.RowMin, "row_max": &o.RowMax, "col_min": &o.ColMin, "col_max": &o.ColMax}[name]
 }
 
-// readLimits sets the limits that are in files, by option name.
-func readLimits(p *problem, files map[string]string) error {
-	for _, name := range []string{"row_min", "col_min", "row_max", "col_max"} {
-		if files[name] == "" {
-			continue
-		}
-		size, names := p.Matrix.Rows, p.RowNames
-		if name[0] == 'c' {
-			size, names = p.Matrix.Cols, p.ColNames
-		}
-		limits, err := readLimitFile(files[name], size, names, func(note string) {
-			p.Notes = append(p.Notes, fmt.Sprintf("--%s: %s: %s", flagName(name), files[name], note))
-		})
-		if err != nil {
-			return fmt.Errorf("--%s: %w", flagName(name), err)
-		}
-		minima := *limitField(&p.options, name[:4]+"min")
-		for k, limit := range limits {
-			switch {
-			case limit != unlisted:
-			case name[4:] == "min":
-				limits[k] = 0
-			case len(minima) == 0:
-				limits[k] = 1
-			default:
-				limits[k] = max(1, minima[min(k, len(minima)-1)])
+// side returns the size and the names of the side that a limit is on, and the other's size.
+func (p *problem) side(option string) (size, others int, names []string) {
+	if option[0] == 'c' {
+		return p.Matrix.Cols, p.Matrix.Rows, p.ColNames
+	}
+	return p.Matrix.Rows, p.Matrix.Cols, p.RowNames
+}
+
+// readLimits sets the limits that are in files, by option name. A number that the option already has is the default.
+func readLimits(p *problem, files map[string]string, reading mmio.Options) error {
+	read := map[string]*mmio.Limits{}
+	// The files of places come first, as they may add columns.
+	for _, option := range slices.Backward(limitOptions) {
+		if path := files[option]; path != "" {
+			_, _, known := p.side(option)
+			limits, err := mmio.OpenLimits(path, known, reading)
+			if err != nil {
+				return fmt.Errorf("--%s: %w", flagName(option), err)
 			}
+			if read[option] = limits; option[0] == 'c' && limits.Names != nil {
+				if err := p.AddPlaces(limits.Names, option == "col_max" && p.options.ColMax == nil); err != nil {
+					return err
+				}
+			}
+			p.noteLimits(option, limits, files)
 		}
-		*limitField(&p.options, name) = limits
+	}
+	for _, option := range limitOptions {
+		if read[option] == nil {
+			continue
+		} else if err := p.setLimits(option, read[option]); err != nil {
+			return fmt.Errorf("--%s: %s %w", flagName(option), files[option], err)
+		}
 	}
 	return nil
 }
 
-// readLimitFile reads a row or column of numbers: in order, or by name if it has names.
-func readLimitFile(path string, size int, names []string, note func(string)) ([]int, error) {
-	f, err := mmio.Open(path, mmio.Options{Vector: true})
-	if err != nil {
-		return nil, err
+func (p *problem) noteLimits(option string, limits *mmio.Limits, files map[string]string) {
+	notes, other := limits.Notes, option[:4]+map[string]string{"min": "max", "max": "min"}[option[4:]]
+	if limits.SideBySide && files[other] == "" {
+		notes = append(notes, fmt.Sprintf("it has a minimum and a maximum; give it to --%s too, for both to count", flagName(other)))
 	}
-	defer release(f)
-	for _, text := range f.Notes {
-		note(text)
+	for _, note := range notes {
+		p.Notes = append(p.Notes, fmt.Sprintf("--%s: %s: %s", flagName(option), files[option], note))
 	}
-	m, given := &f.Matrix, f.RowNames
-	if m.Rows == 1 && m.Cols > 1 {
-		given = f.ColNames
-	}
-	var limits []int
-	for at := range m.Values.Len() {
-		limit := m.Values.Float(at)
-		if !(limit >= 0 && limit < 1<<53 && limit == math.Floor(limit)) {
-			return nil, fmt.Errorf("%s: number %d is %v, but a limit is an integer of 0 or more", path, at+1, limit)
-		}
-		limits = append(limits, int(limit))
-	}
-	switch {
-	case m.Rows > 1 && m.Cols == 2 && given == nil && !m.IsSparse() && !m.ColumnMajor:
-		for k := range m.Rows {
-			given, limits[k] = append(given, strconv.Itoa(limits[2*k])), limits[2*k+1]
-		}
-	case m.IsSparse() || min(m.Rows, m.Cols) != 1:
-		return nil, fmt.Errorf("%s is %d x %d, but must be one row or column of numbers, with or without names", path, m.Rows, m.Cols)
-	case given == nil && len(limits) == 1 && size > 1:
-		return limits, nil
-	case given == nil && len(limits) != size:
-		return nil, fmt.Errorf("%s has %d numbers, but needs one, or %d", path, len(limits), size)
-	case given == nil:
-		return limits, nil
-	}
-	return byName(path, given, limits, size, names)
 }
 
-func byName(path string, given []string, limits []int, size int, names []string) ([]int, error) {
-	positions, placed := map[string][]int{}, make([]int, size)
-	for k := range placed {
-		name := strconv.Itoa(k)
-		if names != nil {
-			name = names[k]
+// setLimits takes a file's numbers: in order, or by name if it has names.
+func (p *problem) setLimits(option string, file *mmio.Limits) (err error) {
+	size, others, known := p.side(option)
+	isMin, limits := option[4:] == "min", slices.Clone(file.Most)
+	if isMin {
+		limits = slices.Clone(file.Least)
+	}
+	switch {
+	case file.Names != nil:
+		limits, err = byName(file.Names, limits, size, known)
+	case len(limits) == 1:
+		limits = slices.Repeat(limits, size)
+	case len(limits) != size:
+		err = fmt.Errorf("has %d numbers, but needs one, or %d", len(limits), size)
+	}
+	given, minima := *limitField(&p.options, option), *limitField(&p.options, option[:4]+"min")
+	if len(given) > 1 && len(given) != size && err == nil {
+		err = fmt.Errorf("goes with %d numbers, but needs one, or %d", len(given), size)
+	}
+	for k := 0; k < len(limits) && err == nil; k++ {
+		switch {
+		case limits[k] == mmio.Unlimited && isMin:
+			err = fmt.Errorf("has no limit as minimum %d, which can never be met", k+1)
+		case limits[k] == mmio.Unlimited:
+			limits[k] = max(1, others)
+		case limits[k] != mmio.NoLimitGiven:
+		case len(given) > 0:
+			limits[k] = given[min(k, len(given)-1)]
+		case isMin:
+			limits[k] = 0
+		case len(minima) == 0:
+			limits[k] = 1
+		default:
+			limits[k] = max(1, minima[min(k, len(minima)-1)])
 		}
-		placed[k], positions[name] = unlisted, append(positions[name], k)
+	}
+	*limitField(&p.options, option) = limits
+	return err
+}
+
+// byName matches a name as it is spelled if it can, and else whatever its case and spaces.
+func byName(given []string, limits []int, size int, known []string) ([]int, error) {
+	exact, folded, placed, named := map[string][]int{}, map[string][]int{}, slices.Repeat([]int{mmio.NoLimitGiven}, size), make([]bool, size)
+	for k := len(known); k < size; k++ {
+		known = append(known, strconv.Itoa(k))
+	}
+	for k, name := range known {
+		exact[names.Key(name)], folded[names.Folded(name)] = append(exact[names.Key(name)], k), append(folded[names.Folded(name)], k)
 	}
 	for k, name := range given {
-		if positions[name] == nil {
-			return nil, fmt.Errorf("%s names %q, which the matrix does not have", path, name)
+		positions := exact[names.Key(name)]
+		if positions == nil {
+			positions = folded[names.Folded(name)]
 		}
-		for _, position := range positions[name] {
-			if placed[position] != unlisted {
-				return nil, fmt.Errorf("%s names %q twice", path, name)
+		if positions == nil {
+			return nil, fmt.Errorf("names %q, which the matrix does not have; the nearest is %q", name, names.Nearest(name, known))
+		}
+		for _, position := range positions {
+			if named[position] {
+				return nil, fmt.Errorf("names %q twice", name)
 			}
-			placed[position] = limits[k]
+			placed[position], named[position] = limits[k], true
 		}
 	}
 	return placed, nil

@@ -83,9 +83,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 // say writes one line for the user, with options named as flags. There is nowhere to report that this failed.
 func say(stderr io.Writer, format string, args ...any) {
-	message := phrase.Options(fmt.Sprintf(format, args...), func(option string) string { return "--" + flagName(option) })
+	message := phrase.Options(fmt.Sprintf(format, args...), asFlag)
 	_, _ = fmt.Fprintln(stderr, "kmd:", printable(message))
 }
+
+func asFlag(option string) string { return "--" + flagName(option) }
 
 // stampedVersion is set by make dist.
 var stampedVersion string

@@ -129,7 +129,7 @@ func TestCommandsAndExitCodes(t *testing.T) {
 		{"solve m.csv --format csv --maximize", "0 row,col,cost\nAl,p,1\nBo,q,9\n"},
 		{"solve m.csv --unmatched-cost 0.75", "Objective: 2.5\nUnmatched rows: Bo"},
 		{"solve m.csv --row-max limits.csv --col-min 1 --maximize", "Total: 11"},
-		{"solve m.csv --row-max dirty.csv", "--row-max: dirty.csv: read line 1"},
+		{"solve m.csv --row-max dirty.csv", `dirty.csv: line 1: "two" is not a limit`},
 		{"match zeros.csv", "a cell of 0 is an allowed pair"},
 		{"solve filler.csv --unmatched-cost 2.25 --duals", "Total: 5"},
 		{"convert ids.json ids.csv", "--header no --row-names yes"},
@@ -154,7 +154,7 @@ func TestCommandsAndExitCodes(t *testing.T) {
 		{"verify m.csv wrong.json", "1 kmd: not verified: m.csv: the duals do not prove"},
 		{"convert m.csv m.kmx.gz", "0 "},
 		{"match m.kmx.gz", "Al   p\nBo   q\n\nTotal: 2"},
-		{"convert m.csv m.xlsx", "2 kmd: m.xlsx must end in"},
+		{"convert m.csv m.ods", "2 kmd: m.ods must end in"},
 		{"info", "kernel:"},
 		{"info stuck.csv --plot p.png --shards 2", "density:     50% (2 allowed pairs)\ncomponents:  1"},
 	} {

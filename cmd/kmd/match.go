@@ -13,19 +13,20 @@ import (
 
 func matchCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "match FILE", Short: "Find as many pairs as can be made, whatever they cost", Args: arguments(1, 1),
+		Use: "match FILE", Short: "Find as many pairs as can be made, whatever they cost",
 		Long: "Find a maximum matching. The total is the number of pairs, and --duals adds a vertex cover of that size.",
 	}
-	flags, output := addProblemFlags(cmd, "maximize", "nan", "duals", "timeout", "kernel", "threads", "shards"), addOutputFlags(cmd)
+	flags, output := addProblemFlags(cmd, "maximize", "threshold", "seed", "nan", "duals", "timeout", "kernel", "threads", "shards"), addOutputFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return solveOnce(cmd, flags, output, args[0], func(ctx context.Context, m matrix.Matrix, o assign.Options) (*assign.Result, error) {
 			result, err := assign.Match(ctx, m, o)
-			if err == nil && !m.IsSparse() && !m.Boolean && usesAZero(&m, result) {
+			if err == nil && !m.IsSparse() && !m.Boolean && m.Points == nil && o.Threshold == nil && usesAZero(&m, result) {
 				say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; forbid one with inf or an empty cell, or give true and false, or a list of pairs")
 			}
 			return result, err
 		})
 	}
+	flags.takePoints(cmd, 1, 1)
 	return cmd
 }
 

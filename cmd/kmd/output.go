@@ -2,16 +2,16 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
-	"github.com/mattn/go-runewidth"
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/assign"
@@ -21,28 +21,31 @@ import (
 )
 
 // outputFlags say how and where results are written.
-type outputFlags struct{ format, path string }
+type outputFlags struct{ format, path, plot string }
 
 func addOutputFlags(cmd *cobra.Command) *outputFlags {
 	o := new(outputFlags)
-	cmd.Flags().StringVar(&o.format, "format", "table", "write the result as a `table`, csv or json")
+	cmd.Flags().StringVar(&o.format, "format", "", "write the result as a `table`, csv, json or xlsx (default: table, or xlsx for FILE.xlsx)")
 	cmd.Flags().StringVarP(&o.path, "output", "o", "", "write the result to this `file`")
 	return o
 }
 
 // check fails before a solve, so that the solve is not lost.
-func (o *outputFlags) check(input string) error {
-	if o.format != "table" && o.format != "csv" && o.format != "json" {
-		return usage(fmt.Errorf("--format is %q, but must be table, csv or json", o.format))
+func (o *outputFlags) check(inputs ...string) error {
+	if o.format == "" && strings.EqualFold(filepath.Ext(o.path), ".xlsx") {
+		o.format = "xlsx"
 	}
-	if o.path == "" {
-		return nil
+	if o.format = cmp.Or(o.format, "table"); !slices.Contains([]string{"table", "csv", "json", "xlsx"}, o.format) {
+		return usage(fmt.Errorf("--format is %q, but must be table, csv, json or xlsx", o.format))
+	} else if o.format == "xlsx" && o.path == "" {
+		return usage(errors.New("--format xlsx needs --output"))
 	}
-	if sameFile(o.path, input) {
-		return usage(errors.New("--output is the input file, which would be lost"))
-	}
-	if _, err := os.Stat(filepath.Dir(o.path)); err != nil {
-		return fmt.Errorf("--output: %w", err)
+	for flag, path := range map[string]string{"--output": o.path, "--plot": o.plot} {
+		if slices.ContainsFunc(inputs, func(input string) bool { file, _ := mmio.SplitSheet(input); return sameFile(path, file) }) {
+			return usage(fmt.Errorf("%s is the input file, which would be lost", flag))
+		} else if _, err := os.Stat(filepath.Dir(path)); err != nil {
+			return fmt.Errorf("%s: %w", flag, err)
+		}
 	}
 	return nil
 }
@@ -61,8 +64,11 @@ func (o *outputFlags) write(cmd *cobra.Command, produce func(io.Writer) error) e
 	return writeFile(o.path, produce)
 }
 
-// render writes one answer in the chosen format.
-func (o *outputFlags) render(to io.Writer, a *wire.Answer) error {
+// render writes one answer in the chosen format. p is nil once edits have changed the problem.
+func (o *outputFlags) render(to io.Writer, p *problem, a *wire.Answer) error {
+	if o.format == "xlsx" {
+		return renderWorkbook(to, p, a)
+	}
 	w := bufio.NewWriter(to)
 	// A bufio.Writer keeps its first error for Flush.
 	emit := func(text []byte) { _, _ = w.Write(append(text, '\n')) }
@@ -73,6 +79,9 @@ func (o *outputFlags) render(to io.Writer, a *wire.Answer) error {
 		renderCSV(emit, a)
 	default:
 		renderTable(emit, a)
+		if p != nil && p.isRanked() && a.Result.Conflict == nil {
+			renderSummary(emit, p.summarize(a.Result))
+		}
 	}
 	return w.Flush()
 }
@@ -91,6 +100,13 @@ func appendCost(to []byte, r *assign.Result, k int) []byte {
 	return jsontape.AppendFloat(to, r.Costs[k], false)
 }
 
+func worstText(r *assign.Result) string {
+	if r.Exact != nil {
+		return strconv.FormatInt(r.Exact.Worst, 10)
+	}
+	return string(jsontape.AppendFloat(nil, *r.Worst, false))
+}
+
 // showsCosts is false for a maximum matching, which ignores them.
 func showsCosts(r *assign.Result) bool { return r.Stats.Engine != "matching" }
 
@@ -98,6 +114,10 @@ func renderCSV(emit func([]byte), a *wire.Answer) {
 	line := []byte("row,col")
 	if showsCosts(a.Result) {
 		line = append(line, ",cost"...)
+	}
+	if a.Result.Alternatives != nil {
+		renderBestCSV(emit, a)
+		return
 	}
 	emit(line)
 	for k, pair := range a.Result.Pairs {
@@ -109,66 +129,20 @@ func renderCSV(emit func([]byte), a *wire.Answer) {
 	}
 }
 
-// printable replaces the characters that a terminal would act on.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '\n' || r == '\t':
-			return ' '
-		case unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r):
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
-
-func renderTable(emit func([]byte), a *wire.Answer) {
-	r := a.Result
-	if r.Status == assign.Infeasible {
-		emit([]byte("Infeasible"))
-		return
-	}
-	rows := [][3]string{{"Row", "Column", "Cost"}}
-	for k, pair := range r.Pairs {
-		rows = append(rows, [3]string{printable(label(a.RowNames, pair[0])), printable(label(a.ColNames, pair[1])), string(appendCost(nil, r, k))})
-	}
-	var widths [3]int
-	for _, row := range rows {
-		for k, cell := range row {
-			widths[k] = max(widths[k], runewidth.StringWidth(cell))
-		}
-	}
-	for _, row := range rows {
-		line := runewidth.FillRight(row[0], widths[0]) + "  " + runewidth.FillRight(row[1], widths[1])
-		if showsCosts(r) {
-			line += "  " + runewidth.FillLeft(row[2], widths[2])
-		}
-		emit([]byte(strings.TrimRight(line, " ")))
-	}
-	emit(fmt.Appendf(nil, "\nTotal: %s (%s, %d pairs)", wire.AppendTotal(nil, r), r.Status, len(r.Pairs)))
-	if r.Objective != r.Total {
-		emit(wire.AppendObjective([]byte("Objective: "), r))
-	}
-	if r.Status == assign.Approximate {
-		emit(jsontape.AppendFloat([]byte("Bound: "), r.Bound, false))
-	}
-	listSome(emit, "Unmatched rows", r.UnmatchedRows, a.RowNames)
-	listSome(emit, "Unmatched columns", r.UnmatchedCols, a.ColNames)
-	if r.RowDuals != nil || r.Cover != nil {
-		emit([]byte("The proof is written with --format json."))
+// eachBest visits the result and its alternatives, numbered from 1, each with only its totals and pairs.
+func eachBest(r *assign.Result, visit func(number int, one *assign.Result)) {
+	visit(1, r)
+	for k, other := range r.Alternatives {
+		visit(k+2, &assign.Result{Total: other.Total, Objective: other.Objective, Pairs: other.Pairs, Exact: other.Exact})
 	}
 }
 
-func listSome(emit func([]byte), title string, numbers []int, names []string) {
-	const most = 20
-	var shown []string
-	for _, k := range numbers[:min(most, len(numbers))] {
-		shown = append(shown, printable(label(names, k)))
-	}
-	if len(numbers) > most {
-		shown = append(shown, fmt.Sprintf("and %d more", len(numbers)-most))
-	}
-	if shown != nil {
-		emit([]byte(title + ": " + strings.Join(shown, ", ")))
-	}
+func renderBestCSV(emit func([]byte), a *wire.Answer) {
+	emit([]byte("row,col,matching,objective"))
+	eachBest(a.Result, func(number int, one *assign.Result) {
+		for _, pair := range one.Pairs {
+			line := append(mmio.AppendName(nil, label(a.RowNames, pair[0])), ',')
+			emit(wire.AppendObjective(fmt.Appendf(mmio.AppendName(line, label(a.ColNames, pair[1])), ",%d,", number), one))
+		}
+	})
 }

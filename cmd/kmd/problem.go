@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/kmd-solver/kmd/internal/metric"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -27,6 +30,9 @@ type problemFlags struct {
 	limitFiles map[string]string
 	// given names the options whose flags were typed.
 	given []string
+	// points names the files of the rows' and columns' points, if they stand in for FILE.
+	points [2]string
+	metric string
 }
 
 // problem is a file with the options to solve it under.
@@ -49,6 +55,8 @@ func addProblemFlags(cmd *cobra.Command, only ...string) *problemFlags {
 		case only != nil && !slices.Contains(only, option.Name):
 		case option.Switch:
 			flags.Bool(flagName(option.Name), false, option.Usage)
+		case option.List:
+			flags.StringArray(flagName(option.Name), nil, option.Usage)
 		default:
 			flags.String(flagName(option.Name), "", option.Usage)
 		}
@@ -59,7 +67,41 @@ func addProblemFlags(cmd *cobra.Command, only ...string) *problemFlags {
 	flags.StringVar(&p.reading.RowNames, "row-names", "", "whether a table's first column is names: `yes` or no")
 	flags.StringVar(&p.reading.Decimal, "decimal", "", "a table's decimal mark: `point` or comma")
 	flags.StringVar(&p.reading.Delimiter, "delimiter", "", "a table's delimiter: `comma`, semicolon, tab, space or bar")
+	flags.StringVar(&p.reading.NameColumn, "name-column", "", "the column that names the rows: a `heading`, or a number from 1")
+	flags.StringVar(&p.reading.SkipColumns, "skip-columns", "", "the columns that hold no costs: `headings` or numbers, with commas")
+	flags.StringVar(&p.reading.RankCosts, "rank-costs", "", "the `costs` of a first choice, a second and so on, such as 1,2,4,8")
+	flags.StringVar(&p.reading.Repeats, "repeats", "", "what to do with rows of the same name: `keep`, first or last")
+	flags.StringVar(&p.reading.Encoding, "encoding", "", "the text's encoding, by its `label`: windows-1251, shift_jis, gbk, euc-kr and so on")
+	flags.StringVar(&p.metric, "metric", "", "the cost of two points, by `name`: "+strings.Join(metric.Names[:], ", "))
 	return p
+}
+
+// takePoints lets two files of points stand in for a command's first argument. It takes from
+// least to most arguments with that one, and gives RunE an empty one in its place.
+func (p *problemFlags) takePoints(cmd *cobra.Command, least, most int) {
+	cmd.Flags().StringVar(&p.points[0], "row-points", "", "in place of FILE, a `file` with a point for each row")
+	cmd.Flags().StringVar(&p.points[1], "col-points", "", "and a `file` with a point for each column")
+	run := cmd.RunE
+	withPoints := func(args []string) []string {
+		if p.points != [2]string{} {
+			return append([]string{""}, args...)
+		}
+		return args
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return run(cmd, withPoints(args)) }
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if (p.points[0] == "") != (p.points[1] == "") {
+			return errors.New("--row-points and --col-points go together")
+		} else if p.points[0] != "" && len(args) == most {
+			return errors.New("give FILE, or --row-points and --col-points, not both")
+		}
+		return arguments(least, most)(cmd, withPoints(args))
+	}
+}
+
+// inputs lists the files that a problem is read from.
+func (p *problemFlags) inputs(path string) []string {
+	return slices.AppendSeq([]string{path, p.points[0], p.points[1]}, maps.Values(p.limitFiles))
 }
 
 // check reads the flags, before any file is opened.
@@ -70,15 +112,24 @@ func (p *problemFlags) check() error {
 		if flag == nil || !flag.Changed {
 			continue
 		}
-		value := flag.Value.String()
 		p.given = append(p.given, option.Name)
-		err := wire.SetOption(&p.options, option.Name, value)
-		if err != nil && option.List && strings.Trim(value, "0123456789,.- ") != "" {
-			p.limitFiles[option.Name], *limitField(&p.options, option.Name) = value, nil
-		} else if err != nil {
-			return usage(err)
+		values := []string{flag.Value.String()}
+		if several, ok := flag.Value.(pflag.SliceValue); ok {
+			values = several.GetSlice()
+		}
+		// A limit may be given twice: as a number for all, and as a file that overrides it.
+		for _, value := range values {
+			if option.List && strings.Trim(value, "0123456789,.- ") != "" && wire.SetOption(new(assign.Options), option.Name, value) != nil {
+				p.limitFiles[option.Name] = value
+			} else if err := wire.SetOption(&p.options, option.Name, value); err != nil {
+				return usage(err)
+			}
 		}
 	}
+	if _, err := metric.Named(p.metric); err != nil {
+		return usage(err)
+	}
+	p.reading.MissingCost = p.options.MissingCost
 	p.reading.Maximize, p.reading.Minimize = p.options.Maximize, !p.options.Maximize && slices.Contains(p.given, "maximize")
 	if err := errors.Join(p.options.Check(), p.reading.Check()); err != nil {
 		return usage(err)
@@ -94,7 +145,10 @@ func (p *problemFlags) check() error {
 func (p *problemFlags) open(path string) (*problem, error) {
 	opened := &problem{name: path}
 	var err error
-	if path != "-" {
+	if p.points[0] != "" {
+		opened.name = "the points"
+		opened.File, err = mmio.OpenPoints(p.points[0], p.points[1], p.metric, p.reading)
+	} else if path != "-" {
 		opened.File, err = mmio.Open(path, p.reading)
 	} else if opened.File, err = mmio.Load(os.Stdin, p.reading); err != nil {
 		err = fmt.Errorf("standard input: %w", err)
@@ -124,7 +178,12 @@ func (p *problemFlags) settle(opened *problem) error {
 	if err := wire.OverrideGiven(&opened.options, p.options, p.given); err != nil {
 		return err
 	}
-	return readLimits(opened, p.limitFiles)
+	if points := opened.Matrix.Points; p.metric != "" && points == nil {
+		return usage(errors.New("--metric is for points, and this holds costs"))
+	} else if p.metric != "" {
+		points.Metric = p.metric
+	}
+	return readLimits(opened, p.limitFiles, p.reading)
 }
 
 // load checks the flags, opens one problem and shows its notes. Reading may block, as on a pipe,

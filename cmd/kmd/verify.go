@@ -8,6 +8,8 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/kmd-solver/kmd/internal/names"
+
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/assign"
@@ -18,7 +20,7 @@ import (
 
 func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "verify FILE RESULT.json", Short: "Check a result's proof, without solving", Args: arguments(2, 2),
+		Use: "verify FILE RESULT.json", Short: "Check a result's proof, without solving",
 		Long: "Check a result of solve or match that was made with --duals --format json.\nGive the same problem options as when solving.",
 	}
 	flags := addProblemFlags(cmd)
@@ -47,15 +49,21 @@ func verifyCommand() *cobra.Command {
 		if result.Status != assign.Infeasible {
 			verdict += ", total " + string(wire.AppendTotal(nil, result))
 		}
+		if result.Worst != nil {
+			verdict += ", worst pair " + worstText(result)
+		} else if len(result.Alternatives) > 0 {
+			verdict += fmt.Sprintf("; the %d alternatives are valid, different and in order", len(result.Alternatives))
+		}
 		_, err = fmt.Fprintln(cmd.OutOrStdout(), "Verified:", verdict)
 		return err
 	}
+	flags.takePoints(cmd, 2, 2)
 	return cmd
 }
 
 // namesDiffer passes a side with no names in either, as a converted file may have lost them.
 func namesDiffer(claimed, own []string) bool {
-	return claimed != nil && own != nil && !slices.EqualFunc(claimed, own, func(a, b string) bool { return a == b || !utf8.ValidString(b) })
+	return claimed != nil && own != nil && !slices.EqualFunc(claimed, own, func(a, b string) bool { return names.Key(a) == names.Key(b) || !utf8.ValidString(b) })
 }
 
 func readAnswer(path string) (_ *wire.Answer, err error) {

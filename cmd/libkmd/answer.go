@@ -28,6 +28,7 @@ func answerEach(costs []C.kmd_matrix, query *C.char, stop *C.kmd_stop, answer an
 	for k := range costs {
 		work += workOf(&costs[k])
 	}
+	work = max(work, min(work, briefWork)*options.Best) // each of the best is a search of its own
 	share(stop, len(costs), work, func(ctx context.Context, w *worker, k, threads int) {
 		answers[k] = encode(func() (wire.Answer, error) {
 			m, err := w.view(&costs[k])

@@ -28,7 +28,7 @@ static int take_bests(kmd_job *job) {
     const kmd_matrix *m = &job->costs;
     const int narrow = m->type == KMD_FLOAT32, size = narrow ? 4 : 8, tall = m->rows > m->cols;
     const int64_t lines = tall ? m->cols : m->rows, length = tall ? m->rows : m->cols;
-    if (lines < 1 || length > MOST_SIDE || lines * length > MOST_CELLS || !m->values || m->offsets ||
+    if (lines < 1 || length > MOST_SIDE || lines * length > MOST_CELLS || !m->values || m->offsets || m->metric ||
         !(narrow || m->type == KMD_FLOAT64) || (job->limited && !(__builtin_fabs(job->limit) < MOST_COST))) {
         return 0;
     }

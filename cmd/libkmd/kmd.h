@@ -28,6 +28,11 @@ typedef struct {
     const int64_t *offsets;
     const int32_t *indices;
     int64_t entries;
+    /* If metric is set, a pair costs the distance of its points. Then values has the rows' points
+     * and col_points the columns', one after another, with `dimensions` coordinates each. */
+    const char *metric;
+    const void *col_points;
+    int64_t dimensions;
 } kmd_matrix;
 
 /* A long call asks this on the calling thread, 50 times a second, and gives up if it is not 0.

@@ -23,7 +23,7 @@ func workOf(c *C.kmd_matrix) int {
 	if c.offsets != nil {
 		return entryWork * int(c.entries+c.rows+c.cols)
 	}
-	return int(c.rows*c.cols + c.rows + c.cols)
+	return int(c.rows*c.cols + (c.rows+c.cols)*max(1, c.dimensions))
 }
 
 // view gives a matrix in the caller's memory, or in the worker's if it has gaps.
@@ -35,6 +35,8 @@ func (w *worker) view(c *C.kmd_matrix) (matrix.Matrix, error) {
 		return m, m.Check()
 	case uint32(c._type) > C.KMD_INT64:
 		return m, fmt.Errorf("the matrix's type is %d, which kmd.h does not name", c._type)
+	case c.metric != nil:
+		return viewPoints(m, kind, c)
 	case c.offsets != nil && (c.entries < 0 || c.entries > 0 && c.indices == nil):
 		return m, errors.New("a sparse matrix needs its number of entries, and their indices")
 	case c.offsets != nil:
@@ -48,6 +50,17 @@ func (w *worker) view(c *C.kmd_matrix) (matrix.Matrix, error) {
 		return w.viewStrided(m, kind, c)
 	}
 	m.Values = valuesAt(c.values, kind, count)
+	return m, nil
+}
+
+func viewPoints(m matrix.Matrix, kind matrix.Type, c *C.kmd_matrix) (matrix.Matrix, error) {
+	m.Points = &matrix.Points{Dimensions: int(c.dimensions), Metric: C.GoString(c.metric)}
+	if uint64(c.dimensions) > matrix.MaxSide {
+		return m, m.Check()
+	} else if c.dimensions > 0 && (m.Rows > 0 && c.values == nil || m.Cols > 0 && c.col_points == nil) {
+		return m, errors.New("the points have no coordinates")
+	}
+	m.Points.Rows, m.Points.Cols = valuesAt(c.values, kind, m.Rows*m.Points.Dimensions), valuesAt(c.col_points, kind, m.Cols*m.Points.Dimensions)
 	return m, nil
 }
 

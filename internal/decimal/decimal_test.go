@@ -61,7 +61,7 @@ func FuzzAgainstStrconv(f *testing.F) {
 func BenchmarkRead(b *testing.B) {
 	var text strings.Builder
 	for range 10_000 {
-		text.WriteString(fmt.Sprint(rand.Float64(), ","))
+		fmt.Fprint(&text, rand.Float64(), ",")
 	}
 	b.SetBytes(int64(text.Len()))
 	for b.Loop() {

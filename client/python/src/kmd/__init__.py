@@ -15,6 +15,7 @@ from ._dropins import (
 )
 from ._functions import live, match, solve, solve_batch, verify
 from ._live import Live
+from ._points import Points
 from ._result import KmdError, Result
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ __all__ = [
     "Client",
     "KmdError",
     "Live",
+    "Points",
     "Result",
     "lapjv",
     "linear_sum_assignment",

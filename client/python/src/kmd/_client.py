@@ -13,6 +13,7 @@ from . import _encode, _inputs
 from ._connection import Connection, ConnectionLost, SharedFile, from_system
 from ._daemon import private_socket
 from ._live import Live
+from ._points import Points
 from ._result import KmdError, Result, name_each, read_batch
 
 # Past this size shared memory beats the socket, and past the next it is not kept for reuse.
@@ -54,7 +55,7 @@ class Client:
 
     def _post_batch(self, problems: Any, options: dict[str, Any]) -> list[Result | KmdError]:
         options, forbidden = _inputs.plain_options(options), _inputs.forbidden(options)
-        if not isinstance(problems, np.ndarray):
+        if not (isinstance(problems, np.ndarray) or any(isinstance(c, Points) for c in problems)):
             problems = [
                 c if _inputs.is_sparse(c) else _inputs.real_array(c, forbidden) for c in problems
             ]
@@ -84,16 +85,17 @@ class Client:
         if options:
             options = _inputs.plain_options(options, costs)
             query = _encode.query(options)
-        body = _encode.binary(costs, forbidden)
-        size, too_long = sum(map(len, body)), len(query) > _QUERY_BYTES
-        if (size >= _SHARED_BYTES or too_long) and (
-            reply := self._share(route, body, size, options)
-        ):
-            return Result(reply)
-        if too_long:
-            body = [_encode.to_json(_encode.members(costs, forbidden) | options)]
-            return Result(self._request("POST", route, "json", body))
-        return Result(self._request("POST", route + query, "octet-stream", body))
+        if not isinstance(costs, Points):  # which have no binary form
+            body = _encode.binary(costs, forbidden)
+            size, too_long = sum(map(len, body)), len(query) > _QUERY_BYTES
+            if (size >= _SHARED_BYTES or too_long) and (
+                reply := self._share(route, body, size, options)
+            ):
+                return Result(reply)
+            if not too_long:
+                return Result(self._request("POST", route + query, "octet-stream", body))
+        body = [_encode.to_json(_encode.members(costs, forbidden) | options)]
+        return Result(self._request("POST", route, "json", body))
 
     def _share(
         self, route: str, body: _encode.Pieces, size: int, options: dict[str, Any]

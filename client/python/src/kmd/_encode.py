@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._inputs import SOLVER_TYPES, entries, is_sparse, real_array
+from ._points import Points
 
 Pieces = list[bytes | memoryview]
 
@@ -57,7 +58,10 @@ def binary(costs: Any, forbidden: float) -> Pieces:
 
 
 def members(costs: Any, forbidden: float) -> dict[str, Any]:
-    """A dense or sparse matrix as the members of a JSON request."""
+    """Costs as the members of a JSON request."""
+    if isinstance(costs, Points):
+        rows, cols = costs.row_points, costs.col_points
+        return {"row_points": rows, "col_points": cols, "metric": costs.metric}
     if is_sparse(costs):
         pairs = costs.tocoo()
         values = (real_array(pairs.data, forbidden) + 0).tolist()

@@ -30,9 +30,10 @@ def _solver() -> "InProcess | Client":
 def solve(costs: Any, **options: Any) -> Result:
     """Solves one problem. Infeasibility is the result's status, not an exception.
 
-    Costs are a 2-D array, tensor or DataFrame, nested lists with None for a forbidden pair, or a
-    scipy sparse matrix. The options are kmd's: maximize, partial, unmatched_cost, row_min, row_max,
-    col_min, col_max, nan, duals, timeout, kernel, threads, shards and approximate.
+    Costs are a 2-D array, tensor or DataFrame, nested lists with None for a forbidden pair, a
+    scipy sparse matrix, or Points. The options are kmd's: maximize, partial, unmatched_cost,
+    row_min, row_max, col_min, col_max, threshold, missing_cost, pair_count, bottleneck, best, seed,
+    nan, duals, timeout, kernel, threads, shards and approximate.
     """
     return _solver().solve(costs, **options)
 

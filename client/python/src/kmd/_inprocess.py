@@ -10,20 +10,26 @@ from numpy.typing import NDArray
 from . import _encode, _inputs
 from ._library import native
 from ._live import Live
+from ._points import Points
 from ._result import KmdError, Result, name_each, read_batch
 
 
 class Operand(NamedTuple):
-    """A matrix as the extension reads it. A dense one has no offsets or indices."""
+    """A matrix as the extension reads it. Of Points, the values are the rows' points."""
 
     values: NDArray[Any]
     boolean: bool
     shape: tuple[int, ...]
     offsets: NDArray[np.int64] | None = None
     indices: NDArray[np.int32] | None = None
+    col_points: NDArray[Any] | None = None
+    metric: str | None = None
 
 
 def _operand(costs: Any, forbidden: float) -> Operand:
+    if isinstance(costs, Points):
+        rows, cols = costs.row_points, costs.col_points
+        return Operand(rows, False, costs.shape, col_points=cols, metric=str(costs.metric))
     if _inputs.is_sparse(costs):
         offsets, indices, values = _inputs.entries(costs)
         return Operand(values, False, costs.shape, offsets, indices)

@@ -12,7 +12,9 @@ SOLVER_TYPES = [np.dtype(name) for name in ("<f8", "<f4", "<i4", "<i8")]
 
 
 def forbidden(options: Mapping[str, Any]) -> float:
-    """The cost of a forbidden pair."""
+    """The cost that None, or a masked cell, stands for."""
+    if isinstance(missing := options.get("missing_cost"), int | float | np.number):
+        return float(missing)
     return -np.inf if options.get("maximize") else np.inf
 
 
@@ -52,6 +54,8 @@ def allowed_pairs(allowed: Any) -> Any:
         pairs = allowed.tocoo(copy=True)
         pairs.eliminate_zeros()
         return pairs
+    if hasattr(allowed, "row_points"):
+        return allowed
     array = as_array(allowed)
     if array.dtype == bool:
         return array & ~np.ma.getmaskarray(allowed) if np.ma.isMaskedArray(allowed) else array
@@ -134,7 +138,7 @@ def _by_label(option: str, limits: Any, costs: Any) -> Any:
     if not (hasattr(limits, "reindex") and hasattr(costs, "columns")):
         return limits
     labels = costs.index if option.startswith("row_") else costs.columns
-    if limits.index.equals(labels):
+    if labels is None or limits.index.equals(labels):
         return limits
     if labels.isin(limits.index).all() and limits.index.is_unique:
         return limits.reindex(labels)

@@ -100,12 +100,20 @@ static void *vector(PyObject *object, int type, int64_t length) {
 
 /* Reads one of _inprocess.py's Operands. */
 static int read_operand(PyObject *operand, kmd_matrix *m) {
-    PyObject *values, *offsets, *indices;
+    PyObject *values, *offsets, *indices, *col_points;
+    const char *metric;
     long long rows, cols;
     int boolean;
-    if (!PyArg_ParseTuple(operand, "Op(LL)OO", &values, &boolean, &rows, &cols, &offsets, &indices)) return 0;
+    if (!PyArg_ParseTuple(operand, "Op(LL)OOOz", &values, &boolean, &rows, &cols, &offsets, &indices, &col_points, &metric)) return 0;
     int sound = read_dense(values, m);
-    if (offsets != Py_None) {
+    if (metric) {
+        kmd_matrix others;
+        sound = sound && read_dense(col_points, &others) && !m->strided && !others.strided && m->type == others.type && m->cols == others.cols;
+        if (sound) *m = (kmd_matrix){
+            .rows = m->rows, .cols = others.rows, .values = m->values, .type = m->type,
+            .metric = metric, .col_points = others.values, .dimensions = m->cols,
+        };
+    } else if (offsets != Py_None) {
         const int64_t entries = PyObject_Length(values);
         const int type = type_of(values, 1);
         *m = (kmd_matrix){

@@ -153,6 +153,21 @@ class Result:
         return self._details.get("bound")
 
     @property
+    def worst(self) -> float | None:
+        """The cost of the worst pair, with `bottleneck=True`."""
+        return self._details.get("worst")
+
+    @property
+    def no_better(self) -> dict[str, Any] | None:
+        """The conflict among the pairs that beat `worst`, which proves it."""
+        return self._details.get("no_better")
+
+    @property
+    def alternatives(self) -> list[dict[str, Any]]:
+        """The next best matchings, with `best=K`. Each has `total`, `objective` and `pairs`."""
+        return list(self._details.get("alternatives", ()))
+
+    @property
     def notes(self) -> list[str]:
         """Where the problem was taken in a way that its owner may not expect."""
         return list(self._details.get("notes", ()))

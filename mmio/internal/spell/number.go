@@ -1,4 +1,5 @@
-package mmio
+// Package spell reads one cell of a table: a number as people write it, a rank, or a mark.
+package spell
 
 import (
 	"math"
@@ -14,8 +15,8 @@ import (
 	"github.com/kmd-solver/kmd/internal/decimal"
 )
 
-// plainNumber reads a number as programs write it.
-func plainNumber(text string) (cells.Cost, bool) {
+// Plain reads a number as programs write it.
+func Plain(text string) (cells.Cost, bool) {
 	switch length, x, n, kind := decimal.Read(text, '.'); {
 	case length == 0 && len(text) <= len("+infinity"):
 		x, err := strconv.ParseFloat(text, 64) // inf or nan
@@ -31,25 +32,36 @@ func plainNumber(text string) (cells.Cost, bool) {
 	}
 }
 
-// toUTF8 reads text that is not UTF-8 as Windows-1252, and says whether it did.
-func toUTF8(text string) (string, bool) {
+// ToUTF8 reads the bytes of a text that are not UTF-8 as Windows-1252, and says whether there were any.
+func ToUTF8(text string) (string, bool) {
 	if utf8.ValidString(text) {
 		return text, false
 	}
-	decoded, _ := charmap.Windows1252.NewDecoder().String(text) // every byte has a meaning
-	return decoded, true
+	var mended strings.Builder
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		mended.WriteRune(r)
+		text = text[size:]
+	}
+	return mended.String(), true
 }
 
-func isForbiddenMark(text string) bool {
+// markOf reads what stands in place of a number: a cell with no value, or a refusal.
+func markOf(text string) (cells.Cost, bool) {
 	switch strings.ToLower(text) {
-	case "", "x", "-", "–", "—", "na", "n/a", "#n/a", "null":
-		return true
+	case "", "na", "n/a", "#n/a", "null":
+		return cells.Cost{Kind: cells.Blank}, true
+	case "x", "-", "–", "—":
+		return cells.Cost{Kind: cells.Absent}, true
 	}
-	return false
+	return cells.Cost{}, false
 }
 
 // The two ways to write a number, by its decimal mark.
-const decimalPoint, decimalComma = 0, 1
+const Point, Comma = 0, 1
 
 var (
 	spellings = [2]*regexp.Regexp{
@@ -63,56 +75,59 @@ var (
 	typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "−", "-")
 )
 
-// spelledNumber reads a number as a spreadsheet writes it, with that decimal mark.
-func spelledNumber(text string, mark int) (cells.Cost, bool) {
-	if mark == decimalPoint || strings.IndexByte(text, '.') < 0 {
+// Number reads a number as a spreadsheet writes it, with that decimal mark.
+func Number(text string, mark int) (cells.Cost, bool) {
+	if mark == Point || strings.IndexByte(text, '.') < 0 {
 		plain := text
-		if mark == decimalComma {
+		if mark == Comma {
 			plain = strings.Replace(text, ",", ".", 1)
 		}
-		if cost, ok := plainNumber(plain); ok {
+		if cost, ok := Plain(plain); ok {
 			return cost, true
 		}
 	}
-	text, _ = toUTF8(text)
+	text, _ = ToUTF8(text)
 	text = strings.TrimSpace(typography.Replace(text))
-	switch {
-	case isForbiddenMark(text):
-		return cells.Cost{Kind: cells.Absent}, true
+	switch none, isMark := markOf(text); {
+	case isMark:
+		return none, true
 	case strings.EqualFold(text, "true") || strings.EqualFold(text, "false"):
 		return cells.Truth(len(text) == len("true")), true
 	case text == "∞":
 		return cells.Cost{Float: math.Inf(1)}, true
 	case text == "-∞":
 		return cells.Cost{Float: math.Inf(-1)}, true
-	case !spellings[mark].MatchString(text):
+	}
+	if !spellings[mark].MatchString(text) {
 		return cells.Cost{}, false
 	}
-	return plainNumber(toPlain[mark].Replace(text))
+	return Plain(toPlain[mark].Replace(text))
 }
 
-// cellKind is what a table's cell looks like.
-type cellKind uint8
+// Kind is what a table's cell looks like.
+type Kind uint8
 
+// The kinds.
 const (
-	markCell cellKind = iota // blank, or a mark for a forbidden pair
-	numberCell
-	textCell
+	Mark Kind = iota // blank, or a mark for a forbidden pair
+	Numeral
+	Text
 )
 
-func kindOf(text string) cellKind {
+// KindOf takes either decimal mark.
+func KindOf(text string) Kind {
 	for mark := range spellings {
-		if cost, ok := spelledNumber(text, mark); ok && cost.Kind == cells.Absent {
-			return markCell
+		if cost, ok := Number(text, mark); ok && cost.IsMark() {
+			return Mark
 		} else if ok {
-			return numberCell
+			return Numeral
 		}
 	}
 	// An amount with its unit must be refused as a cost, not taken for a name.
-	if bare := strings.TrimFunc(text, isUnit); bare != text && strings.ContainsAny(bare, "0123456789") && kindOf(bare) == numberCell {
-		return numberCell
+	if bare := strings.TrimFunc(text, isUnit); bare != text && strings.ContainsAny(bare, "0123456789") && KindOf(bare) == Numeral {
+		return Numeral
 	}
-	return textCell
+	return Text
 }
 
 func isUnit(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) || unicode.IsSpace(r) }
