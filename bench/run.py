@@ -9,6 +9,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 def main(names: list[str]) -> int:
     import calls
+    import goals
     import harness
     import jobs
     import peers
@@ -19,6 +20,7 @@ def main(names: list[str]) -> int:
     usual = [jobs.real, jobs.unseen, solvers.dense, solvers.small]
     usual += [solvers.kernels, solvers.sparse, solvers.papers]
     usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
+    usual += [goals.points, goals.goals]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
     # huge writes a file of 10 GB, so it runs only when it is named.
     sections = {section.__name__: section for section in [*usual, scaling.huge]}

@@ -70,7 +70,7 @@ func TestFormsAndSpreadsheets(t *testing.T) {
 		{"solve remarks.csv --format csv", "Al,q,2", `"Remark"`},
 		{"solve form.xlsx#Nothing", "1 kmd:", `"Places"`},
 		{"solve form.xlsx --col-max form.xlsx#Places --output groups.xlsx", "0 "},
-		{"solve groups.xlsx --input edges --skip-columns Choice", "Total: 8 "},
+		{"solve groups.xlsx --input edges --skip-columns Choice --col-max 2", "Total: 8 "},
 	})
 }
 

@@ -26,8 +26,8 @@ class Points:
             counts = f"row point 0 has {rows.shape[1]} coordinates, but column point 0 has"
             raise KmdError("bad_input", f"{counts} {cols.shape[1]}")
         kind = "<f4" if rows.dtype == cols.dtype == np.float32 else "<f8"
-        self.row_points: NDArray[Any] = np.require(rows, kind, "CAE")
-        self.col_points: NDArray[Any] = np.require(cols, kind, "CAE")
+        self.row_points: NDArray[Any] = np.require(rows, kind, ["C", "A", "E"])
+        self.col_points: NDArray[Any] = np.require(cols, kind, ["C", "A", "E"])
         self.metric, self.shape = metric, (len(rows), len(cols))
         # The labels go by a DataFrame's names for them.
         self.index, self.columns = _labels(row_points), _labels(col_points)
