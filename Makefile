@@ -4,7 +4,7 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 FUZZTIME ?= 3m
 GOLANGCI := .cache/bin/golangci-lint
 
-.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa lint generate fuzz soak bench wheel dist clean
+.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/kmd ./cmd/kmd
@@ -40,6 +40,9 @@ test-wheel: wheel
 # Needs qemu-user. The command line's tests start the program itself, so they are left out.
 test-arm64:
 	GOARCH=arm64 $(GO) test -short -exec qemu-aarch64 $$($(GO) list ./... | grep -v -e /cmd/ -e /docs)
+
+test-windows:
+	scripts/test-windows
 
 test-numa:
 	scripts/test-numa
@@ -84,11 +87,12 @@ wheel:
 dist:
 	rm -rf dist
 	$(MAKE) wheel
-	for target in linux/amd64 linux/arm64 darwin/arm64; do \
+	for target in linux/amd64 linux/arm64 darwin/arm64 windows/amd64; do \
 		name=kmd-$(VERSION)-$${target%/*}-$${target#*/}; mkdir -p dist/$$name && \
-		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath -ldflags "-X main.stampedVersion=$(VERSION)" -o dist/$$name/kmd ./cmd/kmd && \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath -ldflags "-X main.stampedVersion=$(VERSION)" -o dist/$$name/ ./cmd/kmd && \
 		tar -c --exclude '*.go' --exclude __pycache__ README.md docs examples deploy | tar -x -C dist/$$name && \
-		tar -czf dist/$$name.tar.gz -C dist $$name && rm -r dist/$$name || exit 1; \
+		case $$target in windows/*) (cd dist && $(PYTHON) -m zipfile -c $$name.zip $$name);; *) tar -czf dist/$$name.tar.gz -C dist $$name;; esac && \
+		rm -r dist/$$name || exit 1; \
 	done
 
 clean:

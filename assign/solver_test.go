@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -143,7 +144,7 @@ func TestCancellingStopsEveryWorker(t *testing.T) {
 			}
 		}
 	}
-	if _, err := s.Solve(context.Background(), plane(9, 9), Options{Timeout: time.Nanosecond}); !errors.Is(err, context.DeadlineExceeded) {
+	if _, err := s.Solve(context.Background(), plane(9, 9), Options{Timeout: time.Nanosecond}); !errors.Is(err, context.DeadlineExceeded) && runtime.GOOS != "windows" { // whose clock is too coarse
 		t.Errorf("got %v", err)
 	}
 	solveAndVerify(t, &s, plane(500, 500), Options{Duals: true}, "after cancelling")

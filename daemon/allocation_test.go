@@ -17,6 +17,9 @@ const inFastHTTP = 1
 // The count is the whole process's, so it covers both ends.
 func TestASmallBinaryRequestAllocatesNothingInKmd(t *testing.T) {
 	r, costs, result := start(t, Config{}), plane(1, 64), new(assign.Result)
+	if r.socket == nil {
+		t.Skip("over TCP the client uses net/http")
+	}
 	for _, options := range []assign.Options{{}, {Maximize: true, Duals: true, UnmatchedCost: new(0.25)}} {
 		if allocs := testing.AllocsPerRun(300, func() {
 			if err := r.client.SolveInto(context.Background(), result, costs, options); err != nil {

@@ -66,6 +66,9 @@ func DefaultSocket() string {
 	if folder := os.Getenv("XDG_RUNTIME_DIR"); folder != "" {
 		return filepath.Join(folder, "kmd.sock")
 	}
+	if os.Getuid() < 0 { // on Windows, where the folder is the user's own
+		return filepath.Join(os.TempDir(), "kmd.sock")
+	}
 	return filepath.Join(os.TempDir(), fmt.Sprintf("kmd-%d.sock", os.Getuid()))
 }
 

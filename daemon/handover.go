@@ -44,7 +44,7 @@ func (h *handovers) sweep(folder *os.Root) {
 			h.known.Delete(name)
 			continue
 		}
-		if syscall.Flock(int(file.Fd()), syscall.LOCK_SH|syscall.LOCK_NB) == nil {
+		if isAbandoned(file) {
 			_ = folder.Remove(name.(string)) // if it may not, the user's next client does
 			h.known.Delete(name)
 		}

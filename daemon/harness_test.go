@@ -2,7 +2,9 @@ package daemon
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -44,6 +46,10 @@ func start(t *testing.T, c Config) *running {
 		c.Socket = filepath.Join(shortFolder(t), "s")
 	}
 	s, err := Listen(c)
+	if errors.Is(err, errNoUnixSockets) {
+		c.Listen = "127.0.0.1:0"
+		s, err = Listen(c)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,8 +59,8 @@ func start(t *testing.T, c Config) *running {
 		defer close(done)
 		err = s.Serve(ctx)
 	}()
-	dial := func(context.Context, string, string) (net.Conn, error) { return net.Dial("unix", c.Socket) }
-	r := &running{s, t, client.New(c.Socket), &http.Client{Transport: &http.Transport{DialContext: dial, MaxIdleConnsPerHost: 64}}, nil}
+	dial := func(context.Context, string, string) (net.Conn, error) { return connect(s) }
+	r := &running{s, t, client.New(cmp.Or(s.config.Socket, "http://"+s.TCPAddress())), &http.Client{Transport: &http.Transport{DialContext: dial, MaxIdleConnsPerHost: 64}}, nil}
 	r.stop = func() error {
 		cancel()
 		<-done
@@ -68,6 +74,14 @@ func start(t *testing.T, c Config) *running {
 		}
 	})
 	return r
+}
+
+// connect uses TCP where there are no Unix sockets, as under Wine.
+func connect(s *Server) (net.Conn, error) {
+	if s.socket == nil {
+		return net.Dial("tcp", s.TCPAddress())
+	}
+	return net.Dial("unix", s.config.Socket)
 }
 
 // call sends "METHOD /path", and returns "status body".
@@ -99,7 +113,7 @@ func (r *running) expect(line, body string, want ...string) string {
 
 // raw sends text on a connection of its own, and leaves it open.
 func (r *running) raw(text string) net.Conn {
-	conn, err := net.Dial("unix", r.config.Socket)
+	conn, err := connect(r.Server)
 	if err == nil {
 		_, err = io.WriteString(conn, text)
 	}

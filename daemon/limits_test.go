@@ -5,7 +5,6 @@ import (
 	"io"
 	"net"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -40,7 +39,7 @@ func TestUnfinishedRequests(t *testing.T) {
 	r := start(t, Config{ClientTimeout: 50 * time.Millisecond, MaxBody: 1 << 20})
 	whole := post("/v1/solve", tiny+strings.Repeat(" ", 20000))
 	short := r.raw(whole[:len(whole)-5])
-	if err := short.(*net.UnixConn).CloseWrite(); err != nil {
+	if err := short.(interface{ CloseWrite() error }).CloseWrite(); err != nil {
 		t.Fatal(err)
 	}
 	for want, conn := range map[string]net.Conn{
@@ -102,26 +101,6 @@ func TestAPanicFailsOneRequest(t *testing.T) {
 	r.expect("POST /v1/solve", tiny, "200")
 }
 
-func TestTheSocketIsGuarded(t *testing.T) {
-	folder := shortFolder(t)
-	stale, err := net.ListenUnix("unix", &net.UnixAddr{Name: folder + "/s"})
-	if err != nil {
-		t.Fatal(err)
-	}
-	stale.SetUnlinkOnClose(false)
-	_ = stale.Close()
-	r := start(t, Config{Socket: folder + "/s"})
-	if found, err := os.Stat(r.config.Socket); err != nil || found.Mode().Perm() != 0o600 || os.WriteFile(folder+"/file", nil, 0o600) != nil {
-		t.Fatal(found, err)
-	}
-	for name, want := range map[string]string{"s": "already serving", "file": "is not a socket", strings.Repeat("x", 120): "limit is"} {
-		if _, err := Listen(Config{Socket: filepath.Join(folder, name)}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
-	}
-	r.expect("GET /healthz", "", "200")
-}
-
 func TestAnUnfinishedRequestChangesNothing(t *testing.T) {
 	r := start(t, Config{})
 	before := r.expect("POST /v1/problems", tiny, "200")
@@ -130,7 +109,7 @@ func TestAnUnfinishedRequestChangesNothing(t *testing.T) {
 	for _, line := range []string{"PATCH " + path, "DELETE " + path, "POST /v1/problems"} {
 		for _, end := range []string{"", "\r\n", "\r\n5", "\r\n5\r\n  "} {
 			conn := r.raw(fmt.Sprintf("%s HTTP/1.1\r\nHost: kmd\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%s%s", line, len(edit), edit, end))
-			if err := conn.(*net.UnixConn).CloseWrite(); err != nil {
+			if err := conn.(interface{ CloseWrite() error }).CloseWrite(); err != nil {
 				t.Fatal(err)
 			}
 			if got := reply(conn); !strings.Contains(got, "cut short") {

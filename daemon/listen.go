@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-	"golang.org/x/sys/unix"
 )
 
 // socket is a Unix listener that holds a lock on its path, and removes the path when closed.
@@ -22,7 +21,7 @@ type socket struct {
 }
 
 func listenUnix(path string, mode fs.FileMode) (_ *socket, err error) {
-	if most := len(unix.RawSockaddrUnix{}.Path) - 1; len(path) > most {
+	if most := len(syscall.RawSockaddrUnix{}.Path) - 1; len(path) > most {
 		return nil, fmt.Errorf("the socket's path has %d bytes, and the system's limit is %d", len(path), most)
 	}
 	if found, err := os.Lstat(path); err == nil && found.Mode().Type() != fs.ModeSocket {
@@ -43,33 +42,15 @@ func listenUnix(path string, mode fs.FileMode) (_ *socket, err error) {
 	}()
 	if peer, err := net.DialTimeout("unix", path, time.Second); err == nil {
 		return nil, errors.Join(fmt.Errorf("another program is already listening on %s", path), peer.Close())
-	} else if errors.Is(err, syscall.ECONNREFUSED) {
+	} else if errors.Is(err, errRefused) {
 		_ = os.Remove(path) // left by a daemon that was killed; bind reports it if this fails
 	}
-	if s.Listener, err = bindThenListen(path, mode); err != nil {
+	if s.Listener, err = bindThenListen(path, mode); errors.Is(err, errNoUnixSockets) {
+		return nil, fmt.Errorf("%w; this system has no Unix sockets, so give --listen 127.0.0.1:PORT", err)
+	} else if err != nil {
 		return nil, fmt.Errorf("listening on %s: %w", path, err)
 	}
 	return s, nil
-}
-
-// bindThenListen sets the mode in between, when no one can connect yet.
-func bindThenListen(path string, mode fs.FileMode) (net.Listener, error) {
-	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM, 0)
-	if err != nil {
-		return nil, err
-	}
-	file := os.NewFile(uintptr(fd), path)
-	defer func() { _ = file.Close() }() // the listener has its own copy
-	if err := unix.Bind(fd, &unix.SockaddrUnix{Name: path}); err != nil {
-		return nil, err
-	}
-	if err := os.Chmod(path, mode); err != nil {
-		return nil, err
-	}
-	if err := unix.Listen(fd, unix.SOMAXCONN); err != nil {
-		return nil, err
-	}
-	return net.FileListener(file)
 }
 
 // release removes the socket. The lock file stays: removing it would let two daemons lock two files.
@@ -93,8 +74,7 @@ func listenTCP(address, token string) (net.Listener, error) {
 	return net.ListenTCP("tcp", resolved)
 }
 
-// hungUp reports whether a client has gone. On a Unix socket, one that has only finished
-// sending has not; TCP cannot tell the two apart.
+// hungUp reports whether a client has gone.
 func hungUp(conn net.Conn) (gone bool) {
 	holder, ok := conn.(syscall.Conn)
 	if !ok {
@@ -105,12 +85,5 @@ func hungUp(conn net.Conn) (gone bool) {
 		return true
 	}
 	_, isTCP := conn.(*net.TCPConn)
-	return raw.Control(func(fd uintptr) {
-		polled := []unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}
-		_, _ = unix.Poll(polled, 0) // a failure leaves no events, and the next look tries again
-		if gone = polled[0].Revents&(unix.POLLHUP|unix.POLLERR) != 0; !gone && isTCP && polled[0].Revents != 0 {
-			n, _, err := unix.Recvfrom(int(fd), make([]byte, 1), unix.MSG_PEEK|unix.MSG_DONTWAIT)
-			gone = n == 0 && err == nil
-		}
-	}) != nil || gone
+	return raw.Control(func(fd uintptr) { gone = hasEnded(fd, isTCP) }) != nil || gone
 }

@@ -90,7 +90,10 @@ func (s *Server) open() (err error) {
 		}
 		s.tcp = listener
 	}
-	s.socket, err = listenUnix(c.Socket, c.SocketMode)
+	if s.socket, err = listenUnix(c.Socket, c.SocketMode); errors.Is(err, errNoUnixSockets) && s.tcp != nil {
+		c.Logger.Warn("this system has no Unix sockets, so only TCP is served")
+		c.Socket, err = "", nil
+	}
 	return err
 }
 
@@ -120,7 +123,10 @@ func (s *Server) TCPAddress() string {
 func (s *Server) Serve(ctx context.Context) (err error) {
 	s.solving, s.abort = context.WithCancel(context.WithoutCancel(ctx))
 	defer s.abort()
-	listeners := []net.Listener{s.socket.Listener}
+	var listeners []net.Listener
+	if s.socket != nil {
+		listeners = append(listeners, s.socket.Listener)
+	}
 	if s.tcp != nil {
 		listeners = append(listeners, s.tcp)
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"flag"
 	"io"
-	"net"
 	"os"
 	"runtime"
 	"strings"
@@ -53,7 +52,7 @@ func TestSoak(t *testing.T) {
 		pick := 1 + k%(len(problems)-1)
 		switch k % 200 {
 		case 1, 2:
-			if conn, err := net.Dial("unix", r.config.Socket); err == nil {
+			if conn, err := connect(r.Server); err == nil {
 				_, _ = io.WriteString(conn, abandoned[:len(abandoned)/(k%200)])
 				_ = conn.Close()
 			}

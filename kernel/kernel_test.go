@@ -9,8 +9,6 @@ import (
 	"testing"
 	"unsafe"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/matrix"
 )
@@ -19,14 +17,7 @@ import (
 func guarded[E any](t *testing.T, n, gap int) []E {
 	size, page := int(unsafe.Sizeof(*new(E))), os.Getpagesize()
 	usable := ((n+gap)*size/page + 1) * page
-	memory, err := unix.Mmap(-1, 0, usable+page, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
-	if err == nil {
-		err = unix.Mprotect(memory[usable:], unix.PROT_NONE)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = unix.Munmap(memory) })
+	memory := fenced(t, usable, page)
 	return unsafe.Slice((*E)(unsafe.Pointer(&memory[usable-(n+gap+1)*size])), n+1)[1:]
 }
 

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -120,7 +121,7 @@ func TestAMappingIsUsedInPlaceAndWatched(t *testing.T) {
 	if err != nil || unsafe.SliceData(f.Matrix.Values.Bytes()) != &f.mapping[len(f.mapping)-4] || f.Unchanged() != nil {
 		t.Fatalf("%v, or the costs were copied", err)
 	}
-	if err := os.Truncate(path, 70); err != nil || f.Unchanged() == nil || f.Close() != nil {
-		t.Errorf("%v, or the truncation was missed", err)
+	if err := os.Truncate(path, 70); (err != nil) != (runtime.GOOS == "windows") || (f.Unchanged() == nil) != (err != nil) || f.Close() != nil {
+		t.Errorf("%v; only Windows refuses the truncation, and elsewhere it must be noticed", err)
 	}
 }

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/sys/unix"
+	"github.com/edsrzf/mmap-go"
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/kmd-solver/kmd/internal/cells"
@@ -110,7 +110,7 @@ type File struct {
 	buffers []*cells.Buffer
 	// lines and fields place a table's rows and columns in its text.
 	lines, fields []int
-	mapping       []byte
+	mapping       mmap.MMap
 	source        *os.File
 	opened        fs.FileInfo
 }
@@ -259,7 +259,7 @@ func guard(work func() error) (err error) {
 }
 
 func (f *File) mapWhole() (err error) {
-	if f.mapping, err = unix.Mmap(int(f.source.Fd()), 0, int(f.opened.Size()), unix.PROT_READ, unix.MAP_SHARED); err != nil {
+	if f.mapping, err = mmap.MapRegion(f.source, int(f.opened.Size()), mmap.RDONLY, 0, 0); err != nil {
 		return fmt.Errorf("mapping the file: %w", err)
 	}
 	advise(f.mapping)
@@ -321,7 +321,7 @@ func (f *File) Close() error {
 		errs = append(errs, part.Close())
 	}
 	if f.parts = nil; f.mapping != nil {
-		errs = append(errs, unix.Munmap(f.mapping))
+		errs = append(errs, f.mapping.Unmap())
 	}
 	if f.source != nil {
 		errs = append(errs, f.source.Close())

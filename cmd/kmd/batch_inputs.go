@@ -43,7 +43,7 @@ func (in input) memory() int64 {
 // What cannot be read is listed too, with its error.
 func findInputs(paths []string, out string) (inputs []input) {
 	seen, names := map[string]bool{}, map[string]int{}
-	for _, root := range paths {
+	for _, root := range expandPatterns(paths) {
 		visit := func(path string, entry fs.DirEntry, err error) error {
 			inside := filepath.Clean(path) != filepath.Clean(root)
 			hidden := inside && strings.HasPrefix(filepath.Base(path), ".")
@@ -81,6 +81,20 @@ func findInputs(paths []string, out string) (inputs []input) {
 		inputs[k].namesake = names[strings.ToLower(filepath.Base(inputs[k].path))] > 1
 	}
 	return inputs
+}
+
+// expandPatterns does what a Unix shell has done already, and Windows's shells leave to the program.
+func expandPatterns(paths []string) (expanded []string) {
+	for _, path := range paths {
+		var matches []string
+		if _, err := os.Lstat(path); err != nil {
+			matches, _ = filepath.Glob(path) // what is no pattern is reported as a missing file
+		}
+		if expanded = append(expanded, matches...); matches == nil {
+			expanded = append(expanded, path)
+		}
+	}
+	return expanded
 }
 
 func isResult(path, out string) bool {

@@ -42,6 +42,7 @@ func TestFormsAndSpreadsheets(t *testing.T) {
 		"one.csv": "Robotics,1\n", "typo.csv": "Name,First choice,Second choice\nAda,chess ,Film\nBela,Robtics,Film\n",
 		"sides.csv":   "Club,Min,Max\nRobotics,0,1\nPottery,0,2\nChess,0,1\nFilm,2,2\n",
 		"crowd.csv":   "Name,First choice,Second choice\nAda,Chess,Film\nBela,Chess,Film\nChen,Film,Chess\nDara,Art,\n",
+		"essay.csv":   "Timestamp,Name,First choice,Second choice,Why?\n2026-09-14 08:02,Ada,Chess,Film,\"I like\nboth of\nthem a lot\"\n2026-09-14 08:03,Bela,Chess,Art,\n",
 		"accents.csv": ",p,q\nZo\u00eb,1,2\nZoe\u0308,3,9\n", "remarks.csv": "Remark,Name,p,q\nlate,Al,1,2\n,Bo,2,9\n",
 	})
 	expect(t, [][]string{
@@ -66,6 +67,7 @@ func TestFormsAndSpreadsheets(t *testing.T) {
 		{"solve blanks.csv --col-max 2 --col-max one.csv", "Total: 4 "},
 		{"solve typo.csv --col-max form-places.csv", "1 kmd:", "line 3", `"Robtics"`, `"Robotics"`},
 		{"solve crowd.csv --col-min 0 --row-min 1", "3 Infeasible", `"Chess"`, `"Film"`},
+		{"solve essay.csv", "read choices", "Total: 3 "},
 		{"solve accents.csv --repeats first", "Total: 1 "},
 		{"solve remarks.csv --format csv", "Al,q,2", `"Remark"`},
 		{"solve form.xlsx#Nothing", "1 kmd:", `"Places"`},
@@ -103,6 +105,8 @@ func TestPointsAndGoals(t *testing.T) {
 		{"verify r.json --metric cityblock --maximize" + points, "Verified: optimal, total 12"},
 		{"verify r.json --maximize" + points, "1 kmd: not verified"},
 		{"solve --metric cosine" + points, "1 kmd:", "Ada"},
+		{"solve --row-points " + write(t, "turned.csv", "y,x\n4,3\n") + " --col-points b.csv", "Total: 1 "},
+		{"solve --row-points " + write(t, "gap.csv", "x,y\n4,3\n5,\n") + " --col-points b.csv", "gap.csv, line 3", "a blank"},
 		{"solve --threshold 0.5" + points, "3 Infeasible"},
 		{"solve m.csv --bottleneck --format json", `"total":12`, `"worst":6`},
 		{"solve m.csv --best 3 --format json", `"alternatives":[{"total":12,`},

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -62,6 +63,9 @@ func TestInputIsTakenAsItWasMeant(t *testing.T) {
 }
 
 func TestAnOutputIsReplacedAtItsLinksTarget(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows has no such modes, and links need a privilege")
+	}
 	t.Chdir(t.TempDir())
 	write(t, "data/m.csv", "1,2\n3,9\n")
 	kmd("convert", "data/m.csv", "data/m.npy")

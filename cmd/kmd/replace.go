@@ -7,8 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	"github.com/google/renameio/v2"
 )
 
 // maxLinks is where the system, too, takes a chain of links for a loop.
@@ -28,16 +26,7 @@ func writeFile(path string, produce func(io.Writer) error) error {
 		}
 		return errors.Join(produce(file), file.Close())
 	}
-	pending, err := renameio.NewPendingFile(target, renameio.WithTempDir(filepath.Dir(target)),
-		renameio.WithPermissions(0o666), renameio.WithExistingPermissions())
-	if err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
-	}
-	defer func() { _ = pending.Cleanup() }() // it only removes what was not kept
-	if err := produce(pending); err != nil {
-		return err
-	}
-	return pending.CloseAtomicallyReplace()
+	return replace(target, produce)
 }
 
 // followLinks returns the name that a path ends at, which need not exist yet.

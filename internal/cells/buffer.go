@@ -6,7 +6,7 @@ import (
 	"os"
 	"unsafe"
 
-	"golang.org/x/sys/unix"
+	"github.com/edsrzf/mmap-go"
 
 	"github.com/kmd-solver/kmd/matrix"
 )
@@ -22,6 +22,8 @@ type Buffer struct {
 	Limit int64
 	Data  []byte
 	file  *os.File
+	// named says that the file could not be removed while it is open.
+	named bool
 }
 
 // Grow makes Data at least n bytes long, and keeps what it holds.
@@ -46,33 +48,38 @@ func (b *Buffer) Grow(n int) error {
 }
 
 func (b *Buffer) spill(size int) (err error) {
-	mapped := b.file != nil
-	if !mapped {
-		if b.file, err = os.CreateTemp(b.Folder, ".kmd-*"); err != nil {
-			return err
-		}
-		_ = os.Remove(b.file.Name()) // it stays usable, and goes with the process
+	held := b.Data
+	if b.Data = nil; b.file != nil {
+		held, err = nil, unmap(held) // first, as Windows does not resize a mapped file
+	} else if b.file, err = os.CreateTemp(b.Folder, ".kmd-*"); err == nil {
+		b.named = os.Remove(b.file.Name()) != nil // where it can, it stays usable and goes with the process
 	}
-	if err := b.file.Truncate(int64(size)); err != nil {
+	if err == nil {
+		err = b.file.Truncate(int64(size))
+	}
+	if err != nil {
 		return err
 	}
-	data, err := unix.Mmap(int(b.file.Fd()), 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
-	if err != nil {
+	if b.Data, err = mmap.MapRegion(b.file, size, mmap.RDWR, 0, 0); err != nil {
 		return fmt.Errorf("mapping a scratch file: %w", err)
 	}
-	if mapped {
-		err = unix.Munmap(b.Data)
-	} else {
-		copy(data, b.Data)
+	copy(b.Data, held)
+	return nil
+}
+
+func unmap(data mmap.MMap) error {
+	if data == nil {
+		return nil
 	}
-	b.Data = data
-	return err
+	return data.Unmap()
 }
 
 // Close gives back a file's memory.
 func (b *Buffer) Close() (err error) {
 	if b.file != nil {
-		err = errors.Join(unix.Munmap(b.Data), b.file.Close())
+		if err = errors.Join(unmap(b.Data), b.file.Close()); b.named {
+			err = errors.Join(err, os.Remove(b.file.Name()))
+		}
 	}
 	b.Data, b.file = nil, nil
 	return err

@@ -72,7 +72,9 @@ func (m Metric) Embedded(dimensions int) int {
 func (m Metric) Embed(to, point []float64) (_ []float64, problem string) {
 	largest := 0.0
 	for k, x := range point {
-		if largest = max(largest, math.Abs(x)); !(largest <= farthest) {
+		if largest = max(largest, math.Abs(x)); math.IsInf(x, 0) {
+			return to, fmt.Sprintf("has a blank or an infinity as coordinate %d", k+1)
+		} else if !(largest <= farthest) {
 			return to, fmt.Sprintf("has %v as coordinate %d, which must be a number within ±%g", x, k+1, farthest)
 		}
 	}

@@ -78,3 +78,11 @@ func (m *Machine) Pace(done, length int) {
 		m.Team.Check()
 	}
 }
+
+// CheckPath ends a solve whose path has come round in a circle, as it may when another writer
+// puts a NaN in the matrix.
+func CheckPath(steps, nodes int) {
+	if steps > nodes {
+		panic("a path is a circle; was the matrix changed during the solve?")
+	}
+}

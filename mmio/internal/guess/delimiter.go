@@ -66,5 +66,6 @@ func scoreSplit(sample []Record) (score float64) {
 	if isEven(sample) && len(sample) > 1 && countKind(sample[0].Cells, spell.Text) == len(sample[0].Cells) && mostlyText(sample[len(sample)-1].Cells[1:]) {
 		score *= 1.01
 	}
-	return score
+	// It is a share, as a wrong delimiter misses the quotes that join several lines into one record.
+	return score / float64(max(1, (len(sample)+1)/2))
 }

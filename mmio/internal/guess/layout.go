@@ -267,6 +267,8 @@ func (l *Layout) findHeader() {
 	is, doubtful := l.Hints.Header == "yes", false
 	switch {
 	case !isAuto(l.Hints.Header):
+	case l.Numbers && len(rest) > 0 && countKind(first, spell.Numeral) == 0 && strings.EqualFold(rest[0], "x"):
+		is = true // among coordinates, x forbids nothing
 	case spell.KindOf(corner) != spell.Numeral && mostlyText(rest), len(rest) == 0 && spell.KindOf(corner) == spell.Text && !mostlyText(side):
 		// Beside a name, one cell of text may as well be a mistyped number.
 		if is = true; len(rest) == 1 && corner != "" && mostlyText(side) {

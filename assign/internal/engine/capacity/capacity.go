@@ -149,7 +149,8 @@ func (e *Engine[W]) place(row int32) bool {
 // shift sends one unit along the path to a node.
 func (e *Engine[W]) shift(id int32) {
 	cols := int32(len(e.Price))
-	for ; e.nodes[id].from >= 0; id = e.nodes[id].from {
+	for steps := 0; e.nodes[id].from >= 0; id, steps = e.nodes[id].from, steps+1 {
+		machine.CheckPath(steps, len(e.nodes))
 		if n := &e.nodes[id]; id < cols {
 			e.use(n.from-cols, id, n.cost)
 		} else {

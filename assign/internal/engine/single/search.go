@@ -2,6 +2,7 @@ package single
 
 import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
@@ -202,7 +203,8 @@ func (s *search[W]) reprice() {
 // shift moves each row on the path to col one column along. It ends at a free row, or at a
 // column that was a source, which it leaves free.
 func (s *search[W]) shift(col int32) {
-	for col >= 0 {
+	for steps := 0; col >= 0; steps++ {
+		machine.CheckPath(steps, len(s.nodes))
 		n := &s.nodes[col]
 		if n.from < 0 {
 			s.RowOfCol[col] = lists.Free
