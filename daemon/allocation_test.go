@@ -1,14 +1,19 @@
 //go:build !race
 
+// The race detector adds allocations of its own, so these tests run without it.
+
 package daemon
 
 import (
 	"bytes"
 	"context"
+	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/jsontape"
 )
 
 // inFastHTTP is the io.LimitReader with which its loop makes sure that a streamed body has ended.
@@ -41,5 +46,24 @@ func TestASmallBinaryRequestAllocatesNothingInKmd(t *testing.T) {
 		}
 	}); allocs > inFastHTTP {
 		t.Errorf("%v allocations for .npy", allocs)
+	}
+}
+
+func TestAParseStaysWithinItsFootprint(t *testing.T) {
+	for _, body := range []string{
+		`{"costs":` + repeated(repeated("1", 700), 700) + "}",
+		`{"costs":` + repeated(repeated("NaN", 700), 700) + "}",
+		`{"costs":` + repeated("[]", 400_000) + "}",
+		`{"rows":1,"cols":1,"edges":` + repeated("[0,0]", 200_000) + "}",
+		`{"costs":[],"row_names":` + repeated(`""`, 400_000) + "}",
+	} {
+		text := []byte(body)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, _ = new(wire.Decoder).Request(text, assign.Options{})
+		runtime.ReadMemStats(&after)
+		if spent, most := int64(after.TotalAlloc-before.TotalAlloc), jsontape.Footprint(text); spent > most {
+			t.Errorf("%.30s: took %d bytes, and was admitted at %d", body, spent, most)
+		}
 	}
 }

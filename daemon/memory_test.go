@@ -2,14 +2,9 @@ package daemon
 
 import (
 	"io"
-	"runtime"
 	"strings"
 	"sync"
 	"testing"
-
-	"github.com/kmd-solver/kmd/assign"
-	"github.com/kmd-solver/kmd/daemon/wire"
-	"github.com/kmd-solver/kmd/internal/jsontape"
 )
 
 func repeated(item string, n int) string { return "[" + strings.Repeat(item+",", n-1) + item + "]" }
@@ -31,23 +26,4 @@ func TestRequestsThatFitOneAtATimeAllFinish(t *testing.T) {
 	}
 	sent.Wait()
 	r.expect("GET /metrics", "", "200", "kmd_memory_in_flight_bytes 0")
-}
-
-func TestAParseStaysWithinItsFootprint(t *testing.T) {
-	for _, body := range []string{
-		`{"costs":` + repeated(repeated("1", 700), 700) + "}",
-		`{"costs":` + repeated(repeated("NaN", 700), 700) + "}",
-		`{"costs":` + repeated("[]", 400_000) + "}",
-		`{"rows":1,"cols":1,"edges":` + repeated("[0,0]", 200_000) + "}",
-		`{"costs":[],"row_names":` + repeated(`""`, 400_000) + "}",
-	} {
-		text := []byte(body)
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		_, _ = new(wire.Decoder).Request(text, assign.Options{})
-		runtime.ReadMemStats(&after)
-		if spent, most := int64(after.TotalAlloc-before.TotalAlloc), jsontape.Footprint(text); spent > most {
-			t.Errorf("%.30s: took %d bytes, and was admitted at %d", body, spent, most)
-		}
-	}
 }
