@@ -22,6 +22,8 @@ type Buffer struct {
 	Limit int64
 	Data  []byte
 	file  *os.File
+	// mapping is Data, once that is in the file.
+	mapping mmap.MMap
 	// named says that the file could not be removed while it is open.
 	named bool
 }
@@ -47,24 +49,27 @@ func (b *Buffer) Grow(n int) error {
 	return nil
 }
 
+// spill leaves Data as it was if it fails, as callers still hold views of it.
 func (b *Buffer) spill(size int) (err error) {
-	held := b.Data
-	if b.Data = nil; b.file != nil {
-		held, err = nil, unmap(held) // first, as Windows does not resize a mapped file
-	} else if b.file, err = os.CreateTemp(b.Folder, ".kmd-*"); err == nil {
+	if b.file == nil {
+		if b.file, err = os.CreateTemp(b.Folder, ".kmd-*"); err != nil {
+			return err
+		}
 		b.named = os.Remove(b.file.Name()) != nil // where it can, it stays usable and goes with the process
 	}
-	if err == nil {
-		err = b.file.Truncate(int64(size))
-	}
-	if err != nil {
+	if err := b.file.Truncate(int64(size)); err != nil {
 		return err
 	}
-	if b.Data, err = mmap.MapRegion(b.file, size, mmap.RDWR, 0, 0); err != nil {
+	data, err := mmap.MapRegion(b.file, size, mmap.RDWR, 0, 0)
+	if err != nil {
 		return fmt.Errorf("mapping a scratch file: %w", err)
 	}
-	copy(b.Data, held)
-	return nil
+	if b.mapping == nil {
+		copy(data, b.Data)
+	}
+	err = unmap(b.mapping)
+	b.Data, b.mapping = data, data
+	return err
 }
 
 func unmap(data mmap.MMap) error {
@@ -77,11 +82,11 @@ func unmap(data mmap.MMap) error {
 // Close gives back a file's memory.
 func (b *Buffer) Close() (err error) {
 	if b.file != nil {
-		if err = errors.Join(unmap(b.Data), b.file.Close()); b.named {
+		if err = errors.Join(unmap(b.mapping), b.file.Close()); b.named {
 			err = errors.Join(err, os.Remove(b.file.Name()))
 		}
 	}
-	b.Data, b.file = nil, nil
+	b.Data, b.file, b.mapping = nil, nil, nil
 	return err
 }
 
