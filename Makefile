@@ -4,7 +4,7 @@ VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 FUZZTIME ?= 3m
 GOLANGCI := .cache/bin/golangci-lint
 
-.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel dist clean
+.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel wheel-windows dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/kmd ./cmd/kmd
@@ -58,6 +58,7 @@ lint: $(GOLANGCI)
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check bench client
 	$(PYTHON) -m mypy --strict client/python/src
+	$(PYTHON) -m mypy --strict --platform win32 --exclude _handover --follow-imports silent client/python/src
 	$(PYTHON) -m mypy --ignore-missing-imports bench
 
 generate:
@@ -84,9 +85,14 @@ wheel:
 	rm -rf dist/*.whl client/python/build
 	$(PYTHON) -m pip wheel -q --no-deps -w dist ./client/python
 
+wheel-windows:
+	scripts/wheel-windows
+
 dist:
 	rm -rf dist
 	$(MAKE) wheel
+	if command -v micromamba && command -v x86_64-w64-mingw32-gcc; then $(MAKE) wheel-windows; \
+	else echo "Skipping the wheel for Windows, which needs micromamba and MinGW-w64."; fi
 	for target in linux/amd64 linux/arm64 darwin/arm64 windows/amd64; do \
 		name=kmd-$(VERSION)-$${target%/*}-$${target#*/}; mkdir -p dist/$$name && \
 		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath -ldflags "-X main.stampedVersion=$(VERSION)" -o dist/$$name/ ./cmd/kmd && \

@@ -1,7 +1,9 @@
 """Builds the library, its extension and the kmd command from the Go source around this folder."""
 
 import os
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,11 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError
 
 ROOT = Path(__file__).resolve().parents[2]
+# scripts/wheel-windows names a Python for Windows, to build for it from elsewhere.
+WINDOWS_PYTHON = os.environ.get("KMD_WINDOWS_PYTHON", sys.base_prefix if os.name == "nt" else "")
+# Go makes a library only with a compiler like gcc, so Microsoft's is of no use.
+MINGW = shutil.which(os.environ.get("CC", "gcc")) if WINDOWS_PYTHON else None
+NUMPY_HEADERS = os.environ.get("KMD_NUMPY_HEADERS", numpy.get_include())
 
 
 def go_build(package: str, output: Path, *flags: str, cgo: bool) -> None:
@@ -24,11 +31,28 @@ class BuildExtension(build_ext):
     """Puts the library beside the extension, which loads it."""
 
     def run(self) -> None:
-        super().run()
-        if (extension := Path(self.get_ext_fullpath("kmd._native"))).exists():
-            library = extension.with_name("libkmd.so")
+        if not WINDOWS_PYTHON:
+            super().run()
+        elif MINGW:
+            self.build_with_mingw(MINGW)
+        if (extension := Path(self.get_ext_fullpath(native.name))).exists():
+            library = extension.with_name("libkmd.dll" if WINDOWS_PYTHON else "libkmd.so")
             go_build("./cmd/libkmd", library, "-buildmode=c-shared", "-ldflags=-w", cgo=True)
             library.with_suffix(".h").unlink()
+
+    def get_ext_filename(self, fullname: str) -> str:
+        if WINDOWS_PYTHON:
+            return os.path.join(*fullname.split(".")) + ".pyd"
+        return super().get_ext_filename(fullname)
+
+    def build_with_mingw(self, compiler: str) -> None:
+        python, extension = Path(WINDOWS_PYTHON), Path(self.get_ext_fullpath(native.name))
+        extension.parent.mkdir(parents=True, exist_ok=True)
+        flags = [f"-I{folder}" for folder in (python / "include", *native.include_dirs)]
+        flags += [f"-D{name}={value}" for name, value in native.define_macros]
+        inputs = [*native.sources, python / "libs" / "python3.lib"]
+        command = [compiler, "-O2", "-shared", "-static", *flags, *inputs, "-o", extension]
+        subprocess.run(command, check=True)
 
 
 class BuildProgram(Command):
@@ -46,15 +70,16 @@ class BuildProgram(Command):
         return []
 
     def run(self) -> None:
-        go_build("./cmd/kmd", Path(self.build_dir, "kmd"), "-ldflags=-w", cgo=False)
+        program = Path(self.build_dir, "kmd.exe" if WINDOWS_PYTHON else "kmd")
+        go_build("./cmd/kmd", program, "-ldflags=-w", cgo=False)
 
 
 # It is optional, so that without a C compiler the package still works, through its private daemon.
 native = Extension(
     "kmd._native",
     ["src/kmd/_native.c"],
-    include_dirs=[numpy.get_include(), str(ROOT / "cmd" / "libkmd")],
-    depends=[str(ROOT / "cmd" / "libkmd" / "kmd.h")],
+    include_dirs=[NUMPY_HEADERS, str(ROOT / "cmd" / "libkmd")],
+    depends=["src/kmd/_system.h", str(ROOT / "cmd" / "libkmd" / "kmd.h")],
     define_macros=[("Py_LIMITED_API", "0x030A0000")],
     py_limited_api=True,
     optional=True,

@@ -47,7 +47,7 @@ func serveCommand() *cobra.Command {
 	flags.DurationVar(&c.LiveIdle, "live-idle", c.LiveIdle, "how long an unused live problem is kept")
 	flags.DurationVar(&c.DrainTimeout, "drain-timeout", c.DrainTimeout, "how long requests get to finish after SIGTERM")
 	level := flags.String("log-level", "info", "`debug`, info, warn or error")
-	private := flags.Bool("exit-with-stdin", false, "serve one parent process: stop when standard input closes")
+	private := flags.Bool("exit-with-stdin", false, "serve one parent process: print the --listen address, and stop when standard input closes")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		permissions, err := strconv.ParseUint(*mode, 8, 9)
 		if c.SocketMode = fs.FileMode(permissions); err != nil || permissions == 0 {
@@ -64,7 +64,7 @@ func serveCommand() *cobra.Command {
 		if c.Token, err = readToken(*tokenFile); err != nil {
 			return err
 		}
-		return serve(cmd.Context(), c, *private)
+		return serve(cmd.Context(), c, *private, cmd.OutOrStdout())
 	}
 	return cmd
 }
@@ -80,7 +80,7 @@ func readToken(path string) (string, error) {
 	return string(token), err
 }
 
-func serve(ctx context.Context, c daemon.Config, withStdin bool) error {
+func serve(ctx context.Context, c daemon.Config, withStdin bool, stdout io.Writer) error {
 	server, err := daemon.Listen(c)
 	if err != nil {
 		return err
@@ -96,6 +96,9 @@ func serve(ctx context.Context, c daemon.Config, withStdin bool) error {
 		}()
 		// The parent has gone, and cannot tidy up.
 		defer tidyFolder(c.Socket)
+		if c.Listen != "" {
+			_, _ = fmt.Fprintln(stdout, server.TCPAddress()) // a parent that has gone has closed the input too
+		}
 	}
 	return server.Serve(ctx)
 }

@@ -53,6 +53,10 @@ static int take_bests(kmd_job *job) {
     return 1;
 }
 
+/* On Windows, Go exports only its own functions. */
+#ifdef _WIN32
+__declspec(dllexport)
+#endif
 void kmd_assign(kmd_job *jobs, int64_t count, const kmd_stop *stop) {
     int64_t left = 0;
     for (int64_t k = 0; k < count; k++) {

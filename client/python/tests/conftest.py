@@ -1,3 +1,5 @@
+import os
+import socket
 import subprocess
 
 import pytest
@@ -6,20 +8,31 @@ import kmd
 import kmd._daemon
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "unix: needs forks, signals, /proc or Unix sockets")
+
+
+def pytest_runtest_setup(item):
+    if os.name == "nt" and item.get_closest_marker("unix"):
+        pytest.skip("this has no counterpart on Windows")
+
+
 @pytest.fixture
 def daemon(tmp_path_factory):
     folder = tmp_path_factory.mktemp("d")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        place = f"127.0.0.1:{probe.getsockname()[1]}"
     started = []
 
     def start(*flags):
-        process = subprocess.Popen(
-            ["kmd", "serve", "--socket", folder / "s", *flags], stderr=subprocess.PIPE
-        )
+        command = ["kmd", "serve", "--socket", folder / "s", "--listen", place, *flags]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE)
         started.append(process)
-        assert b"serving" in process.stderr.readline()
+        assert any(b"serving" in line for line in process.stderr)
         return process
 
-    start.client, start.folder = kmd.Client(folder / "s"), folder
+    start.folder, start.url = folder, "http://" + place
+    start.client = kmd.Client(start.url if os.name == "nt" else folder / "s")
     yield start
     for process in started:
         process.kill()

@@ -80,7 +80,7 @@ def test_live():
         problem.remove_row(1)
 
 
-@pytest.mark.parametrize("shares", [True, False])
+@pytest.mark.parametrize("shares", [pytest.param(True, marks=pytest.mark.unix), False])
 def test_large_arrays_and_long_limits(daemon, shares):
     # A body limit far under the array's size shows that it went through shared memory.
     daemon(*(["--data-dir", daemon.folder, "--max-body", "200KiB"] if shares else []))
@@ -90,11 +90,16 @@ def test_large_arrays_and_long_limits(daemon, shares):
     assert daemon.client.solve(np.ones((1, 30000)), row_max=5, col_max=[1] * 30000).total == 5
 
 
-def test_a_restarted_daemon_is_found_again(daemon):
+@pytest.mark.parametrize("over_tcp", [False, True])
+def test_a_restarted_daemon_is_found_again(daemon, over_tcp):
+    if over_tcp:
+        daemon.client = kmd.Client(daemon.url)
     first = daemon()
     assert daemon.client.solve([[1]]).total == 1
     first.kill()
     first.wait()
+    while kmd._daemon._listening(daemon.url):
+        pass  # Wine closes a process's sockets only after it has ended
     with pytest.raises(kmd.KmdError, match="kmd serve"):
         daemon.client.solve([[1]])
     daemon()
@@ -110,7 +115,7 @@ def test_threads_and_fork():
     assert agrees(0)
     with ThreadPoolExecutor(8) as pool:
         assert all(pool.map(agrees, range(100)))
-    with multiprocessing.get_context("fork").Pool(3) as pool:
+    with multiprocessing.get_context("spawn" if os.name == "nt" else "fork").Pool(3) as pool:
         assert all(pool.map(agrees, range(100)))
     assert agrees(16)
 
@@ -119,11 +124,11 @@ def test_threads_and_fork():
 def test_the_private_daemon_ends_with_its_process(ending):
     script = f"""import kmd, os, numpy
 kmd.Client().solve(numpy.ones((600, 600)))
-print(kmd._daemon._socket, flush=True)
+print(kmd._daemon._folder, flush=True)
 {ending}"""
     env = {k: v for k, v in os.environ.items() if k != "KMD_SOCKET"}
     ran = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, check=False)
-    folder = Path(ran.stdout.decode().strip()).parent
+    folder = Path(ran.stdout.decode().strip())
     assert folder.name.startswith("kmd-")
     # The daemon shares the script's standard error, so run has waited for it too.
     assert not folder.exists()

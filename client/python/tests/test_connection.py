@@ -18,11 +18,15 @@ def run(script, *arguments):
     return subprocess.run(command, env=env, capture_output=True, text=True, check=False)
 
 
-@pytest.fixture
-def mute_server(tmp_path_factory):
+@pytest.fixture(params=[pytest.param("unix", marks=pytest.mark.unix), "tcp"])
+def mute_server(request, tmp_path_factory):
     """Reads each request, and then does what the test says in place of an answer."""
-    path = tmp_path_factory.mktemp("m") / "s"
-    listener = socket.create_server(str(path), family=socket.AF_UNIX)
+    if request.param == "unix":
+        path = tmp_path_factory.mktemp("m") / "s"
+        listener = socket.create_server(str(path), family=socket.AF_UNIX)
+    else:
+        listener = socket.create_server(("127.0.0.1", 0))
+        path = f"http://127.0.0.1:{listener.getsockname()[1]}"
     connections = []
 
     def serve(then):
@@ -44,6 +48,7 @@ def mute_server(tmp_path_factory):
         opened.close()
 
 
+@pytest.mark.unix
 def test_the_callers_alarm_passes_through(mute_server):
     def ring(*_):
         raise TimeoutError("mine")
@@ -64,6 +69,7 @@ def test_a_request_that_arrived_is_not_sent_again(mute_server):
     assert len(connections) == 1
 
 
+@pytest.mark.unix
 def test_a_daemon_that_closes_first_raises_no_sigpipe(daemon):
     daemon("--max-body", "1KiB")
     ran = run(
@@ -76,7 +82,13 @@ except kmd.KmdError as error: print(error.code)""",
     assert (ran.returncode, ran.stdout) == (0, "too_large\n")
 
 
-@pytest.mark.parametrize("loss", ["_process.kill()", "os.unlink(_socket); _process.kill()"])
+@pytest.mark.parametrize(
+    "loss",
+    [
+        "_process.kill(); _process.wait()" if os.name == "nt" else "_process.kill()",
+        pytest.param("os.unlink(_socket); _process.kill()", marks=pytest.mark.unix),
+    ],
+)
 def test_the_private_daemon_is_replaced(loss):
     ran = run(f"""import kmd, os
 client = kmd.Client()
@@ -87,6 +99,7 @@ print(client.solve([[2]]).total)""")
     assert ran.stdout == "2.0\n", ran.stderr
 
 
+@pytest.mark.unix
 def test_a_child_outlives_its_parent():
     ran = run("""import kmd, os, time
 problem, parent = kmd.Client().live([[1]]), os.getpid()
@@ -96,6 +109,7 @@ if os.fork() == 0:
     assert ran.stdout == "3.0\n", ran.stderr
 
 
+@pytest.mark.unix
 def test_a_killed_clients_file_is_removed(daemon):
     daemon("--data-dir", daemon.folder)
     ran = run(
@@ -115,8 +129,37 @@ os.kill(os.getpid(), 9)""",
 
 
 @pytest.mark.parametrize(("socket_mode", "file_mode"), [("600", 0o600), ("660", 0o640)])
+@pytest.mark.unix
 def test_the_shared_file_is_open_to_the_sockets_users(daemon, socket_mode, file_mode):
     daemon("--data-dir", daemon.folder, "--socket-mode", socket_mode)
     daemon.client.solve(np.ones((600, 600)))
     (shared,) = daemon.folder.glob("kmd-handover-*")
     assert shared.stat().st_mode & 0o777 == file_mode
+
+
+def test_a_token_is_sent_and_never_shown(daemon, monkeypatch):
+    monkeypatch.setenv("KMD_TOKEN", "se@cr/et")
+    client = kmd.Client(daemon.url.replace("//", "//se@cr/et@"))
+    with pytest.raises(kmd.KmdError, match=f"no daemon answers at {daemon.url} "):
+        client.solve([[1]])
+    daemon()
+    assert client.solve(np.ones((600, 600))).total == 600
+    with pytest.raises(kmd.KmdError, match="token"):
+        kmd.Client(daemon.url).solve([[1]])
+
+
+@pytest.mark.parametrize("place", ["", "127.0.0.1", "127.0.0.1:x", "127.0.0.1:1/v1", "[::1"])
+def test_an_address_in_the_wrong_form(place):
+    with pytest.raises(kmd.KmdError, match="is not of the form"):
+        kmd.Client("http://" + place).solve([[1]])
+
+
+def test_without_unix_sockets_the_private_daemon_is_on_loopback_behind_a_token():
+    ran = run("""import socket
+vars(socket).pop("AF_UNIX", None)
+import kmd
+print(kmd.Client().solve([[2]]).total)
+for address in ("http://" + kmd._daemon._socket.split("@")[1], "kmd.sock"):
+    try: kmd.Client(address).solve([[2]])
+    except kmd.KmdError as error: print(error.code)""")
+    assert ran.stdout.split() == ["2.0", "unauthorized", "no_daemon"], ran.stderr

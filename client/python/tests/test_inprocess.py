@@ -32,16 +32,17 @@ def is_best(costs, pairs, maximize=False):
     return pairs[0].tolist() == sorted(set(pairs[0])) and costs[pairs].sum() == costs[theirs].sum()
 
 
+@pytest.mark.unix
 def test_the_library_loads_at_the_first_solve_and_no_daemon_starts():
     ran = run("""loaded = lambda: "libkmd" in open("/proc/self/maps").read()
 print(loaded(), kmd.solve([[1]]).total, loaded(), "kmd._daemon" in sys.modules)""")
     assert ran.stdout == "False 1.0 True False\n", ran.stderr
 
 
-def test_a_socket_that_is_set_is_used(monkeypatch, tmp_path):
-    ran = run(f"""os.environ["KMD_SOCKET"] = "{tmp_path}/none"
+def test_a_socket_that_is_set_is_used(tmp_path):
+    ran = run(f"""os.environ["KMD_SOCKET"] = r"{tmp_path}/none"
 kmd.linear_sum_assignment(np.eye(2))""")
-    assert "no daemon answers" in ran.stderr
+    assert ("cannot open the Unix" if os.name == "nt" else "no daemon answers") in ran.stderr
 
 
 @pytest.mark.parametrize("dtype", ["f8", "f4", "i4", "i8", ">f8", "u1"])
@@ -78,13 +79,20 @@ def check_proofs():
             kmd.verify(other, claim, maximize=True)
 
 
-def test_verify_here_and_in_a_fork():
+def test_verify_here_and_by_the_program(monkeypatch):
+    check_proofs()
+    monkeypatch.setattr(kmd._functions.native, "loaded", lambda: False)
+    check_proofs()
+
+
+@pytest.mark.unix
+def test_verify_in_a_fork():
     check_proofs()
     with multiprocessing.get_context("fork").Pool(1) as pool:
         pool.apply(check_proofs)
 
 
-@pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.parametrize("method", [pytest.param("fork", marks=pytest.mark.unix), "spawn"])
 @pytest.mark.parametrize("first", ["pass", "kmd.solve([[1]])"])
 def test_workers_before_and_after_the_first_solve(method, first):
     ran = run(f"""import multiprocessing
@@ -98,8 +106,8 @@ with multiprocessing.get_context("{method}").Pool(2) as pool:
 @pytest.mark.parametrize("call", ["kmd.solve", "kmd.linear_sum_assignment", "kmd.live"])
 def test_ctrl_c_stops_a_long_solve(call):
     ran = run(f"""{SLOW}
-signal.signal(signal.SIGALRM, lambda *_: os.kill(os.getpid(), signal.SIGINT))
-signal.setitimer(signal.ITIMER_REAL, 0.05)
+import threading
+threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
 try:
     {call}(costs)
 except KeyboardInterrupt:
@@ -107,14 +115,15 @@ except KeyboardInterrupt:
     assert ran.stdout == "2.0\n", ran.stderr
 
 
+@pytest.mark.unix
 def test_handlers_and_other_threads_run_during_a_solve():
     ran = run(f"""{SLOW}
 import threading
-ticks, started = [], threading.Event()
+ticks, started = [kmd.solve([[1]]).total], threading.Event()
 def tick(*_):
     ticks.append(kmd.solve([[1]]).total)
     started.set()
-    if len(ticks) > 3 and not other.is_alive():
+    if len(ticks) > 4 and not other.is_alive():
         signal.setitimer(signal.ITIMER_REAL, 0)
         raise TimeoutError
 other = threading.Thread(target=started.wait)
@@ -125,6 +134,7 @@ kmd.linear_sum_assignment(costs)""")
     assert ran.stderr.endswith("TimeoutError\n") and "_dropins.py" in ran.stderr
 
 
+@pytest.mark.unix
 def test_a_broken_pipe_is_still_an_exception():
     kmd.solve([[1]])
     reader, writer = os.pipe()
@@ -136,6 +146,7 @@ def test_a_broken_pipe_is_still_an_exception():
 
 
 @pytest.mark.parametrize("part", ["", "[::2]"])
+@pytest.mark.unix
 def test_a_file_that_shrinks_is_an_error(tmp_path, part):
     ran = run(f"""costs = np.memmap("{tmp_path}/m", float, "w+", shape=(300, 300))
 os.truncate("{tmp_path}/m", 0)
@@ -143,6 +154,7 @@ kmd.solve(costs{part})""")
     assert "was its file truncated" in ran.stderr
 
 
+@pytest.mark.unix
 def test_memory_is_flat():
     ran = run("""def resident(calls, costs=np.eye(5), bad=np.full((2, 2), np.nan)):
     for k in range(calls):

@@ -1,4 +1,3 @@
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -16,10 +15,8 @@ CHECKS = [
 
 @pytest.fixture
 def url(daemon):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    daemon("--listen", address, "--max-side", "1000")
-    return "http://" + address
+    daemon("--max-side", "1000")
+    return daemon.url
 
 
 def run_schemathesis(url, folder, *flags):

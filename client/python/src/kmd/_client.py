@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import threading
 import time
 from collections.abc import Iterable
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from . import _encode, _inputs
-from ._connection import Connection, ConnectionLost, SharedFile, from_system
+from ._connection import Connection, ConnectionLost, from_system
 from ._daemon import private_socket
 from ._live import Live
 from ._points import Points
@@ -25,7 +26,8 @@ _TRIES = 6
 class Client:
     """A daemon's client, with a connection for each thread.
 
-    Without a socket it uses KMD_SOCKET, or else a private daemon that ends with this process.
+    The socket is a path, or http://[TOKEN@]HOST:PORT. Without one it uses KMD_SOCKET, or else a
+    private daemon that ends with this process.
     Its methods are the module's functions of the same names.
     """
 
@@ -106,7 +108,9 @@ class Client:
             if connection.may_share and connection.shared is None:
                 health = json.loads(connection.request("GET", "/healthz", "json", []))
                 if folder := health.get("data_dir"):
-                    connection.shared = SharedFile(folder, connection.path)
+                    from ._handover import SharedFile
+
+                    connection.shared = SharedFile(folder, connection.address)
                 connection.may_share = bool(folder)
             if connection.shared is None:
                 return None
@@ -145,7 +149,8 @@ class Client:
             if not from_system(error):
                 raise
             if path:
-                message = f"no daemon answers at {path} ({error}); start one with kmd serve"
+                place = re.sub("^http://.*@", "http://", os.fspath(path))
+                message = f"no daemon answers at {place} ({error}); start one with kmd serve"
                 raise KmdError("no_daemon", message) from error
         return Connection(private_socket(failed=True))
 

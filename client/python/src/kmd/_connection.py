@@ -1,22 +1,25 @@
 """One thread's connection to the daemon. http.client alone takes longer than a small solve."""
 
-import contextlib
 import errno
-import fcntl
 import json
-import mmap
 import os
+import selectors
 import socket
+import sys
 import weakref
-from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
 
 from ._encode import Pieces
 from ._result import KmdError
 
+if TYPE_CHECKING:
+    from ._handover import SharedFile
+
+HAS_UNIX_SOCKETS = sys.platform != "win32" and hasattr(socket, "AF_UNIX")
+_URL_FORM = "http://[TOKEN@]HOST:PORT"
 _JOINED_BYTES = 1 << 14
 _NO_SIGPIPE = getattr(socket, "MSG_NOSIGNAL", 0)
-# The daemon removes a file of this name when no one holds its lock.
-_HANDOVER = "kmd-handover-"
 
 
 def from_system(error: OSError) -> bool:
@@ -36,79 +39,54 @@ class ConnectionLost(Exception):
         return KmdError("no_daemon", "the daemon went away before it answered")
 
 
-class SharedFile:
-    """A file under the daemon's data folder, through which large arrays are handed over."""
-
-    def __init__(self, folder: str, socket_path: str) -> None:
-        _remove_leftovers(folder)
-        self.name = _HANDOVER + os.urandom(16).hex()
-        path = os.path.join(folder, self.name)
-        # It takes its name only once it is locked, or it could be swept as a leftover.
-        self._fd = os.open(path + ".new", os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600)
-        fcntl.flock(self._fd, fcntl.LOCK_EX)
-        os.rename(path + ".new", path)
-        self._memory: mmap.mmap | None = None
-        self.close = weakref.finalize(self, _remove, self._fd, path, os.getpid())
-        # Whoever may use the socket may read the file; the daemon's own user is one of them.
-        access = os.stat(socket_path)
-        with contextlib.suppress(PermissionError):
-            os.fchown(self._fd, -1, access.st_gid)
-        shared = 0o044 if os.fstat(self._fd).st_gid == access.st_gid else 0o004
-        os.fchmod(self._fd, 0o600 | access.st_mode & shared)
-
-    def fill(self, pieces: Pieces, size: int) -> None:
-        """Makes the pieces the file's content."""
-        if self._memory is None or len(self._memory) != size:
-            self._memory = None
-            os.ftruncate(self._fd, size)
-            # Writing through the mapping to a full disk would be a signal, not an exception.
-            os.posix_fallocate(self._fd, 0, size)
-            self._memory = mmap.mmap(self._fd, size)
-        self._memory.seek(0)
-        for piece in pieces:
-            self._memory.write(piece)
-
-
-def _remove_leftovers(folder: str) -> None:
-    for path in Path(folder).glob(_HANDOVER + "[0-9a-f]" * 32):
-        with (
-            contextlib.suppress(BlockingIOError, PermissionError, FileNotFoundError),
-            open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as file,
-        ):
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            path.unlink()
-
-
-def _remove(fd: int, path: str, owner: int) -> None:
-    os.close(fd)
-    if os.getpid() == owner:
-        with contextlib.suppress(OSError):
-            os.unlink(path)
+def _endpoint(address: str) -> tuple[socket.AddressFamily, str | tuple[str, int], str]:
+    """The family, the place to connect to and the token of a socket's path or a URL."""
+    if not address.startswith("http://"):
+        if sys.platform != "win32" and HAS_UNIX_SOCKETS:
+            return socket.AF_UNIX, address, ""
+        advice = f"start kmd serve with --listen, and give its address as {_URL_FORM}"
+        raise KmdError("no_daemon", f"this Python cannot open the Unix socket {address}; {advice}")
+    token, _, place = address.removeprefix("http://").rpartition("@")
+    try:
+        url = urlsplit("//" + place)
+        if url.hostname and url.port and url.path in ("", "/") and token.isprintable():
+            family = socket.AF_INET6 if ":" in url.hostname else socket.AF_INET
+            return family, (url.hostname, url.port), token
+    except ValueError:
+        pass
+    raise KmdError("no_daemon", f"the daemon's address {place} is not of the form {_URL_FORM}")
 
 
 class Connection:
-    """Sends one request at a time over a Unix socket."""
+    """Sends one request at a time, over a Unix socket or TCP."""
 
-    def __init__(self, path: str) -> None:
-        self.owner, self.path = os.getpid(), path
+    def __init__(self, address: str) -> None:
+        family, place, token = _endpoint(address)
+        self.owner, self.address = os.getpid(), address
+        self._is_tcp = not isinstance(place, str)
+        self._credentials = f"Authorization: Bearer {token}\r\n" if token else ""
         self.shared: SharedFile | None = None
-        self.may_share = hasattr(os, "posix_fallocate")
-        self._socket = socket.socket(socket.AF_UNIX)
+        self.may_share = hasattr(os, "posix_fallocate") and not self._is_tcp
+        self._socket = socket.socket(family)
         self.close = weakref.finalize(self, self._socket.close)
         self._socket.settimeout(None)
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 22)
-        if not _NO_SIGPIPE:
+        if self._is_tcp:
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if not _NO_SIGPIPE and sys.platform != "win32":
             self._socket.setsockopt(socket.SOL_SOCKET, getattr(socket, "SO_NOSIGPIPE", 0x1022), 1)
-        self._socket.connect(path)
+        self._socket.connect(place)
 
     def request(self, method: str, target: str, kind: str, body: Pieces) -> bytearray:
         """Returns the reply's body, or raises the daemon's refusal."""
         size = sum(map(len, body))
         head = (
             f"{method} {target} HTTP/1.1\r\nHost: kmd\r\nAccept: application/octet-stream\r\n"
-            f"Content-Type: application/{kind}\r\nContent-Length: {size}\r\n\r\n"
+            f"{self._credentials}Content-Type: application/{kind}\r\nContent-Length: {size}\r\n\r\n"
         ).encode()
         try:
+            if self._is_tcp and self._was_closed():
+                raise ConnectionLost(may_have_arrived=False)
             status, reply = self._receive(self._send([head, *body], len(head) + size))
         except BaseException:
             # After Ctrl-C the reply would be taken for the next one's. This also stops the solve.
@@ -118,27 +96,35 @@ class Connection:
             raise KmdError(**json.loads(reply)["error"])
         return reply
 
+    def _was_closed(self) -> bool:
+        """TCP takes a request for a daemon that has gone, so it is asked first."""
+        with selectors.DefaultSelector() as selector:
+            selector.register(self._socket, selectors.EVENT_READ)
+            return bool(selector.select(0))
+
     def _send(self, pieces: Pieces, size: int) -> bool:
         """Reports whether all was sent. A daemon that refuses a body may close first."""
         try:
             if size <= _JOINED_BYTES:
                 self._socket.sendall(b"".join(pieces), _NO_SIGPIPE)
                 return True
-            sent = self._socket.sendmsg(pieces, [], _NO_SIGPIPE)
+            sent = 0
+            if sys.platform != "win32":
+                sent = self._socket.sendmsg(pieces, [], _NO_SIGPIPE)
             for piece in pieces:
                 if sent < len(piece):
                     self._socket.sendall(memoryview(piece)[sent:], _NO_SIGPIPE)
                 sent = max(0, sent - len(piece))
-        except (BrokenPipeError, ConnectionResetError):
+        except ConnectionError:
             return False
         return True
 
     def _read(self, most: int, sent: bool) -> bytes:
         try:
             data = self._socket.recv(most)
-        except ConnectionResetError:
-            # A Unix socket is reset when its other end is closed with some of the request unread.
-            raise ConnectionLost(may_have_arrived=False) from None
+        except ConnectionError:
+            # A Unix socket is reset only when its other end closes with some of the request unread.
+            raise ConnectionLost(may_have_arrived=sent and self._is_tcp) from None
         if not data:
             raise ConnectionLost(may_have_arrived=sent)
         return data

@@ -3,12 +3,13 @@
 import atexit
 import os
 import shutil
-import socket
 import subprocess
+import sys
 import tempfile
 import threading
 import time
 
+from ._connection import HAS_UNIX_SOCKETS, Connection, from_system
 from ._program import find_program
 from ._result import KmdError
 
@@ -29,7 +30,7 @@ _FLAGS = [
 ]
 _lock = threading.Lock()
 _process: subprocess.Popen[bytes] | None = None
-_socket, _owner = "", 0
+_socket, _folder, _owner = "", "", 0
 _forked = False
 
 
@@ -43,7 +44,8 @@ def _note_fork() -> None:
     _forked = True
 
 
-os.register_at_fork(after_in_child=_after_fork, after_in_parent=_note_fork)
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_after_fork, after_in_parent=_note_fork)
 
 
 def private_socket(failed: bool = False) -> str:
@@ -55,33 +57,49 @@ def private_socket(failed: bool = False) -> str:
 
 
 def _start() -> None:
-    global _process, _socket, _owner, _forked
+    global _process, _socket, _folder, _owner, _forked
     program = find_program()
     _forked = False
     _stop()
-    folder = tempfile.mkdtemp(
-        prefix="kmd-private-", dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else "/tmp"
+    # A socket's path must be short, which the usual temporary folder's is not on macOS.
+    parent = next(
+        (p for p in ("/dev/shm", "/tmp") if os.name == "posix" and os.access(p, os.W_OK)), None
     )
-    path = os.path.join(folder, "kmd.sock")
-    command = [program, "serve", "--socket", path, "--data-dir", folder, *_FLAGS]
-    # A session of its own keeps Ctrl-C at the terminal from reaching it.
+    folder = tempfile.mkdtemp(prefix="kmd-private-", dir=parent)
+    address, token = os.path.join(folder, "kmd.sock"), os.urandom(16).hex()
+    ways_in = ["--data-dir", folder] if HAS_UNIX_SOCKETS else ["--listen", "127.0.0.1:0"]
+    # A session or group of its own keeps Ctrl-C at the terminal from reaching it.
     process = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True
+        [program, "serve", "--socket", address, *ways_in, *_FLAGS],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"KMD_TOKEN": token},
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
+    if not HAS_UNIX_SOCKETS and process.stdout and (line := process.stdout.readline()):
+        address = f"http://{token}@{line.decode().strip()}"
     deadline = time.monotonic() + _START_SECONDS
-    while not _listening(path):
+    while not _listening(address):
         if process.poll() is not None or time.monotonic() > deadline:
             process.kill()
             process.communicate()
             shutil.rmtree(folder, ignore_errors=True)
             raise KmdError("no_daemon", f"{program} serve did not start; see its message above")
         time.sleep(0.002)
-    _process, _socket, _owner = process, path, os.getpid()
+    _process, _socket, _folder, _owner = process, address, folder, os.getpid()
 
 
-def _listening(path: str) -> bool:
-    with socket.socket(socket.AF_UNIX) as probe:
-        return probe.connect_ex(path) == 0
+def _listening(address: str) -> bool:
+    try:
+        Connection(address).close()
+    except KmdError:
+        return False
+    except OSError as error:
+        if not from_system(error):
+            raise
+        return False
+    return True
 
 
 @atexit.register
@@ -90,4 +108,4 @@ def _stop() -> None:
     if _process is not None and _owner == os.getpid() and not _forked:
         _process.terminate()
         _process.communicate()
-        shutil.rmtree(os.path.dirname(_socket), ignore_errors=True)
+        shutil.rmtree(_folder, ignore_errors=True)

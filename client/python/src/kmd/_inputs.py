@@ -1,5 +1,6 @@
 """What users hold, as arrays and options that the solver takes."""
 
+import sys
 from collections.abc import Callable, Mapping
 from datetime import timedelta
 from typing import Any
@@ -27,6 +28,11 @@ def as_array(costs: Any) -> NDArray[Any]:
     if hasattr(costs, "__dlpack__") and not hasattr(costs, "__array__"):
         return np.from_dlpack(costs)
     return np.asarray(costs)
+
+
+def _has_mask(costs: Any) -> bool:
+    # Importing numpy.ma would add several milliseconds to the first solve.
+    return "numpy.ma" in sys.modules and np.ma.is_masked(costs)
 
 
 def is_sparse(costs: Any) -> bool:
@@ -58,7 +64,7 @@ def allowed_pairs(allowed: Any) -> Any:
         return allowed
     array = as_array(allowed)
     if array.dtype == bool:
-        return array & ~np.ma.getmaskarray(allowed) if np.ma.isMaskedArray(allowed) else array
+        return array & ~np.ma.getmaskarray(allowed) if _has_mask(allowed) else array
     if array.dtype == object or isinstance(allowed, list | tuple):
         cells = np.asarray(allowed, object)
         if (false := _cells_where(_is_false, cells)).any():
@@ -75,7 +81,7 @@ def real_array(costs: Any, forbidden: float) -> NDArray[Any]:
         array = array.astype(float)  # its bytes mean different things on different CPUs
     if array.dtype.kind not in "biuf":
         raise TypeError(f"costs must be real numbers, not {array.dtype}")
-    if type(costs) is not np.ndarray and np.ma.is_masked(costs):
+    if _has_mask(costs):
         array = np.where(np.ma.getmaskarray(costs), forbidden, array)
     if array.dtype.kind == "f" and (not isinstance(costs, np.ndarray) or costs.dtype.kind != "f"):
         _refuse_rounded_integers(costs, array)

@@ -1,6 +1,7 @@
 """The extension, or a stand-in that leaves everything to a daemon where it was not built."""
 
 import os
+import sys
 import threading
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
@@ -21,9 +22,11 @@ else:
 
 
 def _configure() -> None:
-    path = os.path.join(os.path.dirname(os.path.abspath(__file__)), "libkmd.so")
+    name = "libkmd.dll" if sys.platform == "win32" else "libkmd.so"
+    path = os.path.join(os.path.dirname(os.path.abspath(__file__)), name)
     native.configure(path, threading.main_thread().ident or 0)
 
 
 _configure()
-os.register_at_fork(after_in_child=_configure)
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_configure)

@@ -3,10 +3,9 @@
 #define PY_SSIZE_T_CLEAN
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
 #include <Python.h>
-#include <dlfcn.h>
 #include <numpy/arrayobject.h>
-#include <pthread.h>
 
+#include "_system.h"
 #include "kmd.h"
 
 /* Under this many cells a solve takes less time than another thread would keep the GIL. */
@@ -24,18 +23,15 @@ static void note_fork(void) { state = UNUSABLE; }
 
 static int is_loaded(void) {
     if (state == UNLOADED && library_path) {
-        void *handle = dlopen(PyBytes_AsString(library_path), RTLD_NOW | RTLD_LOCAL);
-        state = handle && pthread_atfork(NULL, NULL, note_fork) == 0 ? LOADED : UNUSABLE;
-#define FIND(name) if (state == LOADED && !(library.name = dlsym(handle, "kmd_" #name))) state = UNUSABLE;
+        void *handle = open_library(PyBytes_AsString(library_path));
+        state = handle && after_each_fork(note_fork) ? LOADED : UNUSABLE;
+#define FIND(name) if (state == LOADED && !(library.name = find_symbol(handle, "kmd_" #name))) state = UNUSABLE;
         FUNCTIONS(FIND)
     }
     return state == LOADED;
 }
 
-static int solves_here(void) {
-    const char *socket = getenv("KMD_SOCKET");
-    return !(socket && *socket) && is_loaded();
-}
+static int solves_here(void) { return !is_set("KMD_SOCKET") && is_loaded(); }
 
 /* A call into the library, without the GIL. The main thread takes it back to run signal handlers. */
 typedef struct {

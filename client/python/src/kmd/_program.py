@@ -17,7 +17,7 @@ def find_program() -> str:
     """The kmd that was installed with this package, or else the one on PATH."""
     with contextlib.suppress(metadata.PackageNotFoundError):
         for file in metadata.files("kmd") or ():
-            if file.name == "kmd" and os.access(path := str(file.locate()), os.X_OK):
+            if file.name in ("kmd", "kmd.exe") and os.access(path := str(file.locate()), os.X_OK):
                 return path
     if program := shutil.which("kmd"):
         return os.path.abspath(program)
