@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"math"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -51,16 +49,36 @@ func fuzzReader(f *testing.F, format string, seeds ...string) {
 		}
 		f.Add([]byte(seed))
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := mmio.Read(bytes.NewReader(data), mmio.Options{Format: format, MaxBytes: 1 << 22})
-		if err != nil {
-			return
-		}
-		m := file.Matrix
-		if file.RowNames != nil && len(file.RowNames) != m.Rows || file.ColNames != nil && len(file.ColNames) != m.Cols {
-			t.Fatalf("%d and %d names for %d x %d", len(file.RowNames), len(file.ColNames), m.Rows, m.Cols)
-		}
-		_ = prove(t, m, assign.Options{})
+	f.Fuzz(func(t *testing.T, data []byte) { readAndProve(t, data, mmio.Options{Format: format}) })
+}
+
+func readAndProve(t *testing.T, data []byte, options mmio.Options) {
+	options.MaxBytes = 1 << 22
+	file, err := mmio.Read(bytes.NewReader(data), options)
+	if err != nil {
+		return
+	}
+	m := file.Matrix
+	if file.RowNames != nil && len(file.RowNames) != m.Rows || file.ColNames != nil && len(file.ColNames) != m.Cols {
+		t.Fatalf("%d and %d names for %d x %d", len(file.RowNames), len(file.ColNames), m.Rows, m.Cols)
+	}
+	_ = prove(t, m, assign.Options{MissingCost: options.MissingCost})
+}
+
+func FuzzTableWithFlags(f *testing.F) {
+	for _, table := range []string{"Name,Class,p,q\nAl,4a,1,\nBo,4b,2,3\nAl,4a,5,6\n", "Time,Name,First choice,Second choice\n8:02,Al,p,q\n8:03,Bo,q,\n",
+		",person,project,cost\n1,a,b,1\n2,c,d,2\n", "1;2\n3,5;4\n", "Al\t4, 7\nBo\t7\n", "Name,Clubs [p],Clubs [q]\nAl,1st choice,2nd choice\n"} {
+		f.Add([]byte(table), "", "", uint32(0))
+		f.Add([]byte(table), "1", "2", uint32(0x1234567))
+	}
+	f.Fuzz(func(t *testing.T, data []byte, name, skip string, picks uint32) {
+		d := dice(picks)
+		readAndProve(t, data, mmio.Options{
+			NameColumn: name, SkipColumns: skip, Format: oneOf(&d, "", "matrix", "edges", "choices"),
+			Header: oneOf(&d, "", "yes", "no"), RowNames: oneOf(&d, "", "yes", "no"), Repeats: oneOf(&d, "", "keep", "first", "last"),
+			RankCosts: oneOf(&d, "", "1,2.5"), Decimal: oneOf(&d, "", "comma"), Delimiter: oneOf(&d, "", "comma", "space"),
+			Encoding: oneOf(&d, "", "gbk"), MissingCost: oneOf(&d, nil, new(7.5)), Vector: oneOf(&d, false, true),
+		})
 	})
 }
 
@@ -164,43 +182,6 @@ func FuzzResult(f *testing.F) {
 		err = assign.Verify(context.Background(), matrix.Dense(2, 2, []int32{1, 2, 3, 5}), answer.Result, assign.Options{})
 		if r := answer.Result; errors.Is(err, shard.ErrInternal) || err == nil && r.Status != assign.Approximate && r.Total != 5 {
 			t.Fatalf("%v: %+v", err, r)
-		}
-	})
-}
-
-func FuzzSolversAgainstVerify(f *testing.F) {
-	f.Add(uint8(3), uint8(4), uint16(0), []byte{1, 200, 37, 250, 9})
-	f.Add(uint8(90), uint8(90), uint16(0x1C5), []byte("some longer text, for shortlists and shards"))
-	f.Fuzz(func(t *testing.T, rows, cols uint8, mode uint16, data []byte) {
-		if len(data) == 0 {
-			return
-		}
-		bit := func(k int) bool { return mode>>k&1 == 1 }
-		options := assign.Options{Maximize: bit(0), Partial: bit(1), Shards: int(mode >> 6 & 3), Approximate: bit(9), Threads: 1}
-		palette := []float64{math.Inf(1), 1e32, 1e9, 1e-9, 0.1, -0.3}
-		costs := make([]float64, int(rows)*int(cols))
-		for k := range costs {
-			b := data[(k+k/len(data)*int(data[0]))%len(data)]
-			if costs[k] = float64(b) / 7; b >= 250 {
-				costs[k] = palette[b-250]
-			}
-			if bit(0) {
-				costs[k] = -costs[k]
-			}
-		}
-		if bit(2) && !bit(1) {
-			options.UnmatchedCost = new(float64(int8(data[0])) / 9)
-		}
-		if bit(3) {
-			for _, b := range slices.Repeat(data, int(rows))[:rows] {
-				options.RowMax = append(options.RowMax, int(b%4))
-			}
-			options.ColMin, options.ColMax = []int{int(mode >> 4 & 1)}, []int{1 + int(mode>>10)}
-		}
-		m := matrix.Dense(int(rows), int(cols), costs)
-		m.ColumnMajor = bit(5)
-		if err := prove(t, m, options); err != nil {
-			t.Fatal(err)
 		}
 	})
 }

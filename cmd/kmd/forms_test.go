@@ -57,6 +57,8 @@ func TestFormsAndSpreadsheets(t *testing.T) {
 		{"solve picks-as-lists.tsv --input choices", "Total: 4 "},
 		{"solve picks-as-lists.tsv", "--input choices", "--delimiter"},
 		{"solve grade-column.csv --skip-columns Grade", "Total: 7 "},
+		{"solve blanks.csv --skip-columns 1,2,3,4", "1 kmd:", "line 1: no column holds costs"},
+		{"solve blanks.csv --skip-columns 2,3,4", "1 kmd:", "line 1: no column holds costs"},
 		{"solve answered-twice.csv", "--repeats"},
 		{"solve answered-twice.csv --repeats last", "Total: 2 "},
 		{"solve r-write-csv-pairs.csv --input edges", "Total: 0.7 "},

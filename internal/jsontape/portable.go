@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"unicode"
 	"unsafe"
 
 	"github.com/minio/simdjson-go"
@@ -35,11 +36,13 @@ func (p *portable) start(text []byte) {
 }
 
 func (p *portable) parse(text []byte) error {
+	// Around a document simdjson-go takes any of Unicode's spaces, so this does too.
 	p.start(text)
+	p.at = len(text) - len(bytes.TrimLeftFunc(text, unicode.IsSpace))
 	if err := p.value(0); err != nil {
 		return err
 	}
-	if p.peek(); p.at < len(p.text) {
+	if p.peek(); len(bytes.TrimSpace(text[p.at:])) > 0 {
 		return p.expected("the end of the JSON")
 	}
 	return nil

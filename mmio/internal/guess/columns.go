@@ -76,8 +76,7 @@ func (l *Layout) chooseColumns() error {
 	if found, err := t.findPairs(); found || err != nil {
 		return err
 	}
-	t.findCosts()
-	return nil
+	return t.findCosts()
 }
 
 func (l *Layout) newTable() (*table, error) {
@@ -201,17 +200,17 @@ func (t *table) isLineNumbers(own *traits) bool {
 }
 
 // findCosts picks a matrix's columns, if some clearly hold no costs.
-func (t *table) findCosts() {
+func (t *table) findCosts() error {
 	// Without a header, one cell of text may as well be a mistyped number.
 	spare := those(t.open, func(own *traits) bool {
 		return own.isText() && (!own.most(own.slips) || own.field == 0 || own.headed(classWord)) && (t.header != nil || len(own.cells) > 1 || own.field == 0)
 	})
 	flagged := len(t.open) < len(t.all)
 	if !flagged && (len(spare) == 0 || len(spare) == 1 && spare[0].field == 0 && !spare[0].most(spare[0].stamps) || len(t.all) <= 3 && len(spare) == len(t.all)) {
-		return
+		return nil
 	}
 	if len(spare) > 0 && t.Format == "" && len(t.all) <= 3 && !flagged && spare[len(spare)-1].field == 1 && !spare[0].most(spare[0].stamps) && !t.isLineNumbers(t.all[0]) {
-		return // a list of pairs
+		return nil // a list of pairs
 	}
 	isForm := slices.ContainsFunc(spare, func(own *traits) bool { return !own.isWords() })
 	series := longestSeries(without(t.open, spare))
@@ -222,6 +221,9 @@ func (t *table) findCosts() {
 		}
 	}
 	named, kept := t.nameColumns(spare), without(t.open, spare)
+	if len(kept) == 0 {
+		return fmt.Errorf("line %d: no column holds costs or choices; see --skip-columns, --name-column, --header and --input", t.FirstLine)
+	}
 	if t.pick("costs", named, kept); named != nil {
 		t.Format, t.Hints.RowNames = "matrix", "yes"
 	} else if len(spare) > 0 {
@@ -230,6 +232,7 @@ func (t *table) findCosts() {
 	if isForm && series != nil && t.header != nil {
 		copy(t.Body[0].Cells[len(t.NameFields[:min(1, len(named))]):], placeNames(kept))
 	}
+	return nil
 }
 
 // findPairs picks the columns of a list of pairs that has others too.
