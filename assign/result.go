@@ -69,7 +69,7 @@ type Conflict struct {
 	Rows, Cols []int
 	ShortBy    int
 	ColsInNeed bool
-	// Minima says that the number of pairs was left open, so the need is that of the minima alone.
+	// Minima says that the need is that of the minima alone, so that fewer pairs would not help.
 	Minima bool
 	// PairCount is "too many" if the need is that of a number of pairs, which is ShortBy more than can be
 	// made: the rows that are not in need and the columns that are listed are a Cover. It is "too few" if
@@ -126,7 +126,7 @@ func (c *Conflict) Explain(rowNames, colNames []string) string {
 	case "too few":
 		return fmt.Sprintf("`pair_count` is %d less than the minima need. Raise it, or lower `row_min` or `col_min`.", c.ShortBy)
 	}
-	advice := "Relax the limits, or use `partial` for as many pairs as can be made; minima hold even then."
+	advice := "Relax the limits, or use `partial` for as many pairs as can be made."
 	if c.Minima {
 		advice = map[bool]string{false: "Lower `row_min`, raise `col_max`", true: "Lower `col_min`, raise `row_max`"}[c.ColsInNeed] + ", or allow more pairs."
 	}

@@ -168,7 +168,7 @@ func run[W number.Number](s *Solver, solver *solve.Solver[W], sign, exit W, whol
 	err := report.Build(&s.report, found, outcome == answer.Solved || sign == 0, &report.Terms[W]{
 		Size: [2]int{p.Matrix.Rows, p.Matrix.Cols}, Places: s.input.Places, Flipped: p.Flipped, Sign: sign, Exit: exit,
 		UnmatchedCost: o.UnmatchedCost, Whole: whole, OneToOne: p.OneToOne(), Partial: o.Partial, Duals: o.Duals, Bound: p.Rough,
-		Counted: p.Counted, Bottleneck: p.Bottleneck,
+		Counted: p.Counted, Bottleneck: p.Bottleneck, Unforced: s.input.Unforced(),
 	})
 	s.result.take(&s.report, p.Rough)
 	return err

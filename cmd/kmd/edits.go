@@ -23,7 +23,7 @@ const maxEditBytes = 256 << 20
 
 // solveLive prints a problem's result, and another after each edit. The last one sets the exit code.
 func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, path, editsPath string) error {
-	if err := cmp.Or(flags.check(), output.check(append(flags.inputs(path), editsPath)...)); err != nil {
+	if err := cmp.Or(flags.check(), output.check(cmd, append(flags.inputs(path), editsPath)...)); err != nil {
 		return err
 	} else if output.format == "xlsx" || output.plot != "" {
 		return usage(errors.New("--edits writes a result after each edit, which a workbook or a plot cannot hold"))

@@ -89,7 +89,7 @@ func say(stderr io.Writer, format string, args ...any) {
 
 func asFlag(option string) string { return "--" + flagName(option) }
 
-// stampedVersion is set by make dist.
+// stampedVersion is set by make dist, and by the Python package's build.
 var stampedVersion string
 
 func version() string {

@@ -31,9 +31,13 @@ func addOutputFlags(cmd *cobra.Command) *outputFlags {
 }
 
 // check fails before a solve, so that the solve is not lost.
-func (o *outputFlags) check(inputs ...string) error {
-	if o.format == "" && strings.EqualFold(filepath.Ext(o.path), ".xlsx") {
-		o.format = "xlsx"
+func (o *outputFlags) check(cmd *cobra.Command, inputs ...string) error {
+	named := ""
+	if o.format == "" {
+		named = strings.TrimPrefix(strings.ToLower(filepath.Ext(o.path)), ".")
+	}
+	if named == "xlsx" {
+		o.format = named
 	}
 	if o.format = cmp.Or(o.format, "table"); !slices.Contains([]string{"table", "csv", "json", "xlsx"}, o.format) {
 		return usage(fmt.Errorf("--format is %q, but must be table, csv, json or xlsx", o.format))
@@ -46,6 +50,10 @@ func (o *outputFlags) check(inputs ...string) error {
 		} else if _, err := os.Stat(filepath.Dir(path)); err != nil {
 			return fmt.Errorf("%s: %w", flag, err)
 		}
+	}
+	// Scripts rely on the table whatever the file is called, so these names do not set the format.
+	if named == "csv" || named == "json" {
+		say(cmd.ErrOrStderr(), "note: %s gets a table; for what its name says, give --format %s", o.path, named)
 	}
 	return nil
 }

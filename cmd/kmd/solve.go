@@ -35,7 +35,7 @@ func solveCommand() *cobra.Command {
 type solveFunc func(context.Context, matrix.Matrix, assign.Options) (*assign.Result, error)
 
 func solveOnce(cmd *cobra.Command, flags *problemFlags, output *outputFlags, path string, solve solveFunc) error {
-	if err := cmp.Or(flags.check(), output.check(flags.inputs(path)...)); err != nil {
+	if err := cmp.Or(flags.check(), output.check(cmd, flags.inputs(path)...)); err != nil {
 		return err
 	}
 	p, err := flags.load(cmd.Context(), cmd, path)

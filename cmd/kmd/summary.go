@@ -83,17 +83,20 @@ func renderSummary(emit func([]byte), s summary) {
 // whyInfeasible is the conflict in a sentence, in an organiser's terms if the problem is one of choices.
 func (p *problem) whyInfeasible(c *assign.Conflict) string {
 	general := c.Explain(p.RowNames, p.ColNames)
-	if !p.isRanked() || c.PairCount != "" || c.Minima {
+	if !p.isRanked() || c.PairCount != "" || c.Minima && !c.ColsInNeed {
 		return general
 	}
 	rows, cols := c.Rows, c.Cols
-	if c.ColsInNeed && p.places() == p.Matrix.Rows && len(p.options.RowMax)+len(p.options.RowMin) == 0 {
+	if c.ColsInNeed && !c.Minima && p.places() == p.Matrix.Rows && len(p.options.RowMax)+len(p.options.RowMin) == 0 {
 		// With as many places as people, those who chose none of the unwanted places lack as much.
 		rows, cols = allBut(c.Rows, p.Matrix.Rows), allBut(c.Cols, p.Matrix.Cols)
 	} else if c.ColsInNeed {
 		return general + " Too few people chose those places to fill them."
 	}
-	const advice = "Add places, or give `missing_cost` to put people anywhere else if need be, or `partial` to leave some out."
+	advice := "Add places, or give `partial` to leave some out."
+	if p.options.MissingCost == nil {
+		advice = "Add places, or give `missing_cost` to put people anywhere else if need be, or `partial` to leave some out."
+	}
 	var popular, people []string
 	for _, col := range cols {
 		popular = append(popular, fmt.Sprintf("%s (room for %d)", strconv.Quote(label(p.ColNames, col)), p.room(col)))

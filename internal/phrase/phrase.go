@@ -19,8 +19,17 @@ type Cells struct {
 	Locate func(row, col int) string
 }
 
-// Explain rewrites an error about a cell, and returns any other as it is.
+// lineError is about a row or column, which it can call by name.
+type lineError interface {
+	error
+	Named(rowNames, colNames []string) string
+}
+
+// Explain rewrites an error about a cell, row or column, and returns any other as it is.
 func (c Cells) Explain(err error) error {
+	if line, ok := errors.AsType[lineError](err); ok {
+		return errors.New(strings.Replace(err.Error(), line.Error(), line.Named(c.RowNames, c.ColNames), 1))
+	}
 	cell := new(assign.CellError)
 	if !errors.As(err, &cell) {
 		return err

@@ -144,7 +144,7 @@ func (in *Input) readLimits() error {
 	limited := false
 	for side, name := range SideNames {
 		others := size[1-side]
-		differ, err := in.limits[side].read(given[side], name, size[side], others)
+		differ, err := in.limits[side].read(given[side], side, size[side], others)
 		if err != nil {
 			return err
 		}
@@ -158,6 +158,14 @@ func (in *Input) readLimits() error {
 		in.Limits = in.limits
 	}
 	return nil
+}
+
+// Unforced says of each side that it need have no more than its minima, even in a matching of full size.
+func (in *Input) Unforced() (sides [2]bool) {
+	for side, limits := range in.Limits {
+		sides[side] = limits.Max != nil && (in.Places[side] > in.Places[1-side] || slices.Equal(limits.Min, limits.Max))
+	}
+	return sides
 }
 
 func (in *Input) dropRepeats() error {

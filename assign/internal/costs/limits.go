@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
@@ -38,9 +39,25 @@ func Total(limits []int32) (sum int) {
 // Given is a side's limits as the caller gave them: none, one for all, or one each.
 type Given struct{ Min, Max []int }
 
+// crossedLimits is a minimum that is above its maximum.
+type crossedLimits struct{ side, k, least, most int }
+
+func (e crossedLimits) Error() string { return e.Named(nil, nil) }
+
+// Named is the message with a name in place of the number, if there is one.
+func (e crossedLimits) Named(rowNames, colNames []string) string {
+	label := strconv.Itoa(e.k)
+	if names := [2][]string{rowNames, colNames}[e.side]; e.k < len(names) {
+		label = strconv.Quote(names[e.k])
+	}
+	return fmt.Sprintf("`%s_min` is %d for %s %s, which is more than its `%[1]s_max`, %[5]d",
+		SideNames[e.side], e.least, [2]string{"row", "column"}[e.side], label, e.most)
+}
+
 // read checks a side's limits, and spells them out. A maximum counts as no more than the other
 // side's size, or 1 if that is empty. It reports whether they differ from one-to-one.
-func (l *Limits) read(given Given, name string, size, others int) (differ bool, err error) {
+func (l *Limits) read(given Given, side, size, others int) (differ bool, err error) {
+	name := SideNames[side]
 	if err := cmp.Or(checkLimit(name+"_min", given.Min, size), checkLimit(name+"_max", given.Max, size)); err != nil {
 		return false, err
 	}
@@ -49,7 +66,7 @@ func (l *Limits) read(given Given, name string, size, others int) (differ bool, 
 		least := pickLimit(given.Min, k, 0)
 		most := pickLimit(given.Max, k, max(1, least))
 		if least > most {
-			return false, fmt.Errorf("`%s_min` is %d for %s %d, which is more than its `%s_max`, %d", name, least, name, k, name, most)
+			return false, crossedLimits{side, k, least, most}
 		}
 		l.Min[k], l.Max[k] = int32(least), int32(min(most, max(1, others)))
 		differ = differ || least != 0 || l.Max[k] != 1

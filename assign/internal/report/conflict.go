@@ -16,7 +16,8 @@ func (b *builder[W]) conflict(marks *answer.Conflict) *Conflict {
 		Rows: b.those(marks, costs.RowSide, true), Cols: b.those(marks, costs.ColSide, true), ShortBy: marks.Short,
 		ColsInNeed: b.part.Side(marks.Needy) == costs.ColSide, PairCount: [...]string{"", "too many", "too few"}[marks.Kind],
 	}
-	c.Minima = marks.Kind == answer.Unserved && (t.Partial || t.Counted || t.UnmatchedCost != nil || marks != &b.answer.Conflict)
+	open := t.Partial || t.Counted || t.UnmatchedCost != nil || marks != &b.answer.Conflict
+	c.Minima = marks.Kind == answer.Unserved && (open || t.Unforced[b.part.Side(marks.Needy)])
 	// In a square problem the columns that are not stuck lack as much, and may be the fewer.
 	if n := t.Size[costs.RowSide]; t.OneToOne && n == t.Size[costs.ColSide] && len(c.Rows)+len(c.Cols) > n {
 		c.Rows, c.Cols, c.ColsInNeed = b.those(marks, costs.RowSide, false), b.those(marks, costs.ColSide, false), !c.ColsInNeed

@@ -19,6 +19,8 @@ type Terms[W number.Number] struct {
 	// Size and Places go by the matrix's sides. Flipped says that the answer's rows are its columns.
 	Size, Places [2]int
 	Flipped      bool
+	// Unforced says of each side that a conflict there can only be one of its minima.
+	Unforced [2]bool
 	// Sign and Exit are the problem's. A sign of 0 counts the pairs.
 	Sign, Exit    W
 	UnmatchedCost *float64
