@@ -71,7 +71,8 @@ class BuildProgram(Command):
 
     def run(self) -> None:
         program = Path(self.build_dir, "kmd.exe" if WINDOWS_PYTHON else "kmd")
-        go_build("./cmd/kmd", program, "-ldflags=-w", cgo=False)
+        stamp = f"-X main.stampedVersion={self.distribution.get_version()}"
+        go_build("./cmd/kmd", program, f"-ldflags=-w {stamp}", cgo=False)
 
 
 # It is optional, so that without a C compiler the package still works, through its private daemon.
