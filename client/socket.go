@@ -72,7 +72,8 @@ func (s *socket) dial(ctx context.Context) (*connection, error) {
 	if err != nil {
 		return nil, err
 	}
-	conn := &connection{Conn: s.pace.Wrap(bare), hangUp: func() { _ = bare.Close() }}
+	conn := &connection{Conn: s.pace.Wrap(bare)}
+	conn.hangUp = func() { _ = conn.Close() }
 	conn.reader = bufio.NewReaderSize(conn.Conn, 16<<10)
 	return conn, nil
 }

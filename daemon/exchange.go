@@ -101,17 +101,17 @@ func (x *exchange) watch() context.Context {
 		return x.watched
 	}
 	ctx, cancel := context.WithCancel(x.solving)
-	conn, done := bare(x.request.Conn()), make(chan struct{})
+	conn, done := connectionOf(x.request), make(chan struct{})
 	go func() {
 		defer close(done)
 		defer cancel()
-		poll := time.NewTicker(hangUpPoll)
-		defer poll.Stop()
+		ticks := time.NewTicker(hangUpPoll)
+		defer ticks.Stop()
 		for {
 			select {
 			case <-ctx.Done():
 				return
-			case <-poll.C:
+			case <-ticks.C:
 				if hungUp(conn) {
 					return
 				}

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/kmd-solver/kmd/internal/poll"
 )
 
 // socket is a Unix listener that holds a lock on its path, and removes the path when closed.
@@ -75,15 +77,6 @@ func listenTCP(address, token string) (net.Listener, error) {
 }
 
 // hungUp reports whether a client has gone.
-func hungUp(conn net.Conn) (gone bool) {
-	holder, ok := conn.(syscall.Conn)
-	if !ok {
-		return false
-	}
-	raw, err := holder.SyscallConn()
-	if err != nil {
-		return true
-	}
-	_, isTCP := conn.(*net.TCPConn)
-	return raw.Control(func(fd uintptr) { gone = hasEnded(fd, isTCP) }) != nil || gone
+func hungUp(conn *poll.Conn) (gone bool) {
+	return conn.Control(func(fd uintptr) { gone = hasEnded(fd, !conn.IsUnix()) }) != nil || gone
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"crypto/subtle"
 	"fmt"
-	"net"
 	"net/http"
 	"strings"
 	"time"
@@ -85,7 +84,7 @@ func (s *Server) handle(ctx *fasthttp.RequestCtx) {
 
 // screen refuses what can be refused from the headers alone.
 func (s *Server) screen(ctx *fasthttp.RequestCtx) error {
-	if _, isTCP := bare(ctx.Conn()).(*net.TCPConn); isTCP && string(ctx.Path()) != "/healthz" {
+	if !connectionOf(ctx).IsUnix() && string(ctx.Path()) != "/healthz" {
 		token, isBearer := bytes.CutPrefix(ctx.Request.Header.Peek("Authorization"), []byte("Bearer "))
 		if s.config.Token != "" && (!isBearer || subtle.ConstantTimeCompare(token, []byte(s.config.Token)) != 1) {
 			ctx.Response.Header.Set("WWW-Authenticate", "Bearer")
@@ -114,7 +113,7 @@ func (x *exchange) health() error {
 	}
 	body := append(x.out[:0], `{"status":"ok"`...)
 	// Only a local client can put a file there.
-	if _, isLocal := bare(x.request.Conn()).(*net.UnixConn); isLocal && x.dataDir != nil {
+	if connectionOf(x.request).IsUnix() && x.dataDir != nil {
 		body = fmt.Appendf(body, `,"data_dir":%s`, jsontape.AppendString(nil, x.config.DataDir))
 	}
 	x.send(jsonType, append(body, "}\n"...))

@@ -165,7 +165,9 @@ func (s *Server) drain() {
 	if !s.shutDown(s.config.DrainTimeout) {
 		s.config.Logger.Warn("the drain ran out of time; stopping the solves that are left")
 		s.abort()
-		defer s.interruptReads()()
+		for conn := range s.connections.Range {
+			conn.(*poll.Conn).Interrupt() // its client may have stalled
+		}
 	}
 	// A shutdown that timed out leaves handlers running, and they may be reading a mapping.
 	s.inHandlers.Lock()
@@ -175,25 +177,11 @@ func (s *Server) drain() {
 func (s *Server) track(conn net.Conn, state fasthttp.ConnState) {
 	switch state {
 	case fasthttp.StateNew:
-		s.connections.Store(bare(conn), nil)
+		s.connections.Store(conn, nil)
 	case fasthttp.StateClosed, fasthttp.StateHijacked:
-		s.connections.Delete(bare(conn))
+		s.connections.Delete(conn)
 		s.handovers.suspect()
 	}
-}
-
-// interruptReads fails the reads from clients that have stalled, until stop is called. It goes on
-// doing so, as a connection may set itself a new deadline.
-func (s *Server) interruptReads() (stop func()) {
-	ctx, stop := context.WithCancel(context.Background())
-	go func() {
-		for ; ctx.Err() == nil; time.Sleep(hangUpPoll) {
-			for conn := range s.connections.Range {
-				_ = conn.(net.Conn).SetReadDeadline(time.Now()) // it may have closed meanwhile
-			}
-		}
-	}()
-	return stop
 }
 
 func (s *Server) shutDown(within time.Duration) bool {
@@ -220,5 +208,5 @@ func (p patient) Accept() (net.Conn, error) {
 	}
 }
 
-// bare is the socket inside an accepted connection.
-func bare(conn net.Conn) net.Conn { return conn.(*poll.Conn).Conn }
+// connectionOf is the request's connection, as it was accepted.
+func connectionOf(request *fasthttp.RequestCtx) *poll.Conn { return request.Conn().(*poll.Conn) }

@@ -30,7 +30,11 @@ func (r *running) settled() usage {
 	runtime.GC() // the second empties the pools
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
-	descriptors, _ := os.ReadDir("/dev/fd")
+	var descriptors []os.DirEntry
+	// Wine shows its own there, of which it takes several for each thread.
+	if runtime.GOOS != "windows" {
+		descriptors, _ = os.ReadDir("/dev/fd")
+	}
 	return usage{int(memory.HeapAlloc >> 20), runtime.NumGoroutine(), len(descriptors)}
 }
 

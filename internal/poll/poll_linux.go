@@ -22,6 +22,17 @@ func readNow(fd uintptr, into []byte) (n int, again bool) {
 	return 0, errno == unix.EAGAIN
 }
 
+func writeNow(fd uintptr, data []byte) int {
+	n, _ := unix.Write(int(fd), data)
+	return max(0, n)
+}
+
+// duplicate keeps clear of the standard streams' numbers, on which a broken pipe ends the process.
+func duplicate(fd uintptr) (_ uintptr, ok bool) {
+	copied, err := unix.FcntlInt(fd, unix.F_DUPFD_CLOEXEC, 3)
+	return uintptr(copied), err == nil
+}
+
 var hasFreeCPUs = sync.OnceValue(func() bool { return !hasQuota(os.DirFS("/")) })
 
 // hasQuota reads the process's cgroups, of either version. GOMAXPROCS does not show a quota of under two CPUs.

@@ -1,9 +1,13 @@
 package poll
 
 import (
+	"bytes"
+	"crypto/rand"
 	"errors"
+	"io"
 	"net"
 	"os"
+	"slices"
 	"testing"
 	"testing/fstest"
 	"time"
@@ -84,5 +88,57 @@ func TestOnlyTheLastDeadlineCounts(t *testing.T) {
 	_ = c.SetReadDeadline(time.Now())
 	if _, err := c.Read(make([]byte, 1)); !errors.Is(err, os.ErrDeadlineExceeded) {
 		t.Fatal(err)
+	}
+}
+
+// busyPair has had enough quick answers to have left the poller.
+func busyPair(t *testing.T) (*Conn, net.Conn) {
+	c, other := pair(t, NewPace(time.Hour))
+	t.Cleanup(func() { _ = c.Close() })
+	for range steady + 2 {
+		_, _ = c.Write([]byte("?"))
+		_, _ = other.Write([]byte("!"))
+		if _, err := io.ReadFull(io.MultiReader(io.LimitReader(c, 1), other), make([]byte, 2)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if c.pace.limit = 1; !c.away() {
+		t.Fatal("it is still in the poller")
+	}
+	return c, other
+}
+
+func TestASocketThatHasLeftThePollerEndsItsReadsAsAnyOther(t *testing.T) {
+	for name, c := range map[string]struct {
+		cause func(own *Conn, other net.Conn)
+		want  []error
+	}{
+		"deadline":  {func(own *Conn, _ net.Conn) { _ = own.SetDeadline(time.Now()) }, []error{os.ErrDeadlineExceeded}},
+		"interrupt": {func(own *Conn, _ net.Conn) { go own.Interrupt() }, []error{os.ErrDeadlineExceeded}},
+		"close":     {func(own *Conn, _ net.Conn) { go func() { _ = own.Close() }() }, []error{net.ErrClosed, os.ErrClosed}},
+		"end":       {func(_ *Conn, other net.Conn) { _ = other.(*net.UnixConn).CloseWrite() }, []error{io.EOF}},
+	} {
+		for range 50 {
+			own, other := busyPair(t)
+			c.cause(own, other)
+			if _, err := own.Read(make([]byte, 1)); !slices.ContainsFunc(c.want, func(want error) bool { return errors.Is(err, want) }) {
+				t.Fatalf("%s: %v", name, err)
+			}
+		}
+	}
+}
+
+func TestASocketRejoinsThePollerForAWriteThatMustWait(t *testing.T) {
+	c, other := busyPair(t)
+	sent, got := make([]byte, 4<<20), make([]byte, 4<<20)
+	_, _ = rand.Read(sent)
+	written := make(chan error)
+	go func() {
+		_, err := c.Write(sent)
+		written <- err
+	}()
+	_, err := io.ReadFull(other, got)
+	if err = errors.Join(err, <-written); err != nil || !bytes.Equal(sent, got) {
+		t.Fatal(err, "or other bytes")
 	}
 }

@@ -6,4 +6,8 @@ package poll
 
 func readNow(uintptr, []byte) (n int, again bool) { return 0, false }
 
+func writeNow(uintptr, []byte) int { return 0 }
+
+func duplicate(uintptr) (_ uintptr, ok bool) { return 0, false }
+
 func hasFreeCPUs() bool { return false }
