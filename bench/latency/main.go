@@ -11,7 +11,6 @@ import (
 	"log"
 	"net"
 	"os"
-	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -105,37 +104,17 @@ func backToBack(send sender, duration time.Duration) (seconds []float64) {
 func steadily(senders []sender, duration time.Duration, rate float64) []float64 {
 	seconds, began := make([]float64, int(duration.Seconds()*rate)), time.Now()
 	due := func(k int) time.Time { return began.Add(time.Duration(float64(k+1) / rate * float64(time.Second))) }
-	turns := make([]chan int, len(senders))
 	var sending sync.WaitGroup
 	for own, send := range senders {
-		turns[own] = make(chan int, len(seconds))
 		sending.Go(func() {
-			for k := range turns[own] {
-				if len(senders) == 1 {
-					waitUntil(due(k))
-				}
+			waitUntil := newAlarm()
+			for k := own; k < len(seconds); k += len(senders) {
+				waitUntil(due(k))
 				send(k)
 				seconds[k] = time.Since(due(k)).Seconds()
 			}
 		})
 	}
-	for k := range seconds {
-		if len(senders) > 1 {
-			waitUntil(due(k))
-		}
-		turns[k%len(turns)] <- k
-	}
-	for _, turn := range turns {
-		close(turn)
-	}
 	sending.Wait()
 	return seconds
-}
-
-// waitUntil spins for the end of the wait, as Go's timers are a millisecond coarse.
-func waitUntil(due time.Time) {
-	time.Sleep(time.Until(due) - 2*time.Millisecond)
-	for time.Now().Before(due) {
-		runtime.Gosched()
-	}
 }
