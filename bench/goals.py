@@ -12,8 +12,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 import families
+import peers
 from calls import SOURCE
-from harness import DATA, agree, header, row, show, times
+from harness import DATA, OUT, agree, header, row, show, times, watch
 
 # A call is repeated up to REPEATS times, while those so far have taken under PATIENCE seconds.
 REPEATS, PATIENCE = 9, 4.0
@@ -78,6 +79,19 @@ def _against_pot(kmd: Any) -> None:
     print(f"\nTwo squares, sqeuclidean: POT's emd2_lazy ÷ kmd is {times(theirs / ours)}")
 
 
+def _a_million() -> None:
+    """By the command line, so that the memory is kmd's alone."""
+    header("A million points a side, two threads", "Clouds", "Time", "Memory")
+    OUT.mkdir(exist_ok=True)
+    for name, make in CLOUDS.items():
+        rows, cols = paths = OUT / "rows.npy", OUT / "cols.npy"
+        for path, cloud in zip(paths, make(np.random.default_rng(0), 1_000_000), strict=True):
+            np.save(path, cloud)
+        flags = "--row-points", rows, "--col-points", cols, "--metric", "sqeuclidean"
+        seconds, memory = watch("solve", *flags, "--threads", 2)
+        row(name, show(seconds), f"{memory:.0f} MB")
+
+
 def points() -> None:
     kmd = _kmd()
     _in_the_plane(kmd)
@@ -88,8 +102,18 @@ def points() -> None:
         small, large = (_timed(kmd.solve, clouds, threads=2)[0] for clouds in (few, many))
         alone = _timed(kmd.solve, many, threads=1)[0]
         row(name, show(small), show(large), times(large / small), times(alone / large))
+    _a_million()
     _against_numpy(kmd)
     _against_pot(kmd)
+
+
+def _against_fastlap(solve: Callable[..., Any]) -> None:
+    costs = families.make("uniform", 100)
+    ours, result = _timed(solve, costs, best=200)
+    theirs, listed = _timed(importlib.import_module("fastlap").solve_lap_kbest, costs, 200)
+    totals = [result.total, *(other["total"] for other in result.alternatives)]
+    agree("fastlap", totals, [total for total, _, _ in listed])
+    print(f"\nThe 200 best, uniform: {show(ours)}; fastlap ÷ kmd is {times(theirs / ours)}")
 
 
 def goals() -> None:
@@ -103,3 +127,5 @@ def goals() -> None:
         ratios = [_timed(solve, large, **{name: value})[0] / plain for name, value in asked]
         ratios.append(_timed(solve, small, best=200)[0] / _timed(solve, small)[0])
         row(family, *map(times, ratios))
+    if "fastlap" not in peers.missing():
+        _against_fastlap(solve)

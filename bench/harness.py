@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,20 @@ def kmd(saved: Sequence[str], mode: str = "solve", **options: Any) -> dict[str, 
     command = [str(ROOT / "bin" / "driver"), "-mode", mode, "-options", settings, *proof, *saved]
     report: dict[str, Any] = json.loads(subprocess.check_output(command))
     return report
+
+
+def watch(*args: Any) -> tuple[float, float]:
+    """Runs kmd, and returns its seconds and its peak of anonymous memory in MB."""
+    start, peak = time.perf_counter(), 0
+    process = subprocess.Popen([KMD, *map(str, args)], stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
+            if line.startswith("RssAnon"):
+                peak = max(peak, int(line.split()[1]))
+        time.sleep(0.005)
+    if process.returncode:
+        raise RuntimeError(f"kmd {args} failed")
+    return time.perf_counter() - start, peak * 1024 / 1e6
 
 
 def agree(what: str, ours: Sequence[float], theirs: Sequence[float]) -> bool:

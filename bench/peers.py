@@ -26,6 +26,7 @@ MODULES = {
     "lapcpp": "lapcpp",
     "LEMON": "pylmcf",
     "py-lap-solver": "py_lap_solver",
+    "fastlap": "fastlap",
 }
 
 

@@ -3,15 +3,13 @@
 import json
 import os
 import statistics
-import subprocess
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import families
-from harness import KMD, OUT, agree, header, kmd, row, save, show, times
+from harness import OUT, agree, header, kmd, row, save, show, times, watch
 
 
 def threads() -> None:
@@ -50,22 +48,8 @@ def approximate() -> None:
         row(name, times(exact["seconds"] / rough["seconds"]), f"{loss:.2%}", f"{gap:.2%}")
 
 
-def _watch(*args: Any) -> tuple[float, float]:
-    """Runs kmd, and returns its seconds and its peak of anonymous memory in MB."""
-    start, peak = time.perf_counter(), 0
-    process = subprocess.Popen([KMD, *map(str, args)], stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
-            if line.startswith("RssAnon"):
-                peak = max(peak, int(line.split()[1]))
-        time.sleep(0.005)
-    if process.returncode:
-        raise RuntimeError(f"kmd {args} failed")
-    return time.perf_counter() - start, peak * 1024 / 1e6
-
-
 def _median_watch(*args: Any) -> tuple[float, float]:
-    runs = [_watch(*args) for _ in range(3)]
+    runs = [watch(*args) for _ in range(3)]
     return statistics.median(run[0] for run in runs), max(run[1] for run in runs)
 
 
@@ -85,7 +69,7 @@ def files() -> None:
     header("Memory, sparse, n = 1,000,000", "Family", "Bytes an entry, the matrix included")
     for name in ("hidden-band", "random"):
         costs = families.make(name, 1_000_000)
-        row(name, f"{_watch('solve', save([costs])[0])[1] * 1e6 / costs.nnz:.0f}")
+        row(name, f"{watch('solve', save([costs])[0])[1] * 1e6 / costs.nnz:.0f}")
 
 
 def huge() -> None:

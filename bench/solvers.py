@@ -39,6 +39,9 @@ def _seeded(makers: Mapping[str, Any], n: int) -> dict[str, Callable[[], Any]]:
 def dense() -> None:
     ratios = _against_peers("Dense, n = 4,000", _seeded(families.DENSE, 4000), peers.DENSE)
     print(f"\nGeometric mean: {times(statistics.geometric_mean(ratios.values()))}")
+    wide = families.make("wide", 4000)
+    along, across = (kmd(save([costs]))["seconds"] for costs in (wide, wide.T.copy()))
+    print(f"\nTall ÷ its transpose, which is wide: {times(across / along)}")
 
 
 def small() -> None:
