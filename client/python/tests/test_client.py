@@ -96,9 +96,10 @@ def test_a_restarted_daemon_is_found_again(daemon, over_tcp):
         daemon.client = kmd.Client(daemon.url)
     first = daemon()
     assert daemon.client.solve([[1]]).total == 1
+    kept = daemon.client._connection()
     first.kill()
     first.wait()
-    while kmd._daemon._listening(daemon.url):
+    while kmd._daemon._listening(daemon.url) or not kept._was_closed():
         pass  # Wine closes a process's sockets only after it has ended
     with pytest.raises(kmd.KmdError, match="kmd serve"):
         daemon.client.solve([[1]])
