@@ -77,6 +77,10 @@ func (p *Parser) parseInTwo(text []byte) (root Value, ok bool) {
 	if p.outline, ok = p.own.lift(p.outline[:0], text); !ok || bytes.Contains(p.outline, []byte("Infinity")) {
 		return root, false
 	}
+	// simdjson-go lets a NUL end a word, and skips what follows it.
+	if bytes.IndexByte(p.outline, 0) >= 0 {
+		return root, false
+	}
 	if p.simd == nil {
 		p.simd, _ = simdjson.Parse([]byte("[]"), nil) // it takes a tape only along with a state of its own
 	}

@@ -56,3 +56,14 @@ func TestArraysOfNumbersAreFoundAnywhere(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestNoByteHidesWhatFollowsAValue(t *testing.T) {
+	for _, value := range []string{"true", "false", "null", "1", "-1.5e3", `"a"`, "{}", "[1]"} {
+		for b := range 256 {
+			text := []byte(`{"a":` + value + string([]byte{byte(b)}) + `x, "padding": "for the vector path"}`)
+			if _, err := new(Parser).Parse(text); err == nil {
+				t.Errorf("%q was taken", text)
+			}
+		}
+	}
+}
