@@ -26,7 +26,7 @@ def daemon(tmp_path_factory):
 
     def start(*flags):
         command = ["kmd", "serve", "--socket", folder / "s", "--listen", place, *flags]
-        process = subprocess.Popen(command, stderr=subprocess.PIPE)
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE)
         started.append(process)
         assert any(b"serving" in line for line in process.stderr)
         return process
@@ -35,8 +35,8 @@ def daemon(tmp_path_factory):
     start.client = kmd.Client(start.url if os.name == "nt" else folder / "s")
     yield start
     for process in started:
-        process.kill()
-        process.communicate()
+        with process:
+            process.kill()
 
 
 @pytest.fixture(params=["in process", "through a daemon"])

@@ -94,13 +94,11 @@ def test_large_arrays_and_long_limits(daemon, shares):
 def test_a_restarted_daemon_is_found_again(daemon, over_tcp):
     if over_tcp:
         daemon.client = kmd.Client(daemon.url)
-    first = daemon()
+    first = daemon("--exit-with-stdin")
     assert daemon.client.solve([[1]]).total == 1
-    kept = daemon.client._connection()
-    first.kill()
-    first.wait()
-    while kmd._daemon._listening(daemon.url) or not kept._was_closed():
-        pass  # Wine closes a process's sockets only after it has ended
+    if os.name != "nt":  # Wine may leave a killed process's sockets open
+        first.kill()
+    first.communicate()
     with pytest.raises(kmd.KmdError, match="kmd serve"):
         daemon.client.solve([[1]])
     daemon()
