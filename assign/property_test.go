@@ -17,6 +17,7 @@ import (
 )
 
 var effort = flag.Int("effort", 1, "multiplies the number of seeds in the property tests")
+var onlySeed = flag.Int("seed", -1, "the one seed that the property tests take")
 
 // withoutSmall lets a test's small problems reach the other methods.
 func withoutSmall() *Solver {
@@ -34,7 +35,11 @@ func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string)) {
 	if testing.Short() {
 		seeds /= 5
 	}
-	for seed := range seeds * *effort {
+	first, end := 0, seeds**effort
+	if *onlySeed >= 0 {
+		first, end = *onlySeed, *onlySeed+1
+	}
+	for seed := first; seed < end; seed++ {
 		test(rand.New(rand.NewPCG(uint64(seed), 7)), fmt.Sprint("seed ", seed))
 	}
 }
@@ -244,6 +249,35 @@ func TestLimitsFromSampledPrices(t *testing.T) {
 		for form, m := range forms {
 			if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) {
 				t.Fatalf("%s %s: got %v, want %v", name, form, got, want)
+			}
+		}
+	})
+}
+
+func TestAHugeUnmatchedCostGivesThePairsOfPartial(t *testing.T) {
+	solvers := []*Solver{{}, withoutSmall()}
+	eachSeed(t, 1000, func(rng *rand.Rand, name string) {
+		p := randomProblem(rng, []int{4, 12, 60}[rng.IntN(3)])
+		if rng.IntN(2) == 0 {
+			p.addLimits(rng, 2)
+		}
+		largest := 0.0
+		for _, cost := range slices.Concat(p.costs...) {
+			if cost < inf {
+				largest = max(largest, math.Abs(cost))
+			}
+		}
+		if p.whole || largest == 0 || largest > 1e100 {
+			return
+		}
+		s, u := solvers[rng.IntN(2)], p.options.sign()*largest*[]float64{1e12, 1e18, 1e30}[rng.IntN(3)]
+		partial, huge := p.options, p.options
+		partial.Partial, partial.UnmatchedCost, huge.Partial, huge.UnmatchedCost = true, nil, false, &u
+		for form, m := range p.forms(rng) {
+			solveAndVerify(t, s, m, partial, name+" "+form)
+			want := s.result.Total
+			if solveAndVerify(t, s, m, huge, name+" "+form) < inf && !near(s.result.Total, want) {
+				t.Fatalf("%s %s, %s: got a total of %v, want %v", name, form, describe(m, huge), s.result.Total, want)
 			}
 		}
 	})

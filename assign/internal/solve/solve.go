@@ -71,7 +71,11 @@ type stage[W number.Number] struct {
 // whose sign is 0, or that is Partial, has a maximum matching and its conflict.
 func (s *Solver[W]) Solve(p *costs.Problem[W], m *machine.Machine) (*answer.Answer[W], answer.Outcome) {
 	s.machine, s.Ran, s.top.Solver = m, plan.Methods{}, s
-	return &s.top.answer, s.top.solve(p)
+	outcome := s.top.solve(p)
+	if outcome == answer.Solved && s.top.swamped() {
+		outcome = s.top.unswamp()
+	}
+	return &s.top.answer, outcome
 }
 
 // Facts takes the first step alone.
