@@ -227,8 +227,10 @@ func (l *Live) resolve(ctx context.Context) {
 		_, cols := l.Shape()
 		l.machine.Work, p.Whole = machine.Work{}, l.whole && (!p.ExitCounts || p.Exit == math.Floor(p.Exit))
 		if p.Repair(cols); l.readAnswer() {
-			l.result = l.report()
-			return
+			if result := l.report(); p.Whole || l.answer.Tight() {
+				l.result = result
+				return
+			}
 		}
 	}
 	fresh, err := Solve(ctx, l.snapshot(), l.firstOptions())

@@ -193,6 +193,14 @@ func (l *Live) readDuals() {
 	for k, col := range l.sides[colSide].slots {
 		a.Duals[colSide][k] = p.Price[col] + shift
 	}
+	var slack, terms float64
+	for _, pair := range a.Pairs {
+		u, v := a.Duals[rowSide][pair.Row], a.Duals[colSide][pair.Col]
+		slack, terms = slack+max(0, pair.Cost-(u+v)), terms+math.Abs(pair.Cost)+math.Abs(u)+math.Abs(v)
+	}
+	if slack > 0 {
+		a.Slack = slack / terms
+	}
 }
 
 // renumber turns a result's positions among the live rows and columns into their numbers.

@@ -159,6 +159,7 @@ func TestLiveOnShortlists(t *testing.T) {
 // The verifier's tolerance does not grow with the number of edits, so drift would fail it.
 func TestLivePricesDoNotDrift(t *testing.T) {
 	eachSeed(t, 10, func(rng *rand.Rand, name string) { followEdits(t, rng, name, 14, 4000) })
+	followEdits(t, rand.New(rand.NewPCG(176, 7)), "pairs that go slack between two retightenings", 14, 800)
 }
 
 func TestABadEditChangesNothing(t *testing.T) {

@@ -19,8 +19,11 @@ func (a *Answer[W]) Accurate(whole bool, exits float64) bool {
 	if whole {
 		return !number.IsFloat[W]() || a.Peak < wholePeak
 	}
-	return a.Peak <= peakRatio*(a.Chosen()+exits) && a.Slack <= mostSlack
+	return a.Peak <= peakRatio*(a.Chosen()+exits) && a.Tight()
 }
+
+// Tight reports whether the pairs are as near to their duals as a proof needs.
+func (a *Answer[W]) Tight() bool { return a.Slack <= mostSlack }
 
 // Chosen is the total magnitude of the pairs' costs.
 func (a *Answer[W]) Chosen() (total float64) {
