@@ -17,9 +17,10 @@ var Delimiters = []struct {
 // Delimiter takes the one that splits the most lines and leaves the fewest cells that mix digits with
 // another delimiter. split gives the sample by any of them.
 func Delimiter(split func(delimiter byte) []Record, format string) (byte, error) {
-	chosen, best := byte(','), 0.0
+	chosen, best, samples := byte(','), 0.0, map[byte][]Record{}
 	for _, candidate := range Delimiters {
 		sample := split(candidate.Char)
+		samples[candidate.Char] = sample
 		// A list of choices has commas of its own.
 		if format == "choices" && isEven(sample) {
 			return candidate.Char, nil
@@ -30,7 +31,7 @@ func Delimiter(split func(delimiter byte) []Record, format string) (byte, error)
 	}
 	for _, other := range Delimiters[:2] {
 		holds := func(rec Record) bool { return len(rec.Cells) > 1 && strings.IndexByte(rec.Cells[0], other.Char) > 0 }
-		if sample := split(chosen); chosen == ',' && len(sample) > 1 && isEven(split(other.Char)) && !slices.ContainsFunc(sample[1:], func(rec Record) bool { return !holds(rec) }) {
+		if sample := samples[chosen]; chosen == ',' && len(sample) > 1 && isEven(samples[other.Char]) && !slices.ContainsFunc(sample[1:], func(rec Record) bool { return !holds(rec) }) {
 			return 0, fmt.Errorf("line %d: the lines have both a %s and commas; give --input choices if each is a name and a list, or --delimiter to say which parts the cells",
 				sample[0].Line, other.Name)
 		}

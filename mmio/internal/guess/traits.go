@@ -46,7 +46,6 @@ func newTraits(field int, header []string, body []Record) *traits {
 		if n, err := strconv.Atoi(cell); err == nil && n >= 0 {
 			t.wholes++
 		}
-		_, isRank := spell.Rank(cell)
 		switch {
 		case kind == spell.Numeral:
 			t.numbers++
@@ -54,13 +53,18 @@ func newTraits(field int, header []string, body []Record) *traits {
 			t.stamps++
 		case email.MatchString(cell):
 			t.emails++
-		case isRank:
+		case isSureRank(cell):
 			t.ranks++
 		case 2*len(strings.Trim(cell, "0123456789.,")) <= len(cell) && cell[0]-'0' < 10:
 			t.slips++
 		}
 	}
 	return t
+}
+
+func isSureRank(cell string) bool {
+	_, sure := spell.Rank(cell)
+	return sure
 }
 
 func (t *traits) most(count int) bool { return 2*count > len(t.cells) }
