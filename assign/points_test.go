@@ -55,7 +55,7 @@ func writtenOut(m matrix.Matrix) matrix.Matrix {
 }
 
 func TestPointsAgreeWithTheirMatrix(t *testing.T) {
-	eachSeed(t, 60, func(rng *rand.Rand, name string) {
+	agree := func(rng *rand.Rand, name string) {
 		p := problem{rows: rng.IntN(9), cols: rng.IntN(9), options: Options{Duals: true, Maximize: rng.IntN(4) == 0, Threads: 1 + rng.IntN(2)}}
 		if rng.IntN(3) > 0 {
 			p.rows = 520 + rng.IntN(100)
@@ -87,7 +87,9 @@ func TestPointsAgreeWithTheirMatrix(t *testing.T) {
 		if got := outcomes(ctx, t, new(Solver), m, *o, what); !alike(got, want) {
 			t.Fatalf("%s, %s:\n got %v\nwant %v", what, describeGoals(m, *o), got, want)
 		}
-	})
+	}
+	eachSeed(t, 60, agree)
+	agree(rand.New(rand.NewPCG(522, 7)), "a levelling search that rounding ends short")
 }
 
 func TestMetricsHaveTheirValues(t *testing.T) {

@@ -25,6 +25,10 @@ func (e *Engine[W]) fillMinima() bool {
 			if e.lacks(item.ID) && e.nodes[item.ID].from >= 0 && e.claim(item.ID) {
 				e.shift(item.ID)
 			}
+			// Rounding can end the search just short of a source, whose price would then rise.
+			if int(item.ID) < len(e.Price) && e.nodes[item.ID].from < 0 {
+				e.bound = max(e.bound, -e.Price[item.ID])
+			}
 		}
 		e.reprice()
 		for _, item := range e.closed {

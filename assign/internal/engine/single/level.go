@@ -22,6 +22,12 @@ func (s *State[W]) Level() {
 		}
 		l.scanExited()
 		l.run()
+		// Rounding can end the search just short of a source, whose price would then rise.
+		for _, item := range l.closed {
+			if s.nodes[item.ID].from < 0 {
+				l.bound = max(l.bound, -s.Price[item.ID])
+			}
+		}
 		l.reprice()
 		for _, item := range l.closed {
 			if s.nodes[item.ID].from < 0 || s.Price[item.ID] > -l.bound {
