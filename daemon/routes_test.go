@@ -131,9 +131,14 @@ func TestLiveProblems(t *testing.T) {
 	r.expect("GET"+route, "", "200", `"total":17`, live.ID)
 	r.expect("PATCH"+route, `{"edits": [{"op": "set_cost", "row": 3, "col": 1, "cost": null}]}`, "422")
 	r.expect("PATCH"+route, `{"edits": [{"op": "remove_row", "row": 3}]}`, "200", `"total":12`)
-	if err := live.Delete(ctx); err != nil || r.problems.count != 0 || r.problems.bytes != 0 {
-		t.Errorf("%v; %d bytes are still counted", err, r.problems.bytes)
+	if err := live.Delete(ctx); err != nil {
+		t.Error(err)
 	}
+	r.problems.mutex.Lock()
+	if r.problems.count != 0 || r.problems.bytes != 0 {
+		t.Errorf("%d bytes are still counted", r.problems.bytes)
+	}
+	r.problems.mutex.Unlock()
 	if _, err := live.Result(ctx); err == nil || !strings.Contains(err.Error(), "was deleted") {
 		t.Errorf("got %v", err)
 	}
