@@ -76,15 +76,11 @@ func TestVerifyAcceptsOnlyOptima(t *testing.T) {
 		}
 		p.costs[row][col] = min(p.costs[row][col], 1) - 1
 		var fresh Solver
-		rounding := 0.0
-		if u := p.options.UnmatchedCost; u != nil && p.options.hasLimits() {
-			rounding = 1e-12 * math.Abs(*u) // the duals are stated against it
-		}
 		for form, m := range p.forms(rng) {
 			after := solveAndVerify(t, &fresh, m, p.options, name)
 			if err := Verify(context.Background(), m, &s.result, p.options); err != nil {
 				refused++
-			} else if !near(before, after) && !(math.Abs(before-after) <= rounding) || len(fresh.result.Pairs) > len(s.result.Pairs) && p.options.Partial {
+			} else if !near(before, after) || len(fresh.result.Pairs) > len(s.result.Pairs) && p.options.Partial {
 				t.Fatalf("%s %s: %v was accepted, and the optimum is %v", name, form, before, after)
 			}
 		}
