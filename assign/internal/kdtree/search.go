@@ -11,7 +11,7 @@ import (
 
 // Search is one worker's way into a tree. Its lists last until its next call.
 type Search struct {
-	// Visits counts the nodes that have been looked at.
+	// Visits counts the nodes that have been looked at, each weighted by about how long it takes.
 	Visits int
 
 	tree     *Tree

@@ -29,6 +29,8 @@ type Work struct {
 	RowsRead int
 	// Bids counts the auctions' bids, and Searches the runs of a shortest-path search.
 	Bids, Searches int
+	// Visits counts the engines' steps through a k-d tree, as kdtree.Search weighs them.
+	Visits int
 	// Shards is the most shards that a problem was cut into.
 	Shards int
 }

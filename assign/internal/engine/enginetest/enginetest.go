@@ -141,12 +141,25 @@ func Check(t *testing.T, solve Solve, cases ...Case) {
 		t.Run(c.Name, func(t *testing.T) {
 			m, out := Machine(t), new(answer.Answer[float64])
 			Optimal(t, c.Problem, out, solve(c.Problem, m, out))
-			over := func(done, most int) bool { return most > 0 && done > most }
-			if t.Logf("%+v", m.Work); over(m.Work.RowsRead, c.Most.RowsRead) || over(m.Work.Bids, c.Most.Bids) || over(m.Work.Searches, c.Most.Searches) {
-				t.Errorf("it should take at most %+v", c.Most)
-			}
+			WithinWork(t, m.Work, c.Most)
 		})
 	}
+}
+
+// WithinWork fails the test if a count is over its limit in most. A limit of 0 is not checked.
+func WithinWork(t testing.TB, done, most machine.Work) {
+	t.Helper()
+	t.Logf("%+v", done)
+	check := func(name string, count, limit int) {
+		t.Helper()
+		if limit > 0 && count > limit {
+			t.Errorf("it took %d %s, but should take at most %d", count, name, limit)
+		}
+	}
+	check("rows read", done.RowsRead, most.RowsRead)
+	check("bids", done.Bids, most.Bids)
+	check("searches", done.Searches, most.Searches)
+	check("visits", done.Visits, most.Visits)
 }
 
 // Measure times each case, and reports its counted work.

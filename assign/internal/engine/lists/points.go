@@ -30,6 +30,8 @@ type Points[W number.Number] struct {
 	indices  []int32
 	costs    []W
 	all      []int32
+	// staleVisits counts the visits since the tree was last repriced.
+	staleVisits int
 
 	batch         []int32
 	workers, salt int
@@ -40,6 +42,7 @@ func (s *Points[W]) load(l *Lists[W], p *costs.Problem[W]) {
 	s.lists, s.view, s.salt, l.Source, l.Points = l, p.View, 0, s, s
 	p.Plant(&s.tree, l.Machine)
 	s.tree.Reprice(number.Floats(l.Price))
+	s.staleVisits = 0
 	s.searches = slab.Fill(s.searches, l.Team.Size(), kdtree.Search{})
 	s.indices, s.costs = slab.Resize(s.indices, rows*pointRoom), slab.Resize(s.costs, rows*pointRoom)
 	for row := range l.Rows {
@@ -52,18 +55,19 @@ func (s *Points[W]) load(l *Lists[W], p *costs.Problem[W]) {
 
 // Freshen reprices the tree, if that has been paid for. No price may be hidden meanwhile.
 func (l *Lists[W]) Freshen() {
-	if l.Points == nil {
-		return
-	}
-	s, visits := l.Points, 0
-	for k := range s.searches {
-		visits += s.searches[k].Visits
-	}
-	if visits > repriceVisits*len(s.tree.Order) {
+	if s := l.Points; s != nil && s.staleVisits > repriceVisits*len(s.tree.Order) {
 		s.tree.Reprice(number.Floats(l.Price))
-		for k := range s.searches {
-			s.searches[k].Visits = 0
-		}
+		s.staleVisits = 0
+	}
+}
+
+// countVisits moves the counts of that many workers to the machine's.
+func (s *Points[W]) countVisits(workers int) {
+	for k := range workers {
+		search := &s.searches[k]
+		s.lists.Work.Visits += search.Visits
+		s.staleVisits += search.Visits
+		search.Visits = 0
 	}
 }
 
@@ -72,6 +76,7 @@ func (s *Points[W]) Relist(rows []int32) {
 	s.lists.Read(len(rows), searchCells)
 	s.batch, s.salt, s.workers = rows, s.salt+len(rows), s.lists.Workers((len(rows)-1)*searchCells)
 	s.lists.Run(s, s.workers)
+	s.countVisits(s.workers)
 }
 
 // Do lists a worker's share of the batch. It takes runs in turn, as some regions are harder than others.
@@ -105,12 +110,16 @@ func (s *Points[W]) relist(search *kdtree.Search, row int32) {
 func (s *Points[W]) Open(row int32, _ []W, limit W) Row[W] {
 	s.lists.Freshen()
 	s.lists.Read(1, searchCells)
-	return any(s.searches[0].Below(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), float64(limit))).(Row[W])
+	found := s.searches[0].Below(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), float64(limit))
+	s.countVisits(1)
+	return any(found).(Row[W])
 }
 
 // Further lists more of a row's best columns, four times as many at each step, until the next call.
 func (s *Points[W]) Further(row int32, step int) Row[W] {
 	count := listedPoints << (2 * step)
 	s.lists.Read(1, searchCells<<(2*step))
-	return any(s.searches[0].Best(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), count, math.Inf(1), int(row))).(Row[W])
+	found := s.searches[0].Best(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), count, math.Inf(1), int(row))
+	s.countVisits(1)
+	return any(found).(Row[W])
 }
