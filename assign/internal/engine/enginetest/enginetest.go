@@ -60,11 +60,41 @@ func Matrix(rows, cols int, cost Cost) matrix.Matrix {
 	return matrix.Dense(rows, cols, cells)
 }
 
-// Problem is one-to-one, not yet surveyed, and asks for a proof.
-func Problem(rows, cols int, cost Cost) *costs.Problem[float64] {
-	return &costs.Problem[float64]{
-		View: costs.View{Matrix: new(Matrix(rows, cols, cost))}, Sign: 1, Exit: math.Inf(1), Proof: true, Known: costs.Known{Largest: 1e200},
+// Points returns two clouds in the plane: the rows' fills the unit square, and the columns' a square of that width.
+func Points(rows, cols int, width float64, metricName string) matrix.Matrix {
+	rng := rand.New(rand.NewPCG(uint64(rows), uint64(cols)))
+	cloud := func(count int, width float64) []float64 {
+		coordinates := make([]float64, 2*count)
+		for k := range coordinates {
+			coordinates[k] = width * rng.Float64()
+		}
+		return coordinates
 	}
+	return matrix.Between(cloud(rows, 1), cloud(cols, width), 2, metricName)
+}
+
+// Problem is ProblemOf a Matrix.
+func Problem(rows, cols int, cost Cost) *costs.Problem[float64] {
+	return ProblemOf(Matrix(rows, cols, cost))
+}
+
+// ProblemOf is one-to-one, and asks for a proof. A stored matrix is not yet surveyed.
+func ProblemOf(m matrix.Matrix) *costs.Problem[float64] {
+	if m.Points == nil {
+		return &costs.Problem[float64]{
+			View: costs.View{Matrix: &m}, Sign: 1, CutSign: 1, Exit: math.Inf(1), Proof: true, Known: costs.Known{Largest: 1e200},
+		}
+	}
+	var input costs.Input
+	if err := input.Read(&machine.Machine{Kernel: kernel.Available()[0]}, m, costs.Terms{}); err != nil {
+		panic(err)
+	}
+	p := costs.Pose(&input, 1, math.Inf(1))
+	p.Proof = true
+	if p.Flipped {
+		p = p.Flip()
+	}
+	return &p
 }
 
 // Limited gives each row that many pairs, and each column from least to most.
@@ -123,6 +153,14 @@ func violation(p *costs.Problem[float64], a *answer.Answer[float64]) error {
 		}
 	}
 	return nil
+}
+
+// Total sums the costs of some pairs.
+func Total(pairs []answer.Pair[float64]) (total float64) {
+	for _, pair := range pairs {
+		total += pair.Cost
+	}
+	return total
 }
 
 // Solve runs an engine on a problem.
