@@ -5,7 +5,9 @@ import (
 	"testing"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
+	"github.com/kmd-solver/kmd/matrix"
 )
 
 func TestChoose(t *testing.T) {
@@ -39,6 +41,8 @@ func TestChoose(t *testing.T) {
 		{9000, 9000, sparse, "auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Layout = costs.Hidden }, "band, auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Exit = 1e6 }, "parts, auction, search"},
+		{9000, 9000, func(f *facts) { sparse(f); limits(18000, 18000)(f); f.Exit = 1e6 }, "parts, feasibility, auction, search"},
+		{9000, 9000, func(f *facts) { sparse(f); limits(18000, 18000)(f); f.Exit = 1e6; f.Minima[1] = 1 }, "feasibility, auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Unweighted = true }, "matching"},
 		{10, 10, limits(20, 30), "search"},
 		{20000, 50, limits(20000, 20000), "sample, groups, auction, search"},
@@ -71,6 +75,44 @@ func TestNumbers(t *testing.T) {
 			if got := sizes.Numbers(); got != want {
 				t.Errorf("%+v: got %d, want %d", sizes, got, want)
 			}
+		}
+	}
+}
+
+func TestALargeGainBesideAFractionNeedsIntegers(t *testing.T) {
+	sizes := Sizes{Integer: true, OneToOne: true, Sides: 4, Unmatched: 0.3, Range: kernel.Range{MostFinite: 0x1p50}}
+	if got := sizes.Numbers(); got != Floats {
+		t.Errorf("with a large cost, which is never paid, got %d", got)
+	}
+	sizes.Range = kernel.Range{Least: -0x1p50}
+	if got := sizes.Numbers(); got != Integers {
+		t.Errorf("with a large gain, got %d", got)
+	}
+}
+
+func TestPointsAreWrittenOutOnlyIfTheyFit(t *testing.T) {
+	const size, bytes = 1000, 8 * 1000 * 1000
+	view := costs.View{Matrix: &matrix.Matrix{Rows: size, Cols: size}, Clouds: &metric.Clouds{Dimensions: 20}}
+	for spare, want := range map[int]Method{bytes: Matrix, bytes - 1: None} {
+		if got := Restate(&costs.Problem[float64]{View: view}, spare); got != want {
+			t.Errorf("with %d bytes to spare, got %q, want %q", spare, got, want)
+		}
+	}
+}
+
+func TestOverBudget(t *testing.T) {
+	const budget, rows = 1000, 100
+	for name, c := range map[string]struct {
+		read, done int
+		want       bool
+	}{
+		"just begun":                {100, 10, false},
+		"on course to pass it":      {500, 10, true},
+		"past it, but nearly there": {1500, 95, false},
+		"far past it":               {10_000, 95, true},
+	} {
+		if got := OverBudget(c.read, budget, c.done, rows); got != c.want {
+			t.Errorf("%s: got %v", name, got)
 		}
 	}
 }
