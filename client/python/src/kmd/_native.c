@@ -1,9 +1,18 @@
 /* The bridge from Python to libkmd. It loads the library at the first solve, as Go's runtime does
  * not survive a fork, and takes only arrays that are ready: _inprocess.py prepares the rest. */
-#define PY_SSIZE_T_CLEAN
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+/* The oldest numpy that pyproject.toml allows. Newer headers would otherwise ask for a newer one. */
+#define NPY_TARGET_VERSION NPY_1_23_API_VERSION
 #include <Python.h>
 #include <numpy/arrayobject.h>
+
+/* One wheel serves every Python, whichever built it, and newer headers break that in two ways.
+ * Since 3.12 these macros take no reference, which older Pythons need, so use Py_NewRef.
+ * Since 3.13 a format with '#' calls a function that refuses it in older Pythons, so use none. */
+#undef Py_RETURN_NONE
+#undef Py_RETURN_TRUE
+#undef Py_RETURN_FALSE
+#undef Py_RETURN_NOTIMPLEMENTED
 
 #include "_system.h"
 #include "kmd.h"
@@ -154,7 +163,7 @@ static int takes(Py_ssize_t given, Py_ssize_t wanted) {
 static PyObject *assign(PyObject *module, PyObject *const *args, Py_ssize_t count) {
     kmd_job job = {0};
     if (!takes(count, 2) || (job.maximize = PyObject_IsTrue(args[1])) < 0) return NULL;
-    if (!read_dense(args[0], &job.costs) || !solves_here()) Py_RETURN_NONE;
+    if (!read_dense(args[0], &job.costs) || !solves_here()) return Py_NewRef(Py_None);
     PyObject *pairs = make_room(&job);
     if (!pairs) return NULL;
     const int finished = run_jobs(&job, 1, cells_of(&job.costs));
@@ -218,7 +227,7 @@ static PyObject *as_partners(const kmd_job *job) {
 static PyObject *partners(PyObject *module, PyObject *const *args, Py_ssize_t count) {
     kmd_job job = {0};
     if (!takes(count, 2) || ((job.limit = PyFloat_AsDouble(args[1])) == -1 && PyErr_Occurred())) return NULL;
-    if (!read_dense(args[0], &job.costs) || job.costs.type != KMD_FLOAT64 || !solves_here()) Py_RETURN_NONE;
+    if (!read_dense(args[0], &job.costs) || job.costs.type != KMD_FLOAT64 || !solves_here()) return Py_NewRef(Py_None);
     job.limited = job.limit < Py_HUGE_VAL;
     if (!(job.rows = PyMem_Malloc(16 * job.costs.rows))) return PyErr_NoMemory();
     job.cols = job.rows + job.costs.rows;
@@ -281,12 +290,14 @@ static PyObject *live_open(PyObject *module, PyObject *args) { return with_matri
 
 static PyObject *verify(PyObject *module, PyObject *args) {
     kmd_matrix m;
-    const char *options, *result;
-    Py_ssize_t size;
+    const char *options;
+    PyObject *bytes;
     call c;
-    if (!PyArg_ParseTuple(args, "O&sy#", read_operand, &m, &options, &result, &size) || !require_library()) return NULL;
+    if (!PyArg_ParseTuple(args, "O&sS", read_operand, &m, &options, &bytes) || !require_library()) return NULL;
+    const kmd_result *result = (const kmd_result *)PyBytes_AsString(bytes);
+    const Py_ssize_t size = PyBytes_Size(bytes);
     enter(&c, HELD_CELLS);
-    return take_results(&c, library.verify(&m, options, (const kmd_result *)result, size, &c.stop), 1);
+    return take_results(&c, library.verify(&m, options, result, size, &c.stop), 1);
 }
 
 static PyObject *live_edit(PyObject *module, PyObject *args) {
@@ -301,13 +312,13 @@ static PyObject *live_close(PyObject *module, PyObject *args) {
     const char *id;
     if (!PyArg_ParseTuple(args, "s", &id)) return NULL;
     if (state == LOADED) library.live_close(id);
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 static PyObject *configure(PyObject *module, PyObject *args) {
     Py_CLEAR(library_path);
     if (!PyArg_ParseTuple(args, "O&k", PyUnicode_FSConverter, &library_path, &main_thread)) return NULL;
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 static PyObject *loaded(PyObject *module, PyObject *unused) { return PyBool_FromLong(is_loaded()); }
