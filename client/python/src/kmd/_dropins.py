@@ -14,6 +14,11 @@ from ._result import KmdError, Result
 
 Indices = NDArray[np.int64]
 
+# The solver refuses a larger unmatched_cost.
+_LARGEST_UNMATCHED_COST = 1e300
+# A power of two changes no optimum. This one brings any float within the solver's range.
+_SCALE_DOWN = 2.0**-32
+
 
 def _solve_as_floats_would(costs: Any, **options: Any) -> Result:
     """Solves as the originals do, which round the integers that kmd would refuse."""
@@ -24,9 +29,15 @@ def _solve_as_floats_would(costs: Any, **options: Any) -> Result:
             raise
         if costs.dtype.kind != "f":
             return _solve_as_floats_would(costs.astype(float), **options)
-        if "total is too large" in str(error) and "unmatched_cost" not in options:
-            return _solve_as_floats_would(costs * 2.0**-32, **options)
+        if "total is too large" in str(error):
+            return _solve_scaled_down(costs, **options)
         raise ValueError(f"matrix contains invalid numeric entries: {error}") from None
+
+
+def _solve_scaled_down(costs: Any, **options: Any) -> Result:
+    if "unmatched_cost" in options:
+        options["unmatched_cost"] *= _SCALE_DOWN
+    return _solve_as_floats_would(costs * _SCALE_DOWN, **options)
 
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Indices, Indices]:
@@ -110,6 +121,22 @@ def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> NDArray[np
     return _partners(rows.shape[1], result.cols, result.rows)
 
 
+def _solve_within_limit(costs: NDArray[Any], limit: float) -> Result:
+    """Minimizes the sum of cost - limit over the pairs. The limit may be any float below inf."""
+    # A pair above the limit is never made, so its cost must not count as the problem's size.
+    costs = np.where(costs > limit, np.inf, costs)
+    allowed = costs[np.isfinite(costs)]
+    # One more pair adds less than this to the total, so a higher limit asks for the most pairs.
+    dearest_step = 2 * min(costs.shape) * float(np.abs(allowed).max(initial=0))
+    if allowed.size == 0 or limit >= dearest_step:
+        return _solve_as_floats_would(costs, partial=True)
+    # Leaving a pair out leaves a row and a column unmatched, and each pays half.
+    unmatched_cost = limit / 2
+    if abs(unmatched_cost) > _LARGEST_UNMATCHED_COST:
+        return _solve_scaled_down(costs, unmatched_cost=unmatched_cost)
+    return _solve_as_floats_would(costs, unmatched_cost=unmatched_cost)
+
+
 def _with_pairs_at_limit(
     costs: NDArray[Any], limit: float, result: Result
 ) -> tuple[Indices, Indices]:
@@ -134,15 +161,14 @@ def lapjv(
         raise ValueError("Square cost array expected; pass extend_cost=True for another shape.")
     if answer := native.partners(costs, cost_limit):
         return answer if return_cost else answer[1:]
-    options = {"unmatched_cost": cost_limit / 2} if limited else {"partial": True}
-    result = _solve_as_floats_would(costs, **options)
-    rows, cols = result.rows, result.cols
     if limited:
+        result = _solve_within_limit(costs, float(cost_limit))
         rows, cols = _with_pairs_at_limit(costs, cost_limit, result)
     else:
         # Where there is no full matching, lap pairs the rest at an infinite total.
-        short = min(costs.shape) - len(rows)
-        rows = np.concatenate([rows, result.unmatched_rows[:short]])
-        cols = np.concatenate([cols, result.unmatched_cols[:short]])
+        result = _solve_as_floats_would(costs, partial=True)
+        short = min(costs.shape) - len(result.rows)
+        rows = np.concatenate([result.rows, result.unmatched_rows[:short]])
+        cols = np.concatenate([result.cols, result.unmatched_cols[:short]])
     x, y = _partners(costs.shape[0], rows, cols), _partners(costs.shape[1], cols, rows)
     return (float(costs[rows, cols].sum()), x, y) if return_cost else (x, y)
