@@ -13,6 +13,7 @@ import numpy as np
 from . import _encode, _inputs
 from ._connection import Connection, ConnectionLost, from_system
 from ._daemon import private_socket
+from ._limits import with_memory_limits
 from ._live import Live
 from ._points import Points
 from ._result import KmdError, Result, name_each, read_batch
@@ -124,7 +125,7 @@ class Client:
         except ConnectionLost as lost:
             size = _KEPT_BYTES
             if lost.may_have_arrived and connection.shared:
-                raise lost.for_caller() from lost
+                raise self._went_away() from lost
         except OSError as error:
             size = _KEPT_BYTES
             if not from_system(error):
@@ -141,8 +142,18 @@ class Client:
             connection = self._local.connection = self._connect()
         return connection
 
+    def _chosen_socket(self) -> str | os.PathLike[str] | None:
+        return self._socket or os.environ.get("KMD_SOCKET")
+
+    def _went_away(self) -> KmdError:
+        message = "the daemon went away before it answered"
+        if self._chosen_socket():
+            return KmdError("no_daemon", message)
+        # Only the private daemon has this process's limits.
+        return KmdError("no_daemon", with_memory_limits(message))
+
     def _connect(self) -> Connection:
-        path = self._socket or os.environ.get("KMD_SOCKET")
+        path = self._chosen_socket()
         try:
             return Connection(os.fspath(path) if path else private_socket())
         except OSError as error:
@@ -162,5 +173,5 @@ class Client:
                 return self._connection().request(method, target, kind, body)
             except ConnectionLost as lost:
                 if (tries := tries - 1) == 0 or lost.may_have_arrived:
-                    raise lost.for_caller() from lost
+                    raise self._went_away() from lost
                 time.sleep(0.01 * (_TRIES - 1 - tries))

@@ -34,10 +34,6 @@ class ConnectionLost(Exception):
         super().__init__(may_have_arrived)
         self.may_have_arrived = may_have_arrived
 
-    def for_caller(self) -> KmdError:
-        """The error that the caller sees."""
-        return KmdError("no_daemon", "the daemon went away before it answered")
-
 
 def _endpoint(address: str) -> tuple[socket.AddressFamily, str | tuple[str, int], str]:
     """The family, the place to connect to and the token of a socket's path or a URL."""

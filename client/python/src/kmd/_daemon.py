@@ -10,6 +10,7 @@ import threading
 import time
 
 from ._connection import HAS_UNIX_SOCKETS, Connection, from_system
+from ._limits import with_memory_limits
 from ._program import find_program
 from ._result import KmdError
 
@@ -85,7 +86,8 @@ def _start() -> None:
             process.kill()
             process.communicate()
             shutil.rmtree(folder, ignore_errors=True)
-            raise KmdError("no_daemon", f"{program} serve did not start; see its message above")
+            message = f"{program} serve did not start; see its message above"
+            raise KmdError("no_daemon", with_memory_limits(message))
         time.sleep(0.002)
     _process, _socket, _folder, _owner = process, address, folder, os.getpid()
 

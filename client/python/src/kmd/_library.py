@@ -6,6 +6,8 @@ import threading
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
+from ._limits import library_bytes
+
 __all__ = ["native"]
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ else:
 def _configure() -> None:
     name = "libkmd.dll" if sys.platform == "win32" else "libkmd.so"
     path = os.path.join(os.path.dirname(os.path.abspath(__file__)), name)
-    native.configure(path, threading.main_thread().ident or 0)
+    native.configure(path, library_bytes(), threading.main_thread().ident or 0)
 
 
 _configure()

@@ -26,17 +26,23 @@ static struct { FUNCTIONS(DECLARE) } library;
 
 static enum { UNLOADED, LOADED, UNUSABLE } state;
 static PyObject *library_path;
+static unsigned long long library_bytes;
 static unsigned long main_thread;
 
 static void note_fork(void) { state = UNUSABLE; }
 
+/* Returns whether the library can be used. */
+static int load(void) {
+    if (!limits_leave(library_bytes)) return 0;
+    void *handle = open_library(PyBytes_AsString(library_path));
+    if (!handle || !after_each_fork(note_fork)) return 0;
+#define FIND(name) library.name = find_symbol(handle, "kmd_" #name); if (!library.name) return 0;
+    FUNCTIONS(FIND)
+    return 1;
+}
+
 static int is_loaded(void) {
-    if (state == UNLOADED && library_path) {
-        void *handle = open_library(PyBytes_AsString(library_path));
-        state = handle && after_each_fork(note_fork) ? LOADED : UNUSABLE;
-#define FIND(name) if (state == LOADED && !(library.name = find_symbol(handle, "kmd_" #name))) state = UNUSABLE;
-        FUNCTIONS(FIND)
-    }
+    if (state == UNLOADED && library_path) state = load() ? LOADED : UNUSABLE;
     return state == LOADED;
 }
 
@@ -317,7 +323,7 @@ static PyObject *live_close(PyObject *module, PyObject *args) {
 
 static PyObject *configure(PyObject *module, PyObject *args) {
     Py_CLEAR(library_path);
-    if (!PyArg_ParseTuple(args, "O&k", PyUnicode_FSConverter, &library_path, &main_thread)) return NULL;
+    if (!PyArg_ParseTuple(args, "O&Kk", PyUnicode_FSConverter, &library_path, &library_bytes, &main_thread)) return NULL;
     return Py_NewRef(Py_None);
 }
 

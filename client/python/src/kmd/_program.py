@@ -10,7 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from . import _encode, _inputs
+from ._limits import with_memory_limits
 from ._result import KmdError
+
+# The program's exit code for a proof that does not hold. A crash has another.
+_REFUSED = 1
 
 
 def find_program() -> str:
@@ -32,5 +36,11 @@ def verify_by_program(costs: Any, result: bytes, options: dict[str, Any]) -> Non
         problem.write_bytes(_encode.to_json(members | _inputs.plain_options(options, costs)))
         command = [find_program(), "verify", problem.name, "-"]
         ran = subprocess.run(command, input=result, cwd=folder, capture_output=True, check=False)
-    if ran.returncode != 0:
-        raise KmdError("not_verified", ran.stderr.decode().strip().removeprefix("kmd: "))
+    if ran.returncode == 0:
+        return
+    complaint = ran.stderr.decode().strip().removeprefix("kmd: ")
+    if ran.returncode == _REFUSED:
+        raise KmdError("not_verified", complaint)
+    first_line = complaint.partition("\n")[0]
+    message = f"kmd verify ended with code {ran.returncode} before it had a verdict: {first_line}"
+    raise KmdError("not_verified", with_memory_limits(message))
