@@ -74,3 +74,17 @@ except kmd.KmdError as error:
     (error,) = run_under("-v 1500000", script)
     assert "before it had a verdict" in error
     assert "`ulimit -v 500000`" in error
+
+
+# The drop-in answers so small a problem in C, without entering Go.
+@pytest.mark.parametrize("first", ["kmd.solve", "kmd.linear_sum_assignment"])
+def test_the_limit_on_open_files_is_left_alone(first):
+    script = f"""
+import resource
+{first}(np.eye(2))
+os.system("ulimit -Sn")
+resource.setrlimit(resource.RLIMIT_NOFILE, (300, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+kmd.solve([[1]])
+os.system("ulimit -Sn")
+"""
+    assert run_under("-Sn 256", script) == ["256", "300"]

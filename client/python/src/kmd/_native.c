@@ -38,6 +38,8 @@ static int load(void) {
     if (!handle || !after_each_fork(note_fork)) return 0;
 #define FIND(name) library.name = find_symbol(handle, "kmd_" #name); if (!library.name) return 0;
     FUNCTIONS(FIND)
+    /* Go starts on another thread, and raises the limit on open files until it is done. Any call into Go waits for that. */
+    library.free(NULL);
     return 1;
 }
 
