@@ -1,5 +1,6 @@
-"""Builds the library, its extension and the kmd command from the Go source around this folder."""
+"""Builds the library, its extension and the kmd command from the Go source."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -10,9 +11,13 @@ from typing import Any
 import numpy
 from setuptools import Command, Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.sdist import sdist
 from setuptools.errors import CompileError
 
-ROOT = Path(__file__).resolve().parents[2]
+HERE = Path(__file__).resolve().parent
+# The Go module is in this folder of a source archive. In a checkout it is around the package.
+ARCHIVED_MODULE = "go"
+ROOT = HERE / ARCHIVED_MODULE if (HERE / ARCHIVED_MODULE).is_dir() else HERE.parents[1]
 # scripts/wheel-windows names a Python for Windows, to build for it from elsewhere.
 WINDOWS_PYTHON = os.environ.get("KMD_WINDOWS_PYTHON", sys.base_prefix if os.name == "nt" else "")
 # Go makes a library only with a compiler like gcc, so Microsoft's is of no use.
@@ -25,6 +30,33 @@ def go_build(package: str, output: Path, *flags: str, cgo: bool) -> None:
     environment = os.environ | {"CGO_ENABLED": str(int(cgo))}
     if subprocess.run([*command, package], cwd=ROOT, env=environment, check=False).returncode:
         raise CompileError(f"{package} did not build")
+
+
+def go_sources() -> list[Path]:
+    """The files that build the Go module on any system."""
+    kinds = "GoFiles,CgoFiles,CFiles,HFiles,SFiles,EmbedFiles,IgnoredGoFiles,IgnoredOtherFiles"
+    command = ["go", "list", "-e", f"-json=Dir,{kinds}", "./..."]
+    listing = subprocess.check_output(command, cwd=ROOT, text=True)
+    sources = [ROOT / "go.mod", ROOT / "go.sum"]
+    decoder = json.JSONDecoder()
+    while listing:
+        package, end = decoder.raw_decode(listing)
+        listing = listing[end:].lstrip()
+        folder = Path(package.pop("Dir")).resolve()
+        for names in package.values():
+            sources += [folder / name for name in names if not name.endswith("_test.go")]
+    return sources
+
+
+class SourceArchive(sdist):
+    """Adds the Go module, which lies outside the package's folder."""
+
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        super().make_release_tree(base_dir, files)
+        for source in go_sources():
+            copy = Path(base_dir, ARCHIVED_MODULE, source.relative_to(ROOT))
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, copy)
 
 
 class BuildExtension(build_ext):
@@ -73,6 +105,10 @@ class BuildProgram(Command):
         program = Path(self.build_dir, "kmd.exe" if WINDOWS_PYTHON else "kmd")
         stamp = f"-X main.stampedVersion={self.distribution.get_version()}"
         go_build("./cmd/kmd", program, f"-ldflags=-w {stamp}", cgo=False)
+        # The package has its own copy, as pip's --target may move the command or leave it out.
+        package = Path(self.get_finalized_command("build").build_lib, "kmd")
+        package.mkdir(parents=True, exist_ok=True)
+        shutil.copy(program, package)
 
 
 # It is optional, so that without a C compiler the package still works, through its private daemon.
@@ -88,6 +124,6 @@ native = Extension(
 setup(
     ext_modules=[native],
     scripts=["kmd"],
-    cmdclass={"build_ext": BuildExtension, "build_scripts": BuildProgram},
+    cmdclass={"build_ext": BuildExtension, "build_scripts": BuildProgram, "sdist": SourceArchive},
     options={"bdist_wheel": {"py_limited_api": "cp310"}},
 )

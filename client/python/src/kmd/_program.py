@@ -1,11 +1,10 @@
 """The kmd command, for a process that cannot use the library."""
 
-import contextlib
 import os
 import shutil
 import subprocess
+import sysconfig
 import tempfile
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +17,10 @@ _REFUSED = 1
 
 
 def find_program() -> str:
-    """The kmd that was installed with this package, or else the one on PATH."""
-    with contextlib.suppress(metadata.PackageNotFoundError):
-        for file in metadata.files("kmd") or ():
-            if file.name in ("kmd", "kmd.exe") and os.access(path := str(file.locate()), os.X_OK):
-                return path
-    if program := shutil.which("kmd"):
+    """The package's own kmd. A source tree has none, and uses the one on PATH or Python's."""
+    folders = [os.path.dirname(__file__), *os.get_exec_path(), sysconfig.get_path("scripts")]
+    program = shutil.which("kmd", path=os.pathsep.join(folders))
+    if program:
         return os.path.abspath(program)
     raise KmdError("no_daemon", "put the kmd program on PATH, or set KMD_SOCKET to a daemon's")
 
