@@ -34,8 +34,8 @@ test-c: lib
 	$(CC) -Wall -Wextra -Werror examples/assign.c -Ibin -Lbin -lkmd -Wl,-rpath,"$(CURDIR)/bin" -o bin/assign
 	test "$$(bin/assign | tr '\n' ';')" = 'row 0 takes column 1;row 1 takes column 0;3 pairs total 18, proven;'
 
-test-wheel: wheel
-	scripts/test-wheel dist/*.whl
+test-wheel:
+	scripts/test-wheel
 
 # Needs qemu-user. The command line's tests start the program itself, so they are left out.
 test-arm64:
