@@ -3,6 +3,8 @@ package jsontape
 import (
 	"bytes"
 	"strconv"
+	"strings"
+	"unsafe"
 )
 
 // lift parses the arrays of numbers, which are nearly all of a request and which simdjson-go reads
@@ -36,6 +38,24 @@ func (p *portable) findNumbers() bool {
 		}
 	}
 	return false
+}
+
+// hasStrictNumbers reports whether every number in a text starts as JSON demands.
+func hasStrictNumbers(text []byte) bool {
+	for at := 0; at < len(text); at++ {
+		switch c := text[at]; {
+		case c == '"':
+			at = closingQuote(text, at)
+		case c == '-' || isDigit(c):
+			rest := unsafe.String(&text[at], len(text)-at)
+			if !hasStrictStart(rest) {
+				return false
+			}
+			after := strings.TrimLeft(rest, "0123456789+-.eE")
+			at += len(rest) - len(after) - 1
+		}
+	}
+	return true
 }
 
 // closingQuote is past the text if there is none.

@@ -81,6 +81,10 @@ func (p *Parser) parseInTwo(text []byte) (root Value, ok bool) {
 	if bytes.IndexByte(p.outline, 0) >= 0 {
 		return root, false
 	}
+	// It also takes some numbers with a 0 in front, such as -01.5.
+	if !hasStrictNumbers(p.outline) {
+		return root, false
+	}
 	if p.simd == nil {
 		p.simd, _ = simdjson.Parse([]byte("[]"), nil) // it takes a tape only along with a state of its own
 	}
