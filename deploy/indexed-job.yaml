@@ -15,6 +15,12 @@ spec:
   template:
     spec:
       restartPolicy: Never
+      # The image runs as user 65534, who could not otherwise write the results to the volume.
+      securityContext:
+        runAsUser: 65534
+        runAsGroup: 65534
+        fsGroup: 65534
+        fsGroupChangePolicy: OnRootMismatch
       containers:
         - name: kmd
           # Built by the Dockerfile beside this file; put your registry before the name.
