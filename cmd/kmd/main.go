@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/internal/phrase"
+	"github.com/kmd-solver/kmd/internal/sysmem"
 )
 
 const (
@@ -38,6 +39,7 @@ func usage(err error) error {
 }
 
 func main() {
+	sysmem.LimitHeap()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal kills at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
