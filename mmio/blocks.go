@@ -16,6 +16,10 @@ import (
 const (
 	// maxLineBytes is the longest line: room for a row of ten million costs.
 	maxLineBytes = 256 << 20
+	// lineGrowth is how many times its length a line may take in memory, once it is split into cells.
+	lineGrowth = 32
+	// safeLineBytes is a length of line that is read however little memory is allowed.
+	safeLineBytes = 4 << 20
 	// partBytes is a core's share of a block: enough to repay waking it, and few enough to stay in its cache.
 	partBytes = 512 << 10
 	// lineEndBytes is the longest line end: a carriage return may have been doubled on its way.
@@ -49,6 +53,9 @@ type blocks struct {
 	waiting []part
 	// wanted is the least size of the next block, of which searched bytes have no line end.
 	wanted, searched int
+	// maxBytes is the memory that the input may take, and longestLine what that leaves room for.
+	maxBytes    int64
+	longestLine int
 }
 
 type part struct {
@@ -58,9 +65,16 @@ type part struct {
 
 func newBlocks(r io.Reader) *blocks {
 	b := &blocks{scanner: bufio.NewScanner(r), parts: make([]part, runtime.GOMAXPROCS(0))}
-	b.scanner.Buffer(make([]byte, 1<<16), maxLineBytes)
+	b.limitMemory(math.MaxInt64)
 	b.scanner.Split(b.cutBlock)
 	return b
+}
+
+// limitMemory refuses lines that could not be split within that many bytes. It must come before the first is read.
+func (b *blocks) limitMemory(maxBytes int64) {
+	b.maxBytes = maxBytes
+	b.longestLine = int(min(max(maxBytes/lineGrowth, safeLineBytes), maxLineBytes))
+	b.scanner.Buffer(make([]byte, 1<<16), b.longestLine)
 }
 
 func (b *blocks) cutBlock(data []byte, atEOF bool) (int, []byte, error) {
@@ -96,7 +110,8 @@ func (b *blocks) next() *line {
 }
 
 func (b *blocks) readBlock() bool {
-	if !b.scanner.Scan() {
+	// After a line that is too long, the scanner would give its start as if it were whole.
+	if b.scanner.Err() != nil || !b.scanner.Scan() {
 		return false
 	}
 	text := unsafe.String(unsafe.SliceData(b.scanner.Bytes()), len(b.scanner.Bytes()))
@@ -112,7 +127,7 @@ func (b *blocks) readBlock() bool {
 	if reading.Wait(); b.form != nil {
 		const linesEach = 4
 		longest := len(text) / max(1, len(b.parts[0].lines))
-		b.wanted = min(len(b.parts)*max(partBytes, linesEach*longest), maxLineBytes/4)
+		b.wanted = min(len(b.parts)*max(partBytes, linesEach*longest), b.longestLine/4)
 	}
 	return true
 }

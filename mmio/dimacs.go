@@ -1,6 +1,7 @@
 package mmio
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -23,16 +24,20 @@ func (f *File) readDIMACS(text *lines) error {
 	if err != nil {
 		return err
 	}
+	f.expectPairs(arcs)
 	isRow := map[int]bool{}
 	for text.expectWords(1); text.nextWords('c'); {
-		if err := f.readDIMACSLine(text, nodes, isRow); err != nil {
+		if err := cmp.Or(f.readDIMACSLine(text, nodes, isRow), f.builder.Err()); err != nil {
 			return err
 		}
 	}
-	if found := len(f.builder.Costs); found != arcs && f.builder.Err() == nil || text.err() != nil {
+	if found := len(f.builder.Costs); found != arcs || text.err() != nil {
 		return text.fail(-1, "the file has %d arcs, but declares %d", found, arcs)
 	}
 	if err := cells.CheckShape(int64(len(isRow)), int64(nodes-len(isRow)), int64(arcs)); err != nil {
+		return err
+	}
+	if err := f.builder.Hold(nameBytes * int64(nodes)); err != nil {
 		return err
 	}
 	position := make([]int32, nodes+1)
@@ -52,7 +57,7 @@ func (f *File) readDIMACSLine(text *lines, nodes int, isRow map[int]bool) error 
 	if text.words[0] == "n" && len(text.words) == 2 && len(f.builder.Costs) == 0 {
 		node, err := text.integer(1, "node", 1, nodes)
 		isRow[node] = true
-		return err
+		return cmp.Or(err, f.builder.Hold(cells.MapEntryBytes))
 	}
 	if text.words[0] != "a" || len(text.words) != 4 {
 		return text.fail(-1, `expected "n node" before the arcs, or "a source target cost", but found %.60q`, text.text)

@@ -1,8 +1,8 @@
 package mmio
 
 import (
+	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
@@ -17,23 +17,27 @@ const maxUnusedNumbers = 1 << 16
 // namer numbers names in the order that they are met.
 type namer struct {
 	// key is the same for the spellings of one name.
-	key     func(string) string
-	numbers map[string]int
-	names   []string
+	key   func(string) string
+	names []string
+	// index holds each number under its name, and under its key if that differs.
+	index names.Index
 }
 
 func (n *namer) number(r *records, text string) int {
-	if k, known := n.numbers[text]; known {
+	if k, found := n.index.Find(text, func(k int) bool { return n.names[k] == text }); found {
 		return k
-	} else if n.numbers == nil {
-		n.numbers = map[string]int{}
 	}
+	key := n.key(r.file.toUTF8(text))
+	if k, found := n.index.Find(key, func(k int) bool { return n.key(n.names[k]) == key }); found {
+		return k
+	}
+	k := len(n.names)
 	name := r.file.keepName(text)
-	k, known := n.numbers[n.key(name)]
-	if !known {
-		k, n.names = len(n.names), append(n.names, name)
+	n.names = append(n.names, name)
+	n.index.Add(name, k)
+	if key != name {
+		n.index.Add(key, k)
 	}
-	n.numbers[strings.Clone(text)], n.numbers[n.key(name)] = k, k
 	return k
 }
 
@@ -58,6 +62,7 @@ func (r *records) readEdges() (err error) {
 	}
 	r.chooseDecimalMark(l.Body, 2)
 	r.expectCells(2, width-2)
+	f.expectPairs(f.guessLines(r.ahead))
 	rows, cols := namer{key: names.Key}, namer{key: names.Key}
 	marks := 0
 	if _, err := r.eachRecord(func(edge []string) (err error) {
@@ -82,14 +87,10 @@ func (r *records) readEdges() (err error) {
 	}
 	rowNumbers, rowCount, rowsNumbered := rows.asNumbers()
 	colNumbers, colCount, colsNumbered := cols.asNumbers()
-	if rowsNumbered && colsNumbered {
-		if _, hasZero := rows.numbers["0"]; !hasZero && rowCount > 0 {
-			if _, hasZero = cols.numbers["0"]; !hasZero {
-				// Counting from 1 would leave an empty row and column 0, and no full matching.
-				rowsNumbered = false
-				f.note("no row or column is numbered 0, so the numbers are kept as names")
-			}
-		}
+	if rowsNumbered && colsNumbered && rowCount > 0 && !slices.Contains(rowNumbers, 0) && !slices.Contains(colNumbers, 0) {
+		// Counting from 1 would leave an empty row and column 0, and no full matching.
+		rowsNumbered = false
+		f.note("no row or column is numbered 0, so the numbers are kept as names")
 	}
 	if rowsNumbered && colsNumbered {
 		f.builder.Renumber(rowNumbers, colNumbers)

@@ -52,7 +52,8 @@ type Options struct {
 	Vector bool
 	// Scratch, if set, is a folder in which large dense input is unpacked, in place of memory.
 	Scratch string
-	// MaxBytes limits what input may unpack to in memory. The default is half of the machine's.
+	// MaxBytes limits the memory that input may take as it is read: costs, pairs and names together.
+	// The default is half of the machine's, of the cgroup's or of GOMEMLIMIT, whichever is least.
 	MaxBytes int64
 }
 
@@ -230,7 +231,7 @@ func (f *File) finish(read func() error) (*File, error) {
 func (f *File) attempt(read func() error) error {
 	err := guard(func() error {
 		if err := read(); err != nil {
-			return err
+			return f.explainLimit(err)
 		}
 		if f.options.RankCosts != "" && f.ranking == nil {
 			return errors.New("--rank-costs is for choices or ranks, and this holds costs; see --input choices")

@@ -11,6 +11,9 @@ import (
 	"github.com/kmd-solver/kmd/internal/jsontape"
 )
 
+// recodingCopies is how many times a text is held while it is turned into UTF-8.
+const recodingCopies = 4
+
 // readJSON reads a request's object, or a bare array of rows.
 func (f *File) readJSON(r io.Reader) error {
 	f.options.Scratch = "" // the tape is larger than the text, and is in memory
@@ -18,7 +21,15 @@ func (f *File) readJSON(r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	if !utf8.Valid(text) {
+	textBytes := int64(len(text))
+	isUTF8 := utf8.Valid(text)
+	if !isUTF8 {
+		textBytes *= recodingCopies
+	}
+	if err := f.builder.Hold(textBytes + jsontape.TapeBytes(text)); err != nil {
+		return err
+	}
+	if !isUTF8 {
 		f.note("some bytes are not UTF-8, and were read as Windows-1252; --encoding says what the text is")
 		recoded, _ := spell.ToUTF8(string(text))
 		text = []byte(recoded)
@@ -27,6 +38,9 @@ func (f *File) readJSON(r io.Reader) error {
 	if err != nil {
 		return err
 	}
+	// The tape does not refer to the text, whose memory can go to the matrix.
+	f.buffers = nil
+	f.builder.Release(textBytes)
 	var parts cells.JSONMatrix
 	var settings [][]byte
 	if root.Kind() == jsontape.Array {
@@ -52,6 +66,5 @@ func (f *File) readJSON(r io.Reader) error {
 	}
 	f.RowNames, f.ColNames = parts.Names[0], parts.Names[1]
 	f.Matrix, err = parts.Build(&f.builder)
-	f.buffers = nil
 	return err
 }

@@ -62,10 +62,15 @@ func (l *lines) expectWords(labels int) {
 
 // err reports why the text stopped, if not at its end.
 func (l *lines) err() error {
-	if errors.Is(l.scanner.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("line %d is longer than the limit of %d MiB", l.number+len(l.ahead)+1, maxLineBytes>>20)
+	if !errors.Is(l.scanner.Err(), bufio.ErrTooLong) {
+		return l.scanner.Err()
 	}
-	return l.scanner.Err()
+	number := l.number + len(l.ahead) + 1
+	if l.longestLine == maxLineBytes {
+		return fmt.Errorf("line %d is longer than the limit of %d MiB", number, maxLineBytes>>20)
+	}
+	return fmt.Errorf("line %d is over %d MiB long, and splitting a longer line may need over %d MiB of memory, where the limit is %d MiB",
+		number, l.longestLine>>20, lineGrowth*l.longestLine>>20, l.maxBytes>>20)
 }
 
 // fail returns an error at a line's field, counted from 0, or at the whole line for -1.

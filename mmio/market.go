@@ -1,6 +1,7 @@
 package mmio
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 // market reads a Matrix Market file.
 type market struct {
 	*lines
+	file            *File
 	builder         *cells.Builder
 	field, symmetry string
 	rows, cols      int
@@ -31,7 +33,7 @@ func (f *File) readMatrixMarket(text *lines) (err error) {
 		return text.fail(-1, "expected %q, but found %.100q", form, text.text)
 	}
 	text.expectWords(0)
-	m := &market{lines: text, builder: &f.builder, field: banner[3], symmetry: banner[4]}
+	m := &market{lines: text, file: f, builder: &f.builder, field: banner[3], symmetry: banner[4]}
 	if banner[2] == "array" {
 		f.Matrix, err = m.readArray()
 	} else {
@@ -57,20 +59,20 @@ func (m *market) readShape(words int, form string) (err error) {
 }
 
 // eachEntry visits the lines that are left, of which there must be count.
-func (l *lines) eachEntry(count int, comment byte, visit func() error) error {
+func (m *market) eachEntry(count int, visit func() error) error {
 	found := 0
-	for ; l.nextWords(comment); found++ {
+	for ; m.nextWords('%'); found++ {
 		if found == count {
-			return l.fail(-1, "there are more entries than the %d declared", count)
+			return m.fail(-1, "there are more entries than the %d declared", count)
 		}
-		if err := visit(); err != nil {
+		if err := cmp.Or(visit(), m.builder.Err()); err != nil {
 			return err
 		}
 	}
 	if found < count {
-		return l.fail(-1, "the file ends after %d of the %d entries declared", found, count)
+		return m.fail(-1, "the file ends after %d of the %d entries declared", found, count)
 	}
-	return l.err()
+	return m.err()
 }
 
 func (m *market) value(word int) (cells.Cost, error) {
@@ -102,11 +104,12 @@ func (m *market) readCoordinates() (none matrix.Matrix, err error) {
 	if err != nil {
 		return none, err
 	}
+	m.file.expectPairs(entries)
 	words, form := 3, "row column cost"
 	if m.field == "pattern" {
 		words, form = 2, "row column"
 	}
-	if err := m.eachEntry(entries, '%', func() error {
+	if err := m.eachEntry(entries, func() error {
 		row, col, cost, err := m.entry(words, form, m.rows, m.cols, m.value)
 		m.builder.StartLine(m.number)
 		if m.builder.AddPair(row, col, cost); m.symmetry != "general" && row != col {
@@ -149,7 +152,7 @@ func (m *market) readArray() (none matrix.Matrix, err error) {
 		}
 	}
 	fillImplied()
-	if err := m.eachEntry(entries, '%', func() error {
+	if err := m.eachEntry(entries, func() error {
 		if err := m.need(1, "cost"); err != nil {
 			return err
 		}

@@ -11,9 +11,15 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// keepName copies text as a name, in UTF-8.
+// keepName copies text as a name, in UTF-8. If there is no room for it, the builder's Err says so.
 func (f *File) keepName(text string) string {
-	name, recoded := spell.ToUTF8(strings.Clone(text))
+	name := strings.Clone(f.toUTF8(text))
+	_ = f.builder.Hold(nameBytes + int64(len(name)))
+	return name
+}
+
+func (f *File) toUTF8(text string) string {
+	name, recoded := spell.ToUTF8(text)
 	if recoded && !f.recoded {
 		f.recoded = true
 		f.note("some bytes are not UTF-8, and were read as Windows-1252, as in %q; --encoding says what the text is", name)
@@ -69,16 +75,20 @@ func (f *File) settleRepeats() (kept []bool) {
 }
 
 // noteLookAlikes points out the first two names that may be one name, typed in two ways.
-func (f *File) noteLookAlikes(names []string) {
-	first := make(map[string]int32, len(names))
-	for k, name := range names {
-		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ". ")
-		if other, seen := first[key]; seen {
-			f.note("read %+q and %+q as two names; spell them alike if they are one", names[other], name)
+func (f *File) noteLookAlikes(list []string) {
+	var seen names.Index
+	for k, name := range list {
+		key := lookAlikeKey(name)
+		if other, found := seen.Find(key, func(other int) bool { return lookAlikeKey(list[other]) == key }); found {
+			f.note("read %+q and %+q as two names; spell them alike if they are one", list[other], name)
 			return
 		}
-		first[key] = int32(k)
+		seen.Add(key, k)
 	}
+}
+
+func lookAlikeKey(name string) string {
+	return strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ". ")
 }
 
 // TableFlags returns the flags that a table written from f needs to be read back, or "" if none.

@@ -192,6 +192,11 @@ func widen[E matrix.Element](f *File, a array, read func(element []byte) (E, boo
 		return matrix.ValuesOf(cells.As[E](a.data)), nil
 	}
 	count, buffer := len(a.data)/a.size, f.newBuffer()
+	if f.options.Scratch == "" {
+		if err := f.builder.Hold(int64(count * size)); err != nil {
+			return matrix.Values{}, err
+		}
+	}
 	if err := buffer.Grow(count * size); err != nil {
 		return matrix.Values{}, err
 	}

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/matrix"
@@ -57,12 +58,21 @@ func (z *npz) fail(name string, err error) {
 	}
 }
 
+// hold counts memory for an array against the limit, and reports whether all is still well.
+func (z *npz) hold(name string, bytes int64) bool {
+	if z.err == nil {
+		z.fail(name, z.file.builder.Hold(bytes))
+	}
+	return z.err == nil
+}
+
 func (z *npz) array(name string) (a array) {
 	member := z.members[name]
 	if member == nil {
 		z.fail(name, errors.New("the archive does not have it"))
-	} else if o := z.file.options; o.Scratch == "" && member.UncompressedSize64 > uint64(o.MaxBytes) {
-		z.fail(name, fmt.Errorf("it unpacks to %d bytes, and the limit is %d", member.UncompressedSize64, o.MaxBytes))
+	} else if z.file.options.Scratch == "" {
+		const largest = 1 << 60 // so that a damaged size cannot overflow the count
+		z.hold(name, int64(min(member.UncompressedSize64, largest)))
 	}
 	if z.err != nil {
 		return a
@@ -93,6 +103,9 @@ func indices[E int32 | int64](z *npz, name string) []E {
 	values := z.values(name)
 	if own := matrix.SliceOf[E](values); own != nil || z.err != nil {
 		return own
+	}
+	if !z.hold(name, int64(values.Len())*int64(unsafe.Sizeof(E(0)))) {
+		return nil
 	}
 	converted := make([]E, values.Len())
 	for k := range converted {
@@ -126,6 +139,9 @@ func (z *npz) sparse() (m matrix.Matrix) {
 		return z.compressed(rows, cols, values)
 	case format == "csc":
 		turned := z.compressed(cols, rows, values)
+		if z.hold("indices", 4*int64(len(turned.Indices))) {
+			colOf = make([]int32, 0, len(turned.Indices))
+		}
 		for col := 0; col < cols && z.err == nil; col++ {
 			colOf = append(colOf, slices.Repeat([]int32{int32(col)}, int(turned.Offsets[col+1]-turned.Offsets[col]))...)
 		}
@@ -137,7 +153,7 @@ func (z *npz) sparse() (m matrix.Matrix) {
 		rowOf, colOf = indices[int32](z, "row"), indices[int32](z, "col")
 	}
 	if z.err == nil {
-		m, z.err = cells.FromPairs(rows, cols, rowOf, colOf, values)
+		m, z.err = z.file.builder.FromPairs(rows, cols, rowOf, colOf, values)
 	}
 	return m
 }

@@ -187,7 +187,9 @@ func (f *File) readText(r *bufio.Reader) error {
 			}
 		}
 	}
-	switch text := newLines(r); f.Format {
+	text := newLines(r)
+	text.limitMemory(f.options.MaxBytes)
+	switch f.Format {
 	case "json":
 		return f.readJSON(r)
 	case "mtx":

@@ -39,7 +39,7 @@ func (b *Buffer) Grow(n int) error {
 	}
 	if b.Limit > 0 {
 		if int64(n) > b.Limit {
-			return fmt.Errorf("unpacked, the input is over the limit of %d MiB; kmd convert turns a dense one into a .kmx file, which needs no memory", b.Limit>>20)
+			return &LimitError{Need: int64(n), Limit: b.Limit}
 		}
 		size = min(size, int(b.Limit))
 	}

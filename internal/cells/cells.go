@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/kmd-solver/kmd/matrix"
 )
@@ -79,7 +78,9 @@ type Builder struct {
 	runs                      []lineRun
 	// exact holds the integers that float64 rounds, by position.
 	exact map[int]int64
-	err   error
+	// held is the memory that the reader has taken beside all this.
+	held int64
+	err  error
 }
 
 // Reset empties the builder, and keeps its memory.
@@ -87,30 +88,11 @@ func (b *Builder) Reset() {
 	*b = Builder{Buffer: b.Buffer, Costs: b.Costs[:0], rows: b.rows[:0], cols: b.cols[:0]}
 }
 
-// Expect makes room for that many costs, so that they need not be copied as they come.
-func (b *Builder) Expect(costs int, pairs bool) {
-	if b.err = b.Grow(8 * costs); b.err == nil {
-		b.Costs = As[float64](b.Data)[:len(b.Costs)]
-	}
-	if pairs {
-		b.rows, b.cols = slices.Grow(b.rows, costs), slices.Grow(b.cols, costs)
-	}
-}
-
-// Err reports that there was no room for a cost.
-func (b *Builder) Err() error { return b.err }
-
 // Add appends a cost.
 func (b *Builder) Add(c Cost) {
 	n := len(b.Costs)
-	if n == cap(b.Costs) {
-		if b.err != nil {
-			return
-		}
-		if b.err = b.Grow(8 * (n + 1)); b.err != nil {
-			return
-		}
-		b.Costs = As[float64](b.Data)[:n]
+	if n == cap(b.Costs) && !b.growCosts(n+1) {
+		return
 	}
 	if c.Kind == Blank && b.Missing != nil {
 		if c = (Cost{Float: *b.Missing}); c.Float == math.Floor(c.Float) && math.Abs(c.Float) < 1<<53 {
@@ -136,6 +118,9 @@ func (b *Builder) Add(c Cost) {
 		if b.exact == nil {
 			b.exact = map[int]int64{}
 		}
+		if !b.fits(MapEntryBytes) {
+			return
+		}
 		b.exact[n] = c.Int
 	}
 	b.Costs = append(b.Costs, c.Float)
@@ -143,18 +128,9 @@ func (b *Builder) Add(c Cost) {
 
 // AddAll appends finite costs, which are exact if they are integers.
 func (b *Builder) AddAll(costs []float64, fractions bool) {
-	if need := len(b.Costs) + len(costs); need > cap(b.Costs) && b.err == nil {
-		b.Expect(need, false)
-	}
-	if b.Fractions = b.Fractions || fractions; b.err == nil {
+	b.Fractions = b.Fractions || fractions
+	if b.fits(0) && b.growCosts(len(b.Costs)+len(costs)) {
 		b.Costs = append(b.Costs, costs...)
-	}
-}
-
-// AddPair appends a sparse entry.
-func (b *Builder) AddPair(row, col int, c Cost) {
-	if b.Add(c); b.err == nil {
-		b.rows, b.cols = append(b.rows, int32(row)), append(b.cols, int32(col))
 	}
 }
 
@@ -187,13 +163,16 @@ func (b *Builder) Keep(keep func(at int) bool) {
 }
 
 func (b *Builder) check(rows, cols int) error {
-	if b.anyHuge && !b.Fractions && b.err == nil {
+	if !b.fits(0) {
+		return b.err
+	}
+	if b.anyHuge && !b.Fractions {
 		return errors.New("a cost is an integer past 2^63, which cannot be solved exactly; write it as a float, such as 1e19")
 	}
 	if b.truths > 0 && b.truths+b.marks < len(b.Costs) {
 		return fmt.Errorf("cell %d, in reading order from 1, is true or false, and others are numbers; use one kind throughout", b.firstTruth+1)
 	}
-	return errors.Join(b.err, CheckShape(int64(rows), int64(cols), int64(len(b.Costs))))
+	return CheckShape(int64(rows), int64(cols), int64(len(b.Costs)))
 }
 
 // values settles the type, in place.
@@ -222,7 +201,10 @@ func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error)
 		return m, err
 	}
 	if b.onlySparse() {
-		b.Expect(len(b.Costs), true)
+		if !b.fits(pairBytes * int64(len(b.Costs))) {
+			return m, b.err
+		}
+		b.growPairs(len(b.Costs))
 		m.Each(func(row, col, _ int) bool {
 			b.rows, b.cols = append(b.rows, int32(row)), append(b.cols, int32(col))
 			return true
@@ -232,71 +214,4 @@ func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error)
 	m.Values, m.Whole = b.values()
 	m.Boolean = b.truths > 0
 	return m, nil
-}
-
-// Sparse returns the matrix of the entries that AddPair was given, which must be within the shape.
-func (b *Builder) Sparse(rows, cols int) (matrix.Matrix, error) {
-	if err := b.check(rows, cols); err != nil {
-		return matrix.Matrix{}, err
-	}
-	if b.onlySparse() && b.Missing != nil {
-		return matrix.Matrix{}, errors.New("integer costs past 2^53 cannot have both forbidden pairs and a `missing_cost`; write them as floats")
-	} else if b.onlySparse() {
-		if err := b.dropForbidden(); err != nil {
-			return matrix.Matrix{}, err
-		}
-	}
-	values, whole := b.values()
-	m, err := FromPairs(rows, cols, b.rows, b.cols, values)
-	m.Whole, m.Boolean = whole, b.truths > 0
-	return m, err
-}
-
-func (b *Builder) dropForbidden() (err error) {
-	kept := 0
-	b.Keep(func(at int) bool {
-		cost := b.Costs[at]
-		if math.IsNaN(cost) || math.IsInf(cost, 0) && cost < 0 != b.Maximize {
-			err = fmt.Errorf("row %d, column %d is %v, which integer costs past 2^53 cannot be mixed with", b.rows[at], b.cols[at], cost)
-		}
-		if math.IsInf(cost, 0) {
-			return false
-		}
-		b.rows[kept], b.cols[kept] = b.rows[at], b.cols[at]
-		kept++
-		return true
-	})
-	b.rows, b.cols, b.marks = b.rows[:kept], b.cols[:kept], 0
-	return err
-}
-
-// FromPairs sorts entries into compressed sparse row form.
-func FromPairs(rows, cols int, rowOf, colOf []int32, values matrix.Values) (matrix.Matrix, error) {
-	m := matrix.Matrix{Rows: rows, Cols: cols, Offsets: make([]int64, rows+2), Indices: make([]int32, len(rowOf))}
-	if len(colOf) != len(rowOf) || values.Len() != len(rowOf) || len(rowOf) > math.MaxInt32 {
-		return m, fmt.Errorf("there are %d rows, %d columns and %d costs, but each entry needs one of each", len(rowOf), len(colOf), values.Len())
-	}
-	for k, row := range rowOf {
-		if uint32(row) >= uint32(rows) || uint32(colOf[k]) >= uint32(cols) {
-			return m, fmt.Errorf("entry %d: row %d, column %d is outside the %d x %d matrix", k, row, colOf[k], rows, cols)
-		}
-		m.Offsets[row+2]++
-	}
-	for row := range rows {
-		m.Offsets[row+2] += m.Offsets[row+1]
-	}
-	origins := make([]int32, len(rowOf))
-	for k, row := range rowOf {
-		origins[m.Offsets[row+1]], m.Indices[m.Offsets[row+1]] = int32(k), colOf[k]
-		m.Offsets[row+1]++
-	}
-	m.Offsets, m.Values = m.Offsets[:rows+1], values.Gather(make([]int64, len(origins)), origins, 1)
-	return m, nil
-}
-
-// Renumber replaces each entry's row and column by what these lists hold for them.
-func (b *Builder) Renumber(rows, cols []int32) {
-	for k := range b.rows {
-		b.rows[k], b.cols[k] = rows[b.rows[k]], cols[b.cols[k]]
-	}
 }

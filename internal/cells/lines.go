@@ -14,7 +14,9 @@ func (b *Builder) StartLine(line int) {
 			return
 		}
 	}
-	b.runs = append(b.runs, lineRun{len(b.Costs), line, 1})
+	if b.fits(runBytes) {
+		b.runs = append(b.runs, lineRun{len(b.Costs), line, 1})
+	}
 }
 
 // LineOf is the line of the cost that was added at that position, or 0 if it is not known.

@@ -30,6 +30,13 @@ func presized(tape []uint64, text []byte) []uint64 {
 	return slices.Grow(tape[:0], 2*count(text).values+2)
 }
 
+// TapeBytes estimates the memory that a text takes once it is parsed, with its strings read out.
+func TapeBytes(text []byte) int64 {
+	const perValue, perQuote = 16, 32
+	c := count(text)
+	return int64(perValue*c.values + perQuote*c.quotes)
+}
+
 // Footprint bounds the memory that it takes to parse a text, and to build a matrix, its names or
 // edits from it. It goes by the number of values, as a digit and a comma become 24 bytes.
 func Footprint(text []byte) int64 {
