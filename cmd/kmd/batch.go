@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,6 +23,10 @@ import (
 
 // largeFileBytes is the size from which a file is solved alone, on all cores.
 const largeFileBytes = 32 << 20
+
+// spareShare is the part of --memory, as a divisor, that is set aside for the copies of their costs that solves may make.
+// With the default --memory, a solve may then copy as much as it may under kmd solve.
+const spareShare = 4
 
 // byteSize is a flag's number of bytes, such as 512MiB.
 type byteSize int64
@@ -51,9 +56,11 @@ const (
 type batch struct {
 	flags   *problemFlags
 	folder  *resultFolder
-	memory  int64
 	threads int
 	stderr  io.Writer
+	// memory is for the files being solved. spare is for copies of their costs, and copies shares it out.
+	memory, spare int64
+	copies        *semaphore.Weighted
 
 	mutex  sync.Mutex
 	counts [4]int
@@ -74,10 +81,7 @@ func batchCommand() *cobra.Command {
 		if err = errors.Join(usage(err), flags.check()); err != nil {
 			return err
 		}
-		b := &batch{flags: flags, memory: int64(memory), threads: flags.options.Threads, stderr: cmd.ErrOrStderr()}
-		if flags.reading.MaxBytes = b.memory; b.threads == 0 {
-			b.threads = shard.Threads()
-		}
+		b := newBatch(flags, int64(memory), cmd.ErrOrStderr())
 		if b.folder, err = openResultFolder(*out, flags); err != nil {
 			return err
 		}
@@ -88,6 +92,15 @@ func batchCommand() *cobra.Command {
 		return b.run(cmd.Context(), share.of(inputs))
 	}
 	return cmd
+}
+
+func newBatch(flags *problemFlags, memory int64, stderr io.Writer) *batch {
+	flags.reading.MaxBytes = memory
+	spare := memory / spareShare
+	return &batch{
+		flags: flags, threads: cmp.Or(flags.options.Threads, shard.Threads()), stderr: stderr,
+		memory: memory - spare, spare: spare, copies: semaphore.NewWeighted(spare),
+	}
 }
 
 func (b *batch) run(ctx context.Context, inputs []input) error {
@@ -177,8 +190,24 @@ func (b *batch) solve(ctx context.Context, path string, threads int) (*wire.Answ
 	}
 	defer release(p)
 	p.options.Threads = threads
-	result, err := assign.Solve(ctx, p.Matrix, p.options)
+	reserved := b.copyBytes(p)
+	if err := b.copies.Acquire(ctx, reserved); err != nil {
+		return nil, err
+	}
+	defer b.copies.Release(reserved)
+	result, err := assign.Solve(sysmem.WithSpare(ctx, b.spare), p.Matrix, p.options)
 	answer := p.answer(result)
 	answer.Notes = p.Notes
 	return answer, p.explain(err)
+}
+
+// copyBytes is the most that a solve may take to write out its costs. Every solve is allowed all of
+// the spare memory, so that its result does not depend on what runs beside it, and waits until this much is free.
+func (b *batch) copyBytes(p *problem) int64 {
+	const costBytes = 8
+	costs := int64(p.Matrix.Rows) * int64(p.Matrix.Cols)
+	if p.Matrix.IsSparse() && p.options.MissingCost == nil {
+		costs = int64(p.Matrix.Values.Len())
+	}
+	return min(b.spare, costBytes*costs)
 }
