@@ -59,6 +59,7 @@ func coordinateArchive(entries int) string {
 
 // The costs of each input would fit in 1 MiB. It is what comes with them that does not.
 func TestAllThatAReaderHoldsCountsAgainstTheLimit(t *testing.T) {
+	namesBoth := regexp.MustCompile(`needs [\d.]+ MiB .* limit of 1 MiB`)
 	const header, banner = "worker,job,cost\n", "%%MatrixMarket matrix coordinate integer "
 	for name, text := range map[string]string{
 		"pairs":              header + pairLines(80_000, "w%d,j%d,%d\n"),
@@ -77,7 +78,7 @@ func TestAllThatAReaderHoldsCountsAgainstTheLimit(t *testing.T) {
 		path := saved(t, text)
 		_, err := Open(path, Options{MaxBytes: 1 << 20})
 		var over *cells.LimitError
-		if !errors.As(err, &over) || over.Need <= 1<<20 || !regexp.MustCompile(`needs [\d.]+ MiB .* limit of 1 MiB`).MatchString(err.Error()) {
+		if !errors.As(err, &over) || over.Need <= 1<<20 || !namesBoth.MatchString(err.Error()) {
 			t.Errorf("%s: got %v", name, err)
 		}
 		f, err := Open(path, Options{MaxBytes: 16 << 20})

@@ -31,7 +31,8 @@ func (b *Builder) Sparse(rows, cols int) (matrix.Matrix, error) {
 		return matrix.Matrix{}, err
 	}
 	if b.onlySparse() && b.Missing != nil {
-		return matrix.Matrix{}, errors.New("integer costs past 2^53 cannot have both forbidden pairs and a `missing_cost`; write them as floats")
+		return matrix.Matrix{}, errors.New(
+			"integer costs past 2^53 cannot have both forbidden pairs and a `missing_cost`; write them as floats")
 	} else if b.onlySparse() {
 		if err := b.dropForbidden(); err != nil {
 			return matrix.Matrix{}, err
@@ -68,7 +69,8 @@ func (b *Builder) FromPairs(rows, cols int, rowOf, colOf []int32, values matrix.
 	m := matrix.Matrix{Rows: rows, Cols: cols, Indices: colOf, Values: values}
 	entries := len(rowOf)
 	if len(colOf) != entries || values.Len() != entries || entries > math.MaxInt32 {
-		return m, fmt.Errorf("there are %d rows, %d columns and %d costs, but each entry needs one of each", entries, len(colOf), values.Len())
+		return m, fmt.Errorf("there are %d rows, %d columns and %d costs, but each entry needs one of each",
+			entries, len(colOf), values.Len())
 	}
 	inOrder := slices.IsSorted(rowOf)
 	need := offsetBytes * int64(rows)
