@@ -1,6 +1,8 @@
 package groups
 
 import (
+	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -40,4 +42,28 @@ func TestItsOwnPricesNeedFewSearches(t *testing.T) {
 	if et.Optimal(t, p, out, e.Solve(p, m, first, out)); m.Work.Searches > 10 {
 		t.Errorf("%+v", m.Work)
 	}
+}
+
+func TestWholeCostsGetWholePricesFromAnyStart(t *testing.T) {
+	p := et.Limited(et.Problem(200, 4, et.Blocks), 1, 0, 50)
+	p.Whole = true
+	out := new(answer.Answer[float64])
+	et.Optimal(t, p, out, new(Engine[float64]).Solve(p, et.Machine(t), []float64{-0.1, -0.3, -0.6, -0.8}, out))
+	for col, price := range out.Duals[costs.ColSide] {
+		if price != math.Floor(price) {
+			t.Errorf("column %d has a price of %v", col, price)
+		}
+	}
+}
+
+func TestItHandsOnItsPricesAtItsBudget(t *testing.T) {
+	const rows = 1000
+	// Every row wants the same column most, so each search passes through many.
+	product := func(row, col [2]float64, _ *rand.Rand) float64 { return row[0] * col[0] }
+	p := et.Limited(et.Problem(rows, 250, product), 1, 0, 4)
+	m := et.Machine(t)
+	if outcome := new(Engine[float64]).Solve(p, m, nil, new(answer.Answer[float64])); outcome != answer.Priced {
+		t.Errorf("the outcome is %d", outcome)
+	}
+	et.WithinWork(t, m.Work, machine.Work{RowsRead: 65 * rows})
 }

@@ -34,3 +34,11 @@ func TestItHandsOnCostsOfManyLevels(t *testing.T) {
 		t.Errorf("the outcome is %d, after %+v", outcome, m.Work)
 	}
 }
+
+func TestARowMakesItsMinimumThoughAnExitIsCheaper(t *testing.T) {
+	p := et.WithExit(et.Limited(et.Problem(60, 40, et.Levels), 2, 0, 2), -1)
+	for row := range p.Limits[costs.RowSide].Min {
+		p.Limits[costs.RowSide].Min[row] = 1
+	}
+	et.Check(t, solver(), et.Case{Name: "one of two", Problem: p})
+}
