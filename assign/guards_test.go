@@ -58,7 +58,10 @@ func TestTheWorkOfGoals(t *testing.T) {
 			twice, machine.Work{RowsRead: 4400, Bids: 6300, Searches: 4300},
 		},
 		job{"best", uniform, Options{Best: 50}, "next, auction", machine.Work{RowsRead: 1800, Bids: 9300, Searches: 5900}},
-		job{"pair count", plane, Options{PairCount: new(400)}, "count, auction", machine.Work{RowsRead: 5100, Bids: 38_000, Searches: 1500}},
+		job{
+			"pair count", plane, Options{PairCount: new(400)},
+			"count, auction", machine.Work{RowsRead: 5100, Bids: 38_000, Searches: 1500},
+		},
 	)
 }
 

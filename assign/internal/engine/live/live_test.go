@@ -54,27 +54,30 @@ func (m *mirror) draw(inUse bool) float64 {
 	return inf
 }
 
-func (m *mirror) setRow(row int, inUse bool) {
-	var entries []live.Entry
-	for col := range m.colInUse {
-		m.cells[row][col] = m.draw(inUse && m.colInUse[col])
-		if cost := m.cells[row][col]; cost != inf {
-			entries = append(entries, live.Entry{Slot: int32(col), Cost: cost})
+func entriesOf(line []float64) (entries []live.Entry) {
+	for slot, cost := range line {
+		if cost != inf {
+			entries = append(entries, live.Entry{Slot: int32(slot), Cost: cost})
 		}
 	}
-	m.SetRow(int32(row), entries, inUse)
+	return entries
+}
+
+func (m *mirror) setRow(row int, inUse bool) {
+	for col := range m.colInUse {
+		m.cells[row][col] = m.draw(inUse && m.colInUse[col])
+	}
+	m.SetRow(int32(row), entriesOf(m.cells[row]), inUse)
 }
 
 func (m *mirror) setCol(col int, inUse bool) {
-	var entries []live.Entry
-	for row := range m.cells {
-		m.cells[row][col] = m.draw(inUse && m.InUse[row])
-		if cost := m.cells[row][col]; cost != inf {
-			entries = append(entries, live.Entry{Slot: int32(row), Cost: cost})
-		}
+	line := make([]float64, len(m.cells))
+	for row := range line {
+		line[row] = m.draw(inUse && m.InUse[row])
+		m.cells[row][col] = line[row]
 	}
 	m.colInUse[col] = inUse
-	m.SetCol(int32(col), entries, inUse)
+	m.SetCol(int32(col), entriesOf(line), inUse)
 }
 
 func (m *mirror) setCell(row, col int, cost float64) {
