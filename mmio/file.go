@@ -101,8 +101,7 @@ type File struct {
 	builder cells.Builder
 	recoded bool
 	shape   [2]int64
-	// sheet says that the table is a workbook's, and sheetName which was asked for.
-	sheet     bool
+	// sheetName is the workbook's sheet that was asked for, if any.
 	sheetName string
 	// ranking is set for choices, parts for points, and limits if the file is read as those.
 	ranking *ranking

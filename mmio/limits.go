@@ -90,7 +90,7 @@ func (r *records) readLimits() error {
 	}); err != nil {
 		return err
 	}
-	found, err := guess.FindLimits(all, f.limits.known, f.hints())
+	found, err := guess.FindLimits(all, f.limits.known, r.hints())
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
 
 	"github.com/kmd-solver/kmd/internal/cells"
+	"github.com/kmd-solver/kmd/internal/workbook"
 )
 
 // sampleLines is how many lines a table's layout is worked out from.
@@ -20,6 +21,8 @@ const maxQuotedLines = 100
 // carriage return, and is too slow to keep up with numpy.
 type records struct {
 	*lines
+	// sheet, if set, is where the records come from. There is then no text, and lines only holds the line's number.
+	sheet     *sheet
 	file      *File
 	delimiter byte
 	// cells are the record's. Once layout is set, they are those that it reads.
@@ -91,6 +94,9 @@ func (r *records) addNumbers() { r.file.builder.AddAll(r.numbers, int(r.integers
 
 // nextRecord moves to the next record, and reports whether there is one. A plain one's cells are its labels.
 func (r *records) nextRecord() (bool, error) {
+	if r.sheet != nil {
+		return r.nextSheetRow()
+	}
 	if !r.next() {
 		return false, r.err()
 	}
@@ -113,6 +119,37 @@ func (r *records) nextRecord() (bool, error) {
 	}
 }
 
+func (r *records) nextSheetRow() (bool, error) {
+	more, err := r.sheet.next()
+	if !more {
+		return false, err
+	}
+	r.number = r.sheet.current.Line
+	r.cells = appendTexts(r.cells[:0], r.sheet.current)
+	if r.layout.Kind == guess.Edges {
+		r.text = strings.Join(r.cells, ",") // for an error to quote
+	}
+	return true, nil
+}
+
+// firstRecords returns those that the layout is guessed from.
+func (r *records) firstRecords() []guess.Record {
+	if r.sheet != nil {
+		return r.sheet.sample()
+	}
+	return r.sample(r.delimiter)
+}
+
+// skipTo drops what is above that line.
+func (r *records) skipTo(line int) {
+	if r.sheet != nil {
+		r.sheet.skipTo(line)
+		r.number = line - 1
+	}
+	for r.number+1 < line && r.next() {
+	}
+}
+
 // isComment reports a line that starts as numpy.savetxt's comments do.
 func isComment(cells []string) bool {
 	return cells[0] == "#" && len(cells) == 1 || strings.HasPrefix(cells[0], "# ")
@@ -131,7 +168,7 @@ func (r *records) sample(delimiter byte) (sample []guess.Record) {
 			continue
 		}
 		if pending = ""; guess.Filled(cells) > 0 && !isComment([]string{strings.TrimSpace(line)}) {
-			sample = append(sample, guess.Record{Line: start, Cells: cells})
+			sample = append(sample, guess.Record{Line: start, LastLine: r.number + k + 1, Cells: cells})
 		}
 	}
 	return sample
@@ -163,8 +200,9 @@ func (r *records) chooseDecimalMark(sample []guess.Record, from int) {
 	}
 	twoWays := ""
 	for _, rec := range sample {
-		for _, cell := range rec.Cells[min(from, len(rec.Cells)):] {
-			if !strings.ContainsAny(cell, ".,") {
+		for field := from; field < len(rec.Cells); field++ {
+			cell := rec.Cells[field]
+			if !strings.ContainsAny(cell, ".,") || r.sheet != nil && !r.sheet.storesText(rec.Line, r.place(field)) {
 				continue
 			}
 			_, asPoint := spell.Number(cell, spell.Point)
@@ -193,6 +231,13 @@ func (r *records) cellCost(field int) (cells.Cost, error) {
 		return cells.Cost{Float: r.numbers[k]}, nil
 	}
 	text := r.cells[field]
+	if r.sheet != nil && text != "" && r.sheet.current.Cells[r.place(field)].Kind != workbook.Text {
+		cost, err := r.sheet.cost(r.place(field))
+		if err != nil {
+			return cost, r.fail(r.place(field), "%v", err)
+		}
+		return cost, nil
+	}
 	if r.mark == spell.Point {
 		if cost, ok := spell.Plain(text); ok {
 			return cost, nil
@@ -229,8 +274,12 @@ func (r *records) place(field int) int {
 // It returns how many empty ones were followed by others.
 func (r *records) eachRecord(visit func(cells []string) error) (gaps int, err error) {
 	for l, empty := r.layout, 0; ; {
+		lineBefore := r.number
 		if more, err := r.nextRecord(); !more {
 			return gaps, err
+		}
+		if r.sheet != nil {
+			empty += r.number - lineBefore - 1 // a sheet leaves out its empty rows
 		}
 		switch plain := r.numbers != nil; {
 		case !plain && guess.Filled(r.cells) == 0:

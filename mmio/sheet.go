@@ -1,89 +1,156 @@
 package mmio
 
 import (
-	"cmp"
-	"io"
-	"math"
-	"os"
-	"strings"
+	"errors"
+	"fmt"
+	"slices"
 
+	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/internal/workbook"
+	"github.com/kmd-solver/kmd/mmio/internal/guess"
 )
 
-// SplitSheet parts FILE#SHEET. A path that exists as it stands has no sheet.
-func SplitSheet(path string) (file, sheet string) {
-	for at := len(path); at > 0; at = strings.LastIndexByte(path[:at], '#') {
-		if found, err := os.Stat(path[:at]); err == nil && (at == len(path) || !found.IsDir()) {
-			return path[:at], strings.TrimPrefix(path[at:], "#")
-		}
-	}
-	return path, ""
+// sheet gives a workbook's rows as records. A cell's text serves as a name, and to guess the layout. A cost is the value
+// that the cell stores, and is read from the text only if text is what it stores.
+type sheet struct {
+	name string
+	rows *workbook.Rows
+	// first are the rows that the layout is guessed from, and ahead those of them that have yet to be read as records.
+	first, ahead []*workbook.Row
+	current      *workbook.Row
+	// anyTime and anyNumber say what the costs so far were stored as.
+	anyTime, anyNumber bool
 }
 
-// readWorkbook reads a sheet as the table that it would be saved as, with a line for each of its rows.
-func (f *File) readWorkbook(data []byte) error {
-	rows, others, err := workbook.Read(data, f.sheetName, f.options.MaxBytes)
+// A sample ends at sampleCells, as that of a text ends at a size in bytes, but has at least leastSampleRows.
+const sampleCells, leastSampleRows = 1 << 17, 4
+
+func openSheet(book *workbook.Book, tab workbook.Tab) (*sheet, error) {
+	rows, err := book.Rows(tab)
 	if err != nil {
-		return err
-	} else if len(others) > 0 {
-		f.note("read the first sheet; FILE#SHEET reads another, such as %q", others[0])
+		return nil, err
 	}
-	width, empty := 1, 0
-	for k, row := range rows {
-		if width = max(width, len(row)); empty == k && strings.Join(row, "") == "" {
-			empty++
+	s := &sheet{name: tab.Name, rows: rows}
+	for size := 0; len(s.first) < leastSampleRows || len(s.first) < sampleLines && size < sampleCells; {
+		row, err := rows.Next()
+		if err != nil {
+			return nil, err
 		}
-	}
-	var text strings.Builder
-	quote := strings.NewReplacer(`"`, `""`, "\r\n", "; ", "\n", "; ", "\r", "; ")
-	for _, row := range rows[empty:] {
-		for k := range width {
-			if k < len(row) && strings.ContainsAny(row[k], ",\"\r\n#") {
-				text.WriteString(`"` + quote.Replace(strings.TrimSpace(row[k])) + `"`)
-			} else if k < len(row) {
-				text.WriteString(row[k])
-			}
-			text.WriteByte(",\n"[(k+1)/width])
+		if row == nil {
+			break
 		}
+		s.first = append(s.first, row)
+		size += len(row.Cells)
 	}
-	table := newLines(strings.NewReader(text.String()))
-	f.sheet, f.Format, f.options.Delimiter, table.number = true, f.options.Format, "comma", empty
-	return f.readTable(table)
+	s.ahead = s.first
+	return s, nil
 }
 
-func (f *File) writeWorkbook(w io.Writer) error {
-	var failure error
-	m := &f.Matrix
-	rows := func(yield func([]any) bool) {
-		var cells []any
-		if f.RowNames != nil {
-			cells = append(cells, "name")
+func isFilled(cell workbook.Cell) bool { return cell.Text != "" }
+
+func isNumber(cell workbook.Cell) bool { return cell.Kind == workbook.Number }
+
+func isTime(cell workbook.Cell) bool {
+	return cell.Kind == workbook.Clock || cell.Kind == workbook.Duration
+}
+
+func countCells(row []workbook.Cell, counts func(workbook.Cell) bool) (count int) {
+	for _, cell := range row {
+		if counts(cell) {
+			count++
 		}
-		for _, name := range f.ColNames {
-			cells = append(cells, name)
-		}
-		if f.ColNames != nil && !yield(cells) {
-			return
-		}
-		failure = f.eachRow(func(row int, positions []int) error {
-			if cells = cells[:0]; f.RowNames != nil {
-				cells = append(cells, f.RowNames[row])
-			}
-			for _, at := range positions {
-				switch {
-				case f.isForbidden(at):
-					cells = append(cells, "x")
-				case m.Boolean || !(math.Abs(m.Values.Float(at)) < 1<<53):
-					cells = append(cells, string(f.appendCost(nil, at))) // a workbook's numbers are finite floats
-				default:
-					cells = append(cells, m.Values.Float(at))
-				}
-			}
-			if !yield(cells) {
-				return io.ErrShortWrite
-			}
-			return nil
-		})
 	}
-	return cmp.Or(workbook.Write(w, workbook.Sheet{Name: "Costs", Rows: rows}), failure)
+	return count
+}
+
+// countWideRows counts the first rows that have more than one cell.
+func (s *sheet) countWideRows() (count int) {
+	for _, row := range s.first {
+		if countCells(row.Cells, isFilled) > 1 {
+			count++
+		}
+	}
+	return count
+}
+
+// holdsTable is false for a sheet that is empty, or is a cover with some lines of text.
+func (s *sheet) holdsTable() bool {
+	filled, numbers := 0, 0
+	for _, row := range s.first {
+		filled += countCells(row.Cells, isFilled)
+		numbers += countCells(row.Cells, isNumber)
+	}
+	return s.countWideRows() > 1 || 2*numbers > filled || numbers > 0 && filled == 2 && s.countWideRows() == 1
+}
+
+// sample returns the first rows as text. Times that are costs are given as numbers, for that is how they are laid out.
+func (s *sheet) sample() (sample []guess.Record) {
+	isCost := findTimeCosts(s.first)
+	for _, row := range s.first {
+		texts := appendTexts(nil, row)
+		for col, cell := range row.Cells {
+			if isCost(row, col) {
+				texts[col] = workbook.NumberCell(cell.Value.Float).Text
+			}
+		}
+		sample = append(sample, guess.Record{Line: row.Line, LastLine: row.Line, Cells: texts})
+	}
+	return sample
+}
+
+func appendTexts(to []string, row *workbook.Row) []string {
+	for _, cell := range row.Cells {
+		to = append(to, cell.Text)
+	}
+	return to
+}
+
+// skipTo drops the rows above that line.
+func (s *sheet) skipTo(line int) {
+	for len(s.ahead) > 0 && s.ahead[0].Line < line {
+		s.ahead = s.ahead[1:]
+	}
+}
+
+// next moves to the next row, and reports whether there is one.
+func (s *sheet) next() (more bool, err error) {
+	if len(s.ahead) > 0 {
+		s.current = s.ahead[0]
+		s.ahead = s.ahead[1:]
+	} else {
+		s.current, err = s.rows.Next()
+	}
+	return s.current != nil, err
+}
+
+// storesText reports whether a cell of the sample is text, which alone can have a decimal comma.
+func (s *sheet) storesText(line, col int) bool {
+	at := slices.IndexFunc(s.first, func(row *workbook.Row) bool { return row.Line == line })
+	return at >= 0 && col < len(s.first[at].Cells) && s.first[at].Cells[col].Kind == workbook.Text
+}
+
+// cost returns the value of a cell of the current row, which is not text.
+func (s *sheet) cost(col int) (cells.Cost, error) {
+	cell := s.current.Cells[col]
+	switch {
+	case cell.Kind == workbook.Date:
+		return cell.Value, fmt.Errorf("%s is a date, and not a cost; give the cell a number's format, or see --header and --skip-columns",
+			cell.Text)
+	case isTime(cell):
+		s.anyTime = true
+	case cell.Value.Float != 0: // which is the same in any unit
+		s.anyNumber = true
+	}
+	if s.anyTime && s.anyNumber {
+		return cell.Value, errors.New("some costs are times and some are plain numbers; give them one format, or see --skip-columns")
+	}
+	return cell.Value, nil
+}
+
+func (s *sheet) notes() []string {
+	notes := s.rows.Notes()
+	if s.anyTime {
+		notes = append(notes, "the costs are lengths of time, and were read as minutes")
+	}
+	return notes
 }

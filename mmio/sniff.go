@@ -40,7 +40,11 @@ func isWorkbook(data []byte) bool {
 		return false
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	return err == nil && slices.ContainsFunc(archive.File, func(member *zip.File) bool {
+	if err != nil {
+		// An archive that is cut short has lost its list of members, but each still starts with its name.
+		return bytes.Contains(data, []byte("[Content_Types].xml")) || bytes.Contains(data, []byte("xl/worksheets/"))
+	}
+	return slices.ContainsFunc(archive.File, func(member *zip.File) bool {
 		return member.Name == "[Content_Types].xml" || strings.HasPrefix(member.Name, "xl/")
 	})
 }

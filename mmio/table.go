@@ -16,14 +16,20 @@ func (f *File) readTable(text *lines) error {
 	r, err := f.newRecords(text)
 	if err != nil {
 		return err
-	} else if f.limits != nil {
+	}
+	return r.readTable()
+}
+
+func (r *records) readTable() (err error) {
+	f := r.file
+	if f.limits != nil {
 		return r.readLimits()
 	}
-	if r.layout, err = guess.Find(r.sample(r.delimiter), f.hints()); err != nil {
+	r.layout, err = guess.Find(r.firstRecords(), r.hints())
+	if err != nil {
 		return err
 	}
-	for r.number+1 < r.layout.FirstLine && r.next() {
-	}
+	r.skipTo(r.layout.FirstLine)
 	switch r.layout.Kind {
 	case guess.Edges:
 		f.Format = "edges"
@@ -36,14 +42,15 @@ func (f *File) readTable(text *lines) error {
 	return r.readChoices()
 }
 
-func (f *File) hints() guess.Hints {
+func (r *records) hints() guess.Hints {
+	f := r.file
 	o, format := &f.options, ""
 	if slices.Contains([]string{"matrix", "edges", "choices"}, f.Format) {
 		format = f.Format
 	}
 	return guess.Hints{
 		Format: format, Header: o.Header, RowNames: o.RowNames, NameColumn: o.NameColumn, SkipColumns: strings.FieldsFunc(o.SkipColumns, func(r rune) bool { return r == ',' }),
-		Numbers: o.Vector, Ranks: o.RankCosts != "", Maximize: o.Maximize, Sheet: f.sheet, Note: f.note,
+		Numbers: o.Vector, Ranks: o.RankCosts != "", Maximize: o.Maximize, Sheet: r.sheet != nil, Note: f.note,
 	}
 }
 
@@ -94,6 +101,9 @@ func (t *table) read() (err error) {
 	if err := t.dropEmptyColumns(); err != nil {
 		return err
 	}
+	if len(f.fields) == 0 {
+		return errors.New("there are no columns of costs; --input, --header and --delimiter say how to read the file")
+	}
 	if t.MaybeHeader {
 		t.settleNumberedHeader()
 	}
@@ -110,6 +120,10 @@ func (t *table) read() (err error) {
 // makeRoom sizes the matrix from the file, since one that grows is held twice over.
 func (t *table) makeRoom() {
 	f, sampled := t.file, 0
+	if t.sheet != nil {
+		f.builder.Expect(t.sheet.rows.Height()*(t.width-t.firstCost), false)
+		return
+	}
 	for _, text := range t.ahead {
 		sampled += len(text) + 1
 	}

@@ -1,124 +1,189 @@
-// Package workbook reads and writes the cells of .xlsx files, with excelize.
+// Package workbook reads and writes the cells of .xlsx files.
+//
+// It writes with excelize. It reads with archive/zip and encoding/xml, a row at a time, because excelize holds the
+// unpacked file in memory, gives its rows without their types, and ends quietly at a wrong checksum or broken XML.
 package workbook
 
 import (
+	"archive/zip"
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
-	"slices"
+	"path"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
-
-	"github.com/kmd-solver/kmd/internal/names"
 )
 
-// MaxBytes is the most that a workbook may unpack to, and mostCells the most that a sheet may span.
-const MaxBytes, mostCells = 256 << 20, 1 << 24
+// Book is an open workbook.
+type Book struct {
+	// Tabs are its sheets, in order.
+	Tabs []Tab
 
-// shownRows is how many rows are read as they are displayed too, to find the columns of dates and truths.
-const shownRows = 100
-
-var (
-	shownAsOther = regexp.MustCompile(`\d[-/]\w+[-/]\d|\d\.\d+\.\d\d|\d:\d\d|^(TRUE|FALSE)$`)
-	// unworked is a formula that has no stored value. One whose value is an empty text says t="str".
-	unworked = regexp.MustCompile(`<c r="([A-Z]+\d+)"(?: s="\d+")?(?: t="n")?><f[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>`)
-)
-
-// Read returns a sheet's cells: those of the first that is visible, if the name is empty. Numbers are as they
-// are stored, and not as they are shown. others lists the sheets that were not asked about.
-func Read(data []byte, sheet string, maxBytes int64) (rows [][]string, others []string, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the workbook is damaged: %v", cause)
-		}
-	}()
-	maxBytes = min(maxBytes, MaxBytes)
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxBytes, UnzipXMLSizeLimit: maxBytes})
-	if err != nil && strings.Contains(err.Error(), "unzip size") {
-		return nil, nil, fmt.Errorf("unpacked, the workbook is over the limit of %d MiB; save the sheet as CSV", maxBytes>>20)
-	} else if err != nil {
-		return nil, nil, fmt.Errorf("the workbook is damaged: %w", err)
-	}
-	defer func() { _ = book.Close() }() // it was only read
-	all := book.GetSheetList()
-	at := slices.IndexFunc(all, func(name string) bool {
-		visible, _ := book.GetSheetVisible(name)
-		return sheet == "" && visible || names.Folded(name) == names.Folded(sheet)
-	})
-	if at < 0 {
-		return nil, nil, fmt.Errorf("the workbook has no sheet %q; it has %.40q", sheet, all)
-	} else if sheet == "" {
-		others = slices.Delete(slices.Clone(all), at, at+1)
-	}
-	if rows, err = readRows(book, all[at], mostCells, excelize.Options{RawCellValue: true}); err == nil {
-		err = errors.Join(showDates(book, all[at], rows), checkFormulas(book, all[at], rows))
-	}
-	return rows, others, err
+	parts    map[string]*zip.File
+	maxBytes int64
+	// sharedTexts are the texts that cells refer to by number.
+	sharedTexts []string
+	// styleKinds says, for each style, what a number in that style stands for.
+	styleKinds []Kind
+	// from1904 says that dates count from 1904, and not from 1900.
+	from1904 bool
+	// recalculates says that the writer has asked for all formulas to be computed when the file is next opened.
+	recalculates bool
 }
 
-var errTooWide = fmt.Errorf("the sheet spans over %d cells; save it as CSV", mostCells)
+// Tab is one of a workbook's sheets.
+type Tab struct {
+	Name   string
+	Hidden bool
+	// part is where its cells are. A chart has none.
+	part string
+}
 
-// readRows reads up to most rows that are not empty.
-func readRows(book *excelize.File, sheet string, most int, options excelize.Options) (rows [][]string, _ error) {
-	reader, err := book.Rows(sheet)
+// HasCells is false for a sheet that is only a chart or a dialog.
+func (t Tab) HasCells() bool { return t.part != "" }
+
+// Open reads all of a workbook but its cells. What is read from it may take up to maxBytes of memory.
+func Open(data []byte, maxBytes int64) (*Book, error) {
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, damaged(err)
+	}
+	b := &Book{parts: map[string]*zip.File{}, maxBytes: maxBytes}
+	for _, part := range archive.File {
+		b.parts[partKey(part.Name)] = part
+	}
+	top, err := b.readLinks("")
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = reader.Close() }() // it was only read
-	for width := 1; most > 0 && reader.Next(); {
-		row, err := reader.Columns(options)
-		if width = max(width, len(row)); err != nil {
-			return nil, fmt.Errorf("line %d: %w", len(rows)+1, err)
-		} else if rows = append(rows, row); len(rows)*width > mostCells {
-			return nil, errTooWide
-		}
-		most -= min(1, len(row))
+	index := top.ofType("officeDocument")
+	if !strings.HasSuffix(index, ".xml") {
+		return nil, errNotWorkbook
 	}
-	return rows, reader.Error()
+	links, err := b.readLinks(index)
+	if err != nil {
+		return nil, err
+	}
+	if err := b.readIndex(index, links); err != nil {
+		return nil, err
+	}
+	if err := b.readStyles(links.ofType("styles")); err != nil {
+		return nil, err
+	}
+	return b, b.readSharedTexts(links.ofType("sharedStrings"))
 }
 
-// showDates puts dates and truths, which are stored as numbers, as they are shown.
-func showDates(book *excelize.File, sheet string, rows [][]string) error {
-	shown, err := readRows(book, sheet, shownRows, excelize.Options{})
-	differs := func(row, col int) bool {
-		return row < len(rows) && col < len(rows[row]) && shown[row][col] != rows[row][col] && shownAsOther.MatchString(shown[row][col])
-	}
-	for whole := false; err == nil; whole = true {
-		found := false
-		for row := range shown {
-			for col, cell := range shown[row] {
-				if differs(row, col) {
-					rows[row][col], found = cell, true
-				}
-			}
-		}
-		if whole || !found || len(shown) == len(rows) {
-			break
-		}
-		shown, err = readRows(book, sheet, mostCells, excelize.Options{})
-	}
-	return err
-}
+var errNotWorkbook = errors.New("this is an Office file, but not an .xlsx workbook; save it as .xlsx or CSV")
 
-// checkFormulas refuses a formula that was never worked out, as it would read as an empty cell.
-func checkFormulas(book *excelize.File, sheet string, rows [][]string) (err error) {
-	const mostChecked = 1000
-	for _, part := range book.Pkg.Range {
-		xml, _ := part.([]byte)
-		if !bytes.Contains(xml, []byte("<f")) {
-			continue
+// readIndex reads the part that lists the sheets.
+func (b *Book) readIndex(part string, links links) error {
+	var index struct {
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
+		Sheets []struct {
+			Name  string `xml:"name,attr"`
+			State string `xml:"state,attr"`
+			Link  string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
+	}
+	if err := b.decode(part, &index); err != nil {
+		return err
+	}
+	if len(index.Sheets) == 0 {
+		return errNotWorkbook
+	}
+	b.from1904 = index.Properties.From1904
+	b.recalculates = index.Calculation.OnLoad
+	byID := map[string]link{}
+	for _, link := range links {
+		byID[link.ID] = link
+	}
+	for _, sheet := range index.Sheets {
+		tab := Tab{Name: sheet.Name, Hidden: sheet.State != "" && sheet.State != "visible"}
+		link, found := byID[sheet.Link]
+		if !found && !tab.Hidden {
+			return damaged(fmt.Errorf("the sheet %q is missing", sheet.Name))
 		}
-		for _, found := range unworked.FindAllSubmatch(xml, mostChecked) {
-			col, row, _ := excelize.CellNameToCoordinates(string(found[1]))
-			if row < 1 || row > len(rows) || col > len(rows[row-1]) || rows[row-1][col-1] != "" {
-				continue
-			}
-			if formula, _ := book.GetCellFormula(sheet, string(found[1])); formula != "" {
-				return fmt.Errorf("cell %s is a formula with no stored value; open the workbook in a spreadsheet, and save it", found[1])
-			}
+		if path.Base(link.Type) == "worksheet" {
+			tab.part = link.Target
 		}
+		b.Tabs = append(b.Tabs, tab)
 	}
 	return nil
+}
+
+// link leads from one part of the archive to another. The standard calls it a relationship.
+type link struct {
+	ID     string `xml:"Id,attr"`
+	Type   string `xml:"Type,attr"`
+	Target string `xml:"Target,attr"`
+}
+
+type links []link
+
+// readLinks returns the links from a part, or from the archive itself for "".
+func (b *Book) readLinks(from string) (links, error) {
+	var list struct {
+		Links links `xml:"Relationship"`
+	}
+	folder, name := path.Split(from)
+	if err := b.decode(folder+"_rels/"+name+".rels", &list); err != nil {
+		return nil, err
+	}
+	for k, link := range list.Links {
+		if !strings.HasPrefix(link.Target, "/") {
+			list.Links[k].Target = path.Join(folder, link.Target)
+		}
+	}
+	return list.Links, nil
+}
+
+// ofType returns the first target of that type, or "".
+func (l links) ofType(name string) string {
+	for _, link := range l {
+		if path.Base(link.Type) == name {
+			return link.Target
+		}
+	}
+	return ""
+}
+
+func (b *Book) readSharedTexts(part string) error {
+	if part == "" {
+		return nil
+	}
+	if err := b.scanTags(part, func([]byte) error { return nil }); err != nil {
+		return err
+	}
+	elements, err := b.openElements(part)
+	if err != nil {
+		return err
+	}
+	// The texts may take half of the memory, and the costs the rest.
+	room := b.maxBytes / 2
+	for {
+		element, err := elements.find("si")
+		if element == nil {
+			return err
+		}
+		text, err := elements.richText()
+		if err != nil {
+			return err
+		}
+		const overheadBytes = 48 // a string's header, in a list that grows by copying
+		room -= int64(len(text)) + overheadBytes
+		if room < 0 {
+			return b.tooLarge("the workbook's texts")
+		}
+		b.sharedTexts = append(b.sharedTexts, text)
+	}
+}
+
+func damaged(cause error) error { return fmt.Errorf("the workbook is damaged: %w", cause) }
+
+func (b *Book) tooLarge(what string) error {
+	return fmt.Errorf("%s would not fit in the limit of %d MiB of memory; save the sheet as CSV", what, b.maxBytes>>20)
 }

@@ -13,10 +13,10 @@ import (
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
 
-// Record is a line of the sample.
+// Record is a line of the sample, or several if a quoted cell runs over them.
 type Record struct {
-	Line  int
-	Cells []string
+	Line, LastLine int
+	Cells          []string
 }
 
 // Hints are what the user has said, as mmio.Options has it. An empty one is left to be guessed.
@@ -217,7 +217,9 @@ func (l *Layout) isSheetTitle() bool {
 }
 
 func (l *Layout) takeHeader() {
-	l.Header, l.FirstLine, l.Body = l.Body[0].Cells, l.Body[0].Line+1, l.Body[1:]
+	l.Header = l.Body[0].Cells
+	l.FirstLine = l.Body[0].LastLine + 1
+	l.Body = l.Body[1:]
 }
 
 func (l *Layout) isEdgeList() bool {

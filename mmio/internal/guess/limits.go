@@ -86,7 +86,7 @@ func upright(body []Record, isKnown map[string]bool) (turned []Record) {
 	}
 	for field := range Filled(first) {
 		cells := append(column(body, field), "")[:len(body)]
-		turned = append(turned, Record{body[len(body)-1].Line, cells})
+		turned = append(turned, Record{Line: body[len(body)-1].Line, Cells: cells})
 	}
 	return turned
 }

@@ -1,0 +1,67 @@
+package mmio
+
+import (
+	"slices"
+
+	"github.com/kmd-solver/kmd/internal/workbook"
+)
+
+// findTimeCosts works out which of a sheet's times are costs, as journeys are. The rest are names, as the starts of shifts are,
+// or stand in a column beside the costs. It returns the test for a cell of these rows.
+func findTimeCosts(rows []*workbook.Row) func(row *workbook.Row, col int) bool {
+	table := slices.DeleteFunc(slices.Clone(rows), func(row *workbook.Row) bool { return countCells(row.Cells, isFilled) < 2 })
+	if len(table) == 0 {
+		return func(*workbook.Row, int) bool { return false }
+	}
+	var header *workbook.Row
+	if len(table) > 1 && isTimetable(table[0].Cells) {
+		header = table[0]
+		table = table[1:]
+	}
+	columns := columnsOf(table)
+	first := slices.IndexFunc(columns, func(column []workbook.Cell) bool { return countCells(column, isFilled) > 0 })
+	hasTimes, hasNumbers := false, false
+	timesAreNames := isTimetable(columns[first])
+	for col, column := range columns {
+		times, numbers := countCells(column, isTime), countCells(column, isNumber)
+		switch {
+		case times > numbers && (col > first || !timesAreNames):
+			hasTimes = true
+		case numbers > times && (hasTimes || col > first+1): // the first two columns may number a pair's row and column
+			hasNumbers = true
+		}
+	}
+	return func(row *workbook.Row, col int) bool {
+		return hasTimes && !hasNumbers && isTime(row.Cells[col]) && row != header && (col > first || !timesAreNames)
+	}
+}
+
+// isTimetable reports a line of several times of day that ascend, from an hour at which a day may start.
+func isTimetable(line []workbook.Cell) bool {
+	const earliestMinute = 5 * 60
+	count := 0
+	last := float64(earliestMinute - 1)
+	for _, cell := range line {
+		if cell.Kind == workbook.Text {
+			continue
+		}
+		if cell.Kind != workbook.Clock || cell.Value.Float <= last {
+			return false
+		}
+		last = cell.Value.Float
+		count++
+	}
+	return count > 1
+}
+
+func columnsOf(rows []*workbook.Row) (columns [][]workbook.Cell) {
+	for _, row := range rows {
+		for col, cell := range row.Cells {
+			if col == len(columns) {
+				columns = append(columns, nil)
+			}
+			columns[col] = append(columns[col], cell)
+		}
+	}
+	return columns
+}

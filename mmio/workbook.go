@@ -1,0 +1,141 @@
+package mmio
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/kmd-solver/kmd/internal/names"
+	"github.com/kmd-solver/kmd/internal/workbook"
+)
+
+// SplitSheet parts FILE#SHEET. A path that exists as it stands has no sheet.
+func SplitSheet(path string) (file, sheet string) {
+	for at := len(path); at > 0; at = strings.LastIndexByte(path[:at], '#') {
+		if found, err := os.Stat(path[:at]); err == nil && (at == len(path) || !found.IsDir()) {
+			return path[:at], strings.TrimPrefix(path[at:], "#")
+		}
+	}
+	return path, ""
+}
+
+// readWorkbook reads a sheet as a table, with a line for each of its rows.
+func (f *File) readWorkbook(data []byte) error {
+	book, err := workbook.Open(data, f.options.MaxBytes)
+	if err != nil {
+		return err
+	}
+	sheet, err := f.chooseSheet(book)
+	if err != nil {
+		return err
+	}
+	// The user is told which sheet was read if there was a choice.
+	others := slices.DeleteFunc(tabNames(book), func(name string) bool { return name == sheet.name })
+	wasChosen := f.sheetName == "" && len(others) > 0
+	if wasChosen {
+		f.note("read %q, the first sheet that holds a table; FILE#SHEET reads another, such as %q", sheet.name, others[0])
+	}
+	err = f.readSheet(sheet)
+	if err != nil && wasChosen {
+		return fmt.Errorf("sheet %q: %w (FILE#SHEET reads another, such as %q)", sheet.name, err, others[0])
+	}
+	return err
+}
+
+func (f *File) readSheet(sheet *sheet) error {
+	f.Format = f.options.Format
+	r := &records{lines: newLines(strings.NewReader("")), file: f, sheet: sheet, delimiter: ','}
+	if err := r.readTable(); err != nil {
+		return err
+	}
+	if f.limits == nil && f.Matrix.Rows == 0 {
+		return errors.New("the sheet has a header, but no table under it")
+	}
+	f.Notes = append(f.Notes, sheet.notes()...)
+	return nil
+}
+
+// chooseSheet opens the sheet that was named, or else the first visible one that holds a table.
+func (f *File) chooseSheet(book *workbook.Book) (*sheet, error) {
+	if f.sheetName != "" {
+		return openNamedSheet(book, f.sheetName)
+	}
+	// A table of one line is too small to be recognised, but is read if there is no other.
+	var oneLine *sheet
+	for _, tab := range book.Tabs {
+		if tab.Hidden || !tab.HasCells() {
+			continue
+		}
+		sheet, err := openSheet(book, tab)
+		if err != nil || sheet.holdsTable() {
+			return sheet, err
+		}
+		if oneLine == nil && sheet.countWideRows() > 0 {
+			oneLine = sheet
+		}
+	}
+	if oneLine == nil {
+		return nil, fmt.Errorf("no visible sheet holds a table; FILE#SHEET reads one of %.40q", tabNames(book))
+	}
+	return oneLine, nil
+}
+
+func openNamedSheet(book *workbook.Book, name string) (*sheet, error) {
+	at := slices.IndexFunc(book.Tabs, func(tab workbook.Tab) bool { return names.Folded(tab.Name) == names.Folded(name) })
+	if at < 0 {
+		return nil, fmt.Errorf("the workbook has no sheet %q; it has %.40q", name, tabNames(book))
+	}
+	if !book.Tabs[at].HasCells() {
+		return nil, fmt.Errorf("the sheet %q has no cells, as a chart has none; the workbook has %.40q", name, tabNames(book))
+	}
+	return openSheet(book, book.Tabs[at])
+}
+
+func tabNames(book *workbook.Book) (all []string) {
+	for _, tab := range book.Tabs {
+		all = append(all, tab.Name)
+	}
+	return all
+}
+
+func (f *File) writeWorkbook(w io.Writer) error {
+	var failure error
+	m := &f.Matrix
+	rows := func(yield func([]any) bool) {
+		var cells []any
+		if f.RowNames != nil {
+			cells = append(cells, "name")
+		}
+		for _, name := range f.ColNames {
+			cells = append(cells, name)
+		}
+		if f.ColNames != nil && !yield(cells) {
+			return
+		}
+		failure = f.eachRow(func(row int, positions []int) error {
+			if cells = cells[:0]; f.RowNames != nil {
+				cells = append(cells, f.RowNames[row])
+			}
+			for _, at := range positions {
+				switch {
+				case f.isForbidden(at):
+					cells = append(cells, "x")
+				case m.Boolean || !(math.Abs(m.Values.Float(at)) < 1<<53):
+					cells = append(cells, string(f.appendCost(nil, at))) // a workbook's numbers are finite floats
+				default:
+					cells = append(cells, m.Values.Float(at))
+				}
+			}
+			if !yield(cells) {
+				return io.ErrShortWrite
+			}
+			return nil
+		})
+	}
+	return cmp.Or(workbook.Write(w, workbook.Sheet{Name: "Costs", Rows: rows}), failure)
+}
