@@ -31,6 +31,8 @@ type records struct {
 	// mark is the decimal mark, and guessed says that nothing in the sample settled it.
 	mark    int
 	guessed bool
+	// notedStray says that the user has been told of a line that was skipped.
+	notedStray bool
 }
 
 // splitCells appends a line's cells, trimmed. It returns false if a quote is left open.
@@ -295,10 +297,25 @@ func (r *records) eachRecord(visit func(cells []string) error) (gaps int, err er
 				r.picked = l.Pick(r.picked[:0], r.cells)
 				r.cells = r.picked
 			}
-			if err := errors.Join(visit(r.cells), r.file.builder.Err()); err != nil {
+			if err := errors.Join(r.visitUnlessStray(visit), r.file.builder.Err()); err != nil {
 				return gaps, err
 			}
 			r.cells = whole
 		}
 	}
+}
+
+// visitUnlessStray keeps a line with no name, such as one of sums or a remark, from being read as a person.
+func (r *records) visitUnlessStray(visit func(cells []string) error) error {
+	f := r.file
+	switch {
+	case !r.layout.RowNames || r.cells[0] != "" || f.options.RowNames == "yes":
+		return visit(r.cells)
+	case r.numbers != nil || guess.Filled(r.cells) > 0:
+		return r.fail(r.place(0), "the line has no name; name it or delete it, or give --row-names yes to read it as it is")
+	case !r.notedStray:
+		r.notedStray = true
+		f.note("skipped line %d, and any like it, as it has no name and nothing in the columns that are read", r.number)
+	}
+	return nil
 }

@@ -49,8 +49,9 @@ func (r *records) hints() guess.Hints {
 		format = f.Format
 	}
 	return guess.Hints{
-		Format: format, Header: o.Header, RowNames: o.RowNames, NameColumn: o.NameColumn, SkipColumns: strings.FieldsFunc(o.SkipColumns, func(r rune) bool { return r == ',' }),
-		Numbers: o.Vector, Ranks: o.RankCosts != "", Maximize: o.Maximize, Sheet: r.sheet != nil, Note: f.note,
+		Format: format, Header: o.Header, RowNames: o.RowNames, NameColumn: o.NameColumn, Repeats: o.Repeats,
+		SkipColumns: strings.FieldsFunc(o.SkipColumns, func(r rune) bool { return r == ',' }),
+		Numbers:     o.Vector, Ranks: o.RankCosts != "", Maximize: o.Maximize, Sheet: r.sheet != nil, Note: f.note,
 	}
 }
 

@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -83,11 +84,7 @@ func (l *Layout) newTable() (*table, error) {
 	t, first := &table{Layout: l, body: l.Body}, l.Body[0].Cells
 	headed := l.Hints.Header == "yes" || isAuto(l.Hints.Header) && len(l.Body) > 1 && looksLikeHeader(first, l.Body[1].Cells)
 	if headed {
-		// Qualtrics has a line of its own identifiers under the header.
 		t.header, t.body = first, l.Body[1:]
-		for len(t.body) > 0 && strings.HasPrefix(t.body[0].Cells[0], `{"ImportId"`) {
-			t.body = t.body[1:]
-		}
 	}
 	for _, rec := range l.Body {
 		l.Width = max(l.Width, Filled(rec.Cells))
@@ -207,7 +204,10 @@ func (t *table) findCosts() error {
 	})
 	flagged := len(t.open) < len(t.all)
 	if !flagged && (len(spare) == 0 || len(spare) == 1 && spare[0].field == 0 && !spare[0].most(spare[0].stamps) || len(t.all) <= 3 && len(spare) == len(t.all)) {
-		return nil
+		if len(spare) > 1 {
+			return nil // a list of pairs
+		}
+		return t.checkNotPairs(spare, without(t.open, spare))
 	}
 	if len(spare) > 0 && t.Format == "" && len(t.all) <= 3 && !flagged && spare[len(spare)-1].field == 1 && !spare[0].most(spare[0].stamps) && !t.isLineNumbers(t.all[0]) {
 		return nil // a list of pairs
@@ -215,7 +215,8 @@ func (t *table) findCosts() error {
 	isForm := slices.ContainsFunc(spare, func(own *traits) bool { return !own.isWords() })
 	series := longestSeries(without(t.open, spare))
 	for _, own := range without(t.open, spare) {
-		leads := len(spare) > 0 && own.field < spare[0].field && own.wholes == own.rows && (t.isLineNumbers(own) || areIDs(own.cells) && own.field == 0)
+		numbersLines := t.isLineNumbers(own) || areIDs(own.cells) && own.field == 0 || own.isID() && len(own.values) == own.rows
+		leads := len(spare) > 0 && own.field < spare[0].field && own.wholes == own.rows && numbersLines
 		if leads || isForm && (own.headed(classWord) || series != nil && !slices.Contains(series, own)) {
 			spare = append(spare, own)
 		}
@@ -223,6 +224,13 @@ func (t *table) findCosts() error {
 	named, kept := t.nameColumns(spare), without(t.open, spare)
 	if len(kept) == 0 {
 		return fmt.Errorf("line %d: no column holds costs or choices; see --skip-columns, --name-column, --header and --input", t.FirstLine)
+	}
+	if named == nil && t.Hints.RowNames != "no" {
+		// A rota's rows are named by their dates or times.
+		named = those(spare, func(own *traits) bool { return own.field == 0 && own.stamps == own.rows })
+	}
+	if err := cmp.Or(t.checkNotPairs(named, kept), t.checkNoBookkeeping(named, kept, isForm)); err != nil {
+		return err
 	}
 	if t.pick("costs", named, kept); named != nil {
 		t.Format, t.Hints.RowNames = "matrix", "yes"
@@ -233,46 +241,6 @@ func (t *table) findCosts() error {
 		copy(t.Body[0].Cells[len(t.NameFields[:min(1, len(named))]):], placeNames(kept))
 	}
 	return nil
-}
-
-// findPairs picks the columns of a list of pairs that has others too.
-func (t *table) findPairs() (found bool, _ error) {
-	open := those(t.open, func(own *traits) bool { return !t.isLineNumbers(own) && !own.most(own.stamps) })
-	columns := slices.Concat(t.named[:min(1, len(t.named))], open)
-	if len(columns) < 2 || t.Format == "matrix" || t.Numbers || len(columns) == len(t.all) && len(columns) <= 3 && t.named == nil {
-		return false, nil
-	}
-	keys, rest := columns[:2], columns[2:]
-	if ids := those(columns, func(own *traits) bool { return own.isWords() || isOneOf(edgeWords, own.heading) }); len(ids) >= 2 && t.named == nil && t.Format != "edges" {
-		keys, rest = ids[:2], without(columns, ids[:2])
-	}
-	costs := those(rest, func(own *traits) bool { return !own.isText() && !own.isEmpty() })
-	byWords := isOneOf(edgeWords, keys[0].heading) && isOneOf(edgeWords, keys[1].heading)
-	byCells := keys[0].isText() && keys[1].isWords() && t.arePairs(keys[0], keys[1])
-	switch {
-	case t.Format != "edges" && !byWords && !byCells:
-		return false, nil
-	case len(costs) > 1 && (t.Format == "edges" || t.arePairs(keys[0], keys[1])):
-		return false, fmt.Errorf("line %d: this looks like a list of pairs, but any of %s could be the cost; give --skip-columns for the others, or --input matrix",
-			t.FirstLine, titles(costs))
-	case len(costs) > 1:
-		return false, nil
-	}
-	t.Kind = Edges
-	t.pick("a list of pairs", nil, slices.Concat(keys, costs))
-	return true, nil
-}
-
-// arePairs reports two columns in which names come again and again, but never the same two.
-func (t *table) arePairs(a, b *traits) bool {
-	seen := map[[2]string]bool{}
-	for _, rec := range t.body {
-		if max(a.field, b.field) < len(rec.Cells) {
-			seen[[2]string{rec.Cells[a.field], rec.Cells[b.field]}] = true
-		}
-	}
-	isFullName := a.headed(nameWord) && b.headed(nameWord) && a.isKey()
-	return len(seen) == len(t.body) && 4*len(a.values) <= 3*a.rows && len(b.values) < b.rows && !isFullName
 }
 
 // noteOtherReadings points out a matrix that may be something else.

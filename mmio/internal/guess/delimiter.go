@@ -25,7 +25,7 @@ func Delimiter(split func(delimiter byte) []Record, format string) (byte, error)
 		if format == "choices" && isEven(sample) {
 			return candidate.Char, nil
 		}
-		if score := scoreSplit(sample); score > best {
+		if score := scoreSplit(sample, candidate.Char); score > best {
 			chosen, best = candidate.Char, score
 		}
 	}
@@ -44,7 +44,7 @@ func isEven(sample []Record) bool {
 	return len(sample) > 0 && !slices.ContainsFunc(sample, func(rec Record) bool { return len(rec.Cells) < 2 || len(rec.Cells) != len(sample[0].Cells) })
 }
 
-func scoreSplit(sample []Record) (score float64) {
+func scoreSplit(sample []Record, delimiter byte) (score float64) {
 	for _, rec := range sample {
 		if words := strings.Fields(rec.Cells[0]); len(rec.Cells) == 1 && len(words) > 1 && countKind(words, spell.Numeral) == len(words) {
 			score--
@@ -65,7 +65,10 @@ func scoreSplit(sample []Record) (score float64) {
 	}
 	// In a form, one answer may be a list with delimiters of its own, which the header lacks.
 	if isEven(sample) && len(sample) > 1 && countKind(sample[0].Cells, spell.Text) == len(sample[0].Cells) && mostlyText(sample[len(sample)-1].Cells[1:]) {
-		score *= 1.01
+		// But any line with a date and a time has a space, and so may a header.
+		if delimiter != ' ' || !strings.ContainsAny(strings.Join(sample[0].Cells, ""), ",;|") {
+			score *= 1.01
+		}
 	}
 	// It is a share, as a wrong delimiter misses the quotes that join several lines into one record.
 	return score / float64(max(1, (len(sample)+1)/2))

@@ -21,8 +21,8 @@ type Record struct {
 
 // Hints are what the user has said, as mmio.Options has it. An empty one is left to be guessed.
 type Hints struct {
-	Format, Header, RowNames, NameColumn string
-	SkipColumns                          []string
+	Format, Header, RowNames, NameColumn, Repeats string
+	SkipColumns                                   []string
 	// Numbers says that the table is one of plain numbers, such as points. Ranks says that the user has
 	// given costs to ranks, and Maximize that greater numbers are better.
 	Numbers, Ranks, Maximize bool
@@ -131,6 +131,7 @@ func areIDs(cells []string) bool {
 func Find(sample []Record, hints Hints) (*Layout, error) {
 	l := &Layout{Hints: hints, Body: sample}
 	l.trimMargin()
+	l.dropMachineHeaders()
 	l.skipTitles()
 	if l.trimMargin(); len(l.Body) == 0 {
 		return l, nil
@@ -195,7 +196,7 @@ func (l *Layout) skipTitles() {
 		// Text of another length, above a header or above text, is a title that holds the delimiter.
 		odd := len(first.Cells) != len(last.Cells) && len(first.Cells)+1 != len(last.Cells) && countKind(first.Cells, spell.Numeral) == 0
 		overHeader := isHeader(next) && !isHeader(last) && len(l.Body) > 2 || odd && countKind(next.Cells, spell.Text) > 1
-		if !alone && (!overHeader || isRanking(first.Cells)) {
+		if !alone && (!overHeader || isRanking(first.Cells) || l.headsNextLine()) {
 			break
 		}
 		l.Note("skipped line %d as a title", first.Line)
@@ -204,6 +205,30 @@ func (l *Layout) skipTitles() {
 	if len(l.Body) > 0 {
 		l.FirstLine = l.Body[0].Line
 	}
+}
+
+// headsNextLine reports a first line that is the header, though the second has only words and blanks after its first cell.
+// The first then spans the table, and the second is like those below it.
+func (l *Layout) headsNextLine() bool {
+	first, second, rest := l.Body[0].Cells, l.Body[1].Cells, l.Body[2:]
+	if Filled(first) < len(second) || slices.Contains(first[1:Filled(first)], "") {
+		return false
+	}
+	numeric, headed := 0, 0
+	for field, cell := range second {
+		below := column(rest, field)
+		kind := spell.KindOf(cell)
+		if kind == spell.Numeral || kind == spell.Text && slices.Contains(below, cell) {
+			return true
+		}
+		if countKind(below, spell.Numeral) > countKind(below, spell.Text) && field > 0 {
+			numeric++
+			if kind == spell.Text {
+				headed++
+			}
+		}
+	}
+	return 2*headed < numeric
 }
 
 // isSheetTitle reports a lone cell of text above a header, wherever it stands.

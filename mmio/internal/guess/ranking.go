@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
@@ -41,9 +42,6 @@ func (t *table) findRanking() (found bool, err error) {
 	if t.RowNames = len(named) > 0; t.header != nil {
 		t.takeHeader()
 		t.Header = append(t.Header[:len(t.Header)-len(places)], places...)
-		if len(t.Body) > 0 {
-			t.FirstLine = t.Body[0].Line
-		}
 	}
 	return true, nil
 }
@@ -115,7 +113,7 @@ func placeNames(columns []*traits) (places []string) {
 func numberedSeries(columns []*traits) (longest []*traits) {
 	byStem := map[string][]*traits{}
 	for _, own := range columns {
-		if stem := digits.ReplaceAllString(own.heading, "#"); stem != own.heading && stem != "#" {
+		if stem := digits.ReplaceAllString(own.heading, "#"); stem != own.heading && stem != "#" && !stamp.MatchString(own.heading) {
 			if byStem[stem] = append(byStem[stem], own); len(byStem[stem]) > max(1, len(longest)) {
 				longest = byStem[stem]
 			}
@@ -131,18 +129,17 @@ func rankOf(heading string) int {
 	if !spell.SpeaksOfChoices(heading) {
 		return 0
 	}
-	words := strings.Fields(strings.Map(func(r rune) rune {
-		if strings.ContainsRune("[]()?:#_", r) {
-			return ' '
-		}
-		return r
-	}, heading))
+	words := headingWords(heading)
 	for k := range slices.Backward(words) {
 		if rank, _ := spell.Rank(words[k]); rank > 0 {
 			return rank
 		}
 	}
 	return 0
+}
+
+func headingWords(heading string) []string {
+	return strings.FieldsFunc(heading, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("[]()?:#_", r) })
 }
 
 // isRanking reports a header of several choices.
@@ -157,13 +154,39 @@ func (t *table) headedByRank() []*traits {
 	return headed
 }
 
-// numberedPicks returns columns that are headed as choices, and hold the places' numbers.
+// numberedPicks returns columns that are headed as choices, and hold the places' numbers, such as 101 or 1.2.
 func (t *table) numberedPicks() []*traits {
 	headed := t.headedByRank()
-	if len(headed) < 2 || slices.ContainsFunc(headed, func(own *traits) bool { return own.wholes < len(own.cells) }) || !t.differWithinLines(headed) {
+	if len(headed) < 2 {
 		return nil
 	}
-	return headed
+	// "First choice" can head nothing else, but "Choice 1" may be a place, over its costs.
+	if !slices.ContainsFunc(headed, func(own *traits) bool { return !hasOrdinal(own.heading) }) {
+		return headed
+	}
+	areWhole := !slices.ContainsFunc(headed, func(own *traits) bool { return own.wholes < len(own.cells) })
+	if t.differWithinLines(headed) && (areWhole || shareValues(headed)) {
+		return headed
+	}
+	return nil
+}
+
+// hasOrdinal reports a heading with a word such as "first" or "2nd".
+func hasOrdinal(heading string) bool {
+	return slices.ContainsFunc(headingWords(heading), func(word string) bool { return isSureRank(word) && !spell.SpeaksOfChoices(word) })
+}
+
+// shareValues reports columns that draw on the same few values, as choices do and measured costs do not.
+func shareValues(columns []*traits) bool {
+	cells := 0
+	values := map[string]bool{}
+	for _, own := range columns {
+		cells += len(own.cells)
+		for value := range own.values {
+			values[strings.TrimSuffix(value, ".0")] = true
+		}
+	}
+	return 4*len(values) <= 3*cells
 }
 
 // differWithinLines reports whether hardly any line has the same cell twice in these columns.
@@ -195,6 +218,10 @@ func (t *table) choiceColumns() ([]*traits, error) {
 		return picks, nil
 	} else if len(headed) > 1 && headed[0].isWords() {
 		return headed, nil
+	}
+	if len(headed) > 1 && t.Format == "" && t.differWithinLines(headed) {
+		return nil, fmt.Errorf("line %d: the numbers in %s could be places or costs; give --input choices or --input matrix",
+			t.FirstLine, titles(headed))
 	}
 	groups := t.sharingColumns()
 	if lists := t.listColumns(); len(groups) == 0 && len(lists) == 1 {
