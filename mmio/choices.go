@@ -41,7 +41,7 @@ func (r *records) readChoices() error {
 	if f.ranking = (&ranking{named: l.Kind == guess.Choices}); l.RowNames {
 		first = 1
 	}
-	places := namer{key: names.Folded}
+	places := namer{key: placeKey}
 	for k := first; k < len(l.Header) && l.Kind == guess.Grid; k++ {
 		places.names = append(places.names, f.keepName(l.Header[k]))
 	}
@@ -65,9 +65,7 @@ func (r *records) readChoices() error {
 	} else if len(twice) > 0 {
 		f.note("line %d names a place twice, which counts at its better rank; lines that do: %d", twice[0], len(twice))
 	}
-	if f.options.Maximize && f.options.RankCosts == "" {
-		f.note("a choice costs its rank, so `maximize` looks for the worst; --rank-costs gives the ranks scores")
-	}
+	f.noteMaximizedRanks()
 	if kept, rows := f.settleRepeats(), f.ranking.rows[:0]; kept != nil {
 		for row, own := range f.ranking.rows {
 			if kept[row] {
@@ -78,6 +76,21 @@ func (r *records) readChoices() error {
 	}
 	f.ColNames = places.names
 	return f.buildChoices()
+}
+
+func (f *File) noteMaximizedRanks() {
+	if f.options.Maximize && f.options.RankCosts == "" {
+		f.note("a choice costs its rank, so `maximize` looks for the worst; --rank-costs gives the ranks scores")
+	}
+}
+
+// placeKey is the same for the spellings of one place. pandas writes room 101 as 101.0 in a column that has blanks.
+func placeKey(name string) string {
+	whole, isDecimal := strings.CutSuffix(name, ".0")
+	if isDecimal && strings.Trim(whole, "0123456789") == "" {
+		return whole
+	}
+	return names.Folded(name)
 }
 
 var errChosenTwice = errors.New("a place is named twice")
@@ -169,17 +182,17 @@ func (f *File) AddPlaces(places []string, all bool) error {
 	var listed []string
 	number, moved := map[string]int{}, make([]int, len(f.ColNames))
 	add := func(name string) int {
-		k, known := number[names.Folded(name)]
+		k, known := number[placeKey(name)]
 		if !known {
 			k, listed = len(listed), append(listed, name)
-			number[names.Folded(name)] = k
+			number[placeKey(name)] = k
 		}
 		return k
 	}
 	if !f.ranking.named {
 		// A grid's columns stay as they are.
 		for _, name := range f.ColNames {
-			number[names.Folded(name)], listed = len(listed), append(listed, name)
+			number[placeKey(name)], listed = len(listed), append(listed, name)
 		}
 		f.ColNames = nil
 	}
@@ -187,7 +200,7 @@ func (f *File) AddPlaces(places []string, all bool) error {
 		add(name)
 	}
 	for col, name := range f.ColNames {
-		if _, known := number[names.Folded(name)]; known || !all {
+		if _, known := number[placeKey(name)]; known || !all {
 			moved[col] = add(name)
 		} else if err := f.unknownPlace(col, places); err != nil {
 			return err

@@ -59,7 +59,9 @@ type Options struct {
 
 // Formats lists the formats that can be read.
 func Formats() []string {
-	return []string{"npy", "kmx", "npz", "csv", "tsv", "xlsx", "matrix", "edges", "choices", "json", "mtx", "dimacs", "orlib", "orlib-sparse"}
+	return []string{
+		"npy", "kmx", "npz", "csv", "tsv", "xlsx", "matrix", "edges", "choices", "json", "mtx", "dimacs", "orlib", "orlib-sparse", "preflib",
+	}
 }
 
 // Check reports an option with no such value.

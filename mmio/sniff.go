@@ -167,6 +167,7 @@ var textFormats = []struct {
 }{
 	{"mtx", regexp.MustCompile(`(?i)\A\s*%%?MatrixMarket`)},
 	{"json", regexp.MustCompile(`\A\s*(\{|\[\s*[\[\]])`)},
+	{"preflib", prefLibStart},
 	{"dimacs", regexp.MustCompile(`(\A|[\r\n])[ \t]*p[ \t]+[a-z]{2,5}[ \t]+\d+[ \t]+\d+\s|\A\s*(c([ \t][^\r\n]*)?[\r\n]\s*){20}`)},
 	{"orlib", regexp.MustCompile(`\A\s*\d+[ \t]*[\r\n]\s*-?[\d.]+[ \t]+-?[\d.]+[ \t\r\n]`)},
 }
@@ -198,6 +199,8 @@ func (f *File) readText(r *bufio.Reader) error {
 		return f.readJSON(r)
 	case "mtx":
 		return f.readMatrixMarket(text)
+	case "preflib":
+		return f.readPrefLib(text)
 	case "dimacs":
 		return f.readDIMACS(text)
 	case "orlib", "orlib-sparse":

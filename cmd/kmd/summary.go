@@ -24,7 +24,7 @@ type place struct {
 	taken, room int
 }
 
-func (p *problem) isRanked() bool { return p.Format == "choices" }
+func (p *problem) isRanked() bool { return p.Format == "choices" || p.Format == "preflib" }
 
 // room is a column's maximum.
 func (p *problem) room(col int) int {
