@@ -1,6 +1,7 @@
 package fuzz
 
 import (
+	"archive/zip"
 	"bytes"
 	"context"
 	"errors"
@@ -95,7 +96,42 @@ func FuzzChoices(f *testing.F) {
 	fuzzReader(f, "choices", "Timestamp,Name,First choice,Second choice\n2026/09/14 8:02,Al,p,Q\n2026/09/14 8:03,Bo,q ,\n", "Al\t4, 7\nBo\t7\n",
 		"Name,Clubs [p],Clubs [q]\nAl,1st choice,2nd choice\nBo,,1st choice\n")
 }
-func FuzzWorkbook(f *testing.F) { fuzzReader(f, "xlsx", "../../cmd/kmd/testdata/forms/form.xlsx") }
+
+func FuzzPrefLib(f *testing.F) {
+	fuzzReader(f, "preflib", "../../cmd/kmd/testdata/inputs/rankings.soi", "# DATA TYPE: toc\n2: {1,3},2\n1: 2,{3,1}\n")
+}
+
+func FuzzWorkbook(f *testing.F) {
+	const inputs = "../../cmd/kmd/testdata/inputs/"
+	fuzzReader(f, "xlsx", "../../cmd/kmd/testdata/forms/form.xlsx", inputs+"merged.xlsx", inputs+"durations.xlsx")
+}
+
+// FuzzSheet packs its input in a sound archive, as nearly every change to a workbook's own bytes stops at the checksum.
+func FuzzSheet(f *testing.F) {
+	const sheet = "xl/worksheets/sheet1.xml"
+	template, err := zip.OpenReader("../cmd/kmd/testdata/inputs/durations.xlsx")
+	if err != nil {
+		f.Fatal(err)
+	}
+	defer func() { _ = template.Close() }() // it is only read
+	f.Add(`<w><col min="1" max="2" hidden="1"/><row r="2"><c t="inlineStr"><is><t>Al</t></is></c><c r="B2" s="1"><v>0.5</v></c></row>` +
+		`<row><c t="str"><f>A1</f><v>Bo</v></c><c><v>0</v></c><c t="b"><v>1</v></c></row><mergeCell ref="B2:C2"/></w>`)
+	f.Fuzz(func(t *testing.T, xml string) {
+		var packed bytes.Buffer
+		archive := zip.NewWriter(&packed)
+		for _, part := range template.File {
+			if part.Name != sheet {
+				_ = archive.Copy(part) // a buffer takes every write
+			}
+		}
+		part, _ := archive.CreateHeader(&zip.FileHeader{Name: sheet})
+		_, _ = part.Write([]byte(xml))
+		if err := archive.Close(); err != nil {
+			t.Fatal(err)
+		}
+		readAndProve(t, packed.Bytes(), mmio.Options{})
+	})
+}
 
 func FuzzLimits(f *testing.F) {
 	f.Add([]byte("Club,Min,Max\np,0,inf\nq,,2\n"))
