@@ -75,6 +75,7 @@ func (r *records) readChoices() error {
 		f.ranking.rows = rows
 	}
 	f.ColNames = places.names
+	f.noteLookAlikes(f.ColNames)
 	return f.buildChoices()
 }
 

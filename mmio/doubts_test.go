@@ -42,6 +42,7 @@ func TestListsOfPairsWithMoreColumns(t *testing.T) {
 		{name: "verdicts", text: "person,project,wish\nAl,p,high\nAl,q,low\nBo,p,low\n", stops: `the words in "wish"`},
 		{name: "one mark", text: "person,project,cost,state\nAl,p,1,Conflict\nAl,q,2,\nBo,p,3,\n", stops: `the words in "state"`},
 		{name: "empty remarks", text: "Who,Wants,Notes\nAl,p,\nBo,q,\n", want: "Al,Bo|p,q: 1 x; x 1", note: `left out "Notes"`},
+		{name: "remarks first", text: "Notes,Who,Wants\nlate,Al,p\nnew,Bo,q\n", want: "Al,Bo|p,q: 1 x; x 1", note: `left out "Notes"`},
 		{name: "a team for each", text: "person,project,team\nAl,p,red\nAl,q,red\nBo,p,blue\n", want: "Al,Bo|p,q: 1 1; 1 x"},
 		{name: "a topic", text: "person,project,cost\nAl,Conflict studies,1\nAl,q,2\n", want: "Al|Conflict studies,q: 1 2"},
 		{name: "roles twice", text: "Role,p,q,r\nCook,1,2,3\nCook,2,1,3\nHost,1,5,6\nHost,2,4,4\n",
@@ -78,6 +79,8 @@ func TestPlacesThatAreNumbers(t *testing.T) {
 		{name: "decimals", text: "Name,First choice,Second choice\nAl,1.1,1.2\nBo,2.1,2.2\n", want: "Al,Bo|1.1,1.2,2.1,2.2: 1 2 x x; x x 1 2"},
 		{name: "shared", text: "Name,Pick 1,Pick 2\nAl,1.1,1.2\nBo,1.2,1.1\n", want: "Al,Bo|1.1,1.2: 1 2; 2 1"},
 		{name: "from pandas", text: "Name,Pick 1,Pick 2\nAl,7,8.0\nBo,8,7.0\nCy,8,\n", want: "Al,Bo,Cy|7,8.0: 1 2; 2 1; x 1"},
+		{name: "look alike", text: "Name,Pick 1,Pick 2\nAl,p.,q\nBo,q,p\n", want: "Al,Bo|p.,q,p: 1 2 x; x 1 2", note: "as two names"},
+		{name: "no answers", text: "Name,First choice,Second choice\n", stops: "no lines of choices"},
 		{name: "perhaps costs", text: "Name,Pick 1,Pick 2\nAl,0.3,1.7\nBo,2.4,0.9\n", stops: "--input choices or --input matrix"},
 	})
 }
@@ -86,6 +89,7 @@ func TestPrefLib(t *testing.T) {
 	const header = "# DATA TYPE: toi\n# NUMBER ALTERNATIVES: 3\n# ALTERNATIVE NAME 2: Bats: all\n"
 	checkTexts(t, []reading{
 		{name: "ties", text: header + "2: {1, 3},2\n1: {2}\n", want: "|1,Bats: all,3: 1 2 1; 1 2 1; x 1 x"},
+		{name: "odd spaces", text: header + "# ALTERNATIVE\u00a0NAME 1: Owls\n1: 1\n", want: "|Owls,Bats: all,3: 1 x x"},
 		{name: "no header", text: "1: 2,1\r\n1: 1\r\n", want: "|1,2: 2 1; 1 x"},
 		{name: "cut short", text: header + "# NUMBER VOTERS: 3\n2: 1\n", stops: "declares 3 voters, but the lines count 2"},
 		{name: "unknown", text: header + "1: 4\n", stops: `line 4: the alternative is "4"`},

@@ -9,11 +9,13 @@ import (
 	"strings"
 
 	"github.com/kmd-solver/kmd/internal/cells"
+	"github.com/kmd-solver/kmd/internal/names"
 )
 
 var (
 	// prefLibStart matches comments up to a line of PrefLib's header, or up to an order.
-	prefLibStart = regexp.MustCompile(`\A\s*(#[^\r\n]*[\r\n]\s*)*(#[ \t]*(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+):|\d+: [\d{][\d{}, ]*([\r\n]|\z))`)
+	prefLibStart = regexp.MustCompile(`\A\s*(#[^\r\n]*[\r\n]\s*)*` +
+		`(#[ \t]*(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+):|\d+: [\d{][\d{}, ]*([\r\n]|\z))`)
 	prefLibTypes = []string{"soc", "soi", "toc", "toi"}
 )
 
@@ -66,7 +68,7 @@ func (f *File) readPrefLib(text *lines) error {
 func (p *prefLib) readLine(line string) error {
 	if comment, ok := strings.CutPrefix(line, "#"); ok {
 		key, value, _ := strings.Cut(comment, ":")
-		return p.readHeader(strings.ToUpper(strings.TrimSpace(key)), strings.TrimSpace(value))
+		return p.readHeader(strings.ToUpper(names.Folded(key)), strings.TrimSpace(value))
 	}
 	if line == "" {
 		return nil

@@ -28,19 +28,22 @@ func (t *table) findPairs() (found bool, _ error) {
 	if len(columns) < 2 || t.Format == "matrix" || t.Numbers {
 		return false, nil
 	}
-	endsInText := len(columns) == 3 && t.header != nil && (columns[2].isText() || columns[2].isRemarks())
-	if len(columns) == len(t.all) && len(columns) <= 3 && t.named == nil && !endsInText {
+	hasRemarks := len(t.all) == 3 && slices.ContainsFunc(columns, (*traits).isRemarks)
+	endsInText := len(columns) == 3 && t.header != nil && columns[2].isText()
+	if len(columns) == len(t.all) && len(columns) <= 3 && t.named == nil && !endsInText && !hasRemarks {
 		return false, nil // there is nothing to leave out
 	}
 	keys := columns[:2]
-	ids := those(columns, func(own *traits) bool { return own.isWords() && !own.isVerdicts() || isOneOf(edgeWords, own.heading) })
+	ids := those(columns, func(own *traits) bool {
+		return own.isWords() && !own.isVerdicts() && !own.isRemarks() || isOneOf(edgeWords, own.heading)
+	})
 	if len(ids) >= 2 && t.named == nil && t.Format != "edges" {
 		keys = ids[:2]
 	}
 	rest := without(columns, keys)
 	costs := those(rest, func(own *traits) bool { return !own.isText() && !own.isEmpty() })
 	byWords := isOneOf(edgeWords, keys[0].heading) && isOneOf(edgeWords, keys[1].heading)
-	byCells := keys[0].isText() && keys[1].isWords() && (t.arePairs(keys[0], keys[1]) || len(t.all) == 3 && endsInText && columns[2].isRemarks())
+	byCells := keys[0].isText() && keys[1].isWords() && (t.arePairs(keys[0], keys[1]) || hasRemarks && len(ids) == 2)
 	switch {
 	case t.Format != "edges" && !byWords && !byCells:
 		return false, nil

@@ -23,6 +23,9 @@ var (
 
 // findRanking looks for ranked choices, in any of their three forms.
 func (t *table) findRanking() (found bool, err error) {
+	if len(t.Body) == 1 && t.Format != "choices" && isRanking(t.Body[0].Cells) {
+		return false, fmt.Errorf("line %d: there are no lines of choices under the header", t.FirstLine)
+	}
 	kept := t.grid()
 	if t.Kind = Grid; kept == nil {
 		if t.Kind = Choices; t.Ranks && t.Format != "choices" && len(those(t.open, (*traits).isWords)) <= 1 && t.numberedPicks() == nil {
