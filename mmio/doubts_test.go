@@ -57,6 +57,8 @@ func TestNumbersThatDescribeALine(t *testing.T) {
 		{name: "skipped", text: form, options: Options{SkipColumns: "3"}, want: named},
 		{name: "before the names", text: "Stand,Fertig,Name,p,q\n0,1,Al,1,2\n0,1,Bo,3,4\n", stops: "give --skip-columns 1,2 "},
 		{name: "an identifier", text: "Staff no,Name,p,q\n71,Al,1,2\n15,Bo,3,4\n", want: named, note: `left out "Staff no"`},
+		{name: "no names", text: "Sent,Remark,p,q\n2027-01-11,late,1,2\n2027-01-12,new,3,4\n2027-01-13,,5,6\n",
+			want: "2027-01-11,2027-01-12,2027-01-13|p,q: 1 2; 3 4; 5 6"},
 		{name: "names last", text: "p,q,Name\n1,2,Al\n3,4,Bo\n", want: named},
 	})
 }

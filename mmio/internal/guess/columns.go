@@ -149,7 +149,7 @@ func (t *table) nameColumns(spare []*traits) []*traits {
 	if t.named != nil || t.Hints.RowNames == "no" {
 		return t.named
 	}
-	words := those(spare, func(own *traits) bool { return own.isWords() && 2*len(own.cells) > own.rows })
+	words := those(spare, func(own *traits) bool { return own.isWords() && !own.isRemarks() && 2*len(own.cells) > own.rows })
 	headed := those(words, func(own *traits) bool { return own.headed(nameWord) })
 	keys := those(words, (*traits).isKey)
 	oneWord := func(own *traits) bool {

@@ -12,7 +12,7 @@ import (
 
 var (
 	// idWord heads numbers that stand for people or things, and remarkWord text that has no bearing on a pair.
-	idWord     = regexp.MustCompile(`(^|[ _.-])(id|no|nr|num|number|code|key|index)\.?$|^(id|no|nr)[ _.]|[#№]$|^(paper|submission)$`)
+	idWord     = regexp.MustCompile(`(^|[ _.-])(id|no|nr|num|number)\.?$|[ _.-](code|key|index)$|^(id|no|nr)[ _.]|[#№]$|^(paper|submission)$`)
 	camelID    = regexp.MustCompile(`\p{Ll}I[Dd]$`)
 	remarkWord = regexp.MustCompile(`remark|comment|\bnot(e|es|a|as|iz|izen)\b|memo|reason|\bwhy\b|descri|bemerk|anmerk|kommentar|remarque|` +
 		`comentari|observa|opmerking|uwagi|примеч|коммент|備考|备注|비고`)
