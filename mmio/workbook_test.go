@@ -10,7 +10,7 @@ import (
 
 // The formats of a test's styles 1 to 6.
 const testStyles = `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[$-409]d\ mmm;@"/>
-<numFmt numFmtId="165" formatCode="[h]:mm"/><numFmt numFmtId="166" formatCode="0.0 &quot;days&quot;;[Red]0.0"/>
+<numFmt numFmtId="165" formatCode="[h]:mm"/><numFmt numFmtId="166" formatCode="0.0 days;[Red]0.0"/>
 <numFmt numFmtId="167" formatCode="0.00E+00"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="165"/>
 <xf numFmtId="20"/><xf numFmtId="166"/><xf numFmtId="167"/><xf numFmtId="14"/></cellXfs></styleSheet>`
 

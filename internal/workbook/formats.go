@@ -55,12 +55,16 @@ func kindOfBuiltIn(id int) Kind {
 func kindOfFormat(code string) Kind {
 	parser := nfp.NumberFormatParser()
 	sections := parser.Parse(code)
-	if len(sections) == 0 {
+	if len(sections) == 0 || strings.EqualFold(code, "standard") { // which is General, in several languages
 		return Number
 	}
 	letters := ""
 	for _, token := range sections[0].Items {
 		switch token.TType {
+		case nfp.TokenTypeZeroPlaceHolder, nfp.TokenTypeHashPlaceHolder:
+			if letters == "" {
+				return Number // any letters that follow are a unit that lacks its quotes, as in "0 days"
+			}
 		case nfp.TokenTypeElapsedDateTimes:
 			return Duration
 		case nfp.TokenTypeDateTimes:
