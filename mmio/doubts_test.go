@@ -35,7 +35,8 @@ func TestListsOfPairsWithMoreColumns(t *testing.T) {
 	const slots = "Who,Slot,Effort\nAl,1,5\nAl,2,3\nBo,1,2\nBo,2,7\n"
 	checkTexts(t, []reading{
 		{name: "only numbers", text: "reviewer_id,paper_id,score,trust\n7,1,5,1\n7,2,3,1\n9,1,2,2\n9,2,7,3\n", stops: "--input edges"},
-		{name: "two names", text: "First name,Last name,Course,Score\nAl,Ay,Art,1\nAl,Ay,Law,2\nBo,By,Art,3\nBo,By,Law,4\n", stops: `"Course"`},
+		{name: "two names", text: "First name,Last name,Course,Score\nAl,Ay,Art,1\nAl,Ay,Law,2\nBo,By,Art,3\nBo,By,Law,4\n",
+			stops: `"Course"`},
 		{name: "numbered places", text: slots, stops: `pairs of "Who" and "Slot"`},
 		{name: "told pairs", text: slots, options: Options{Format: "edges"}, want: "Al,Bo|1,2: 5 3; 2 7"},
 		{name: "told matrix", text: slots, options: Options{Format: "matrix"}, want: "Al,Al,Bo,Bo|Slot,Effort: 1 5; 2 3; 1 2; 2 7"},
@@ -78,7 +79,8 @@ func TestHeadersAndStrayLines(t *testing.T) {
 
 func TestPlacesThatAreNumbers(t *testing.T) {
 	checkTexts(t, []reading{
-		{name: "decimals", text: "Name,First choice,Second choice\nAl,1.1,1.2\nBo,2.1,2.2\n", want: "Al,Bo|1.1,1.2,2.1,2.2: 1 2 x x; x x 1 2"},
+		{name: "decimals", text: "Name,First choice,Second choice\nAl,1.1,1.2\nBo,2.1,2.2\n",
+			want: "Al,Bo|1.1,1.2,2.1,2.2: 1 2 x x; x x 1 2"},
 		{name: "shared", text: "Name,Pick 1,Pick 2\nAl,1.1,1.2\nBo,1.2,1.1\n", want: "Al,Bo|1.1,1.2: 1 2; 2 1"},
 		{name: "from pandas", text: "Name,Pick 1,Pick 2\nAl,7,8.0\nBo,8,7.0\nCy,8,\n", want: "Al,Bo,Cy|7,8.0: 1 2; 2 1; x 1"},
 		{name: "look alike", text: "Name,Pick 1,Pick 2\nAl,p.,q\nBo,q,p\n", want: "Al,Bo|p.,q,p: 1 2 x; x 1 2", note: "as two names"},

@@ -72,8 +72,11 @@ func (f *File) chooseSheet(book *workbook.Book) (*sheet, error) {
 			continue
 		}
 		sheet, err := openSheet(book, tab)
-		if err != nil || sheet.holdsTable() {
-			return sheet, err
+		if err != nil {
+			return nil, fmt.Errorf("sheet %q: %w", tab.Name, err)
+		}
+		if sheet.holdsTable() {
+			return sheet, nil
 		}
 		if oneLine == nil && sheet.countWideRows() > 0 {
 			oneLine = sheet

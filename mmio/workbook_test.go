@@ -82,7 +82,8 @@ func TestSheets(t *testing.T) {
 		{name: "journeys as pairs", text: "from,to,time\n1,7,0.03125@3\n2,8,0.0625@3", want: "1,2|7,8: 45 x; x 90", note: "minutes"},
 		{name: "shifts", text: "Who,0.375@3,0.5@3\nAl,1,2\nBo,3,4", want: "Al,Bo|09:00,12:00: 1 2; 3 4"},
 		{name: "shifts and journeys", text: "Who,0.375@3,0.5@3\nAl,0.03125@3,0.0625@3", want: "Al|09:00,12:00: 45 90"},
-		{name: "times as choices", text: "Name,First choice,Second choice\nAl,0.375@3,0.5@3\nBo,0.5@3,0.375@3", want: "Al,Bo|09:00,12:00: 1 2; 2 1"},
+		{name: "times as choices", text: "Name,First choice,Second choice\nAl,0.375@3,0.5@3\nBo,0.5@3,0.375@3",
+			want: "Al,Bo|09:00,12:00: 1 2; 2 1"},
 		{name: "a time beside costs", text: "Name,Took,p,q\nAl,0.01@2,1,2\nBo,0.02@2,3,4", want: named, note: `left out "Took"`},
 		{name: "two units", text: ",p,q\nAl,0.5@2,0.25@2\nBo,0.5@2,0.75@2\nCy,0.5@2,30", stops: "line 4, column 3: some costs are times"},
 

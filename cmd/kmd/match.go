@@ -21,8 +21,8 @@ func matchCommand() *cobra.Command {
 		return solveOnce(cmd, flags, output, args[0], func(ctx context.Context, m matrix.Matrix, o assign.Options) (*assign.Result, error) {
 			result, err := assign.Match(ctx, m, o)
 			if err == nil && !m.IsSparse() && !m.Boolean && m.Points == nil && o.Threshold == nil && usesAZero(&m, result) {
-				say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; if 0 means no and 1 means yes, give --maximize --threshold 1, "+
-					"or else forbid a pair with x or an empty cell")
+				say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; if 0 means no and 1 means yes, "+
+					"give --maximize --threshold 1, or else forbid a pair with x or an empty cell")
 			}
 			return result, err
 		})

@@ -45,6 +45,6 @@ func (t *table) checkNoBookkeeping(named, costs []*traits, isForm bool) error {
 	for _, own := range slices.Concat(without(t.all, slices.Concat(t.open, t.named)), doubtful) {
 		numbers = append(numbers, strconv.Itoa(t.Margin+own.field+1))
 	}
-	return fmt.Errorf("line %d: the numbers in %s may not be costs; give --skip-columns %s to leave them out, or --input matrix to read them",
-		t.FirstLine, titles(doubtful), strings.Join(numbers, ","))
+	return fmt.Errorf("line %d: the numbers in %s may not be costs; give --skip-columns %s to leave them out, "+
+		"or --input matrix to read them", t.FirstLine, titles(doubtful), strings.Join(numbers, ","))
 }

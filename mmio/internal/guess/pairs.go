@@ -12,13 +12,15 @@ import (
 
 var (
 	// idWord heads numbers that stand for people or things, and remarkWord text that has no bearing on a pair.
-	idWord     = regexp.MustCompile(`(^|[ _.-])(id|no|nr|num|number)\.?$|[ _.-](code|key|index)$|^(id|no|nr)[ _.]|[#№]$|^(paper|submission)$`)
+	idWord = regexp.MustCompile(`(^|[ _.-])(id|no|nr|num|number)\.?$|[ _.-](code|key|index)$|` +
+		`^(id|no|nr)[ _.]|[#№]$|^(paper|submission)$`)
 	camelID    = regexp.MustCompile(`\p{Ll}I[Dd]$`)
-	remarkWord = regexp.MustCompile(`remark|comment|\bnot(e|es|a|as|iz|izen)\b|memo|reason|\bwhy\b|descri|bemerk|anmerk|kommentar|remarque|` +
+	remarkWord = regexp.MustCompile(`remark|comment|\bnot(e|es|a|as|iz|izen)\b|\b(memo|reason|why)\b|bemerk|anmerk|kommentar|remarque|` +
 		`comentari|observa|opmerking|uwagi|примеч|коммент|備考|备注|비고`)
 	// conflictWord says that a pair must not be made, and verdictWord how much it is wanted.
-	conflictWord = regexp.MustCompile(`^(is |is_|has |has_)?(conflict|conflit|konflikt|coi$|forbid|exclude|veto|blocked|unavailable|not (allowed|available))`)
-	verdictWord  = regexp.MustCompile(`^(yes|no|maybe|never|ja|nein|oui|non)$`)
+	conflictWord = regexp.MustCompile(`^(is |is_|has |has_)?` +
+		`(conflic?t|konflikt|coi$|forbid|exclude|veto|blocked|unavailable|not (allowed|available))`)
+	verdictWord = regexp.MustCompile(`^(yes|no|maybe|never|ja|nein|oui|non)$`)
 )
 
 // findPairs picks the columns of a list of pairs that has others too.
@@ -70,11 +72,11 @@ func (t *table) findPairs() (found bool, _ error) {
 // mayBearOnPairs reports a column of words that cannot be left out of a list of pairs without asking.
 func (t *table) mayBearOnPairs(own *traits, keys []*traits, hasCosts bool) bool {
 	switch {
-	case own.isEmpty() || own.isRemarks() || own.most(own.emails):
+	case own.isEmpty() || own.most(own.emails):
 		return false
 	case own.headed(conflictWord) || own.hasCell(conflictWord):
 		return true
-	case hasCosts:
+	case hasCosts || own.isRemarks():
 		return false
 	case len(own.values) == 1 && len(own.cells) == own.rows:
 		return false // it says the same of all
@@ -120,7 +122,8 @@ func (t *table) checkNotPairs(named, costs []*traits) error {
 	// Some people answer a form twice, and some places are listed twice. Their costs may differ as a key's would, by chance.
 	mostRepeat := 2*people <= len(t.body) && isAuto(t.Repeats)
 	keys := those(without(t.open, named), func(own *traits) bool {
-		return len(own.cells) == own.rows && len(own.values) < own.rows && t.countDistinct(append(slices.Clone(named), own)...) == len(t.body)
+		repeats := len(own.cells) == own.rows && len(own.values) < own.rows
+		return repeats && t.countDistinct(append(slices.Clone(named), own)...) == len(t.body)
 	})
 	words := those(keys, func(own *traits) bool { return own.isText() && !own.isVerdicts() && !own.isRemarks() })
 	for _, own := range slices.Concat(those(keys, (*traits).isID), words, keys) {
