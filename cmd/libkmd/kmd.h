@@ -35,8 +35,8 @@ typedef struct {
     int64_t dimensions;
 } kmd_matrix;
 
-/* A long call asks this on the calling thread, 50 times a second, and gives up if it is not 0.
- * Wherever one is taken it may be NULL. */
+/* A call asks this on the calling thread, after each 20 ms that it has run, and gives up if it is
+ * not 0. Wherever one is taken it may be NULL. */
 typedef struct {
     int (*asked)(void *context);
     void *context;

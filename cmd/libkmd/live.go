@@ -6,6 +6,7 @@ import "C"
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -23,6 +24,8 @@ type liveProblem struct {
 	maximize bool
 	// work is about the number of costs that it holds.
 	work atomic.Int64
+	// editor is the caller's thread while that thread makes an edit itself, and otherwise 0.
+	editor atomic.Uintptr
 }
 
 // liveProblems holds them by id.
@@ -49,6 +52,11 @@ func editLive(id string, body []byte, stop *C.kmd_stop) (binary []byte) {
 	if !known {
 		return failure(&wire.Error{Code: "not_found", Message: fmt.Sprintf("there is no live problem %.40q: it is unknown, or was closed and has expired", id)})
 	}
+	// A signal handler runs inside the edit that it interrupts, so it would wait for its turn for ever.
+	caller := thisThread()
+	if p.editor.Load() == caller {
+		return failure(errors.New("a live problem cannot be edited from a handler that has interrupted an edit of it"))
+	}
 	// An edit is about one search, which reads a small part of the costs.
 	const readShare = 16
 	share(stop, 1, int(p.work.Load())/readShare+len(body), func(ctx context.Context, w *worker, _, _ int) {
@@ -59,6 +67,10 @@ func editLive(id string, body []byte, stop *C.kmd_stop) (binary []byte) {
 			}
 			p.turn.Lock()
 			defer p.turn.Unlock()
+			if thisThread() == caller {
+				p.editor.Store(caller)
+				defer p.editor.Store(0)
+			}
 			_, err = p.live.Apply(ctx, edits...)
 			return p.answer(id), err
 		})

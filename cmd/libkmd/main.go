@@ -36,9 +36,10 @@ func assignInGo(first *C.kmd_job, count C.int64_t, stop *C.stop_in) {
 		work += workOf(&jobs[k].costs)
 	}
 	if len(jobs) == 1 && work <= briefWork {
-		// Most calls are these, and the closures below would be allocated.
+		// Most calls are these, and share would allocate.
 		w := takeWorker()
-		w.assign(context.Background(), first, 0)
+		w.context.begin(stop)
+		w.assign(&w.context, first, 0)
 		w.release()
 		return
 	}

@@ -1,10 +1,6 @@
 package main
 
-/*
-#include "kmd.h"
-
-static int stop_is_asked(const kmd_stop *stop) { return stop->asked(stop->context); }
-*/
+// #include "kmd.h"
 import "C"
 
 import (
@@ -12,19 +8,18 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
 )
 
+// Work is measured in dense cells.
 const (
-	// Up to briefWork cells a call ends within a few milliseconds, so it is not worth watching. Nor
-	// is a batch of briefJobs times that.
+	// Up to briefWork a job usually ends in a few milliseconds, and waking another thread for it
+	// would show in its time. So does a batch of briefJobs times that.
 	briefWork, briefJobs = 1 << 18, 8
 	// sharedWork is the least in a batch that repays waking another thread.
 	sharedWork = 1 << 14
-	stopPoll   = 20 * time.Millisecond
 	// lastSpins is how long the caller polls for the last job, as waking it takes longer than a small one.
 	lastSpins = 50_000
 )
@@ -35,6 +30,8 @@ type worker struct {
 	decoder       wire.Decoder
 	gathered      []uint64
 	unmatchedCost float64
+	// context serves a call that has this worker alone.
+	context stopContext
 }
 
 var workers = sync.Pool{New: func() any { return new(worker) }}
@@ -43,66 +40,70 @@ func takeWorker() *worker { return workers.Get().(*worker) }
 
 func (w *worker) release() { workers.Put(w) }
 
-// share does count jobs of that much work in all. Each is told how many threads it may use, or 0 for all.
-func share(stop *C.kmd_stop, count, work int, job func(ctx context.Context, w *worker, k, threads int)) {
-	helpers, threads := 0, 0
-	if count > 1 && work >= sharedWork {
-		cpus := runtime.GOMAXPROCS(0)
-		helpers, threads = min(count, cpus)-1, max(1, cpus/count)
-	}
-	// Jobs are taken a run at a time, so that two threads seldom write to one cache line.
-	run := max(1, min(count/(8*(helpers+1)), count*sharedWork/max(1, work)))
-	watch(stop, work > briefWork*min(count, briefJobs), func(ctx context.Context) {
-		var next, done atomic.Int64
-		finished := make(chan struct{})
-		// The caller waits for the jobs and not for the helpers, which may wake after the last.
-		help := func() {
-			w := takeWorker()
-			defer w.release()
-			for from := int(next.Add(int64(run))) - run; from < count; from = int(next.Add(int64(run))) - run {
-				to := min(from+run, count)
-				for k := from; k < to; k++ {
-					job(ctx, w, k, threads)
-				}
-				if int(done.Add(int64(to-from))) == count {
-					close(finished)
-				}
-			}
-		}
-		for range helpers {
-			go help()
-		}
-		help()
-		for spin := 0; int(done.Load()) < count; spin++ {
-			if spin == lastSpins {
-				<-finished
-			}
-		}
-	})
+// job does the k-th part of a call. It may use that many threads, or all of them for 0.
+type job func(ctx context.Context, w *worker, k, threads int)
+
+// batch is the jobs of one call, which threads claim a run at a time.
+type batch struct {
+	context        stopContext
+	job            job
+	count, threads int
+	// run is how many jobs are claimed at once, so that two threads seldom write to one cache line.
+	run           int
+	claimed, done atomic.Int64
+	finished      chan struct{}
 }
 
-// watch does long work on another thread, so that this one is free to ask whether it should stop.
-func watch(stop *C.kmd_stop, long bool, work func(context.Context)) {
-	if !long || stop == nil || stop.asked == nil {
-		work(context.Background())
+// share does count jobs of that much work in all, on as many threads as pays.
+func share(stop *C.kmd_stop, count, work int, job job) {
+	if count == 0 {
 		return
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	done, poll := make(chan struct{}), time.NewTicker(stopPoll)
-	defer poll.Stop()
-	go func() {
-		defer close(done)
-		work(ctx)
-	}()
-	for {
-		select {
-		case <-done:
+	b := &batch{job: job, count: count, finished: make(chan struct{})}
+	b.context.begin(stop)
+	helpers := 0
+	if count > 1 && work >= sharedWork {
+		cpus := runtime.GOMAXPROCS(0)
+		helpers = min(count, cpus) - 1
+		b.threads = max(1, cpus/count)
+	}
+	b.run = max(1, min(count/(8*(helpers+1)), count*sharedWork/max(1, work)))
+	for range helpers {
+		go b.help()
+	}
+
+	// Asking may block, as when Python's lock is taken, so large work is left to another thread.
+	if b.context.stop != nil && work > briefWork*min(count, briefJobs) {
+		go b.help()
+		b.context.await(b.finished)
+		return
+	}
+	b.help()
+	// The caller waits for the jobs and not for the helpers, which may wake after the last.
+	for range lastSpins {
+		if int(b.done.Load()) == count {
 			return
-		case <-poll.C:
-			if ctx.Err() == nil && C.stop_is_asked(stop) != 0 {
-				cancel()
-			}
+		}
+	}
+	b.context.await(b.finished)
+}
+
+// help does jobs until none is left to claim.
+func (b *batch) help() {
+	w := takeWorker()
+	defer w.release()
+	for {
+		from := int(b.claimed.Add(int64(b.run))) - b.run
+		if from >= b.count {
+			return
+		}
+		to := min(from+b.run, b.count)
+		for k := from; k < to; k++ {
+			b.job(&b.context, w, k, b.threads)
+		}
+		done := b.done.Add(int64(to - from))
+		if int(done) == b.count {
+			close(b.finished)
 		}
 	}
 }

@@ -116,6 +116,26 @@ except KeyboardInterrupt:
 
 
 @pytest.mark.unix
+def test_handlers_run_during_a_long_solve_of_a_small_matrix():
+    # Signals that arrive during a call which never asks are handled once, when it has ended.
+    ran = run("""costs, ticks = np.outer(*[np.arange(500) + 2**24] * 2) + np.eye(500, dtype=int), []
+def tick(*_):
+    ticks.append(1)
+    if len(ticks) == 3:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        raise KeyboardInterrupt
+kmd.solve([[1]])
+signal.signal(signal.SIGALRM, tick)
+signal.setitimer(signal.ITIMER_REAL, 0.03, 0.03)
+try:
+    kmd.solve(costs, row_max=400, col_max=400, pair_count=100000)
+    signal.setitimer(signal.ITIMER_REAL, 0)
+except KeyboardInterrupt:
+    print(kmd.solve([[2]]).total)""")
+    assert ran.stdout == "2.0\n", ran.stderr
+
+
+@pytest.mark.unix
 def test_handlers_and_other_threads_run_during_a_solve():
     ran = run(f"""{SLOW}
 import threading
