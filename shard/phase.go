@@ -45,6 +45,9 @@ func (p *phases) Enter(phase Phase) {
 	p.label(-1)
 }
 
+// Phase is the phase that was entered last.
+func (p *phases) Phase() Phase { return p.current }
+
 // Report passes on the share of the phase that is done. Only worker 0 calls it.
 func (p *phases) Report(done float64) {
 	if p.progress != nil {

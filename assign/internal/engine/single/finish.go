@@ -169,6 +169,7 @@ func (s *State[W]) enqueue(chosen func(row int) bool, budget int) {
 
 // finish solves exactly from the present prices, or gives up past budget.
 func (s *State[W]) finish(budget int) bool {
+	s.Team.Enter(shard.Search)
 	s.matchTight()
 	if !s.placeFree(budget) {
 		return false

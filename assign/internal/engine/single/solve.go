@@ -68,6 +68,8 @@ func (e *Engine[W]) load(p *costs.Problem[W], m *machine.Machine, first []W, out
 }
 
 func (e *Engine[W]) feasible() bool {
+	// The check may come in the middle of the auction or the search, which then goes on.
+	defer e.Team.Enter(e.Team.Phase())
 	e.Team.Enter(shard.Matching)
 	e.matcher.Match(e.Rows, len(e.Price), e.Machine)
 	e.matcher.Explain(&e.out.Conflict)

@@ -19,7 +19,11 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
+	"github.com/kmd-solver/kmd/shard"
 )
+
+// labelledCells is the size from which entering a phase, for profiles, does not show in a solve's time.
+const labelledCells = 1 << 12
 
 // Engine holds a problem and its solution. W must be float64.
 type Engine[W number.Number] struct {
@@ -37,16 +41,24 @@ type Engine[W number.Number] struct {
 // more than scans rows read.
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, scans int, out *answer.Answer[W]) answer.Outcome {
 	e.rows, e.cols = p.Shape()
+	if e.rows*e.cols >= labelledCells {
+		m.Team.Enter(shard.Search)
+	}
 	// Capping the costs at the exit's turns "any number of pairs" into "all of them".
 	if e.packed = e.pack(p.View, float64(p.Sign), float64(p.Exit), m.Kernel); e.packed {
 		m.Read(2*e.rows, e.cols)
 		e.matchGreedily(m.Kernel)
 	}
-	return e.Resume(p, m, scans, out)
+	return e.finish(p, m, scans, out)
 }
 
 // Resume goes on with the problem that Solve last declined, under a new budget.
 func (e *Engine[W]) Resume(p *costs.Problem[W], m *machine.Machine, scans int, out *answer.Answer[W]) answer.Outcome {
+	m.Team.Enter(shard.Search)
+	return e.finish(p, m, scans, out)
+}
+
+func (e *Engine[W]) finish(p *costs.Problem[W], m *machine.Machine, scans int, out *answer.Answer[W]) answer.Outcome {
 	if !e.packed || !e.placeWaiting(m, scans) {
 		return answer.Declined
 	}
