@@ -66,6 +66,6 @@ func (l *Lists[W]) Gauge() (g Gauge) {
 	if found > gauged/16 {
 		g.Width = number.Median(widths[:found])
 	}
-	g.Tied, g.Entries = tied > gauged/2, (entries/gaugedRows+1)*len(l.Rows)
+	g.Tied, g.Entries = tied > gauged/2, (entries/gauged+1)*len(l.Rows)
 	return g
 }
