@@ -78,6 +78,7 @@ func (s *Solver) do(ctx context.Context, m matrix.Matrix, options Options, work 
 	defer s.machine.Team.End(&err)
 	s.machine.Team.Check()
 	s.options, s.machine.Work, s.machine.Spare = options, machine.Work{}, sysmem.Spare(ctx)
+	s.machine.MostPairs = sysmem.MostPairs(ctx)
 	if err := work(s, m); err != nil {
 		return nil, public(err)
 	}

@@ -36,6 +36,8 @@ type Facts struct {
 	// Places sums each side's maxima, and Minima its minima. Single says that no maximum is over 1.
 	Places, Minima [2]int
 	Single         [2]bool
+	// TooManyPlaces says of each side that there is not the memory for a pair in each of its places.
+	TooManyPlaces [2]bool
 
 	// Range is that of all the costs if Surveyed, and otherwise of the sample.
 	Range    kernel.Range
@@ -123,6 +125,7 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 	for side, limits := range p.Limits {
 		f.Places[side], f.Minima[side] = p.Places(side), Total(limits.Min)
 		f.Single[side] = len(limits.Max) == 0 || slices.Max(limits.Max) <= 1
+		f.TooManyPlaces[side] = !m.MayHold(f.Places[side])
 	}
 	cells := f.Rows * f.Cols
 	if !p.IsStored() {

@@ -18,7 +18,9 @@ type Machine struct {
 	Kernel *kernel.Table
 	// Spare is the most bytes that a copy of the costs may take.
 	Spare int
-	Work  Work
+	// MostPairs is the most pairs that the solve may hold, or 0 for any number.
+	MostPairs int
+	Work      Work
 
 	unchecked int
 }
@@ -34,6 +36,9 @@ type Work struct {
 	// Shards is the most shards that a problem was cut into.
 	Shards int
 }
+
+// MayHold reports whether there is memory for that many pairs.
+func (m *Machine) MayHold(pairs int) bool { return m.MostPairs == 0 || pairs <= m.MostPairs }
 
 // checkCells is how many cells are read between looks at the clock: about 0.2 ms.
 const checkCells = 1 << 19

@@ -84,6 +84,12 @@ func Glance[W number.Number](p *costs.Problem[W]) (scans int) {
 func Choose(f *costs.Facts) (p Plan) {
 	switch {
 	case f.Rows == 0 || f.Cols == 0:
+	case !f.OneToOne && (f.TooManyPlaces[costs.RowSide] || f.Places[costs.RowSide] > mostUnits):
+		// Only the search holds the pairs that are made. The others hold one for each place.
+		if f.Filled {
+			p.Methods.Add(Matrix)
+			return p
+		}
 	case f.Filled:
 		p.filled(f)
 		return p
@@ -230,7 +236,7 @@ func (p *Plan) addAuction(f *costs.Facts, mayBeCrowded bool) {
 }
 
 func (p *Plan) withLimits(f *costs.Facts) {
-	if !f.Floats || f.Places[costs.RowSide] > mostUnits {
+	if !f.Floats {
 		return
 	}
 	tied := isTied(f)
@@ -246,7 +252,7 @@ func (p *Plan) withLimits(f *costs.Facts) {
 			p.Methods.Add(Sample)
 		}
 		p.Methods.Add(Groups)
-	case packs && suitsGroups(f.Rows, min(units, f.Cols)) && f.Rows < f.Cols:
+	case packs && suitsGroups(f.Rows, min(units, f.Cols)) && f.Rows < f.Cols && !f.TooManyPlaces[costs.ColSide]:
 		p.Methods.Add(Flip)
 	}
 	if f.Entries > searchedEntries {

@@ -1,8 +1,11 @@
 package reduce
 
 import (
+	"slices"
+
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
@@ -33,7 +36,7 @@ func (f *Filler[W]) Cap(whole, p *costs.Problem[W], filler W) (costs.Problem[W],
 }
 
 // Refill is the inverse of Cap. It reports whether it found a place for every row.
-func (f *Filler[W]) Refill(p *costs.Problem[W], inner, out *answer.Answer[W]) bool {
+func (f *Filler[W]) Refill(p *costs.Problem[W], m *machine.Machine, inner, out *answer.Answer[W]) bool {
 	Relabelled(p, answer.Part{}, answer.Solved, inner, out)
 	f.countPairs(p, out.Pairs)
 	rows, cols, first := p.Limits[costs.RowSide], p.Limits[costs.ColSide], len(out.Pairs)
@@ -47,6 +50,7 @@ func (f *Filler[W]) Refill(p *costs.Problem[W], inner, out *answer.Answer[W]) bo
 	}
 	for row := range f.count[costs.RowSide] {
 		for range rows.Most(row) - f.count[costs.RowSide][row] {
+			m.Spend(mapCells)
 			if !f.place(p, int32(row), out, first) {
 				return false
 			}
@@ -67,28 +71,34 @@ func (f *Filler[W]) countPairs(p *costs.Problem[W], pairs []answer.Pair[W]) {
 		f.count[costs.RowSide][pair.Row]++
 		f.count[costs.ColSide][pair.Col]++
 	}
-	limits := p.Limits[costs.ColSide]
-	for _, needed := range [2]bool{false, true} {
-		for col := cols - 1; col >= 0; col-- {
-			count, least := f.count[costs.ColSide][col], limits.Least(col)
-			places := least - count
-			if !needed {
-				places = limits.Most(col) - max(count, least)
-			}
-			for range min(places, int32(rows)) {
-				f.open = append(f.open, int32(col))
-			}
-		}
-	}
+	missing := p.Places(costs.RowSide) - len(pairs)
+	f.listOpen(p.Limits[costs.ColSide], int32(rows), missing+triedPlaces+1)
 	if f.taken = nil; !p.OneToOne() {
 		f.taken = map[[2]int32]bool{}
-		f.spread(len(f.open) - (p.Places(costs.RowSide) - len(pairs)))
+		f.spread(len(f.open) - missing)
 	}
 	for _, pair := range pairs {
 		if f.count[costs.RowSide][pair.Row] < p.Limits[costs.RowSide].Most(int(pair.Row)) {
 			f.taken[[2]int32{pair.Row, pair.Col}] = true
 		}
 	}
+}
+
+// listOpen lists the open places, but no more than the most that can be tried.
+func (f *Filler[W]) listOpen(limits costs.Limits, rows int32, most int) {
+	for _, needed := range [2]bool{true, false} {
+		for col, count := range f.count[costs.ColSide] {
+			least := limits.Least(col)
+			places := least - count
+			if !needed {
+				places = limits.Most(col) - max(count, least)
+			}
+			for range min(int(min(places, rows)), most-len(f.open)) {
+				f.open = append(f.open, int32(col))
+			}
+		}
+	}
+	slices.Reverse(f.open)
 }
 
 // spread shuffles the places from first on, as a row cannot take two in one column.

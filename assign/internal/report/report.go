@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
@@ -137,25 +136,39 @@ func (b *builder[W]) sortPairs() []answer.Pair[W] {
 		}
 		return pairs
 	}
-	// A counting sort, which leaves next[row] at the row's end.
-	next := slab.Fill(b.next, b.terms.Size[costs.RowSide], 0)
+	b.answer.Spare = slab.Resize(b.answer.Spare, len(pairs))
+	if b.terms.OneToOne {
+		b.countingSort(b.answer.Spare, pairs, costs.RowSide)
+		return b.answer.Spare
+	}
+	b.countingSort(b.answer.Spare, pairs, costs.ColSide)
+	b.countingSort(pairs, b.answer.Spare, costs.RowSide)
+	return pairs
+}
+
+// countingSort copies the pairs in the order of one side's numbers, and keeps the order of those that tie.
+func (b *builder[W]) countingSort(into, pairs []answer.Pair[W], side int) {
+	numberOf := func(pair *answer.Pair[W]) int32 {
+		if side == costs.RowSide {
+			return pair.Row
+		}
+		return pair.Col
+	}
+	b.next = slab.Fill(b.next, b.terms.Size[side], 0)
+	next := b.next
 	for k := range pairs {
-		next[pairs[k].Row]++
+		next[numberOf(&pairs[k])]++
 	}
 	var start int32
-	for row, count := range next {
-		next[row], start = start, start+count
+	for k, count := range next {
+		next[k] = start
+		start += count
 	}
-	b.next, b.answer.Spare = next, slab.Resize(b.answer.Spare, len(pairs))
-	into := b.answer.Spare
 	for k := range pairs {
-		at := &next[pairs[k].Row]
-		into[*at], *at = pairs[k], *at+1
+		at := &next[numberOf(&pairs[k])]
+		into[*at] = pairs[k]
+		*at++
 	}
-	for row, from := 0, int32(0); row < len(next) && !b.terms.OneToOne; row, from = row+1, next[row] {
-		slices.SortFunc(into[from:next[row]], func(x, y answer.Pair[W]) int { return int(x.Col - y.Col) })
-	}
-	return into
 }
 
 // appendRun appends the numbers from up to to. It copies small ones, which is much faster than counting.

@@ -69,10 +69,10 @@ func (s *stage[W]) closeIn(ends [2]end[W], hasMinima bool) ([]answer.Pair[W], [2
 			exit -= fall
 			continue
 		case !p.Whole && chord && stalled:
-			pairs, _ := reduce.Blend(low.pairs, high.pairs, p.Count)
+			pairs, _ := reduce.Blend(low.pairs, high.pairs, p.Count, s.machine)
 			return pairs, found.duals
 		case p.Whole && low.exit+1 == high.exit:
-			pairs, dearest := reduce.Blend(low.pairs, high.pairs, p.Count)
+			pairs, dearest := reduce.Blend(low.pairs, high.pairs, p.Count, s.machine)
 			return pairs, ends[number.Bit(dearest > low.exit)].duals
 		}
 		exit, chord = nextExit(low, high, p.Count, stalled || step%3 == 2, p.Whole)

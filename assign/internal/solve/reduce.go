@@ -6,6 +6,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
+	"github.com/kmd-solver/kmd/shard"
 )
 
 // reduce applies a method that is not an engine, solves what it gives, and maps the answer back.
@@ -14,6 +15,7 @@ func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
 	switch method {
 	case plan.Copy:
 		if !p.Direct() {
+			m.Team.Enter(shard.Reading)
 			p.View = s.copier.Copy(p.View, m)
 		}
 	case plan.Thin:
@@ -72,7 +74,7 @@ func justUnder[W number.Number](limit float64) W { return number.JustUnder(W(lim
 func (s *stage[W]) capped(p *costs.Problem[W], filler W) (outcome answer.Outcome) {
 	refilled := false
 	if inner, ok := s.filler.Cap(&s.problem, p, filler); ok {
-		outcome = s.through(inner, func(inner *answer.Answer[W]) { refilled = s.filler.Refill(&s.problem, inner, &s.answer) })
+		outcome = s.through(inner, func(inner *answer.Answer[W]) { refilled = s.filler.Refill(&s.problem, s.machine, inner, &s.answer) })
 	}
 	if outcome == answer.Solved && !refilled {
 		return answer.Declined

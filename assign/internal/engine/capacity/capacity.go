@@ -20,6 +20,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/internal/sysmem"
 	"github.com/kmd-solver/kmd/shard"
 )
 
@@ -38,6 +39,8 @@ type Engine[W number.Number] struct {
 	dual []W
 	// short is the demand that no search could place.
 	short int
+	// pairs is the number in use.
+	pairs int
 
 	rows, cols costs.Limits
 	holders    [][]held[W]
@@ -77,6 +80,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 // A row that falls short puts all that it can reach out of play.
 func (e *Engine[W]) serve(rows, cols costs.Limits) {
 	e.rows, e.cols, e.short = rows, cols, 0
+	e.pairs = 0
 	e.used, e.holders = emptied(e.used, len(e.Rows)), emptied(e.holders, len(e.Price))
 	e.dual, e.exits = slab.Fill(e.dual, len(e.Rows), 0), slab.Fill(e.exits, len(e.Rows), 0)
 	e.nodes = slab.Fill(e.nodes, len(e.Rows)+len(e.Price), node[W]{distance: number.Inf[W]()})
@@ -92,11 +96,13 @@ func (e *Engine[W]) serve(rows, cols costs.Limits) {
 		if row%64 == 0 {
 			e.Team.Report(float64(row) / float64(len(e.Rows)))
 		}
-		for need := rows.Max[row]; need > 0; need-- {
-			if !e.place(row) {
+		for need := rows.Max[row]; need > 0; {
+			placed := e.place(row, need)
+			if placed == 0 {
 				e.short += int(need)
 				break
 			}
+			need -= placed
 		}
 	}
 }
@@ -122,9 +128,10 @@ func (e *Engine[W]) explain(c *answer.Conflict) {
 	}
 }
 
-func (e *Engine[W]) place(row int32) bool {
+// place finds a pair or an exit for a row's next unit, and returns how many of the need it has placed.
+func (e *Engine[W]) place(row, need int32) (placed int32) {
 	if e.retired(e.rowNode(row)) {
-		return false
+		return 0
 	}
 	e.begin(false)
 	e.reach(e.rowNode(row), 0, lists.Free, 0)
@@ -135,15 +142,20 @@ func (e *Engine[W]) place(row int32) bool {
 			}
 		}
 		e.touched, e.closed = e.touched[:0], e.closed[:0]
-		return false
+		return 0
 	}
 	e.reprice()
+	placed = 1
+	if e.sink == e.rowNode(row) {
+		// The exit is the row's best choice, and stays so for the rest of its units.
+		placed = min(need, e.rows.Max[row]-e.rows.Min[row]-e.exits[row])
+	}
 	if int(e.sink) >= len(e.Price) {
-		e.exits[int(e.sink)-len(e.Price)]++
+		e.exits[int(e.sink)-len(e.Price)] += placed
 	}
 	e.shift(e.sink)
 	e.end()
-	return true
+	return placed
 }
 
 // shift sends one unit along the path to a node.
@@ -160,9 +172,13 @@ func (e *Engine[W]) shift(id int32) {
 	if e.filling && id >= cols {
 		e.exits[id-cols]--
 	}
+	if !e.MayHold(e.pairs) {
+		shard.Abort(sysmem.ErrTooManyPairs)
+	}
 }
 
 func (e *Engine[W]) use(row, col int32, cost W) {
+	e.pairs++
 	e.used[row], e.holders[col] = append(e.used[row], held[W]{Other: col, Cost: cost}), append(e.holders[col], held[W]{Other: row, Cost: cost})
 	if len(e.holders[col]) >= int(e.cols.Max[col]) {
 		e.RowOfCol[col] = row // so that new shortlists prefer other columns among ties
@@ -170,6 +186,7 @@ func (e *Engine[W]) use(row, col int32, cost W) {
 }
 
 func (e *Engine[W]) drop(row, col int32, cost W) {
+	e.pairs--
 	e.used[row], e.holders[col] = without(e.used[row], col), without(e.holders[col], row)
 	e.Restore(row, col, cost)
 }

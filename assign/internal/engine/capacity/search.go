@@ -5,6 +5,9 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/number"
 )
 
+// A step of the search takes as long as reading popCells dense cells, and each pair that it looks at as long as pairCells.
+const popCells, pairCells = 256, 8
+
 // node is a column's or a row's part in a search; rows are numbered after the columns.
 type node[W number.Number] struct {
 	// distance is Inf between searches, and -Inf once the node is closed.
@@ -30,7 +33,6 @@ type search[W number.Number] struct {
 	// mine marks the columns of the row being scanned.
 	mine  []bool
 	saved []W
-	work  int
 }
 
 type pendingRow[W number.Number] struct {
@@ -66,9 +68,7 @@ func (e *Engine[W]) reach(id int32, distance W, from int32, cost W) {
 
 func (e *Engine[W]) run() {
 	for len(e.heap) > 0 && e.heap[0].Key < e.bound {
-		if e.work++; e.work%1024 == 0 {
-			e.Team.Check()
-		}
+		e.Spend(popCells)
 		item := e.heap.Pop()
 		if item.ID < 0 {
 			e.extend(e.pending[^item.ID])
@@ -95,6 +95,7 @@ func (e *Engine[W]) leave(col int32, distance W) {
 		}
 	}
 	base := distance + e.Price[col]
+	e.Spend(pairCells * len(e.holders[col]))
 	for _, holder := range e.holders[col] {
 		if further := base - holder.Cost + e.dual[holder.Other]; further < e.bound {
 			e.reach(e.rowNode(holder.Other), further, col, holder.Cost)
@@ -115,6 +116,7 @@ func (e *Engine[W]) scan(row int32, list *lists.Row[W], base W, step int32) {
 }
 
 func (e *Engine[W]) offer(row int32, list *lists.Row[W], base W) {
+	e.Spend(pairCells * (len(list.Cols) + len(e.used[row])))
 	e.markMine(row, true)
 	for k, col := range list.Cols {
 		if distance := base + (list.Costs[k] - e.Price[col]); distance < e.bound && !e.mine[col] {

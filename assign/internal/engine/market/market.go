@@ -29,6 +29,8 @@ const (
 	// proofSweeps and proofPasses are the first proof's budget, over the shortlists and over the
 	// matrix. Each of the later tries follows a closer auction, and gets twice as much.
 	proofSweeps, proofPasses, tries = 40, 6, 10
+	// bidCells is how many dense cells take as long to read as a bid does.
+	bidCells = 512
 )
 
 // Engine holds an auction. W must be float64.
@@ -93,6 +95,7 @@ func (e *Engine[W]) resume() {
 		e.columns[col].quota = e.units.Count[col]
 	}
 	for _, pair := range e.units.Pairs {
+		e.Spend(bidCells)
 		if at := slices.Index(e.Rows[pair.Row].Cols, pair.Col); at >= 0 {
 			e.Unlist(pair.Row, at)
 		}
@@ -136,11 +139,11 @@ func (e *Engine[W]) Phase(phase scaling.Phase) bool {
 			if k+1 < len(e.next) {
 				e.PrefetchList(e.units.Pairs[e.next[k+1]].Row)
 			}
+			e.Spend(bidCells)
 			if e.Work.Bids++; !e.bid(unit) || e.Work.Bids > bids || phase.Spent(e.Effort-before, len(e.queue)+len(e.next)-k, total) {
 				return false
 			}
 		}
-		e.Spend(512 * len(e.next))
 	}
 	return true
 }
@@ -155,6 +158,7 @@ func (e *Engine[W]) reopen() {
 		}
 	}
 	for row := range int32(len(e.Rows)) {
+		e.Spend(bidCells * (1 + len(u.Of(row))))
 		_, next, _ := e.Best(row)
 		if next = min(next, e.Rows[row].Bound); u.ExitsLeft[row] > 0 {
 			next = min(next, e.Exit-e.price[u.Exit])

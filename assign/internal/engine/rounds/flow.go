@@ -173,7 +173,11 @@ func (e *Engine[W]) vacate(col, layer int32) bool {
 	return false
 }
 
+// moveCells is how many dense cells take as long to read as a move does.
+const moveCells = 64
+
 func (e *Engine[W]) move(unit, col int32) {
+	e.machine.Spend(moveCells)
 	row, left, cost := e.Pairs[unit].Row, e.Pairs[unit].Col, e.problem.Exit
 	if col != e.Exit {
 		cost = e.problem.Cost(int(row), int(col))
