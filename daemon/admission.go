@@ -7,17 +7,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sync/semaphore"
-
-	"github.com/kmd-solver/kmd/assign"
-	"github.com/kmd-solver/kmd/matrix"
-)
-
-// A request within these is small: it is solved at once, in about a millisecond or less.
-const (
-	smallBody  = 1 << 20
-	smallCells = 1 << 17
-	// smallWork counts a sparse or many-to-many problem's entries, and any problem's sides.
-	smallWork = 1 << 13
 )
 
 // A request's class, as an index. Each has a pool of memory, and the lobby is a third.
@@ -69,14 +58,13 @@ func newAdmission(c *Config) *admission {
 	}
 }
 
-// enter takes some of a gate. watch returns the context to wait under, if it comes to that.
-func (a *admission) enter(g *gate, amount int64, class int, watch func() context.Context) error {
+// enter takes some of a gate, and waits for it if need be.
+func (a *admission) enter(ctx context.Context, g *gate, amount int64, class int) error {
 	if !g.TryAcquire(amount) {
 		defer a.waiting[class].Add(-1)
 		if a.waiting[class].Add(1) > int64(a.config.MaxQueue) {
 			return overLimit(http.StatusServiceUnavailable, "max-queue", "%d requests are already waiting", a.config.MaxQueue)
 		}
-		ctx := watch()
 		bounded, cancel := context.WithTimeout(ctx, a.config.QueueWait)
 		defer cancel()
 		if g.Acquire(bounded, amount) != nil {
@@ -107,41 +95,4 @@ func (a *admission) checkShape(rows, cols int) error {
 func tooMuchMemory(flag string, need, most int64) error {
 	return overLimit(http.StatusRequestEntityTooLarge, flag, "the request needs about %s of memory, and may have %s",
 		humanize.IBytes(uint64(need)), humanize.IBytes(uint64(most)))
-}
-
-// sideBytes is the solver's memory for a row or column, shortlists aside.
-const sideBytes = 200
-
-// pointBytes is a point's shortlist and its share of the trees, and listedBytes a row's or column's
-// share of one of the K best, with its text.
-const pointBytes, listedBytes = 600, 80
-
-// mayCopy reports whether a solve may want room to write out all its pairs.
-func mayCopy(m *matrix.Matrix, o *assign.Options) bool { return !m.IsSparse() || o.MissingCost != nil }
-
-// demand estimates the memory that a solve takes besides its matrix, and says whether it is large.
-func demand(m *matrix.Matrix, o *assign.Options) (bytes int64, isLarge bool) {
-	cells, sides := m.Values.Len(), m.Rows+m.Cols
-	if m.Points != nil || o.MissingCost != nil {
-		cells = max(cells, min(m.Rows*m.Cols, 2*smallCells)) // so many are written out whatever the room
-	}
-	degree := 1
-	for _, limits := range [][]int{o.RowMin, o.RowMax, o.ColMin, o.ColMax} {
-		for _, limit := range limits {
-			degree = max(degree, min(limit, sides))
-		}
-	}
-	bytes = int64(sideBytes*sides + 128*min(cells, degree*sides))
-	if m.IsSparse() || m.Boolean {
-		bytes += 48 * int64(cells)
-	} else {
-		bytes += int64(min(16*cells, 3<<10*sides))
-	}
-	if m.Points != nil {
-		bytes += int64(sides) * int64(pointBytes+32*m.Points.Dimensions)
-	}
-	if o.Threshold != nil || o.Bottleneck || o.PairCount != nil || o.Best > 1 {
-		bytes += 12*int64(min(cells, 1<<10*sides)) + listedBytes*int64(o.Best)*int64(sides+8)
-	}
-	return bytes, o.Best*sides > smallWork || sides > smallWork || cells > smallCells || (m.IsSparse() || degree > 1) && cells > smallWork || o.Shards > 1
 }

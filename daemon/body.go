@@ -74,7 +74,7 @@ func (x *exchange) makeRoom(filled, size int) error {
 // parse runs work, which reads a JSON body. Large bodies take turns, to leave the CPUs to others.
 func (x *exchange) parse(body []byte, work func() error) error {
 	if len(body) > smallBody {
-		if err := x.enterCPU(x.admission.parsers, x.watch); err != nil {
+		if err := x.enterCPU(&x.context, x.admission.parsers); err != nil {
 			return err
 		}
 		defer x.leaveCPU()

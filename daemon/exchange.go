@@ -17,9 +17,6 @@ import (
 
 const jsonType, binaryType = "application/json", "application/octet-stream"
 
-// hangUpPoll is how often a request that waits or runs long looks for its client.
-const hangUpPoll = 10 * time.Millisecond
-
 // exchange is one request in flight, with the memory that it reuses from earlier ones.
 type exchange struct {
 	*Server
@@ -27,9 +24,8 @@ type exchange struct {
 	started time.Time
 	class   int
 	holdings
-	watched      context.Context
-	stopWatching func()
-	file         *mmio.File
+	context clientContext
+	file    *mmio.File
 	// posed is the request's problem, which is kept here as it would otherwise be allocated.
 	posed    wire.Request
 	bodyRead bool
@@ -59,13 +55,14 @@ func (s *Server) begin(request *fasthttp.RequestCtx) *exchange {
 		x.decoder.Admit = x.admitShape
 	}
 	x.request, x.started, x.class, x.bodyRead = request, request.Time(), class, false
+	x.context.begin(s.solving, connectionOf(request), x.started)
 	return x
 }
 
 // end gives back what the request held. After a panic its memory is not trusted again.
 func (x *exchange) end(panicked bool) {
 	x.closeFile()
-	x.unwatch()
+	x.context.end()
 	x.posed = wire.Request{}
 	class := min(len(x.body.Data)/(2*smallBody), large)
 	if x.request = nil; x.giveBack(class) && !panicked {
@@ -80,8 +77,8 @@ func (x *exchange) closeFile() {
 	}
 }
 
-func (x *exchange) enterCPU(cpu *gate, watch func() context.Context) error {
-	err := x.admission.enter(cpu, 1, large, watch)
+func (x *exchange) enterCPU(ctx context.Context, cpu *gate) error {
+	err := x.admission.enter(ctx, cpu, 1, large)
 	if err == nil {
 		x.cpu = cpu
 	}
@@ -93,48 +90,6 @@ func (x *exchange) leaveCPU() {
 		x.cpu.leave(1)
 		x.cpu = nil
 	}
-}
-
-// watch returns a context that ends if the client hangs up, which fasthttp's does not.
-func (x *exchange) watch() context.Context {
-	if x.watched != nil {
-		return x.watched
-	}
-	ctx, cancel := context.WithCancel(x.solving)
-	conn, done := connectionOf(x.request), make(chan struct{})
-	go func() {
-		defer close(done)
-		defer cancel()
-		ticks := time.NewTicker(hangUpPoll)
-		defer ticks.Stop()
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-ticks.C:
-				if hungUp(conn) {
-					return
-				}
-			}
-		}
-	}()
-	x.watched, x.stopWatching = ctx, func() { cancel(); <-done }
-	return ctx
-}
-
-func (x *exchange) unwatch() {
-	if x.watched != nil {
-		x.stopWatching()
-		x.watched = nil
-	}
-}
-
-// context is what a solve runs under. A small one ends too soon to be worth watching.
-func (x *exchange) context() context.Context {
-	if x.class == large {
-		return x.watch()
-	}
-	return x.solving
 }
 
 func (x *exchange) admitShape(rows, cols int) error {
@@ -149,13 +104,13 @@ func (x *exchange) queue(options *assign.Options) error {
 	if x.class = large; x.cpu == x.admission.workers {
 		return nil
 	}
-	ctx := x.watch()
+	var ctx context.Context = &x.context
 	if options.Timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadline(ctx, x.started.Add(options.Timeout))
 		defer cancel()
 	}
-	err := x.enterCPU(x.admission.workers, func() context.Context { return ctx })
+	err := x.enterCPU(ctx, x.admission.workers)
 	if options.Timeout > 0 {
 		options.Timeout = max(1, options.Timeout-time.Since(x.started))
 	}

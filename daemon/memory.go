@@ -34,7 +34,7 @@ func (x *exchange) reserve(bytes int64) error {
 	var err error
 	switch {
 	case staysSmall && held == 0:
-		pool, err = small, a.enter(a.memory[small], bytes, small, x.watch)
+		pool, err = small, a.enter(&x.context, a.memory[small], bytes, small)
 	case staysSmall && a.memory[small].try(bytes):
 		pool = small
 	case !x.hasTurn && a.memory[lobby].try(bytes):
@@ -59,13 +59,13 @@ func (x *exchange) reserveLarge(bytes int64) (err error) {
 	// Those that it waits for may need the CPU to finish.
 	cpu := x.cpu
 	if x.leaveCPU(); !x.hasTurn {
-		if err := a.enter(a.turn, 1, large, x.watch); err != nil {
+		if err := a.enter(&x.context, a.turn, 1, large); err != nil {
 			return err
 		}
 		x.hasTurn = true
 	}
-	if err = a.enter(a.memory[large], bytes, large, x.watch); err == nil && cpu != nil {
-		if err = x.enterCPU(cpu, x.watch); err != nil {
+	if err = a.enter(&x.context, a.memory[large], bytes, large); err == nil && cpu != nil {
+		if err = x.enterCPU(&x.context, cpu); err != nil {
 			a.memory[large].leave(bytes)
 		}
 	}

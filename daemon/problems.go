@@ -187,7 +187,7 @@ func (x *exchange) editProblem() error {
 		return err
 	}
 	x.passTurn()
-	if err := x.admission.enter(p.turn, 1, small, x.watch); err != nil {
+	if err := x.admission.enter(&x.context, p.turn, 1, small); err != nil {
 		return err
 	}
 	defer p.turn.leave(1)
@@ -221,7 +221,7 @@ func (x *exchange) apply(p *problem, edits []assign.Edit) error {
 	if held+growth > smallBody {
 		x.class = large
 	}
-	result, err := p.live.Apply(x.context(), edits...)
+	result, err := p.live.Apply(&x.context, edits...)
 	if err != nil {
 		return err
 	}

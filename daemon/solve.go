@@ -74,16 +74,15 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	if err != nil {
 		return answer, err
 	}
-	bytes, isLarge := demand(m, options)
+	demand := demandOf(m, options)
+	isLarge := demand.isLarge
 	if isLarge {
 		x.class = large
 	}
-	// The solver may copy a large matrix, as far as there is room for that too.
-	var spare int64
-	if isLarge && mayCopy(m, options) {
-		spare = max(0, min(8*int64(m.Rows*m.Cols), (x.admission.memory[large].size-x.held()-bytes)/4))
-	}
-	if err = x.reserveForSolve(bytes + spare); !x.inBatch {
+	// A batch's earlier solves have left their memory for this one.
+	grant := demand.within(x.admission.memory[large].size - x.held() + x.solveBytes)
+	err = x.reserveForSolve(grant.bytes)
+	if !x.inBatch {
 		x.passTurn()
 	}
 	if options.Threads = min(cmp.Or(options.Threads, x.config.Threads), max(x.config.Threads, runtime.NumCPU())); !isLarge {
@@ -94,9 +93,9 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	if err != nil {
 		return answer, err
 	}
-	ctx := x.context()
-	if isLarge && mayCopy(m, options) {
-		ctx = sysmem.WithSpare(ctx, spare)
+	var ctx context.Context = &x.context
+	if isLarge {
+		ctx = grant.bind(ctx)
 	}
 	answer.RowNames, answer.ColNames = x.posed.RowNames, x.posed.ColNames
 	x.pace.Work(options.Threads)
@@ -107,6 +106,9 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	if err == nil {
 		x.meters.solving.Update(answer.Result.Stats.SolveSeconds)
 		return answer, nil
+	}
+	if errors.Is(err, sysmem.ErrTooManyPairs) {
+		return answer, overLimit(http.StatusRequestEntityTooLarge, "max-memory", "the answer has over %d pairs, which is all that fit", grant.pairs)
 	}
 	cells := phrase.Cells{RowNames: answer.RowNames, ColNames: answer.ColNames}
 	if x.file != nil {
