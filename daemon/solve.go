@@ -176,7 +176,7 @@ func (x *exchange) admitFile(source *os.File, request *wire.Request) (int64, err
 		}
 	}
 	// A mapped file takes none of it, so a large one is not refused for its size.
-	const unpacking = 32
+	const unpacking = 64
 	limit := min(unpacking*found.Size()+smallBody, x.admission.memory[large].size/4)
 	return limit, x.reserveForSolve(limit)
 }

@@ -22,7 +22,7 @@ func solveWithoutFillers(t *testing.T, p *problem) (out *solution, refilled bool
 		t.Fatal("the greatest cost was not taken as the filler")
 	}
 	out = new(solution)
-	return out, f.Refill(p, search(t, inner), out)
+	return out, f.Refill(p, et.Machine(t), search(t, inner), out)
 }
 
 // oneCheapColumn has four rows and four columns.

@@ -177,7 +177,7 @@ func TestBlendTakesTheCheapestPaths(t *testing.T) {
 		count          int
 		total, dearest float64
 	}{{2, 3, 2}, {3, 9, 6}, {4, 18, 9}} {
-		pairs, dearest := reduce.Blend(smaller, larger, want.count)
+		pairs, dearest := reduce.Blend(smaller, larger, want.count, et.Machine(t))
 		if len(pairs) != want.count || et.Total(pairs) != want.total || dearest != want.dearest {
 			t.Errorf("got %v with a dearest path of %v, want %+v", pairs, dearest, want)
 		}
