@@ -50,13 +50,24 @@ func (c *clientContext) Done() <-chan struct{} { return c.watch().Done() }
 
 // Err implements context.Context.
 func (c *clientContext) Err() error {
-	c.mutex.Lock()
-	unwatched := c.watched == nil
-	c.mutex.Unlock()
-	if unwatched && time.Since(c.started) < hangUpPoll {
-		return c.Context.Err()
+	if time.Since(c.started) < hangUpPoll {
+		return c.current().Err()
 	}
 	return c.watch().Err()
+}
+
+// Value implements context.Context. A derived context finds the watched one through it, and hangs on
+// that. Otherwise it would start a goroutine, which could call Done after the request has ended.
+func (c *clientContext) Value(key any) any { return c.current().Value(key) }
+
+// current is the watched context, or the daemon's until there is one.
+func (c *clientContext) current() context.Context {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.watched != nil {
+		return c.watched
+	}
+	return c.Context
 }
 
 // watch starts the watch if need be, and returns the context that it cancels.
