@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
-	"github.com/kmd-solver/kmd/assign/internal/engine/live"
+	"github.com/kmd-solver/kmd/assign/internal/engine/incremental"
 )
 
 // Op is the kind of an Edit.
@@ -90,7 +90,7 @@ type change struct {
 	side int
 	slot int32
 	// entries is a whole row or column, or, for one cell, the row's one entry.
-	entries    []live.Entry
+	entries    []incremental.Entry
 	cell, used bool
 }
 
@@ -124,14 +124,14 @@ func (l *Live) check(edit Edit, sides *[2]numbering) (c change, err error) {
 }
 
 func (l *Live) checkEntries(c *change, number int, edit Edit, other *numbering) error {
-	c.entries = make([]live.Entry, 0, len(edit.Costs)+len(edit.Entries))
+	c.entries = make([]incremental.Entry, 0, len(edit.Costs)+len(edit.Entries))
 	take := func(k int, cost float64) error {
 		var cell [2]int
 		cell[c.side], cell[1-c.side] = number, other.numbers[k]
 		if cost, err := l.admit(cell, cost); err != nil {
 			return err
 		} else if cost < math.Inf(1) || c.cell {
-			c.entries = append(c.entries, live.Entry{Slot: other.slots[k], Cost: cost})
+			c.entries = append(c.entries, incremental.Entry{Slot: other.slots[k], Cost: cost})
 		}
 		return nil
 	}

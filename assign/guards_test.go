@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	et "github.com/kmd-solver/kmd/assign/internal/engine/enginetest"
+	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/internal/sysmem"
 	"github.com/kmd-solver/kmd/matrix"

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
-	"github.com/kmd-solver/kmd/assign/internal/engine/live"
+	"github.com/kmd-solver/kmd/assign/internal/engine/incremental"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/kernel"
@@ -24,7 +24,7 @@ import (
 type Live struct {
 	options Options
 	sides   [2]numbering
-	problem live.Problem
+	problem incremental.Problem
 	machine machine.Machine
 	answer  answer.Answer[float64]
 	// largest is the greatest magnitude of any cost so far, and whole says that all were integers.
@@ -80,11 +80,11 @@ func (l *Live) load(ctx context.Context, m matrix.Matrix, first *Result) (err er
 	for range m.Cols {
 		p.SetCol(l.sides[colSide].add(), nil, true)
 	}
-	var entries []live.Entry
+	var entries []incremental.Entry
 	take := func(row, col, at int) {
 		cost, err := l.admit([2]int{row, col}, m.Values.Float(at))
 		if must(err); cost < math.Inf(1) {
-			entries = append(entries, live.Entry{Slot: int32(col), Cost: cost})
+			entries = append(entries, incremental.Entry{Slot: int32(col), Cost: cost})
 		}
 		if math.Abs(cost) >= 0x1p53 && m.Values.Type() == matrix.Int64 {
 			l.rounded[[2]int{row, col}] = m.Values.Int(at)
@@ -96,7 +96,7 @@ func (l *Live) load(ctx context.Context, m matrix.Matrix, first *Result) (err er
 			for at := m.Offsets[row]; at < m.Offsets[row+1]; at++ {
 				take(row, int(m.Indices[at]), int(at))
 			}
-			slices.SortFunc(entries, func(a, b live.Entry) int { return int(a.Slot - b.Slot) })
+			slices.SortFunc(entries, func(a, b incremental.Entry) int { return int(a.Slot - b.Slot) })
 			entries = slices.Compact(entries)
 		}
 		for col := 0; col < m.Cols && !m.IsSparse(); col++ {
@@ -201,11 +201,11 @@ func (l *Live) inverse(c change) change {
 	p, back := &l.problem, change{side: c.side, slot: c.slot, cell: c.cell}
 	switch {
 	case c.cell:
-		back.entries = []live.Entry{{Slot: c.entries[0].Slot, Cost: p.Cell(c.slot, c.entries[0].Slot)}}
+		back.entries = []incremental.Entry{{Slot: c.entries[0].Slot, Cost: p.Cell(c.slot, c.entries[0].Slot)}}
 	case c.side == rowSide && int(c.slot) < len(p.InUse) && p.InUse[c.slot]:
-		back.entries, back.used = p.Row(c.slot, make([]live.Entry, 0, len(c.entries))), true
+		back.entries, back.used = p.Row(c.slot, make([]incremental.Entry, 0, len(c.entries))), true
 	case c.side == colSide && int(c.slot) < len(p.Price) && !math.IsInf(p.Price[c.slot], -1):
-		back.entries, back.used = p.Col(c.slot, make([]live.Entry, 0, len(c.entries))), true
+		back.entries, back.used = p.Col(c.slot, make([]incremental.Entry, 0, len(c.entries))), true
 	}
 	return back
 }

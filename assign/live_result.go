@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
-	"github.com/kmd-solver/kmd/assign/internal/engine/live"
-	"github.com/kmd-solver/kmd/assign/internal/engine/single"
+	"github.com/kmd-solver/kmd/assign/internal/engine/incremental"
+	"github.com/kmd-solver/kmd/assign/internal/engine/shortestpath"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/report"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
@@ -20,7 +20,7 @@ func (l *Live) snapshot() matrix.Matrix {
 	offsets, indices := []int64{0}, []int32{}
 	var floats []float64
 	var integers []int64
-	var entries []live.Entry
+	var entries []incremental.Entry
 	exact := l.whole && l.largest < 0x1p63
 	for k, row := range l.sides[rowSide].slots {
 		entries = l.problem.Row(row, entries[:0])
@@ -100,7 +100,7 @@ func (l *Live) adoptDuals(fresh *Result) {
 		p.Lift(min(0, top-p.Exit/2))
 	}
 	for _, k := range fresh.UnmatchedRows {
-		if p.ColOfRow[rows[k]] = single.Exited; !p.ExitCounts {
+		if p.ColOfRow[rows[k]] = shortestpath.Exited; !p.ExitCounts {
 			p.Exit = min(p.Exit, sign*fresh.RowDuals[k]+top)
 		}
 	}

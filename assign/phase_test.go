@@ -9,17 +9,17 @@ import (
 	"strings"
 	"testing"
 
-	et "github.com/kmd-solver/kmd/assign/internal/engine/enginetest"
+	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
 // phaseFunctions has a function of each method, with the label that its profile samples must carry.
 var phaseFunctions = []struct{ pattern, phase string }{
-	{`matching\.\(\*Matcher.*\)\.Match`, "matching"},
+	{`kuhn\.\(\*Matcher.*\)\.Match`, "matching"},
 	{`scaling\.\(\*Schedule\)\.Run`, "auction"},
-	{`\)\.placeFree\+.*single`, "search"},
+	{`\)\.placeFree`, "search"},
 	{`\(\*Refiner.*\)\.Prove`, "search"},
-	{`small\.\(\*Engine`, "search"},
+	{`hungarian\.\(\*Engine`, "search"},
 	{`\(\*Loader.*\)\.Load`, "reading"},
 	{`\(\*Sampler.*\)\.Extend`, "sampling"},
 }

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"testing"
 
-	et "github.com/kmd-solver/kmd/assign/internal/engine/enginetest"
+	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
-	et "github.com/kmd-solver/kmd/assign/internal/engine/enginetest"
+	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
 	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"

@@ -5,7 +5,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
-	et "github.com/kmd-solver/kmd/assign/internal/engine/enginetest"
+	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
 	"github.com/kmd-solver/kmd/kernel"
 )

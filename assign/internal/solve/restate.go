@@ -5,7 +5,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
-	"github.com/kmd-solver/kmd/assign/internal/engine/next"
+	"github.com/kmd-solver/kmd/assign/internal/engine/murty"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
@@ -73,7 +73,7 @@ func (s *stage[W]) withOthers() answer.Outcome {
 	if rows, cols := p.Shape(); outcome != answer.Solved || rows*cols == 0 {
 		return outcome
 	}
-	reach := next.NewReach(p, out)
+	reach := murty.NewReach(p, out)
 	for {
 		near, outcome := s.thinner.Near(p, m, out.Duals, reach.Limit(), reach.MostEntries(m.Spare))
 		if outcome == answer.Declined && !reach.Narrow() {

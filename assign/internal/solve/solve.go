@@ -7,16 +7,16 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
-	"github.com/kmd-solver/kmd/assign/internal/engine/capacity"
-	"github.com/kmd-solver/kmd/assign/internal/engine/groups"
-	"github.com/kmd-solver/kmd/assign/internal/engine/market"
-	"github.com/kmd-solver/kmd/assign/internal/engine/matching"
+	"github.com/kmd-solver/kmd/assign/internal/engine/auction"
+	"github.com/kmd-solver/kmd/assign/internal/engine/capacitypath"
+	"github.com/kmd-solver/kmd/assign/internal/engine/columnpath"
+	"github.com/kmd-solver/kmd/assign/internal/engine/densepath"
+	"github.com/kmd-solver/kmd/assign/internal/engine/hungarian"
+	"github.com/kmd-solver/kmd/assign/internal/engine/kuhn"
 	"github.com/kmd-solver/kmd/assign/internal/engine/monge"
-	"github.com/kmd-solver/kmd/assign/internal/engine/next"
-	"github.com/kmd-solver/kmd/assign/internal/engine/rounds"
-	"github.com/kmd-solver/kmd/assign/internal/engine/scan"
-	"github.com/kmd-solver/kmd/assign/internal/engine/single"
-	"github.com/kmd-solver/kmd/assign/internal/engine/small"
+	"github.com/kmd-solver/kmd/assign/internal/engine/murty"
+	"github.com/kmd-solver/kmd/assign/internal/engine/primaldual"
+	"github.com/kmd-solver/kmd/assign/internal/engine/shortestpath"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
@@ -34,16 +34,16 @@ type Solver[W number.Number] struct {
 	surveyor costs.Surveyor[W]
 	top      stage[W]
 
-	small    small.Engine[W]
-	scan     scan.Engine[W]
+	small    hungarian.Engine[W]
+	scan     densepath.Engine[W]
 	monge    monge.Engine[W]
-	rounds   rounds.Engine[W]
-	groups   groups.Engine[W]
-	single   single.Engine[W]
-	market   market.Engine[W]
-	capacity capacity.Engine[W]
-	matching matching.Engine[W]
-	next     next.Engine[W]
+	rounds   primaldual.Engine[W]
+	groups   columnpath.Engine[W]
+	single   shortestpath.Engine[W]
+	market   auction.Engine[W]
+	capacity capacitypath.Engine[W]
+	matching kuhn.Engine[W]
+	next     murty.Engine[W]
 }
 
 // stage is the state of one problem, and the memory of its reductions.

@@ -5,7 +5,7 @@
 // In that order some optimum has no two pairs that cross. If every column is used it is the
 // diagonal; otherwise one table over the rows and the spare columns finds it, in
 // O(rows × spare). A row or column with several places counts as that many copies. Neighbours'
-// prices follow from one another, and package refine proves them, so a wrong guess is harmless.
+// prices follow from one another, and package cyclecancel proves them, so a wrong guess is harmless.
 package monge
 
 import (
@@ -13,12 +13,12 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
-	"github.com/kmd-solver/kmd/assign/internal/engine/lists"
-	"github.com/kmd-solver/kmd/assign/internal/engine/refine"
-	"github.com/kmd-solver/kmd/assign/internal/engine/units"
+	"github.com/kmd-solver/kmd/assign/internal/engine/cyclecancel"
+	"github.com/kmd-solver/kmd/assign/internal/lists"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/assign/internal/units"
 	"github.com/kmd-solver/kmd/shard"
 )
 
@@ -37,7 +37,7 @@ type Engine[W number.Number] struct {
 	units   units.Units[W]
 	lists   lists.Lists[W]
 	loader  lists.Loader[W]
-	refiner refine.Refiner[W]
+	refiner cyclecancel.Refiner[W]
 }
 
 // Solve needs a dense problem with no exit, in which one side takes at most one pair each.

@@ -1,0 +1,48 @@
+package kuhn
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
+	"github.com/kmd-solver/kmd/assign/internal/lists"
+)
+
+func randomGraph(n int) []lists.Row[float64] {
+	rng, rows := rand.New(rand.NewPCG(1, 1)), make([]lists.Row[float64], n)
+	for row := range rows {
+		for range 3 {
+			rows[row].Cols = append(rows[row].Cols, rng.Int32N(int32(n)))
+		}
+	}
+	return rows
+}
+
+func TestTheConflictIsACoverOfTheMatchingsSize(t *testing.T) {
+	var m Matcher[float64]
+	var c answer.Conflict
+	rows, on := randomGraph(5000), et.Machine(t)
+	m.Match(rows, len(rows), on)
+	m.Explain(&c)
+	for row, list := range rows {
+		if col := m.ColOfRow[row]; col >= 0 && (!slices.Contains(list.Cols, col) || m.RowOfCol[col] != int32(row)) {
+			t.Fatalf("row %d has column %d", row, col)
+		}
+		if c.Stuck[0][row] && slices.ContainsFunc(list.Cols, func(col int32) bool { return !c.Stuck[1][col] }) {
+			t.Fatalf("row %d has a pair outside the cover", row)
+		}
+	}
+	cover := len(answer.Those[int](&c, 0, len(rows), false)) + len(answer.Those[int](&c, 1, len(rows), true))
+	if cover != len(rows)-c.Short || on.Work.Searches > 3*c.Short {
+		t.Errorf("a cover of %d, short by %d, after %+v", cover, c.Short, on.Work)
+	}
+}
+
+func BenchmarkMatch(b *testing.B) {
+	var m Matcher[float64]
+	for rows, on := randomGraph(100_000), et.Machine(b); b.Loop(); {
+		m.Match(rows, len(rows), on)
+	}
+}
