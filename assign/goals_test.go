@@ -33,7 +33,7 @@ func (p problem) ranking() (all []outcome) {
 			row, col := cell/p.cols, cell%p.cols
 			try(cell+1, pairs, worst, total)
 			if cost := p.costs[row][col]; cost < inf && (o.Threshold == nil || cost <= o.sign()**o.Threshold) &&
-				degree[0][row] < in.Limits[0].Most(row) && degree[1][col] < in.Limits[1].Most(col) {
+				degree[0][row] < in.Limits[0].MaxOf(row) && degree[1][col] < in.Limits[1].MaxOf(col) {
 				degree[0][row], degree[1][col] = degree[0][row]+1, degree[1][col]+1
 				try(cell+1, pairs+1, max(worst, cost), total+cost)
 				degree[0][row], degree[1][col] = degree[0][row]-1, degree[1][col]-1
@@ -42,7 +42,7 @@ func (p problem) ranking() (all []outcome) {
 		}
 		for side, counts := range degree {
 			for k, count := range counts {
-				if count < in.Limits[side].Least(k) {
+				if count < in.Limits[side].MinOf(k) {
 					return
 				}
 			}

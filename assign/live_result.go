@@ -97,7 +97,7 @@ func (l *Live) adoptDuals(fresh *Result) {
 	}
 	if p.ExitCounts && len(fresh.UnmatchedRows) > 0 {
 		// The exit is measured from the price of a free column, whether or not there is one.
-		p.Lift(min(0, top-p.Exit/2))
+		p.LiftPrices(min(0, top-p.Exit/2))
 	}
 	for _, k := range fresh.UnmatchedRows {
 		if p.ColOfRow[rows[k]] = shortestpath.Exited; !p.ExitCounts {
@@ -114,8 +114,8 @@ func (l *Live) readAnswer() bool {
 	a.Reset()
 	for k, row := range l.sides[rowSide].slots {
 		if col := p.ColOfRow[row]; col >= 0 {
-			a.Add(int32(k), position[col], p.Held[row])
-			p.Peak = max(p.Peak, math.Abs(p.Price[col]))
+			a.Add(int32(k), position[col], p.HeldCost[row])
+			p.LargestLift = max(p.LargestLift, math.Abs(p.Price[col]))
 		}
 	}
 	rows, _ := l.Shape()
@@ -123,10 +123,10 @@ func (l *Live) readAnswer() bool {
 	if exited > 0 && p.ExitCounts {
 		exits = math.Abs(p.Exit) * float64(exited)
 	} else if exited > 0 && !math.IsInf(p.Exit, 1) {
-		p.Peak = max(p.Peak, math.Abs(p.Exit))
+		p.LargestLift = max(p.LargestLift, math.Abs(p.Exit))
 	}
 	// What is chosen now may be dropped by an edit, and its rounding stay.
-	a.Peak, p.Peak = p.Peak, max(p.Peak, (a.Chosen()+exits)/float64(len(p.Rows)+1))
+	a.LargestPrice, p.LargestLift = p.LargestLift, max(p.LargestLift, (a.CostMagnitude()+exits)/float64(len(p.Rows)+1))
 	return a.Accurate(p.Whole, exits)
 }
 
@@ -160,17 +160,17 @@ func (l *Live) readConflict(colsInNeed bool) {
 	for _, col := range p.Reached {
 		reached[col] = true
 	}
-	if a.Open(rows, cols, rows-len(a.Pairs)); colsInNeed {
-		a.Short, a.Needy = cols-len(a.Pairs), colSide
+	if a.Begin(rows, cols, rows-len(a.Pairs)); colsInNeed {
+		a.ShortBy, a.NeedySide = cols-len(a.Pairs), colSide
 	}
 	// With no column free there was no search, and all of them may count as reached.
 	full := len(a.Pairs) == cols
 	for k, row := range l.sides[rowSide].slots {
 		col := p.ColOfRow[row]
-		a.Stuck[rowSide][k] = (col < 0 || full || reached[col]) != colsInNeed
+		a.Marked[rowSide][k] = (col < 0 || full || reached[col]) != colsInNeed
 	}
 	for k, col := range l.sides[colSide].slots {
-		a.Stuck[colSide][k] = (full || reached[col]) != colsInNeed
+		a.Marked[colSide][k] = (full || reached[col]) != colsInNeed
 	}
 }
 
@@ -199,7 +199,7 @@ func (l *Live) readDuals() {
 		slack, terms = slack+max(0, pair.Cost-(u+v)), terms+math.Abs(pair.Cost)+math.Abs(u)+math.Abs(v)
 	}
 	if slack > 0 {
-		a.Slack = slack / terms
+		a.RelativeSlack = slack / terms
 	}
 }
 

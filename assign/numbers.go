@@ -36,7 +36,7 @@ func (s *Solver) solveInItsNumbers() error {
 	sizes, sign, exit := s.sizes(), s.options.sign(), s.options.exit()
 	switch numbers := sizes.Numbers(); {
 	case numbers == plan.Floats:
-		s.input.Largest = sizes.FloatLimit()
+		s.input.AssumedMagnitude = sizes.FloatLimit()
 		return run(s, &s.floats, sign, exit, sizes.Whole())
 	case !s.input.Surveyed:
 		return errUnfit

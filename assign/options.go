@@ -128,12 +128,12 @@ func (o *Options) checkGoals() error {
 }
 
 func (o *Options) goals() costs.Goals {
-	g := costs.Goals{Seeded: o.Seed != nil, Bottleneck: o.Bottleneck, Counted: o.PairCount != nil, Others: max(0, o.Best-1)}
-	if g.Seeded {
+	g := costs.Goals{HasSeed: o.Seed != nil, Bottleneck: o.Bottleneck, HasPairCount: o.PairCount != nil, Alternatives: max(0, o.Best-1)}
+	if g.HasSeed {
 		g.Seed = uint64(*o.Seed)
 	}
-	if g.Counted {
-		g.Count = *o.PairCount
+	if g.HasPairCount {
+		g.PairCount = *o.PairCount
 	}
 	return g
 }

@@ -18,7 +18,7 @@ var phaseFunctions = []struct{ pattern, phase string }{
 	{`kuhn\.\(\*Matcher.*\)\.Match`, "matching"},
 	{`scaling\.\(\*Schedule\)\.Run`, "auction"},
 	{`\)\.placeFree`, "search"},
-	{`\(\*Refiner.*\)\.Prove`, "search"},
+	{`\(\*Canceller.*\)\.Prove`, "search"},
 	{`hungarian\.\(\*Engine`, "search"},
 	{`\(\*Loader.*\)\.Load`, "reading"},
 	{`\(\*Sampler.*\)\.Extend`, "sampling"},

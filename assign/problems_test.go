@@ -148,10 +148,10 @@ func (p problem) bruteForce() float64 {
 	}
 	var bounds reference.Limits
 	for row := range p.rows {
-		bounds.RowMin, bounds.RowMax = append(bounds.RowMin, int(in.Limits[rowSide].Least(row))), append(bounds.RowMax, int(in.Limits[rowSide].Most(row)))
+		bounds.RowMin, bounds.RowMax = append(bounds.RowMin, int(in.Limits[rowSide].MinOf(row))), append(bounds.RowMax, int(in.Limits[rowSide].MaxOf(row)))
 	}
 	for col := range p.cols {
-		bounds.ColMin, bounds.ColMax = append(bounds.ColMin, int(in.Limits[colSide].Least(col))), append(bounds.ColMax, int(in.Limits[colSide].Most(col)))
+		bounds.ColMin, bounds.ColMax = append(bounds.ColMin, int(in.Limits[colSide].MinOf(col))), append(bounds.ColMax, int(in.Limits[colSide].MaxOf(col)))
 	}
 	best := inf
 	for pairs, total := range reference.BruteForce(p.costs, bounds) {

@@ -157,8 +157,8 @@ func (r *Result) take(from *report.Report, bounded bool) {
 	r.Status, r.Total, r.Objective, r.Bound, r.Pairs, r.Costs = Optimal, from.Total, from.Objective, from.Bound, from.Pairs, from.Costs
 	r.UnmatchedRows, r.UnmatchedCols, r.RowDuals, r.ColDuals = from.Unmatched[rowSide], from.Unmatched[colSide], from.Duals[rowSide], from.Duals[colSide]
 	r.Worst, r.NoBetter, r.Alternatives = from.Worst, (*Conflict)(from.NoBetter), nil
-	for k := range from.Others {
-		other := &from.Others[k]
+	for k := range from.Alternatives {
+		other := &from.Alternatives[k]
 		r.Alternatives = append(r.Alternatives, Alternative{other.Total, other.Objective, other.Pairs, (*Exact)(other.Exact)})
 	}
 	if r.Cover, r.Conflict, r.Exact = (*Cover)(from.Cover), (*Conflict)(from.Conflict), (*Exact)(from.Exact); r.Conflict != nil {

@@ -77,7 +77,7 @@ func (s *Solver) do(ctx context.Context, m matrix.Matrix, options Options, work 
 	defer s.forget()
 	defer s.machine.Team.End(&err)
 	s.machine.Team.Check()
-	s.options, s.machine.Work, s.machine.Spare = options, machine.Work{}, sysmem.Spare(ctx)
+	s.options, s.machine.Work, s.machine.SpareBytes = options, machine.Work{}, sysmem.Spare(ctx)
 	s.machine.MostPairs = sysmem.MostPairs(ctx)
 	if err := work(s, m); err != nil {
 		return nil, public(err)
@@ -128,7 +128,7 @@ func (s *Solver) solve(m matrix.Matrix) error {
 		}
 	}
 	if errors.Is(err, errUnfit) {
-		return machine.ErrUnsteady
+		return machine.ErrCostsChanged
 	}
 	return err
 }
@@ -154,8 +154,8 @@ func (s *Solver) match(m matrix.Matrix) error {
 func pose[W number.Number](s *Solver, sign, exit W, whole bool) costs.Problem[W] {
 	o, p := &s.options, costs.Pose(&s.input, sign, exit)
 	p.Goals, p.Whole, p.Partial, p.Shards = o.goals(), whole, o.Partial, o.Shards
-	p.Rough = o.Approximate && o.fullSize() && p.OneToOne() && !p.Bottleneck && p.Others == 0 && !p.Filled
-	p.Proof = o.Duals && sign != 0 || p.Rough
+	p.Approximate = o.Approximate && o.fullSize() && p.OneToOne() && !p.Bottleneck && p.Alternatives == 0 && !p.HasMissingCost
+	p.WantsDuals = o.Duals && sign != 0 || p.Approximate
 	return p
 }
 
@@ -163,14 +163,14 @@ func pose[W number.Number](s *Solver, sign, exit W, whole bool) costs.Problem[W]
 func run[W number.Number](s *Solver, solver *solve.Solver[W], sign, exit W, whole bool) error {
 	o, p := &s.options, pose(s, sign, exit, whole)
 	found, outcome := solver.Solve(&p, &s.machine)
-	if s.ran = solver.Ran; outcome == answer.Unfit {
+	if s.ran = solver.Ran; outcome == answer.UnexpectedCost {
 		return errUnfit
 	}
 	err := report.Build(&s.report, found, outcome == answer.Solved || sign == 0, &report.Terms[W]{
 		Size: [2]int{p.Matrix.Rows, p.Matrix.Cols}, Places: s.input.Places, Flipped: p.Flipped, Sign: sign, Exit: exit,
-		UnmatchedCost: o.UnmatchedCost, Whole: whole, OneToOne: p.OneToOne(), Partial: o.Partial, Duals: o.Duals, Bound: p.Rough,
-		Counted: p.Counted, Bottleneck: p.Bottleneck, Unforced: s.input.Unforced(),
+		UnmatchedCost: o.UnmatchedCost, Whole: whole, OneToOne: p.OneToOne(), Partial: o.Partial, Duals: o.Duals, Approximate: p.Approximate,
+		HasPairCount: p.HasPairCount, Bottleneck: p.Bottleneck, OnlyMinimaBind: s.input.OnlyMinimaBind(),
 	})
-	s.result.take(&s.report, p.Rough)
+	s.result.take(&s.report, p.Approximate)
 	return err
 }

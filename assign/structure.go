@@ -61,7 +61,7 @@ func (s *Solver) explainPlan(m matrix.Matrix, found *Structure) error {
 	}
 	sizes := s.sizes()
 	p := pose(s, s.options.sign(), s.options.exit(), sizes.Whole())
-	if first := plan.Restate(&p, s.machine.Spare); first != plan.None {
+	if first := plan.Restate(&p, s.machine.SpareBytes); first != plan.None {
 		found.Plan = first.String() + ", and then as its facts show"
 		return nil
 	}
@@ -108,7 +108,7 @@ func (s *Solver) arrange(m *matrix.Matrix, found *Structure) {
 	after := reordered(before, order)
 	found.Components, found.Bandwidth, found.OrderedBandwidth = order.Components, bandwidth(before), bandwidth(after)
 	if found.Bandwidth <= found.OrderedBandwidth {
-		order.Rows, order.Cols, after, found.OrderedBandwidth = slab.Count(nil, m.Rows), slab.Count(nil, m.Cols), before, found.Bandwidth
+		order.Rows, order.Cols, after, found.OrderedBandwidth = slab.Sequence(nil, m.Rows), slab.Sequence(nil, m.Cols), before, found.Bandwidth
 	}
 	found.RowOrder, found.ColOrder, found.Cuts = order.Rows, order.Cols, []int32{0, int32(m.Cols)}
 	if cut := plan.Shards(after, s.options.Shards, s.machine.Team.Size()); cut.Count() > 1 {

@@ -17,16 +17,16 @@ const wholePeak = 0x1p52
 // exits is the total magnitude of the exits that were taken.
 func (a *Answer[W]) Accurate(whole bool, exits float64) bool {
 	if whole {
-		return !number.IsFloat[W]() || a.Peak < wholePeak
+		return !number.IsFloat[W]() || a.LargestPrice < wholePeak
 	}
-	return a.Peak <= peakRatio*(a.Chosen()+exits) && a.Tight()
+	return a.LargestPrice <= peakRatio*(a.CostMagnitude()+exits) && a.Tight()
 }
 
 // Tight reports whether the pairs are as near to their duals as a proof needs.
-func (a *Answer[W]) Tight() bool { return a.Slack <= mostSlack }
+func (a *Answer[W]) Tight() bool { return a.RelativeSlack <= mostSlack }
 
-// Chosen is the total magnitude of the pairs' costs.
-func (a *Answer[W]) Chosen() (total float64) {
+// CostMagnitude is the total magnitude of the pairs' costs.
+func (a *Answer[W]) CostMagnitude() (total float64) {
 	for k := range a.Pairs {
 		total += math.Abs(float64(a.Pairs[k].Cost))
 	}

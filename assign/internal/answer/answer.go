@@ -18,10 +18,10 @@ const (
 	Priced
 	// Solved means that the pairs are optimal, and the duals prove it if they were asked for.
 	Solved
-	// Stuck means that there is no solution, and the conflict says why.
-	Stuck
-	// Unfit means that a first pass met a cost that the problem's number type cannot take.
-	Unfit
+	// Infeasible means that there is no solution, and the conflict says why.
+	Infeasible
+	// UnexpectedCost means that a first pass met a cost that the problem's number type cannot take.
+	UnexpectedCost
 )
 
 // Pair is a row, its column and their cost.
@@ -32,11 +32,11 @@ type Pair[W number.Number] struct {
 
 // Conflict is a set of rows and columns that those on one side cannot get out of.
 type Conflict struct {
-	// Stuck marks them, for each side. It is empty if all are served.
-	Stuck [2][]bool
-	// Short is the number of pairs that the marked ones of side Needy lack.
-	Short, Needy int
-	Kind         Kind
+	// Marked marks them, for each side. It is empty if all are served.
+	Marked [2][]bool
+	// ShortBy is the number of pairs that the marked ones of side NeedySide lack.
+	ShortBy, NeedySide int
+	Kind               Kind
 }
 
 // Kind says what a conflict's marks prove.
@@ -55,27 +55,27 @@ const (
 // and no dual of a row that may still exit is over Exit.
 type Answer[W number.Number] struct {
 	Pairs []Pair[W]
-	// Spare is room for the report to sort them in.
-	Spare []Pair[W]
+	// SortBuffer is room for the report to sort them in.
+	SortBuffer []Pair[W]
 	// Duals holds the rows' duals and the columns' prices.
 	Duals [2][]W
 	Conflict
 	// NoBetter is, for a bottleneck, why no matching has only pairs that are better than its worst.
 	NoBetter Conflict
-	// Others are the next best matchings, in order.
-	Others [][]Pair[W]
-	// Rough says that the pairs are only near the optimum, which the duals bound.
-	Rough bool
-	// Peak is the largest price that the engine passed through. Slack is how far its pairs are
+	// Alternatives are the next best matchings, in order.
+	Alternatives [][]Pair[W]
+	// Approximate says that the pairs are only near the optimum, which the duals bound.
+	Approximate bool
+	// LargestPrice is the largest price that the engine passed through. RelativeSlack is how far its pairs are
 	// from tight, as a share of their terms.
-	Peak, Slack float64
+	LargestPrice, RelativeSlack float64
 }
 
 // Reset empties the answer, and keeps its memory.
 func (a *Answer[W]) Reset() {
-	a.Pairs, a.Rough, a.Peak, a.Slack = a.Pairs[:0], false, 0, 0
-	a.NoBetter.Short, a.Others = 0, nil
-	a.Conflict = Conflict{Stuck: [2][]bool{a.Stuck[0][:0], a.Stuck[1][:0]}}
+	a.Pairs, a.Approximate, a.LargestPrice, a.RelativeSlack = a.Pairs[:0], false, 0, 0
+	a.NoBetter.ShortBy, a.Alternatives = 0, nil
+	a.Conflict = Conflict{Marked: [2][]bool{a.Marked[0][:0], a.Marked[1][:0]}}
 }
 
 // Add adds a pair.
@@ -100,23 +100,23 @@ func (a *Answer[W]) SetPrices(price []W) {
 			peak = number.Abs(p)
 		}
 	}
-	a.Peak = max(a.Peak, float64(peak))
+	a.LargestPrice = max(a.LargestPrice, float64(peak))
 }
 
-// Open starts a conflict of the rows, with nothing marked.
-func (c *Conflict) Open(rows, cols, short int) {
-	*c = Conflict{Stuck: [2][]bool{slab.Fill(c.Stuck[0], rows, false), slab.Fill(c.Stuck[1], cols, false)}, Short: short}
+// Begin starts a conflict of the rows, with nothing marked.
+func (c *Conflict) Begin(rows, cols, short int) {
+	*c = Conflict{Marked: [2][]bool{slab.Fill(c.Marked[0], rows, false), slab.Fill(c.Marked[1], cols, false)}, ShortBy: short}
 }
 
-// Reach marks the rows that are left free in a one-to-one matching, the columns that they can get
+// MarkReached marks the rows that are left free in a one-to-one matching, the columns that they can get
 // to, and the rows in those.
-func (c *Conflict) Reach(unserved, rowOfCol []int32, reached func(col int) bool) {
+func (c *Conflict) MarkReached(unserved, rowOfCol []int32, reached func(col int) bool) {
 	for _, row := range unserved {
-		c.Stuck[costs.RowSide][row] = true
+		c.Marked[costs.RowSide][row] = true
 	}
 	for col, row := range rowOfCol {
 		if reached(col) {
-			c.Stuck[costs.ColSide][col], c.Stuck[costs.RowSide][row] = true, true
+			c.Marked[costs.ColSide][col], c.Marked[costs.RowSide][row] = true, true
 		}
 	}
 }
@@ -147,39 +147,39 @@ func (a *Answer[W]) Absorb(inner *Answer[W], part Part, duals bool) {
 		row, col := part.place(p.Row, p.Col)
 		a.Add(row, col, p.Cost)
 	}
-	for _, pairs := range inner.Others {
+	for _, pairs := range inner.Alternatives {
 		for k, p := range pairs {
 			pairs[k].Row, pairs[k].Col = part.place(p.Row, p.Col)
 		}
-		a.Others = append(a.Others, pairs)
+		a.Alternatives = append(a.Alternatives, pairs)
 	}
 	for side := 0; side < 2 && duals; side++ {
 		for k, dual := range inner.Duals[side] {
 			a.Duals[part.Side(side)][costs.Pick(part.Picked[side], k)] = dual
 		}
 	}
-	a.Rough = a.Rough || inner.Rough
+	a.Approximate = a.Approximate || inner.Approximate
 }
 
 // Absorb takes the conflict of a part that has all rows × cols of the larger problem.
 func (c *Conflict) Absorb(inner *Conflict, part Part, rows, cols int) {
-	if inner.Short == 0 {
+	if inner.ShortBy == 0 {
 		return
 	}
-	c.Open(rows, cols, inner.Short)
-	c.Needy, c.Kind = part.Side(inner.Needy), inner.Kind
-	for side, marks := range inner.Stuck {
+	c.Begin(rows, cols, inner.ShortBy)
+	c.NeedySide, c.Kind = part.Side(inner.NeedySide), inner.Kind
+	for side, marks := range inner.Marked {
 		for k, stuck := range marks {
-			c.Stuck[part.Side(side)][costs.Pick(part.Picked[side], k)] = stuck
+			c.Marked[part.Side(side)][costs.Pick(part.Picked[side], k)] = stuck
 		}
 	}
 }
 
-// Those lists one side's n rows or columns that are stuck, or those that are not.
-func Those[N int | int32](c *Conflict, side, n int, stuck bool) []N {
+// ListMarked lists one side's n rows or columns that are stuck, or those that are not.
+func ListMarked[N int | int32](c *Conflict, side, n int, stuck bool) []N {
 	numbers := []N{}
 	for k := range n {
-		if (c.Short > 0 && c.Stuck[side][k]) == stuck {
+		if (c.ShortBy > 0 && c.Marked[side][k]) == stuck {
 			numbers = append(numbers, N(k))
 		}
 	}

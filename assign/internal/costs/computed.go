@@ -16,17 +16,17 @@ import (
 // computed is Cost for a view that is not stored.
 func (p *Problem[W]) computed(row, col int) W {
 	if p.Clouds != nil {
-		return p.Admitted(p.CutSign * W(p.Float(row, col)))
+		return p.IfAllowed(p.CostSign * W(p.Float(row, col)))
 	}
 	if at := p.At(row, col); at >= 0 {
-		return p.Admitted(Cost(p.Matrix.Values, at, p.CutSign))
+		return p.IfAllowed(Cost(p.Matrix.Values, at, p.CostSign))
 	}
-	return p.Admitted(p.Missing)
+	return p.IfAllowed(p.MissingCost)
 }
 
-// Admitted turns CutSign × a cost into Sign × it, or into Inf if it is forbidden.
-func (p *Problem[W]) Admitted(cost W) W {
-	if !number.Finite(cost) || p.Cut && cost > p.Ceiling {
+// IfAllowed turns CutSign × a cost into Sign × it, or into Inf if it is forbidden.
+func (p *Problem[W]) IfAllowed(cost W) W {
+	if !number.Finite(cost) || p.HasThreshold && cost > p.Threshold {
 		return number.Inf[W]()
 	} else if p.Sign == 0 {
 		return 0
@@ -34,12 +34,12 @@ func (p *Problem[W]) Admitted(cost W) W {
 	return cost
 }
 
-// Plant builds a tree of the columns' points.
-func (p *Problem[W]) Plant(tree *kdtree.Tree, m *machine.Machine) {
+// BuildTree builds a tree of the columns' points.
+func (p *Problem[W]) BuildTree(tree *kdtree.Tree, m *machine.Machine) {
 	flipped := p.View.Flip()
-	tree.Costs = kdtree.Costs{Metric: p.Clouds.Metric, Sign: float64(p.CutSign), Ceiling: math.Inf(1), Unweighted: p.Sign == 0}
-	if p.Cut {
-		tree.Ceiling = float64(p.Ceiling)
+	tree.Costs = kdtree.Costs{Metric: p.Clouds.Metric, Sign: float64(p.CostSign), Threshold: math.Inf(1), Unweighted: p.Sign == 0}
+	if p.HasThreshold {
+		tree.Threshold = float64(p.Threshold)
 	}
 	_, cols := p.Shape()
 	tree.Build(cols, flipped.Point, m)
@@ -84,7 +84,7 @@ type Writer[W number.Number] struct {
 // Write returns the same problem, stored and with no ceiling. A dense one must have been surveyed.
 func (w *Writer[W]) Write(p *Problem[W], m *machine.Machine) Problem[W] {
 	// Costs are read along their memory. Those of points can be written whichever way suits.
-	across := p.Clouds == nil && p.Across()
+	across := p.Clouds == nil && p.Strided()
 	if w.problem = *p; across {
 		w.problem.View = p.View.Flip()
 	}
@@ -94,32 +94,32 @@ func (w *Writer[W]) Write(p *Problem[W], m *machine.Machine) Problem[W] {
 		w.layPoints(lines, length)
 		w.workers = m.Workers(lines * length * p.Clouds.Dimensions)
 	} else if p.Matrix.IsSparse() {
-		w.place = Places(w.problem.View, w.place)
+		w.place = ColumnPositions(w.problem.View, w.place)
 	}
 	m.Run(w, w.workers)
-	m.Read(lines, length)
+	m.CountRows(lines, length)
 	w.written = matrix.Dense(lines, length, w.cells)
-	inner := p.Over(View{Matrix: &w.written, Flipped: across})
+	inner := p.WithView(View{Matrix: &w.written, Flipped: across})
 	// A large matrix of points is surveyed by whichever method reads it first.
-	if inner.Range.HasInf = inner.Range.HasInf || p.Cut; p.Cut || p.Clouds != nil {
-		inner.Surveyed, inner.Largest = false, math.MaxFloat64
+	if inner.Range.HasInf = inner.Range.HasInf || p.HasThreshold; p.HasThreshold || p.Clouds != nil {
+		inner.Surveyed, inner.AssumedMagnitude = false, math.MaxFloat64
 	}
 	return inner
 }
 
-// Over is the problem on a view that holds its costs as Cost gives them.
-func (p *Problem[W]) Over(view View) Problem[W] {
+// WithView is the problem on a view that holds its costs as Cost gives them.
+func (p *Problem[W]) WithView(view View) Problem[W] {
 	inner := *p
-	inner.View, inner.Cut, inner.Layout = view, false, Unseen
-	if inner.CutSign = 1; p.Sign != 0 {
+	inner.View, inner.HasThreshold, inner.Layout = view, false, Unseen
+	if inner.CostSign = 1; p.Sign != 0 {
 		inner.Sign = 1
 	}
 	return inner
 }
 
-// Places returns where each of a sparse matrix's columns is among a view's that is not Flipped, or -1.
+// ColumnPositions returns where each of a sparse matrix's columns is among a view's that is not Flipped, or -1.
 // It is nil if they all keep their places.
-func Places(view View, room []int32) []int32 {
+func ColumnPositions(view View, room []int32) []int32 {
 	if view.Cols == nil {
 		return nil
 	}
@@ -148,28 +148,28 @@ func (w *Writer[W]) Do(worker int) {
 		w.machine.Pace(row, 4*length)
 		line := w.cells[row*length:][:length]
 		switch {
-		case p.Clouds != nil && p.Sign == 1 && !p.Cut:
+		case p.Clouds != nil && p.Sign == 1 && !p.HasThreshold:
 			continue
 		case p.Clouds != nil:
-			Widen(line, matrix.ValuesOf(line), nil, p.CutSign)
+			Widen(line, matrix.ValuesOf(line), nil, p.CostSign)
 		case p.Matrix.IsSparse():
-			p.Spread(line, row, w.place)
+			p.ExpandRow(line, row, w.place)
 		default:
-			Widen(line, p.Stored(row), p.Cols, p.CutSign)
+			Widen(line, p.StoredLine(row), p.Cols, p.CostSign)
 		}
 		for k, cost := range line {
-			line[k] = p.Admitted(cost)
+			line[k] = p.IfAllowed(cost)
 		}
 	}
 }
 
-// Spread gives a line CutSign × each cost of a row of a Filled view that is not Flipped.
-func (p *Problem[W]) Spread(line []W, row int, places []int32) {
-	slab.Fill(line, len(line), p.Missing)
+// ExpandRow gives a line CutSign × each cost of a row of a Filled view that is not Flipped.
+func (p *Problem[W]) ExpandRow(line []W, row int, places []int32) {
+	slab.Fill(line, len(line), p.MissingCost)
 	m, stored := p.Matrix, Pick(p.Rows, row)
 	for at := m.Offsets[stored]; at < m.Offsets[stored+1]; at++ {
 		if col := Pick(places, int(m.Indices[at])); col >= 0 {
-			line[col] = Cost(m.Values, int(at), p.CutSign)
+			line[col] = Cost(m.Values, int(at), p.CostSign)
 		}
 	}
 }

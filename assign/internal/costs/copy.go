@@ -22,10 +22,10 @@ type Copier struct {
 	rounded atomic.Bool
 }
 
-// Fits reports whether there is memory for a copy of a view.
-func Fits(view View, m *machine.Machine) bool {
+// CopyFits reports whether there is memory for a copy of a view.
+func CopyFits(view View, m *machine.Machine) bool {
 	rows, cols := view.Shape()
-	return rows*cols*view.Matrix.Values.Type().Size() <= m.Spare
+	return rows*cols*view.Matrix.Values.Type().Size() <= m.SpareBytes
 }
 
 // Copy returns the copy, which lasts until the next call.
@@ -49,7 +49,7 @@ func (c *Copier) copyAs(kind matrix.Type, view View, m *machine.Machine) bool {
 	c.from, c.machine, c.workers = view, m, m.Workers(rows*cols)
 	c.rounded.Store(false)
 	if m.Run(c, c.workers); !c.rounded.Load() {
-		m.Read(rows, cols)
+		m.CountRows(rows, cols)
 	}
 	c.from = View{}
 	return !c.rounded.Load()
@@ -95,19 +95,19 @@ func copyFrom[E matrix.Element](c *Copier, worker int) {
 const tileLines, tileCells = 64, 128
 
 func copyLines[From, To matrix.Element](c *Copier, worker int, into []To) {
-	source, across := c.from.Lines(), c.from.Across()
+	source, across := c.from.AlongLines(), c.from.Strided()
 	lines, length := source.Shape()
 	var tile [tileLines][tileCells + 8]To // the padding spreads a column over the cache's sets
 	for first, last := shard.Share(lines, worker, c.workers); first < last && !c.rounded.Load(); first += tileLines {
 		c.machine.Pace(first/tileLines, tileLines*length)
 		count, exact := min(tileLines, last-first), true
 		for k := 0; k < count && !across; k++ {
-			exact = exact && copyLine(into[(first+k)*length:][:length], matrix.SliceOf[From](source.Stored(first+k)), source.Cols, 0)
+			exact = exact && copyLine(into[(first+k)*length:][:length], matrix.SliceOf[From](source.StoredLine(first+k)), source.Cols, 0)
 		}
 		for from := 0; from < length && across && exact; from += tileCells {
 			width := min(tileCells, length-from)
 			for k := range count {
-				exact = exact && copyLine(tile[k][:width], matrix.SliceOf[From](source.Stored(first+k)), source.Cols, from)
+				exact = exact && copyLine(tile[k][:width], matrix.SliceOf[From](source.StoredLine(first+k)), source.Cols, from)
 			}
 			for cell := range width {
 				run := into[(from+cell)*lines+first:][:count]

@@ -17,25 +17,25 @@ type Facts struct {
 	Rows, Cols int
 	// Entries is the number of stored costs.
 	Entries int
-	// Direct says that each row of a dense view is one stretch of memory, and Fits that there
+	// Contiguous says that each row of a dense view is one stretch of memory, and CopyFits that there
 	// is room to copy it.
-	Sparse, Direct, Fits bool
-	Layout               Layout
+	Sparse, Contiguous, CopyFits bool
+	Layout                       Layout
 	// Dimensions is that of the points, or 0 for a matrix. Filled and Cut are the problem's.
-	Dimensions  int
-	Filled, Cut bool
-	Spare       int
+	Dimensions                   int
+	HasMissingCost, HasThreshold bool
+	SpareBytes                   int
 	// Floats says that the solve is in float64, and Unweighted that its sign is 0.
 	Floats, Unweighted bool
 	// Exit is +Inf if rows may not exit.
-	Exit                   float64
-	Partial, Rough, Capped bool
-	Shards                 int
+	Exit                               float64
+	Partial, Approximate, ExitIsFiller bool
+	Shards                             int
 
 	OneToOne bool
 	// Places sums each side's maxima, and Minima its minima. Single says that no maximum is over 1.
 	Places, Minima [2]int
-	Single         [2]bool
+	OnePairEach    [2]bool
 	// TooManyPlaces says of each side that there is not the memory for a pair in each of its places.
 	TooManyPlaces [2]bool
 
@@ -45,8 +45,8 @@ type Facts struct {
 	Sample
 }
 
-// Limit is the cost from which a pair is of no use. With limits, a minimum may need any.
-func (f *Facts) Limit() float64 {
+// UselessCost is the cost from which a pair is of no use. With limits, a minimum may need any.
+func (f *Facts) UselessCost() float64 {
 	if f.OneToOne {
 		return f.Exit
 	}
@@ -62,14 +62,14 @@ func (f *Facts) Describe() (words []string) {
 	}
 	say(true, "%d places to fill, of %d", f.Places[RowSide], f.Places[ColSide])
 	say(f.Dimensions > 0, "points in %d dimensions", f.Dimensions)
-	say(f.Filled, "the missing pairs have a cost")
+	say(f.HasMissingCost, "the missing pairs have a cost")
 	say(!f.Floats, "integers too large for the kernels")
-	say(!f.Sparse && !f.Direct, "the side to fill runs across the memory")
-	say(!f.Sparse && !f.Fits, "too large to copy")
+	say(!f.Sparse && !f.Contiguous, "the side to fill runs across the memory")
+	say(!f.Sparse && !f.CopyFits, "too large to copy")
 	say(f.Layout != Unseen, "%s", [...]string{"", "pairs taken to be local", "a hidden band", "no band"}[f.Layout])
 	say(f.Monge, "Monge in some order")
 	if f.Length > 0 {
-		say(true, "in a sample, %.3g%% of the pairs usable and %.3g%% under the greatest cost", 100*f.Usable/float64(f.Length), 100*f.Cheap/float64(f.Length))
+		say(true, "in a sample, %.3g%% of the pairs usable and %.3g%% under the greatest cost", 100*f.Usable/float64(f.Length), 100*f.BelowGreatest/float64(f.Length))
 		say(true, "%.0f%% of the lines tied, and %.0f%% crowded", 100*f.Tied, 100*f.Crowded)
 		say(max(f.Copies[RowSide], f.Copies[ColSide]) >= 4, "about %.0f copies of each on one side", max(f.Copies[RowSide], f.Copies[ColSide]))
 	}
@@ -80,17 +80,17 @@ func (f *Facts) Describe() (words []string) {
 type Sample struct {
 	// Length is that of a line. On average Usable of its pairs are allowed and cost less than
 	// Limit, and Cheap of them cost less than the greatest cost.
-	Length        int
-	Usable, Cheap float64
+	Length                int
+	Usable, BelowGreatest float64
 	// Tied is the share of lines with several cheapest cells, and Crowded that of rows whose
 	// cheapest column is another's too.
 	Tied, Crowded float64
-	// Bare says that some line has nothing but the greatest cost.
-	Bare bool
+	// HasAllFillerLine says that some line has nothing but the greatest cost.
+	HasAllFillerLine bool
 	// Monge says that the costs look as if some order makes them Monge.
 	Monge bool
-	// Levels is the number of different costs among the lines' few dozen cheapest.
-	Levels int
+	// DistinctCosts is the number of different costs among the lines' few dozen cheapest.
+	DistinctCosts int
 	// Copies is about how often each row and each column occurs.
 	Copies [2]float64
 }
@@ -117,40 +117,40 @@ type Surveyor[W number.Number] struct {
 // a column would read all of a file from its disk. It records a sparse problem's layout in it.
 func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 	*f = Facts{
-		Sparse: p.Matrix.IsSparse(), Direct: p.Direct(), Floats: number.IsFloat[W](), Unweighted: p.Sign == 0,
-		Exit: p.ExitCost(), Partial: p.Partial, Rough: p.Rough, Capped: p.Capped, Shards: p.Shards, OneToOne: p.OneToOne(),
+		Sparse: p.Matrix.IsSparse(), Contiguous: p.Contiguous(), Floats: number.IsFloat[W](), Unweighted: p.Sign == 0,
+		Exit: p.ExitCost(), Partial: p.Partial, Approximate: p.Approximate, ExitIsFiller: p.ExitIsFiller, Shards: p.Shards, OneToOne: p.OneToOne(),
 		Range: p.Range, Surveyed: p.Surveyed, Entries: p.Matrix.Values.Len(),
 	}
 	f.Rows, f.Cols = p.Shape()
 	for side, limits := range p.Limits {
 		f.Places[side], f.Minima[side] = p.Places(side), Total(limits.Min)
-		f.Single[side] = len(limits.Max) == 0 || slices.Max(limits.Max) <= 1
+		f.OnePairEach[side] = len(limits.Max) == 0 || slices.Max(limits.Max) <= 1
 		f.TooManyPlaces[side] = !m.MayHold(f.Places[side])
 	}
 	cells := f.Rows * f.Cols
 	if !p.IsStored() {
-		f.Filled, f.Cut, f.Layout, f.Spare, f.Fits = p.Filled, p.Cut, p.Layout, m.Spare, 8*cells <= m.Spare
+		f.HasMissingCost, f.HasThreshold, f.Layout, f.SpareBytes, f.CopyFits = p.HasMissingCost, p.HasThreshold, p.Layout, m.SpareBytes, 8*cells <= m.SpareBytes
 		s.lookAtPoints(&p.View, f)
 		return
 	}
 	if f.Sparse {
-		if f.Fits = 8*cells <= m.Spare; p.Layout == Unseen && f.OneToOne && !f.Unweighted {
+		if f.CopyFits = 8*cells <= m.SpareBytes; p.Layout == Unseen && f.OneToOne && !f.Unweighted {
 			m.Team.Enter(shard.Ordering)
 			p.Layout = lookForBand(p.Matrix, p.Shards)
 		}
 		f.Layout = p.Layout
 		return
 	}
-	if f.Entries, f.Fits = cells, 8*cells <= m.Spare; f.Unweighted {
+	if f.Entries, f.CopyFits = cells, 8*cells <= m.SpareBytes; f.Unweighted {
 		return
 	}
-	lines := p.Lines()
+	lines := p.AlongLines()
 	if f.Monge = min(f.Rows, f.Cols) >= mongeRows && mayBeMonge(&lines); cells >= sampledCells {
 		s.scanner.Use(m.Kernel, float64(p.Sign))
 		defer s.scanner.Forget()
 		s.sampleLines(&lines, f)
-		along := number.Bit(p.Across())
-		f.Copies[along], f.Copies[1-along] = s.copies(lines, f.Fits), s.copies(lines.Flip(), true)
+		along := number.Bit(p.Strided())
+		f.Copies[along], f.Copies[1-along] = s.copies(lines, f.CopyFits), s.copies(lines.Flip(), true)
 	}
 }
 
@@ -158,7 +158,7 @@ func (s *Surveyor[W]) lookAtPoints(view *View, f *Facts) {
 	if view.Clouds == nil {
 		return
 	}
-	f.Dimensions, f.Entries, f.Direct = view.Clouds.Dimensions, f.Rows*f.Cols, true
+	f.Dimensions, f.Entries, f.Contiguous = view.Clouds.Dimensions, f.Rows*f.Cols, true
 	if f.Entries >= sampledCells {
 		f.Monge = min(f.Rows, f.Cols) >= mongeRows && mayBeMonge(view)
 		f.Copies = [2]float64{s.copies(*view, true), s.copies(view.Flip(), true)}
@@ -180,10 +180,10 @@ func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 		line := scanner.Survey()
 		if seen.Add(line); scanner.Count(s.zeros, line.Least) > 1 {
 			f.Tied += 1 / float64(count)
-		} else if best := scanner.Below(s.zeros, line.Least).Cols; len(best) > 0 && f.Direct {
+		} else if best := scanner.Below(s.zeros, line.Least).Cols; len(best) > 0 && f.Contiguous {
 			s.hashes = append(s.hashes, uint64(best[0]))
 		}
-		f.Usable += share * float64(scanner.Count(s.zeros, number.JustUnder(f.Limit())))
+		f.Usable += share * float64(scanner.Count(s.zeros, number.JustUnder(f.UselessCost())))
 		for _, cost := range scanner.Lanes {
 			if at, known := slices.BinarySearch(s.values, cost); !known && len(s.values) < mostLevels {
 				s.values = slices.Insert(s.values, at, cost)
@@ -193,17 +193,17 @@ func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 	for k := range count {
 		take(k)
 		cheap := scanner.Count(s.zeros, number.JustUnder(seen.MostFinite))
-		f.Cheap, f.Bare = f.Cheap+share*float64(cheap), f.Bare || cheap == 0
+		f.BelowGreatest, f.HasAllFillerLine = f.BelowGreatest+share*float64(cheap), f.HasAllFillerLine || cheap == 0
 	}
 	slices.Sort(s.hashes)
-	f.Levels = len(s.values)
+	f.DistinctCosts = len(s.values)
 	if f.Crowded = float64(len(s.hashes)-len(slices.Compact(s.hashes))) / float64(count); !f.Surveyed {
 		f.Range = seen
 	}
 }
 
 // PickInRun chooses a number in the k-th run of step numbers.
-func PickInRun(k, step, seed int) int { return k*step + number.Scatter(2*k+seed, step) }
+func PickInRun(k, step, seed int) int { return k*step + number.PseudoRandom(2*k+seed, step) }
 
 // copies estimates how often a view's rows repeat, from how many pairs in a sample look alike.
 // The sample is drawn at random, as copies often stand side by side.
@@ -215,7 +215,7 @@ func (s *Surveyor[W]) copies(view View, cheap bool) float64 {
 	count := 3 * int(math.Sqrt(float64(rows)))
 	s.hashes = s.hashes[:0]
 	for k := range count {
-		s.hashes = append(s.hashes, hashRow(&view, number.Scatter(k, rows), lookedCells))
+		s.hashes = append(s.hashes, hashRow(&view, number.PseudoRandom(k, rows), lookedCells))
 	}
 	slices.Sort(s.hashes)
 	alike, run := 0, 0
@@ -229,7 +229,7 @@ func (s *Surveyor[W]) copies(view View, cheap bool) float64 {
 func hashRow(view *View, row, cells int) (hash uint64) {
 	_, cols := view.Shape()
 	for k := range cells {
-		hash = (hash ^ hash>>29 ^ math.Float64bits(view.Float(row, number.Scatter(k, cols)))) * 0x9E3779B97F4A7C15
+		hash = (hash ^ hash>>29 ^ math.Float64bits(view.Float(row, number.PseudoRandom(k, cols)))) * 0x9E3779B97F4A7C15
 	}
 	return hash
 }
@@ -246,7 +246,7 @@ func mayBeMonge(view *View) bool {
 		for k := range probed {
 			var cells [3]float64
 			for r := range cells {
-				cells[r] = view.Float(number.Scatter(3*trial+r, rows), number.Scatter(probed*trial+k+100, cols))
+				cells[r] = view.Float(number.PseudoRandom(3*trial+r, rows), number.PseudoRandom(probed*trial+k+100, cols))
 				size[k] += 1e-6 * math.Abs(cells[r])
 			}
 			first[k], second[k] = cells[0]-cells[1], cells[1]-cells[2]
@@ -273,12 +273,12 @@ func (s *Surveyor[W]) Survey(p *Problem[W], m *machine.Machine) bool {
 	}
 	defer s.scanner.Forget()
 	s.scanner.Use(m.Kernel, float64(p.Sign))
-	seen, view := kernel.EmptyRange(), p.Lines()
+	seen, view := kernel.EmptyRange(), p.AlongLines()
 	lines, length := view.Shape()
 	for line := range lines {
 		s.scanner.Read(&view, line)
 		seen.Add(s.scanner.Survey())
-		m.Read(1, length)
+		m.CountRows(1, length)
 	}
-	return p.Admit(seen)
+	return p.AcceptRange(seen)
 }

@@ -97,7 +97,7 @@ func (in *Input) Read(m *machine.Machine, given matrix.Matrix, terms Terms) erro
 		return err
 	}
 	// A matching minds a repeated pair only if it may be both allowed and forbidden.
-	if in.Matrix.IsSparse() && (!terms.Unweighted || in.Forbids() || terms.Threshold != nil) {
+	if in.Matrix.IsSparse() && (!terms.Unweighted || in.MayForbid() || terms.Threshold != nil) {
 		return in.dropRepeats()
 	}
 	return nil
@@ -160,8 +160,8 @@ func (in *Input) readLimits() error {
 	return nil
 }
 
-// Unforced says of each side that it need have no more than its minima, even in a matching of full size.
-func (in *Input) Unforced() (sides [2]bool) {
+// OnlyMinimaBind says of each side that it need have no more than its minima, even in a matching of full size.
+func (in *Input) OnlyMinimaBind() (sides [2]bool) {
 	for side, limits := range in.Limits {
 		sides[side] = limits.Max != nil && (in.Places[side] > in.Places[1-side] || slices.Equal(limits.Min, limits.Max))
 	}
@@ -224,15 +224,15 @@ func (in *Input) Pairs() int {
 // places or, if neither has, the lines of the memory.
 func Pose[W number.Number](in *Input, sign, exit W) Problem[W] {
 	p := Problem[W]{View: View{Matrix: &in.Matrix}, Sign: sign, Exit: exit, Limits: in.Limits, Known: in.Known}
-	if p.CutSign = sign; sign == 0 {
-		p.CutSign = W(in.terms.Sign())
+	if p.CostSign = sign; sign == 0 {
+		p.CostSign = W(in.terms.Sign())
 	}
-	scale := math.Abs(float64(p.CutSign))
+	scale := math.Abs(float64(p.CostSign))
 	p.Range.Least, p.Range.MostFinite = scale*p.Range.Least, scale*p.Range.MostFinite
 	if in.Matrix.Points != nil {
 		p.Clouds = &in.clouds
 	} else if in.terms.MissingCost != nil && in.filled() {
-		p.Filled, p.Missing = true, p.CutSign*W(*in.terms.MissingCost)
+		p.HasMissingCost, p.MissingCost = true, p.CostSign*W(*in.terms.MissingCost)
 	}
 	if threshold := in.terms.Threshold; threshold != nil {
 		p.cutAt(in.terms.Sign() * *threshold)
@@ -248,6 +248,6 @@ func (p *Problem[W]) cutAt(ceiling float64) {
 	if !number.IsFloat[W]() {
 		ceiling = math.Floor(min(max(ceiling, -0x1p61), 0x1p61))
 	}
-	p.Ceiling = number.Abs(p.CutSign) * W(ceiling)
-	p.Cut = !p.Surveyed || float64(p.Ceiling) <= p.Range.MostFinite
+	p.Threshold = number.Abs(p.CostSign) * W(ceiling)
+	p.HasThreshold = !p.Surveyed || float64(p.Threshold) <= p.Range.MostFinite
 }

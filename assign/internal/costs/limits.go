@@ -12,16 +12,16 @@ import (
 // Limits are the bounds on how many pairs each row or column of one side is in.
 type Limits struct{ Min, Max []int32 }
 
-// Least is a minimum, which is 0 if there are no limits.
-func (l Limits) Least(k int) int32 {
+// MinOf is a minimum, which is 0 if there are no limits.
+func (l Limits) MinOf(k int) int32 {
 	if l.Max == nil {
 		return 0
 	}
 	return l.Min[k]
 }
 
-// Most is a maximum, which is 1 if there are no limits.
-func (l Limits) Most(k int) int32 {
+// MaxOf is a maximum, which is 1 if there are no limits.
+func (l Limits) MaxOf(k int) int32 {
 	if l.Max == nil {
 		return 1
 	}

@@ -18,24 +18,24 @@ type Problem[W number.Number] struct {
 	Sign W
 	// Exit is Inf if rows may not exit.
 	Exit W
-	// Missing is Sign × the cost of the pairs that a Filled view lacks.
-	Missing W
-	// If Cut, a pair is forbidden if Sign × its cost is above Ceiling. Both keep the last sign that
+	// MissingCost is Sign × the cost of the pairs that a Filled view lacks.
+	MissingCost W
+	// If HasThreshold, a pair is forbidden if Sign × its cost is above Ceiling. Both keep the last sign that
 	// was not 0, which is CutSign.
-	Cut              bool
-	Ceiling, CutSign W
+	HasThreshold        bool
+	Threshold, CostSign W
 	Goals
 	// Limits are those of the view's rows and columns, and are empty if OneToOne.
 	Limits [2]Limits
 	// Whole says that all costs are integers, so prices must be too.
 	Whole bool
-	// Partial asks for as many pairs as can be made, Proof for duals, and Rough allows
+	// Partial asks for as many pairs as can be made, WantsDuals for duals, and Approximate allows
 	// pairs that are only near the optimum.
-	Partial, Proof, Rough bool
-	// Capped says that Exit stands for fillers.
-	Capped bool
-	// Drawn says that the view's order was drawn by lot, so that the matrix's own must not show through.
-	Drawn bool
+	Partial, WantsDuals, Approximate bool
+	// ExitIsFiller says that Exit stands for fillers.
+	ExitIsFiller bool
+	// Shuffled says that the view's order was drawn by lot, so that the matrix's own must not show through.
+	Shuffled bool
 	// Feasible says that every row is known to have a place.
 	Feasible bool
 	// Shards forces that many shards, if it is not 0.
@@ -45,16 +45,16 @@ type Problem[W number.Number] struct {
 
 // Goals are what may be asked beyond the best total. Each is met by solving problems that lack it.
 type Goals struct {
-	// Seeded asks for ties to be broken by Seed's lottery.
-	Seeded bool
-	Seed   uint64
+	// HasSeed asks for ties to be broken by Seed's lottery.
+	HasSeed bool
+	Seed    uint64
 	// Bottleneck asks first for the best worst pair.
 	Bottleneck bool
-	// Counted asks for exactly Count pairs.
-	Counted bool
-	Count   int
-	// Others is how many of the next best matchings are wanted.
-	Others int
+	// HasPairCount asks for exactly Count pairs.
+	HasPairCount bool
+	PairCount    int
+	// Alternatives is how many of the next best matchings are wanted.
+	Alternatives int
 }
 
 // Known is what has been learnt about a problem's costs, which holds for its parts too.
@@ -62,29 +62,29 @@ type Known struct {
 	// Range is that of Sign × the costs, once they are Surveyed.
 	Range    kernel.Range
 	Surveyed bool
-	// Until then they are taken to be valid, and of no greater magnitude than Largest.
-	Largest    float64
-	NaNForbids bool
-	Layout     Layout
+	// Until then they are taken to be valid, and of no greater magnitude than AssumedMagnitude.
+	AssumedMagnitude float64
+	NaNForbids       bool
+	Layout           Layout
 }
 
-// Admit records the range that a first pass found, and reports whether it is as was assumed.
+// AcceptRange records the range that a first pass found, and reports whether it is as was assumed.
 // A large matrix is surveyed by whichever method reads it first, as a pass of its own would
 // take as long as an easy solve.
-func (k *Known) Admit(seen kernel.Range) bool {
+func (k *Known) AcceptRange(seen kernel.Range) bool {
 	if k.Surveyed {
 		return true
 	}
 	k.Range, k.Surveyed = seen, true
-	return (!seen.HasNaN || k.NaNForbids) && seen.Magnitude() <= k.Largest
+	return (!seen.HasNaN || k.NaNForbids) && seen.Magnitude() <= k.AssumedMagnitude
 }
 
-// Forbids reports whether a stored cost may be that of a forbidden pair.
-func (k *Known) Forbids() bool { return k.Range.HasInf || k.Range.HasNaN }
+// MayForbid reports whether a stored cost may be that of a forbidden pair.
+func (k *Known) MayForbid() bool { return k.Range.HasInf || k.Range.HasNaN }
 
-// Stores is the problem of a Filled view's stored pairs alone.
-func (p Problem[W]) Stores() Problem[W] {
-	p.Filled = false
+// StoredPairsOnly is the problem of a Filled view's stored pairs alone.
+func (p Problem[W]) StoredPairsOnly() Problem[W] {
+	p.HasMissingCost = false
 	return p
 }
 
@@ -125,8 +125,8 @@ func (p Problem[W]) Flip() Problem[W] {
 	return p
 }
 
-// Plain is the problem as one that is to be solved in full and exactly.
-func (p Problem[W]) Plain() Problem[W] {
-	p.Partial, p.Rough = false, false
+// FullAndExact is the problem as one that is to be solved in full and exactly.
+func (p Problem[W]) FullAndExact() Problem[W] {
+	p.Partial, p.Approximate = false, false
 	return p
 }

@@ -67,13 +67,13 @@ func (t *Repeats) confirm(view View, m *machine.Machine) bool {
 		}
 		return true
 	}
-	stored := view.Lines()
+	stored := view.AlongLines()
 	lines, length := stored.Shape()
 	for k := range lines {
-		m.Read(1, length)
+		m.CountRows(1, length)
 		var same bool
 		switch line := stored.Row(k, &t.gathered[0]); {
-		case !view.Across():
+		case !view.Strided():
 			same = bytes.Equal(line.Bytes(), stored.Row(int(t.First[t.Group[k]]), &t.gathered[1]).Bytes())
 		case line.Type().Size() == 4:
 			same = agreeInGroups[uint32](t, line)

@@ -44,8 +44,8 @@ func (s *Scanner[W]) Read(view *View, row int) {
 
 // ReadBefore is Read, when the next row to be read is known.
 func (s *Scanner[W]) ReadBefore(view *View, row, next int) {
-	if s.Read(view, row); !view.Across() {
-		s.Ahead = view.Stored(next)
+	if s.Read(view, row); !view.Strided() {
+		s.Ahead = view.StoredLine(next)
 	}
 }
 

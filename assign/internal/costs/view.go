@@ -17,12 +17,12 @@ type View struct {
 	// Rows and Cols pick the view's rows and columns; nil picks all.
 	Rows, Cols []int32
 	// Clouds, if set, give the costs. Filled says that the pairs which a sparse matrix lacks cost Problem.Missing.
-	Clouds *metric.Clouds
-	Filled bool
+	Clouds         *metric.Clouds
+	HasMissingCost bool
 }
 
 // IsStored reports whether every allowed pair's cost is in the matrix, as most methods need.
-func (v *View) IsStored() bool { return v.Clouds == nil && !v.Filled }
+func (v *View) IsStored() bool { return v.Clouds == nil && !v.HasMissingCost }
 
 // Point is a row's coordinates.
 func (v *View) Point(row int) []float64 {
@@ -43,22 +43,22 @@ const RowSide, ColSide = 0, 1
 // SideNames are the sides as options spell them.
 var SideNames = [2]string{"row", "col"}
 
-// Across reports whether the rows of a dense view run across the matrix's lines, not along them.
-func (v View) Across() bool { return v.Flipped != v.Matrix.ColumnMajor }
+// Strided reports whether the rows of a dense view run across the matrix's lines, not along them.
+func (v View) Strided() bool { return v.Flipped != v.Matrix.ColumnMajor }
 
-// Direct reports whether each row of a dense view is one stretch of memory.
-func (v View) Direct() bool { return !v.Across() && v.Cols == nil }
+// Contiguous reports whether each row of a dense view is one stretch of memory.
+func (v View) Contiguous() bool { return !v.Strided() && v.Cols == nil }
 
-// Lines is a dense view the way round in which its rows run along the memory.
-func (v View) Lines() View {
-	if v.Across() {
+// AlongLines is a dense view the way round in which its rows run along the memory.
+func (v View) AlongLines() View {
+	if v.Strided() {
 		return v.Flip()
 	}
 	return v
 }
 
-// Stored returns the matrix's whole line that holds a row of a view which is not Across.
-func (v *View) Stored(row int) matrix.Values {
+// StoredLine returns the matrix's whole line that holds a row of a view which is not Across.
+func (v *View) StoredLine(row int) matrix.Values {
 	m, line := v.Matrix, Pick(v.Rows, row)
 	length := m.Cols
 	if m.ColumnMajor {
@@ -69,15 +69,15 @@ func (v *View) Stored(row int) matrix.Values {
 
 // Row returns a row of a dense view. Unless that is Direct, it is gathered into room.
 func (v *View) Row(row int, room *[]int64) matrix.Values {
-	if v.Direct() {
-		return v.Stored(row)
+	if v.Contiguous() {
+		return v.StoredLine(row)
 	}
 	_, cols := v.Shape()
-	if *room = slab.Resize(*room, cols); !v.Across() {
-		return v.Stored(row).Gather(*room, v.Cols, 1)
+	if *room = slab.Resize(*room, cols); !v.Strided() {
+		return v.StoredLine(row).Gather(*room, v.Cols, 1)
 	}
 	lines, all := View{Matrix: v.Matrix}, v.Matrix.Values
-	return all.Slice(Pick(v.Rows, row), all.Len()).Gather(*room, v.Cols, lines.Stored(0).Len())
+	return all.Slice(Pick(v.Rows, row), all.Len()).Gather(*room, v.Cols, lines.StoredLine(0).Len())
 }
 
 // At is the position of a pair's cost among the matrix's values.

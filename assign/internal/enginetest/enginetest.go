@@ -19,7 +19,7 @@ import (
 
 // Machine returns one that runs until the test ends, on one thread.
 func Machine(t testing.TB) *machine.Machine {
-	m := &machine.Machine{Kernel: kernel.Available()[0], Spare: 1 << 30}
+	m := &machine.Machine{Kernel: kernel.Available()[0], SpareBytes: 1 << 30}
 	m.Team.Begin(context.Background(), 0, 1, nil)
 	t.Cleanup(func() { m.Team.End(new(error)) })
 	return m
@@ -82,7 +82,7 @@ func Problem(rows, cols int, cost Cost) *costs.Problem[float64] {
 func ProblemOf(m matrix.Matrix) *costs.Problem[float64] {
 	if m.Points == nil {
 		return &costs.Problem[float64]{
-			View: costs.View{Matrix: &m}, Sign: 1, CutSign: 1, Exit: math.Inf(1), Proof: true, Known: costs.Known{Largest: 1e200},
+			View: costs.View{Matrix: &m}, Sign: 1, CostSign: 1, Exit: math.Inf(1), WantsDuals: true, Known: costs.Known{AssumedMagnitude: 1e200},
 		}
 	}
 	var input costs.Input
@@ -90,7 +90,7 @@ func ProblemOf(m matrix.Matrix) *costs.Problem[float64] {
 		panic(err)
 	}
 	p := costs.Pose(&input, 1, math.Inf(1))
-	p.Proof = true
+	p.WantsDuals = true
 	if p.Flipped {
 		p = p.Flip()
 	}
@@ -146,7 +146,7 @@ func violation(p *costs.Problem[float64], a *answer.Answer[float64]) error {
 	}
 	for side, level := range [2]float64{p.Exit, 0} {
 		for k, n := range count[side] {
-			least, most, dual := p.Limits[side].Least(k), p.Limits[side].Most(k), a.Duals[side][k]
+			least, most, dual := p.Limits[side].MinOf(k), p.Limits[side].MaxOf(k), a.Duals[side][k]
 			if n < least || n > most || n < most && dual < level-rounding || n > least && dual > level+rounding {
 				return fmt.Errorf("%s %d has %d pairs of %d to %d, and a dual of %v", costs.SideNames[side], k, n, least, most, dual)
 			}

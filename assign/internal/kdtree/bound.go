@@ -11,7 +11,7 @@ import (
 // middle is set against the prices' plane, if the cost bends the right way for that.
 func (t *Tree) bound(x, node []float64) float64 {
 	cost := t.leastCost(x, node[axesAt:])
-	if cost > t.Ceiling || node[topAt] == math.Inf(-1) {
+	if cost > t.Threshold || node[topAt] == math.Inf(-1) {
 		return math.Inf(1)
 	} else if t.Unweighted {
 		return -node[topAt]

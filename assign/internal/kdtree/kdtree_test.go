@@ -31,7 +31,7 @@ func newScene(t *testing.T, p *costs.Problem[float64], priceAt func(point []floa
 	for col := range p.Matrix.Cols {
 		s.price = append(s.price, priceAt(columns.Point(col)))
 	}
-	p.Plant(&s.tree, et.Machine(t))
+	p.BuildTree(&s.tree, et.Machine(t))
 	s.tree.Reprice(s.price)
 	return s
 }
@@ -100,10 +100,10 @@ func randomProblem(rng *rand.Rand, metricName string) *costs.Problem[float64] {
 	cols := []int{1, 16, 17, 129, 1100}[rng.IntN(5)]
 	p := et.ProblemOf(matrix.Between(cloud(6), cloud(cols), dimensions, metricName))
 	p.Sign = []float64{1, 1, -1}[rng.IntN(3)]
-	p.CutSign = p.Sign
+	p.CostSign = p.Sign
 	if rng.IntN(3) == 0 {
-		p.Ceiling = p.Cost(0, 0)
-		p.Cut = true
+		p.Threshold = p.Cost(0, 0)
+		p.HasThreshold = true
 		p.Sign *= float64(rng.IntN(2))
 	}
 	return p

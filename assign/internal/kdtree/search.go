@@ -85,7 +85,7 @@ func (s *Search) readLeaf(from int) {
 	t.machine.Kernel.Distances(t.Metric, s.x, &t.laid, from, leafPoints, s.leaf[:], 0)
 	s.Visits += 1 + len(s.x)/4
 	for k := 0; k < leafPoints && !t.plain; k++ {
-		if s.leaf[k] *= t.Sign; s.leaf[k] > t.Ceiling {
+		if s.leaf[k] *= t.Sign; s.leaf[k] > t.Threshold {
 			s.leaf[k] = math.Inf(1)
 		} else if t.Unweighted {
 			s.leaf[k] = 0

@@ -44,9 +44,9 @@ type Tree struct {
 // Costs says how distances become costs: multiplied by Sign, and forbidden above Ceiling.
 // With Unweighted the others are then 0.
 type Costs struct {
-	Metric        metric.Metric
-	Sign, Ceiling float64
-	Unweighted    bool
+	Metric          metric.Metric
+	Sign, Threshold float64
+	Unweighted      bool
 }
 
 // A node's numbers are fan apart, among its siblings', as kernel.Table.Bounds takes them: its highest price,
@@ -77,7 +77,7 @@ func (t *Tree) eachNode(worker int, visit func(node []float64, from, to int)) {
 
 // Sort sets Order, for count points, which must be some.
 func (t *Tree) Sort(count int, point func(k int) []float64, m *machine.Machine) {
-	t.machine, t.dimensions, t.Order, t.points = m, len(point(0)), slab.Count(t.Order, count), slab.Resize(t.points, count*len(point(0)))
+	t.machine, t.dimensions, t.Order, t.points = m, len(point(0)), slab.Sequence(t.Order, count), slab.Resize(t.points, count*len(point(0)))
 	for k := range count {
 		copy(t.point(k), point(k))
 	}
@@ -163,7 +163,7 @@ func (j *boxJob) Do(worker int) {
 func (t *Tree) part(from, to, middle, axis int) {
 	key := func(k int) float64 { return t.points[k*t.dimensions+axis] }
 	for round := from; to-from > 1; round++ {
-		pivot, low, high := key(from+number.Scatter(round, to-from)), from, to-1
+		pivot, low, high := key(from+number.PseudoRandom(round, to-from)), from, to-1
 		for low <= high {
 			for key(low) < pivot {
 				low++

@@ -35,7 +35,7 @@ func (d *Dense[W]) load(l *Lists[W], p *costs.Problem[W], priced bool) bool {
 	d.lists, d.view, d.read, d.settled, d.salt = l, p.View, 0, false, 0
 	d.rows, d.cols = p.Shape()
 	l.Source, l.Dense, l.wear = d, d, slab.Fill(l.wear, d.rows, wear{tries: paidBids})
-	room := min(Room, d.cols)
+	room := min(MaxLength, d.cols)
 	d.indices, d.costs = slab.Resize(d.indices, d.rows*room), slab.Resize(d.costs, d.rows*room)
 	for row := range l.Rows {
 		from := row * room
@@ -46,14 +46,14 @@ func (d *Dense[W]) load(l *Lists[W], p *costs.Problem[W], priced bool) bool {
 		d.readers[k].Use(l.Kernel, p.Sign)
 		d.readers[k].seen = kernel.EmptyRange()
 	}
-	d.all, d.first, d.surveying, d.zeros = slab.Count(d.all, d.rows), true, !p.Surveyed, !priced
+	d.all, d.first, d.surveying, d.zeros = slab.Sequence(d.all, d.rows), true, !p.Surveyed, !priced
 	d.Relist(d.all)
 	d.first, d.surveying, d.zeros = false, false, false
 	seen := kernel.EmptyRange()
 	for k := range d.readers {
 		seen.Add(d.readers[k].seen)
 	}
-	return p.Admit(seen)
+	return p.AcceptRange(seen)
 }
 
 const (
@@ -67,17 +67,17 @@ const (
 
 // willRead counts rows, and copies the view when that has become worth it.
 func (d *Dense[W]) willRead(rows int) {
-	if d.lists.Read(rows, d.cols); d.first || d.settled {
+	if d.lists.CountRows(rows, d.cols); d.first || d.settled {
 		return
 	}
-	if d.view.Across() {
+	if d.view.Strided() {
 		rows = min(gatherReads*rows, 2*d.rows)
 	}
-	direct := d.view.Direct()
+	direct := d.view.Contiguous()
 	if d.read += rows; d.read < narrowPasses*d.rows && (direct || d.read < copyPasses*d.rows) {
 		return
 	}
-	if d.settled = true; !costs.Fits(d.view, d.lists.Machine) {
+	if d.settled = true; !costs.CopyFits(d.view, d.lists.Machine) {
 		return
 	}
 	narrowed := false
@@ -106,7 +106,7 @@ func (d *Dense[W]) Relist(rows []int32) {
 	d.willRead(len(rows))
 	d.batch, d.salt = rows, d.salt+len(rows)
 	switch {
-	case !d.view.Across() || !d.first && len(rows)*sweepShare <= max(d.rows, shortLine):
+	case !d.view.Strided() || !d.first && len(rows)*sweepShare <= max(d.rows, shortLine):
 		d.run((*relistJob[W])(d), len(rows)*d.cols)
 	case d.rows < shortLine:
 		d.run((*sweepJob[W])(d), 0)
@@ -140,7 +140,7 @@ func (j *relistJob[W]) Do(worker int) {
 // listRank is the rank of the bounds for the job in hand.
 func (d *Dense[W]) listRank() int64 {
 	switch {
-	case d.view.Across():
+	case d.view.Strided():
 		return longRank // gathering a row is dear
 	case d.zeros && d.cols >= 2*d.rows:
 		return shortRank // with columns to spare, few rows will be read again
@@ -152,13 +152,13 @@ func (d *Dense[W]) listRank() int64 {
 
 // place puts a band of rows' shortlists on their worker's node.
 func (d *Dense[W]) place(worker, from, to int) {
-	room := min(Room, d.cols)
+	room := min(MaxLength, d.cols)
 	d.lists.Team.Place(matrix.ValuesOf(d.indices[from*room:to*room]).Bytes(), worker)
 	d.lists.Team.Place(matrix.ValuesOf(d.costs[from*room:to*room]).Bytes(), worker)
 }
 
-// Open implements Source.
-func (d *Dense[W]) Open(row int32, gate []W, limit W) Row[W] {
+// ColumnsBelow implements Source.
+func (d *Dense[W]) ColumnsBelow(row int32, gate []W, limit W) Row[W] {
 	d.willRead(1)
 	d.readers[0].Read(&d.view, int(row))
 	return d.readers[0].Below(gate, limit)

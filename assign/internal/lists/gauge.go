@@ -34,7 +34,7 @@ func (l *Lists[W]) Gauge() (g Gauge) {
 	gauged := min(gaugedRows, 8+len(l.Rows)/8)
 	g.Whole = true
 	for k := range gauged {
-		list := &l.Rows[number.Scatter(k, len(l.Rows))]
+		list := &l.Rows[number.PseudoRandom(k, len(l.Rows))]
 		entries += len(list.Cols)
 		values, size := l.sample[:0], 0.0
 		for at, col := range list.Cols {

@@ -24,8 +24,8 @@ type Row[W number.Number] = kernel.List[W]
 type Source[W number.Number] interface {
 	// Relist makes new shortlists for these rows, at today's prices.
 	Relist(rows []int32)
-	// Open lists every column with cost − gate[col] ≤ limit. The next call overwrites it.
-	Open(row int32, gate []W, limit W) Row[W]
+	// ColumnsBelow lists every column with cost − gate[col] ≤ limit. The next call overwrites it.
+	ColumnsBelow(row int32, gate []W, limit W) Row[W]
 }
 
 // Free is what RowOfCol holds for a column with room.
@@ -44,8 +44,8 @@ type Lists[W number.Number] struct {
 	// Whole says that all costs are integers, so prices must be too.
 	Whole bool
 	*machine.Machine
-	// Peak is the largest amount that the prices have been lifted by.
-	Peak W
+	// LargestLift is the largest amount that the prices have been lifted by.
+	LargestLift W
 	// Effort is the time spent on reading rows again, in new shortlists.
 	Effort float64
 
@@ -62,7 +62,7 @@ type Lists[W number.Number] struct {
 
 // Reset prepares for a problem of that shape, with all prices 0 and the lists undefined.
 func (l *Lists[W]) Reset(rows, cols int) {
-	l.Rows, l.Source, l.Dense, l.Points, l.Effort, l.Peak = slab.Resize(l.Rows, rows), nil, nil, nil, 0, 0
+	l.Rows, l.Source, l.Dense, l.Points, l.Effort, l.LargestLift = slab.Resize(l.Rows, rows), nil, nil, nil, 0, 0
 	l.Price, l.RowOfCol = slab.Fill(l.Price, cols, 0), slab.Fill(l.RowOfCol, cols, Free)
 	if fast, ok := any(l.Kernel.BestTwo).(func([]int32, []W, []W) (int, W, W)); ok {
 		l.bestTwo = fast
@@ -76,7 +76,7 @@ func (l *Lists[W]) Reset(rows, cols int) {
 // Relist renews the shortlists of these rows.
 func (l *Lists[W]) Relist(rows []int32) {
 	if len(rows) > 0 {
-		l.Freshen()
+		l.RepriceTree()
 		l.relist(rows)
 	}
 }
@@ -122,13 +122,13 @@ func (l *Lists[W]) PrefetchRow(row int32) {
 	kernel.Prefetch(unsafe.Pointer(&l.Rows[row]), unsafe.Pointer(&l.Rows[row].Bound))
 }
 
-// Lift adds the same amount to every price, and keeps the bounds true.
-func (l *Lists[W]) Lift(by W) {
+// LiftPrices adds the same amount to every price, and keeps the bounds true.
+func (l *Lists[W]) LiftPrices(by W) {
 	if by == 0 {
 		return
 	}
 	inf := number.Inf[W]()
-	l.Peak = max(l.Peak, number.Abs(by))
+	l.LargestLift = max(l.LargestLift, number.Abs(by))
 	for col, price := range l.Price {
 		if price != -inf {
 			l.Price[col] = price + by
@@ -148,25 +148,25 @@ func (l *Lists[W]) Lift(by W) {
 	}
 }
 
-// Cap lowers the prices above top to it, and then lifts all until top is 0.
-func (l *Lists[W]) Cap(top W) {
+// CapPrices lowers the prices above top to it, and then lifts all until top is 0.
+func (l *Lists[W]) CapPrices(top W) {
 	for col, price := range l.Price {
 		if price > top {
 			l.Price[col] = top
 		}
 	}
-	l.Lift(-top)
+	l.LiftPrices(-top)
 }
 
-// Floor makes the prices whole, and lifts them until level, floored too, is 0.
-func (l *Lists[W]) Floor(level W) {
+// FloorPrices makes the prices whole, and lifts them until level, floored too, is 0.
+func (l *Lists[W]) FloorPrices(level W) {
 	for col, price := range l.Price {
 		l.Price[col] = number.Floor(price)
 	}
 	for row := 0; row < len(l.Rows) && l.Source != nil && l.Whole; row++ {
 		l.Rows[row].Bound = number.Floor(l.Rows[row].Bound)
 	}
-	l.Lift(-number.Floor(level))
+	l.LiftPrices(-number.Floor(level))
 }
 
 // Cost is that of an allowed pair.

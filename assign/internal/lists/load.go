@@ -22,7 +22,7 @@ func (d *Loader[W]) Load(l *Lists[W], p *costs.Problem[W], m *machine.Machine, f
 	l.problem, l.Machine, l.Exit, l.Whole = p, m, p.Exit, p.Whole
 	l.Reset(rows, cols)
 	if copy(l.Price, first); first != nil && p.Whole {
-		l.Floor(0)
+		l.FloorPrices(0)
 	}
 	switch m.Team.Enter(shard.Reading); {
 	case rows == 0 || cols == 0:

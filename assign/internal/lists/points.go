@@ -40,7 +40,7 @@ type Points[W number.Number] struct {
 func (s *Points[W]) load(l *Lists[W], p *costs.Problem[W]) {
 	rows, _ := p.Shape()
 	s.lists, s.view, s.salt, l.Source, l.Points = l, p.View, 0, s, s
-	p.Plant(&s.tree, l.Machine)
+	p.BuildTree(&s.tree, l.Machine)
 	s.tree.Reprice(number.Floats(l.Price))
 	s.staleVisits = 0
 	s.searches = slab.Fill(s.searches, l.Team.Size(), kdtree.Search{})
@@ -49,12 +49,12 @@ func (s *Points[W]) load(l *Lists[W], p *costs.Problem[W]) {
 		from := row * pointRoom
 		l.Rows[row] = Row[W]{Cols: s.indices[from : from : from+pointRoom], Costs: s.costs[from : from : from+pointRoom]}
 	}
-	s.all = slab.Count(s.all, rows)
+	s.all = slab.Sequence(s.all, rows)
 	s.Relist(s.all)
 }
 
-// Freshen reprices the tree, if that has been paid for. No price may be hidden meanwhile.
-func (l *Lists[W]) Freshen() {
+// RepriceTree reprices the tree, if that has been paid for. No price may be hidden meanwhile.
+func (l *Lists[W]) RepriceTree() {
 	if s := l.Points; s != nil && s.staleVisits > repriceVisits*len(s.tree.Order) {
 		s.tree.Reprice(number.Floats(l.Price))
 		s.staleVisits = 0
@@ -73,7 +73,7 @@ func (s *Points[W]) countVisits(workers int) {
 
 // Relist implements Source.
 func (s *Points[W]) Relist(rows []int32) {
-	s.lists.Read(len(rows), searchCells)
+	s.lists.CountRows(len(rows), searchCells)
 	s.batch, s.salt, s.workers = rows, s.salt+len(rows), s.lists.Workers((len(rows)-1)*searchCells)
 	s.lists.Run(s, s.workers)
 	s.countVisits(s.workers)
@@ -106,10 +106,10 @@ func (s *Points[W]) relist(search *kdtree.Search, row int32) {
 	copy(number.Floats(list.Costs), found.Costs)
 }
 
-// Open implements Source, for a gate that is the prices.
-func (s *Points[W]) Open(row int32, _ []W, limit W) Row[W] {
-	s.lists.Freshen()
-	s.lists.Read(1, searchCells)
+// ColumnsBelow implements Source, for a gate that is the prices.
+func (s *Points[W]) ColumnsBelow(row int32, _ []W, limit W) Row[W] {
+	s.lists.RepriceTree()
+	s.lists.CountRows(1, searchCells)
 	found := s.searches[0].Below(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), float64(limit))
 	s.countVisits(1)
 	return any(found).(Row[W])
@@ -118,7 +118,7 @@ func (s *Points[W]) Open(row int32, _ []W, limit W) Row[W] {
 // Further lists more of a row's best columns, four times as many at each step, until the next call.
 func (s *Points[W]) Further(row int32, step int) Row[W] {
 	count := listedPoints << (2 * step)
-	s.lists.Read(1, searchCells<<(2*step))
+	s.lists.CountRows(1, searchCells<<(2*step))
 	found := s.searches[0].Best(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), count, math.Inf(1), int(row))
 	s.countVisits(1)
 	return any(found).(Row[W])

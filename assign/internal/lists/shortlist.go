@@ -20,8 +20,8 @@ type Lister[W number.Number] struct {
 	_             [64]byte // keeps two workers off one cache line
 }
 
-// Room is the most columns that a shortlist holds.
-const Room = 96
+// MaxLength is the most columns that a shortlist holds.
+const MaxLength = 96
 
 // A row's bound is the minimum of one of the 32 lanes. That lane's rank trades the cost of a bid against
 // the number of rescans: shortRank lists about 33 columns, and longRank about 70.
@@ -44,13 +44,13 @@ func (s *Lister[W]) List(list *Row[W], price []W, rowOfCol []int32, self int) {
 
 func (s *Lister[W]) listFromLanes(list *Row[W], price []W, rowOfCol []int32, self int) {
 	list.Bound = number.Inf[W]()
-	if s.Line.Len() > Room {
+	if s.Line.Len() > MaxLength {
 		list.Bound = s.RankedLane(s.boundRank())
 	}
 	found := s.Below(price, number.JustUnder(list.Bound))
-	if len(found.Cols) > Room {
+	if len(found.Cols) > MaxLength {
 		found.Bound = list.Bound
-		s.keepCheapest(&found, price, Room*3/4)
+		s.keepCheapest(&found, price, MaxLength*3/4)
 		list.Bound = found.Bound
 	}
 	list.Cols, list.Costs = append(list.Cols[:0], found.Cols...), append(list.Costs[:0], found.Costs...)
@@ -99,7 +99,7 @@ func (s *Lister[W]) addTies(list *Row[W], price []W, rowOfCol []int32, self int)
 	if self < s.Line.Len() && s.Masks[self/64]>>(self%64)&1 != 0 {
 		take(self)
 	}
-	start := number.Scatter(self, 64*len(s.Masks))
+	start := number.PseudoRandom(self, 64*len(s.Masks))
 	for _, free := range [2]bool{true, false} {
 		for step, k := 0, start/64; step < len(s.Masks); step, k = step+1, k+1 {
 			if k == len(s.Masks) {

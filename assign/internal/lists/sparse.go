@@ -40,7 +40,7 @@ func (l *sparse[W]) load(lists *Lists[W], p *costs.Problem[W]) {
 	defer func() { l.view = costs.View{} }()
 	l.workers = lists.Workers(entryCells * len(m.Indices))
 	spread := l.workers > 1 && len(shard.Host().Nodes) > 1 && p.Layout == costs.Local
-	if view.Rows == nil && view.Cols == nil && !p.Forbids() && p.OneToOne() && !spread && !p.Drawn {
+	if view.Rows == nil && view.Cols == nil && !p.MayForbid() && p.OneToOne() && !spread && !p.Shuffled {
 		l.share(m)
 		return
 	}
@@ -54,7 +54,7 @@ func (l *sparse[W]) load(lists *Lists[W], p *costs.Problem[W]) {
 		l.position = shard.Inverse(view.Cols, m.Cols, l.position)
 	}
 	lists.Run(l, l.workers)
-	for row := 0; row < rows && p.Drawn; row++ {
+	for row := 0; row < rows && p.Shuffled; row++ {
 		sort.Sort((*byColumn[W])(&lists.Rows[row]))
 	}
 }

@@ -51,7 +51,7 @@ func (j *sweepJob[W]) Do(worker int) {
 			r.Line = d.view.Matrix.Values.Slice(col*d.rows, min(col+fold, d.cols)*d.rows)
 			r.Ahead = r.Line
 		} else if d.readBand(r, col, from, to); col+1 < d.cols && d.view.Rows == nil {
-			r.Ahead = lines.Stored(col+1).Slice(from, to)
+			r.Ahead = lines.StoredLine(col+1).Slice(from, to)
 		}
 		if d.surveying {
 			r.seen.Add(r.Survey())
@@ -80,7 +80,7 @@ func (d *Dense[W]) readBand(r *Lister[W], col, from, to int) {
 func (d *Dense[W]) scout(worker, from, to int) {
 	r, band, inf := &d.readers[worker], to-from, number.Inf[W]()
 	r.gate, r.scouted = slab.Fill(r.gate, band, -inf), slab.Fill(r.scouted, kernel.Lanes*band, inf)
-	for k := 0; k < d.cols/scoutStep && d.cols > Room; k++ {
+	for k := 0; k < d.cols/scoutStep && d.cols > MaxLength; k++ {
 		d.pace(worker, k, d.cols, band)
 		if col := k * scoutStep; d.lists.Price[col] != -inf {
 			d.readBand(r, col, from, to)
@@ -116,8 +116,8 @@ func (d *Dense[W]) offerColumns(r *Lister[W], first int32, rows []Row[W]) {
 	found := r.Below(r.gate, number.JustUnder(price[first]))
 	for at, k := range found.Cols {
 		list := &rows[k%band]
-		if len(list.Cols) == Room {
-			r.keepCheapest(list, price, Room/2)
+		if len(list.Cols) == MaxLength {
+			r.keepCheapest(list, price, MaxLength/2)
 			for again := int(k % band); again < len(r.gate); again += len(rows) {
 				r.gate[again] = list.Bound
 			}
@@ -144,14 +144,14 @@ func (d *Dense[W]) spreadTies(from int, gate []W) {
 		if at := slices.Index(list.Cols, int32(row)); at > 0 {
 			list.Cols[0], list.Cols[at], list.Costs[0], list.Costs[at] = list.Cols[at], list.Cols[0], list.Costs[at], list.Costs[0]
 		}
-		for at, try := 0, 0; ties > 1 && at < len(list.Cols) && try < 2*Room; {
+		for at, try := 0, 0; ties > 1 && at < len(list.Cols) && try < 2*MaxLength; {
 			if list.Costs[at]-price[list.Cols[at]] != bound || int(list.Cols[at]) == row {
 				at++
 				continue
 			}
 			col := row
 			if try++; try > 1 {
-				col = number.Scatter(row*2*Room+try+d.salt, d.cols)
+				col = number.PseudoRandom(row*2*MaxLength+try+d.salt, d.cols)
 			}
 			if col >= d.cols || price[col] == -number.Inf[W]() || slices.Contains(list.Cols, int32(col)) {
 				continue

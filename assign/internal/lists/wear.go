@@ -15,17 +15,17 @@ type wear struct {
 	tries, turnsLeft, turns uint8
 }
 
-// Try notes that these rows are about to bid.
-func (l *Lists[W]) Try(rows ...int32) {
+// NoteBids notes that these rows are about to bid.
+func (l *Lists[W]) NoteBids(rows ...int32) {
 	for k := 0; k < len(rows) && l.Dense != nil; k++ {
 		w := &l.wear[rows[k]]
 		w.tries = min(w.tries, paidBids+1) + 1
 	}
 }
 
-// BidsWhole decides, for a row whose shortlist has run out, between a plain read and a new one.
-func (l *Lists[W]) BidsWhole(row int32) bool {
-	if l.Dense == nil || !l.Dense.view.Direct() {
+// PrefersFullRow decides, for a row whose shortlist has run out, between a plain read and a new one.
+func (l *Lists[W]) PrefersFullRow(row int32) bool {
+	if l.Dense == nil || !l.Dense.view.Contiguous() {
 		return false
 	}
 	switch w := &l.wear[row]; {

@@ -9,15 +9,15 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// ErrUnsteady ends a loop that has passed its proven bound, as only changing costs can make it.
-var ErrUnsteady = errors.New("the costs changed during the solve")
+// ErrCostsChanged ends a loop that has passed its proven bound, as only changing costs can make it.
+var ErrCostsChanged = errors.New("the costs changed during the solve")
 
 // Machine serves one solve at a time.
 type Machine struct {
 	Team   shard.Team
 	Kernel *kernel.Table
-	// Spare is the most bytes that a copy of the costs may take.
-	Spare int
+	// SpareBytes is the most bytes that a copy of the costs may take.
+	SpareBytes int
 	// MostPairs is the most pairs that the solve may hold, or 0 for any number.
 	MostPairs int
 	Work      Work
@@ -43,9 +43,9 @@ func (m *Machine) MayHold(pairs int) bool { return m.MostPairs == 0 || pairs <= 
 // checkCells is how many cells are read between looks at the clock: about 0.2 ms.
 const checkCells = 1 << 19
 
-// Read counts lines of that length, and now and then sees whether the solve should stop.
+// CountRows counts lines of that length, and now and then sees whether the solve should stop.
 // Only worker 0 calls it.
-func (m *Machine) Read(lines, length int) {
+func (m *Machine) CountRows(lines, length int) {
 	m.Work.RowsRead += lines
 	m.Spend(lines * length)
 }

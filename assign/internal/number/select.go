@@ -5,7 +5,7 @@ import "slices"
 // Select reorders values, and returns the one that would be at position k if they were sorted.
 func Select[W Number](values []W, k int) W {
 	for round := 0; ; round++ {
-		pivot := values[Scatter(round, len(values))]
+		pivot := values[PseudoRandom(round, len(values))]
 		under := 0
 		for at, value := range values {
 			values[at], values[under] = values[under], value
@@ -28,9 +28,9 @@ func Select[W Number](values []W, k int) W {
 	}
 }
 
-// Scatter returns a position under n that looks random, and is the same on every run.
+// PseudoRandom returns a position under n that looks random, and is the same on every run.
 // Samples are taken with it because real rows come sorted.
-func Scatter(seed, n int) int {
+func PseudoRandom(seed, n int) int {
 	x := uint64(seed+1) * 0x9E3779B97F4A7C15
 	x = (x ^ x>>32) * 0xD6E8FEB86659FD93
 	return int((x >> 32) * uint64(n) >> 32)

@@ -86,11 +86,11 @@ func Choose(f *costs.Facts) (p Plan) {
 	case f.Rows == 0 || f.Cols == 0:
 	case !f.OneToOne && (f.TooManyPlaces[costs.RowSide] || f.Places[costs.RowSide] > mostUnits):
 		// Only the search holds the pairs that are made. The others hold one for each place.
-		if f.Filled {
+		if f.HasMissingCost {
 			p.Methods.Add(Matrix)
 			return p
 		}
-	case f.Filled:
+	case f.HasMissingCost:
 		p.filled(f)
 		return p
 	case f.Dimensions > 0:
@@ -100,7 +100,7 @@ func Choose(f *costs.Facts) (p Plan) {
 		p.Methods.Add(Matching)
 		return p
 	case f.Unweighted:
-		if f.Floats && !f.Sparse && f.Fits && f.Places[costs.RowSide] <= f.Entries {
+		if f.Floats && !f.Sparse && f.CopyFits && f.Places[costs.RowSide] <= f.Entries {
 			p.addRounds(f)
 		}
 	case !f.OneToOne:
@@ -144,7 +144,7 @@ func (p *Plan) dense(f *costs.Facts) {
 	if p.addThin(f); !small {
 		p.addMonge(f)
 	}
-	rounds := tied && f.Floats && f.Fits && alone
+	rounds := tied && f.Floats && f.CopyFits && alone
 	if rounds && hasFewLevels(f) {
 		p.addRounds(f)
 	}
@@ -154,7 +154,7 @@ func (p *Plan) dense(f *costs.Facts) {
 	}
 	// Shortlists hold few of a plateau's columns, and with columns to spare the searches are short.
 	wide := f.Cols >= wideRatio*f.Rows
-	if (tied || wide && (f.Crowded >= plainlyCrowded || f.Capped)) && cells > smallCells && f.Floats && f.Fits && alone {
+	if (tied || wide && (f.Crowded >= plainlyCrowded || f.ExitIsFiller)) && cells > smallCells && f.Floats && f.CopyFits && alone {
 		if p.Scans = scanPasses * f.Rows; wide {
 			// The fewer the rows, the shorter the worst search.
 			p.Scans = max(p.Scans, wideScans)
@@ -166,7 +166,7 @@ func (p *Plan) dense(f *costs.Facts) {
 
 func (p *Plan) addRepeats(f *costs.Facts) {
 	for side, size := range [2]int{f.Rows, f.Cols} {
-		if f.Copies[side] >= max(fewCopies, f.Copies[1-side]) && !f.Rough && f.Shards <= 1 {
+		if f.Copies[side] >= max(fewCopies, f.Copies[1-side]) && !f.Approximate && f.Shards <= 1 {
 			p.RepeatedSide, p.MostGroups = side, int(1.5*float64(size)/fewCopies)
 			p.Methods.Add(Repeats)
 			return
@@ -186,11 +186,11 @@ func (p *Plan) addThin(f *costs.Facts) {
 	case f.Usable <= float64(most(thinShare, thinEntries)):
 		p.ThinEntries = 2 * lines * most(thinShare, thinEntries)
 		p.Methods.Add(Thin)
-	case f.Rough || f.Capped || f.Cheap == 0 || f.Range.MostFinite >= f.Limit() || !f.OneToOne && !math.IsInf(f.Exit, 1):
-	case f.Cheap <= float64(most(fillerShare, fillerEntries)) && f.Cheap <= f.Usable/2:
+	case f.Approximate || f.ExitIsFiller || f.BelowGreatest == 0 || f.Range.MostFinite >= f.UselessCost() || !f.OneToOne && !math.IsInf(f.Exit, 1):
+	case f.BelowGreatest <= float64(most(fillerShare, fillerEntries)) && f.BelowGreatest <= f.Usable/2:
 		p.ThinEntries = 2 * lines * most(fillerShare, fillerEntries)
 		p.Methods.Add(Fillers)
-	case f.Cheap <= cappedShare*f.Usable && !hasFewLevels(f) && (spare || f.Bare):
+	case f.BelowGreatest <= cappedShare*f.Usable && !hasFewLevels(f) && (spare || f.HasAllFillerLine):
 		p.Methods.Add(Cap)
 	}
 }
@@ -198,23 +198,23 @@ func (p *Plan) addThin(f *costs.Facts) {
 // addMonge needs one side to take one pair each, as the other side's places then count as copies.
 func (p *Plan) addMonge(f *costs.Facts) {
 	units, slots := f.Places[costs.RowSide], f.Places[costs.ColSide]
-	if f.Monge && f.Floats && f.Shards <= 1 && math.IsInf(f.Exit, 1) && (f.Single[costs.RowSide] || f.Single[costs.ColSide]) &&
-		(units == slots || f.Fits && f.Minima[costs.ColSide] == 0 && units*(slots-units) <= mongeCells*f.Rows*f.Cols) {
-		if !f.Direct && units != slots {
+	if f.Monge && f.Floats && f.Shards <= 1 && math.IsInf(f.Exit, 1) && (f.OnePairEach[costs.RowSide] || f.OnePairEach[costs.ColSide]) &&
+		(units == slots || f.CopyFits && f.Minima[costs.ColSide] == 0 && units*(slots-units) <= mongeCells*f.Rows*f.Cols) {
+		if !f.Contiguous && units != slots {
 			p.Methods.Add(Copy)
 		}
 		p.Methods.Add(Monge)
 	}
 }
 
-func hasFewLevels(f *costs.Facts) bool { return f.Length > 0 && f.Levels <= fewLevels }
+func hasFewLevels(f *costs.Facts) bool { return f.Length > 0 && f.DistinctCosts <= fewLevels }
 
 func isTied(f *costs.Facts) bool {
 	return f.Tied >= tiedShare || hasFewLevels(f) && f.Places[costs.ColSide] < wideRatio*f.Places[costs.RowSide]
 }
 
 func (p *Plan) addRounds(f *costs.Facts) {
-	if !f.Direct {
+	if !f.Contiguous {
 		p.Methods.Add(Copy)
 	}
 	if p.SlowRounds = slowRounds; hasFewLevels(f) {
@@ -240,10 +240,10 @@ func (p *Plan) withLimits(f *costs.Facts) {
 		return
 	}
 	tied := isTied(f)
-	units, packs := f.Places[costs.RowSide], f.Fits && f.Rows*f.Cols <= spreadCells*f.Entries
+	units, packs := f.Places[costs.RowSide], f.CopyFits && f.Rows*f.Cols <= spreadCells*f.Entries
 	p.addThin(f)
 	p.addMonge(f)
-	if p.addParts(f); tied && f.Fits {
+	if p.addParts(f); tied && f.CopyFits {
 		p.addRounds(f)
 	}
 	switch {

@@ -14,7 +14,7 @@ func TestChoose(t *testing.T) {
 	type facts = costs.Facts
 	limits := func(rows, cols int) func(*facts) {
 		return func(f *facts) {
-			f.OneToOne, f.Places, f.Single = false, [2]int{rows, cols}, [2]bool{rows == f.Rows, cols == f.Cols}
+			f.OneToOne, f.Places, f.OnePairEach = false, [2]int{rows, cols}, [2]bool{rows == f.Rows, cols == f.Cols}
 		}
 	}
 	sparse := func(f *facts) { f.Sparse, f.Entries, f.Sample = true, 10*f.Rows, costs.Sample{} }
@@ -30,12 +30,12 @@ func TestChoose(t *testing.T) {
 		{2000, 2000, func(f *facts) { f.Floats = false }, "auction, search"},
 		{2000, 2000, func(f *facts) { f.Crowded = 0.9 }, "sample, auction, search"},
 		{1000, 4000, func(f *facts) { f.Crowded = 0.9 }, "copy, scan, sample, auction, search"},
-		{1000, 4000, func(f *facts) { f.Monge, f.Direct = true, false }, "copy, monge, auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.Tied, f.Levels = 1, 3 }, "rounds, copy, scan, auction, search"},
-		{2000, 2000, func(f *facts) { f.Tied, f.Fits = 1, false }, "auction, search"},
+		{1000, 4000, func(f *facts) { f.Monge, f.Contiguous = true, false }, "copy, monge, auction, sample, auction, search"},
+		{2000, 2000, func(f *facts) { f.Tied, f.DistinctCosts = 1, 3 }, "rounds, copy, scan, auction, search"},
+		{2000, 2000, func(f *facts) { f.Tied, f.CopyFits = 1, false }, "auction, search"},
 		{2000, 2000, func(f *facts) { f.Usable = 50 }, "thin, auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.Cheap = 50 }, "fillers, auction, sample, auction, search"},
-		{2000, 2500, func(f *facts) { f.Cheap = 1000 }, "cap, auction, sample, auction, search"},
+		{2000, 2000, func(f *facts) { f.BelowGreatest = 50 }, "fillers, auction, sample, auction, search"},
+		{2000, 2500, func(f *facts) { f.BelowGreatest = 1000 }, "cap, auction, sample, auction, search"},
 		{2000, 2000, func(f *facts) { f.Copies[1] = 20 }, "repeats, auction, sample, auction, search"},
 		{2000, 2000, func(f *facts) { f.Unweighted = true }, "rounds, search"},
 		{9000, 9000, sparse, "auction, search"},
@@ -48,12 +48,12 @@ func TestChoose(t *testing.T) {
 		{20000, 50, limits(20000, 20000), "sample, groups, auction, search"},
 		{50, 20000, limits(10000, 20000), "flip, auction, search"},
 		{3000, 1500, limits(9000, 10500), "auction, search"},
-		{3000, 1500, func(f *facts) { limits(9000, 10500)(f); f.Levels, f.Range.HasInf = 4, true }, "rounds, feasibility, auction, search"},
+		{3000, 1500, func(f *facts) { limits(9000, 10500)(f); f.DistinctCosts, f.Range.HasInf = 4, true }, "rounds, feasibility, auction, search"},
 	} {
 		f := facts{
-			Rows: c.rows, Cols: c.cols, Entries: c.rows * c.cols, Direct: true, Fits: true, Floats: true, Exit: math.Inf(1), OneToOne: true,
-			Places: [2]int{c.rows, c.cols}, Single: [2]bool{true, true}, Range: kernel.Range{MostFinite: 1},
-			Sample: costs.Sample{Length: c.cols, Usable: float64(c.cols), Cheap: float64(c.cols), Levels: 64},
+			Rows: c.rows, Cols: c.cols, Entries: c.rows * c.cols, Contiguous: true, CopyFits: true, Floats: true, Exit: math.Inf(1), OneToOne: true,
+			Places: [2]int{c.rows, c.cols}, OnePairEach: [2]bool{true, true}, Range: kernel.Range{MostFinite: 1},
+			Sample: costs.Sample{Length: c.cols, Usable: float64(c.cols), BelowGreatest: float64(c.cols), DistinctCosts: 64},
 		}
 		if c.change != nil {
 			c.change(&f)

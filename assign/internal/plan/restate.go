@@ -24,17 +24,17 @@ const (
 // Each leaves the problem with one rule or goal less. spare is the bytes that a copy may take.
 func Restate[W number.Number](p *costs.Problem[W], spare int) Method {
 	switch {
-	case p.Seeded:
+	case p.HasSeed:
 		return Shuffle
 	case p.Clouds != nil && suitsMatrix(p, spare):
 		return Matrix
-	case p.Cut && p.IsStored():
+	case p.HasThreshold && p.IsStored():
 		return Cut
 	case p.Bottleneck:
 		return Bottleneck
-	case p.Counted:
+	case p.HasPairCount:
 		return Count
-	case p.Others > 0:
+	case p.Alternatives > 0:
 		return Next
 	}
 	return None
@@ -53,7 +53,7 @@ func MayWrite(cells, spare int) bool { return cells <= max(spare/8, writtenCells
 func CutEntries[W number.Number](p *costs.Problem[W], spare int) int {
 	rows, cols := p.Shape()
 	switch {
-	case p.Matrix.IsSparse() && !p.Filled:
+	case p.Matrix.IsSparse() && !p.HasMissingCost:
 		return math.MaxInt
 	case MayWrite(rows*cols, spare) && number.IsFloat[W]():
 		return rows * cols / cutShare
@@ -74,15 +74,15 @@ func (p *Plan) points(f *costs.Facts) {
 		p.Methods.Add(Order)
 		return
 	}
-	if f.Cut || !math.IsInf(f.Limit(), 1) {
+	if f.HasThreshold || !math.IsInf(f.UselessCost(), 1) {
 		// Only a sparse matrix can find out fast that a threshold leaves no solution.
-		if p.ThinEntries = nearEntries * f.Rows; f.Cut && math.IsInf(f.Limit(), 1) {
-			p.ThinEntries = max(p.ThinEntries, f.Spare/entryBytes)
+		if p.ThinEntries = nearEntries * f.Rows; f.HasThreshold && math.IsInf(f.UselessCost(), 1) {
+			p.ThinEntries = max(p.ThinEntries, f.SpareBytes/entryBytes)
 		}
 		p.Methods.Add(Thin)
 	}
-	rigid := f.Places[costs.RowSide] == f.Places[costs.ColSide] && !f.Cut
-	if f.Fits && (f.Monge && !rigid || f.Cut && math.IsInf(f.Limit(), 1)) {
+	rigid := f.Places[costs.RowSide] == f.Places[costs.ColSide] && !f.HasThreshold
+	if f.CopyFits && (f.Monge && !rigid || f.HasThreshold && math.IsInf(f.UselessCost(), 1)) {
 		p.Methods.Add(Matrix)
 	}
 	if !f.Unweighted {

@@ -26,13 +26,13 @@ type Filler[W number.Number] struct {
 // Cap makes filler the exit of a surveyed problem, or of one that has only the pairs under it. It
 // reports whether no other pair of the whole costs less.
 func (f *Filler[W]) Cap(whole, p *costs.Problem[W], filler W) (costs.Problem[W], bool) {
-	inner := p.Plain()
-	inner.Exit, inner.Capped, f.filler = filler, true, filler
+	inner := p.FullAndExact()
+	inner.Exit, inner.ExitIsFiller, f.filler = filler, true, filler
 	for side := 0; side < 2 && !p.OneToOne(); side++ {
 		f.zeros = slab.Fill(f.zeros, max(len(p.Limits[0].Max), len(p.Limits[1].Max)), 0)
 		inner.Limits[side].Min = f.zeros[:len(p.Limits[side].Max)]
 	}
-	return inner, whole.Filled || W(whole.Range.MostFinite) == filler
+	return inner, whole.HasMissingCost || W(whole.Range.MostFinite) == filler
 }
 
 // Refill is the inverse of Cap. It reports whether it found a place for every row.
@@ -43,13 +43,13 @@ func (f *Filler[W]) Refill(p *costs.Problem[W], m *machine.Machine, inner, out *
 	// One that takes no pair may have any dual that suits the pairs which were kept.
 	for side, most := range [2]W{f.filler, 0} {
 		for k, places := range p.Limits[side].Max {
-			if places == 0 && p.Proof {
+			if places == 0 && p.WantsDuals {
 				out.Duals[side][k] = min(out.Duals[side][k], most)
 			}
 		}
 	}
 	for row := range f.count[costs.RowSide] {
-		for range rows.Most(row) - f.count[costs.RowSide][row] {
+		for range rows.MaxOf(row) - f.count[costs.RowSide][row] {
 			m.Spend(mapCells)
 			if !f.place(p, int32(row), out, first) {
 				return false
@@ -57,7 +57,7 @@ func (f *Filler[W]) Refill(p *costs.Problem[W], m *machine.Machine, inner, out *
 		}
 	}
 	for col, count := range f.count[costs.ColSide] {
-		if count < cols.Least(col) {
+		if count < cols.MinOf(col) {
 			return false
 		}
 	}
@@ -78,7 +78,7 @@ func (f *Filler[W]) countPairs(p *costs.Problem[W], pairs []answer.Pair[W]) {
 		f.spread(len(f.open) - missing)
 	}
 	for _, pair := range pairs {
-		if f.count[costs.RowSide][pair.Row] < p.Limits[costs.RowSide].Most(int(pair.Row)) {
+		if f.count[costs.RowSide][pair.Row] < p.Limits[costs.RowSide].MaxOf(int(pair.Row)) {
 			f.taken[[2]int32{pair.Row, pair.Col}] = true
 		}
 	}
@@ -88,10 +88,10 @@ func (f *Filler[W]) countPairs(p *costs.Problem[W], pairs []answer.Pair[W]) {
 func (f *Filler[W]) listOpen(limits costs.Limits, rows int32, most int) {
 	for _, needed := range [2]bool{true, false} {
 		for col, count := range f.count[costs.ColSide] {
-			least := limits.Least(col)
+			least := limits.MinOf(col)
 			places := least - count
 			if !needed {
-				places = limits.Most(col) - max(count, least)
+				places = limits.MaxOf(col) - max(count, least)
 			}
 			for range min(int(min(places, rows)), most-len(f.open)) {
 				f.open = append(f.open, int32(col))
@@ -105,7 +105,7 @@ func (f *Filler[W]) listOpen(limits costs.Limits, rows int32, most int) {
 func (f *Filler[W]) spread(first int) {
 	places := f.open[max(0, first):]
 	for k := range places {
-		other := number.Scatter(k, k+1)
+		other := number.PseudoRandom(k, k+1)
 		places[k], places[other] = places[other], places[k]
 	}
 }

@@ -13,32 +13,32 @@ import (
 // also uses each allowed pair of a stuck row with a column that is not stuck. So each part is an
 // ordinary problem, the second one flipped.
 type Parts[W number.Number] struct {
-	Problems [2]costs.Problem[W]
-	Lie      [2]answer.Part
-	forced   []answer.Pair[W]
+	Problems  [2]costs.Problem[W]
+	Placement [2]answer.Part
+	forced    []answer.Pair[W]
 }
 
 // Split makes the parts from the conflict and the pairs of any maximum matching.
 func Split[W number.Number](p *costs.Problem[W], maximum *answer.Answer[W]) (parts Parts[W]) {
 	rows, cols := p.Shape()
 	those := func(stuck bool) (picked [2][]int32) {
-		if maximum.Short > 0 || stuck {
-			picked = [2][]int32{answer.Those[int32](&maximum.Conflict, costs.RowSide, rows, stuck), answer.Those[int32](&maximum.Conflict, costs.ColSide, cols, stuck)}
+		if maximum.ShortBy > 0 || stuck {
+			picked = [2][]int32{answer.ListMarked[int32](&maximum.Conflict, costs.RowSide, rows, stuck), answer.ListMarked[int32](&maximum.Conflict, costs.ColSide, cols, stuck)}
 		}
 		return picked
 	}
 	limits := parts.force(p, maximum)
 	for k, stuck := range [2]bool{false, true} {
-		picked, part := those(stuck), p.Plain()
+		picked, part := those(stuck), p.FullAndExact()
 		part.View, part.Exit, part.Feasible = p.Select(picked[costs.RowSide], picked[costs.ColSide]), number.Inf[W](), true
-		part.Proof = p.Proof || p.HasExit()
+		part.WantsDuals = p.WantsDuals || p.HasExit()
 		for side := 0; side < 2 && !p.OneToOne(); side++ {
 			part.Limits[side] = pickLimits(limits[side], picked[side])
 		}
 		if stuck {
 			part, picked = part.Flip(), [2][]int32{picked[costs.ColSide], picked[costs.RowSide]}
 		}
-		parts.Problems[k], parts.Lie[k] = part, answer.Part{Picked: picked, Flipped: stuck}
+		parts.Problems[k], parts.Placement[k] = part, answer.Part{Picked: picked, Flipped: stuck}
 	}
 	return parts
 }
@@ -52,7 +52,7 @@ func (parts *Parts[W]) force(p *costs.Problem[W], maximum *answer.Answer[W]) (le
 		left[side] = costs.Limits{Min: slices.Clone(limits.Min), Max: slices.Clone(limits.Max)}
 	}
 	for _, pair := range maximum.Pairs {
-		if maximum.Short > 0 && maximum.Stuck[costs.RowSide][pair.Row] && !maximum.Stuck[costs.ColSide][pair.Col] {
+		if maximum.ShortBy > 0 && maximum.Marked[costs.RowSide][pair.Row] && !maximum.Marked[costs.ColSide][pair.Col] {
 			pair.Cost = p.Cost(int(pair.Row), int(pair.Col))
 			parts.forced = append(parts.forced, pair)
 			for side, k := range [2]int32{pair.Row, pair.Col} {
@@ -78,10 +78,10 @@ func pickLimits(limits costs.Limits, picked []int32) costs.Limits {
 // columns changes nothing within it, and enough of it puts right every pair between the parts. With an
 // exit that amount is the exit's cost, and Join reports whether that is enough.
 func (parts *Parts[W]) Join(p *costs.Problem[W], out *answer.Answer[W]) bool {
-	if out.Pairs = append(out.Pairs, parts.forced...); !parts.Problems[0].Proof {
+	if out.Pairs = append(out.Pairs, parts.forced...); !parts.Problems[0].WantsDuals {
 		return true
 	}
-	roomy, crowded, amount := parts.Lie[0].Picked, parts.Lie[1].Picked, parts.gap(p, out)
+	roomy, crowded, amount := parts.Placement[0].Picked, parts.Placement[1].Picked, parts.gap(p, out)
 	if !p.HasExit() {
 		shift(out.Duals[costs.RowSide], roomy[costs.RowSide], -amount, p.Whole)
 		shift(out.Duals[costs.ColSide], roomy[costs.ColSide], amount, p.Whole)
@@ -94,7 +94,7 @@ func (parts *Parts[W]) Join(p *costs.Problem[W], out *answer.Answer[W]) bool {
 
 // gap is the amount that is enough.
 func (parts *Parts[W]) gap(p *costs.Problem[W], out *answer.Answer[W]) (amount W) {
-	for k, lie := range parts.Lie {
+	for k, lie := range parts.Placement {
 		var most W
 		rows, _ := parts.Problems[k].Shape()
 		for row := range rows {

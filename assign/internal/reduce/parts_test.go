@@ -19,7 +19,7 @@ func solveInParts(t *testing.T, p *problem) (out *solution, joined bool) {
 	out.ZeroDuals(p.Shape())
 	for k, part := range parts.Problems {
 		if rows, cols := part.Shape(); rows+cols > 0 {
-			out.Absorb(search(t, part), parts.Lie[k], true)
+			out.Absorb(search(t, part), parts.Placement[k], true)
 		}
 	}
 	return out, parts.Join(p, out)

@@ -19,7 +19,7 @@ import (
 // Relabelled is the inverse of a reduction that only renumbers, reorders or drops unusable pairs.
 func Relabelled[W number.Number](p *costs.Problem[W], part answer.Part, outcome answer.Outcome, inner, out *answer.Answer[W]) {
 	rows, cols := p.Shape()
-	duals := p.Proof && outcome == answer.Solved
+	duals := p.WantsDuals && outcome == answer.Solved
 	if duals {
 		out.ZeroDuals(rows, cols)
 	}
@@ -62,7 +62,7 @@ func Shuffle[W number.Number](p *costs.Problem[W]) (inner costs.Problem[W], part
 	lot := rand.NewChaCha8(sha256.Sum256(binary.LittleEndian.AppendUint64(nil, p.Seed)))
 	for side, size := range [2]int{rows, cols} {
 		if side == number.Bit(p.Flipped) || p.Matrix.IsSparse() || p.Matrix.Values.Len() <= shuffledCells {
-			order := slab.Count(nil, size)
+			order := slab.Sequence(nil, size)
 			rand.New(lot).Shuffle(size, func(a, b int) { order[a], order[b] = order[b], order[a] })
 			part.Picked[side] = order
 		}
@@ -70,7 +70,7 @@ func Shuffle[W number.Number](p *costs.Problem[W]) (inner costs.Problem[W], part
 	if inner = picked(p, part); p.Matrix.IsSparse() {
 		inner.Layout = costs.Scattered
 	}
-	inner.Seeded, inner.Drawn = false, true
+	inner.HasSeed, inner.Shuffled = false, true
 	return inner, part
 }
 
@@ -86,7 +86,7 @@ func picked[W number.Number](p *costs.Problem[W], part answer.Part) costs.Proble
 // Flip makes the columns of a problem with limits its rows. Their unused places become exits, at the
 // same cost as the rows' or, if the rows must be full, at none.
 func Flip[W number.Number](p *costs.Problem[W]) costs.Problem[W] {
-	inner := p.Flip().Plain()
+	inner := p.Flip().FullAndExact()
 	if cols := &inner.Limits[costs.ColSide]; !p.HasExit() {
 		inner.Exit, cols.Min = 0, cols.Max
 	}
@@ -95,7 +95,7 @@ func Flip[W number.Number](p *costs.Problem[W]) costs.Problem[W] {
 
 // Unflip is the inverse of Flip.
 func Unflip[W number.Number](p, flipped *costs.Problem[W], inner, out *answer.Answer[W]) {
-	if Relabelled(p, answer.Part{Flipped: true}, answer.Solved, inner, out); p.Proof {
+	if Relabelled(p, answer.Part{Flipped: true}, answer.Solved, inner, out); p.WantsDuals {
 		shift(out.Duals[costs.RowSide], nil, flipped.Exit, p.Whole)
 		shift(out.Duals[costs.ColSide], nil, -flipped.Exit, p.Whole)
 	}
@@ -116,9 +116,9 @@ func shift[W number.Number](duals []W, picked []int32, by W, whole bool) {
 // Unweighted asks only whether each row can have need pairs, within the columns' maxima.
 // need is nil for a one-to-one problem. Its conflict is one of the problem too.
 func Unweighted[W number.Number](p *costs.Problem[W], need []int32) costs.Problem[W] {
-	inner := p.Plain()
+	inner := p.FullAndExact()
 	inner.Goals = costs.Goals{}
-	if inner.Sign, inner.Exit, inner.Whole, inner.Proof = 0, number.Inf[W](), true, false; need != nil {
+	if inner.Sign, inner.Exit, inner.Whole, inner.WantsDuals = 0, number.Inf[W](), true, false; need != nil {
 		most := p.Limits[costs.ColSide].Max
 		inner.Limits = [2]costs.Limits{{Min: need, Max: need}, {Min: make([]int32, len(most)), Max: most}}
 	}

@@ -150,8 +150,8 @@ func TestThinKeepsJustThePairsUpToItsLimit(t *testing.T) {
 			p := et.ProblemOf(m)
 			limit := 2.0
 			if byThreshold {
-				p.Cut = true
-				p.Ceiling = limit
+				p.HasThreshold = true
+				p.Threshold = limit
 				limit = inf
 			}
 			var thinner reduce.Thinner[float64]

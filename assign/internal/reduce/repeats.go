@@ -19,7 +19,7 @@ type Merger[W number.Number] struct {
 
 // Merge reports whether a side of a dense one-to-one problem is copies of at most that many.
 func (g *Merger[W]) Merge(p *costs.Problem[W], m *machine.Machine, side, most int) (costs.Problem[W], bool) {
-	inner, view := p.Plain(), p.View
+	inner, view := p.FullAndExact(), p.View
 	if g.side = side; side == costs.ColSide {
 		view = view.Flip()
 	}
@@ -39,7 +39,7 @@ func (g *Merger[W]) Merge(p *costs.Problem[W], m *machine.Machine, side, most in
 // Unmerge is the inverse of Merge, for a problem that has been solved.
 func (g *Merger[W]) Unmerge(p *costs.Problem[W], inner, out *answer.Answer[W]) {
 	merged, single := g.side, 1-g.side
-	if p.Proof {
+	if p.WantsDuals {
 		out.ZeroDuals(p.Shape())
 		copy(out.Duals[single], inner.Duals[single])
 		for k, group := range g.repeats.Group {
@@ -50,7 +50,7 @@ func (g *Merger[W]) Unmerge(p *costs.Problem[W], inner, out *answer.Answer[W]) {
 		at := [2]int32{pair.Row, pair.Col}
 		at[merged] = int32(g.repeats.Take(at[merged]))
 		// With limits a used pair may cost less than its duals; here the single side takes up the gap.
-		if out.Add(at[costs.RowSide], at[costs.ColSide], pair.Cost); p.Proof {
+		if out.Add(at[costs.RowSide], at[costs.ColSide], pair.Cost); p.WantsDuals {
 			dual := &out.Duals[single][at[single]]
 			*dual = min(*dual, pair.Cost-out.Duals[merged][at[merged]])
 		}

@@ -57,15 +57,15 @@ func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Probl
 			s.picked[side][k] = int32(min(size-1, costs.PickInRun(k, steps[side], side)))
 		}
 	}
-	inner := p.Plain()
-	inner.Proof, inner.Feasible, inner.Shards = true, false, 0
+	inner := p.FullAndExact()
+	inner.WantsDuals, inner.Feasible, inner.Shards = true, false, 0
 	if inner.View = p.Select(s.picked[costs.RowSide], nil); !p.OneToOne() {
 		inner.Limits = s.scaleLimits(p)
 	}
 	if p.Clouds != nil {
 		inner.View = p.Select(s.picked[costs.RowSide], s.picked[costs.ColSide])
 	} else if steps[costs.ColSide] > 1 {
-		inner.View, inner.Sign, inner.CutSign = s.copy(p, m), 1, 1
+		inner.View, inner.Sign, inner.CostSign = s.copy(p, m), 1, 1
 	}
 	return inner
 }
@@ -101,7 +101,7 @@ func (s *Sampler[W]) copy(p *costs.Problem[W], m *machine.Machine) costs.View {
 	rows, cols := len(s.picked[costs.RowSide]), len(s.picked[costs.ColSide])
 	s.copied = slab.Resize(s.copied, rows*cols)
 	s.sample = matrix.Dense(rows, cols, s.copied)
-	s.sample.ColumnMajor = p.Across()
+	s.sample.ColumnMajor = p.Strided()
 	s.problem, s.machine, s.workers = p, m, m.Workers(sampleStep*rows*cols)
 	m.Run((*copyJob[W])(s), s.workers)
 	return costs.View{Matrix: &s.sample}
@@ -110,11 +110,11 @@ func (s *Sampler[W]) copy(p *costs.Problem[W], m *machine.Machine) costs.View {
 type copyJob[W number.Number] Sampler[W]
 
 func (j *copyJob[W]) Do(worker int) {
-	view := j.problem.Select(j.picked[costs.RowSide], j.picked[costs.ColSide]).Lines()
+	view := j.problem.Select(j.picked[costs.RowSide], j.picked[costs.ColSide]).AlongLines()
 	lines, length := view.Shape()
 	for k, to := shard.Share(lines, worker, j.workers); k < to; k++ {
 		j.machine.Pace(k, sampleStep*length)
-		costs.Widen(j.copied[k*length:][:length], view.Stored(k), view.Cols, j.problem.Sign)
+		costs.Widen(j.copied[k*length:][:length], view.StoredLine(k), view.Cols, j.problem.Sign)
 	}
 }
 
@@ -134,7 +134,7 @@ func (s *Sampler[W]) Extend(p *costs.Problem[W], m *machine.Machine, inner, out 
 	}
 	s.problem, s.machine, s.workers = p, m, m.Workers(len(s.picked[costs.RowSide])*cols)
 	s.readers = slab.Resize(s.readers, s.workers)
-	m.Read(len(s.picked[costs.RowSide]), cols)
+	m.CountRows(len(s.picked[costs.RowSide]), cols)
 	if p.Clouds != nil {
 		s.extendPoints(inner.Duals[costs.RowSide])
 	} else {
@@ -160,11 +160,11 @@ func (s *Sampler[W]) Extend(p *costs.Problem[W], m *machine.Machine, inner, out 
 type extendJob[W number.Number] Sampler[W]
 
 func (j *extendJob[W]) Do(worker int) {
-	r, lines := &j.readers[worker], j.problem.Lines()
+	r, lines := &j.readers[worker], j.problem.AlongLines()
 	defer r.Forget()
 	r.Use(j.machine.Kernel, j.problem.Sign)
 	from, to := shard.Share(len(j.price), worker, j.workers)
-	if j.problem.Across() {
+	if j.problem.Strided() {
 		for col := from; col < to; col++ {
 			j.machine.Pace(col, len(j.duals))
 			r.Read(&lines, col)
@@ -184,7 +184,7 @@ func (j *extendJob[W]) Do(worker int) {
 func (s *Sampler[W]) extendPoints(duals []W) {
 	sample := *s.problem
 	sample.View = sample.Select(s.picked[costs.RowSide], nil).Flip()
-	sample.Plant(&s.tree, s.machine)
+	sample.BuildTree(&s.tree, s.machine)
 	s.duals = append(s.duals[:0], duals...)
 	s.tree.Reprice(number.Floats(s.duals))
 	s.machine.Run((*pointsJob[W])(s), s.workers)

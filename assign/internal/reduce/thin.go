@@ -37,17 +37,17 @@ type Thinner[W number.Number] struct {
 // up, early, past most of them. Its inverse is Relabelled.
 func (t *Thinner[W]) Thin(p *costs.Problem[W], m *machine.Machine, limit W, most int) (costs.Problem[W], answer.Outcome) {
 	rows, cols := p.Shape()
-	if t.zeros = slab.Fill(t.zeros, max(rows, cols), 0); p.Cut {
-		limit = min(limit, p.Ceiling)
+	if t.zeros = slab.Fill(t.zeros, max(rows, cols), 0); p.HasThreshold {
+		limit = min(limit, p.Threshold)
 	}
-	return t.Near(p, m, [2][]W{t.zeros[:rows], t.zeros[:cols]}, limit, most)
+	return t.WithinReducedCost(p, m, [2][]W{t.zeros[:rows], t.zeros[:cols]}, limit, most)
 }
 
-// Near is Thin for the pairs that cost at most limit more than their duals.
-func (t *Thinner[W]) Near(p *costs.Problem[W], m *machine.Machine, duals [2][]W, limit W, most int) (costs.Problem[W], answer.Outcome) {
+// WithinReducedCost is Thin for the pairs that cost at most limit more than their duals.
+func (t *Thinner[W]) WithinReducedCost(p *costs.Problem[W], m *machine.Machine, duals [2][]W, limit W, most int) (costs.Problem[W], answer.Outcome) {
 	defer t.scanner.Forget()
 	m.Team.Enter(shard.Reading)
-	across := p.Clouds == nil && p.Across()
+	across := p.Clouds == nil && p.Strided()
 	if t.problem = *p; across {
 		t.problem.View, duals = p.View.Flip(), [2][]W{duals[costs.ColSide], duals[costs.RowSide]}
 	}
@@ -70,24 +70,24 @@ func (t *Thinner[W]) Near(p *costs.Problem[W], m *machine.Machine, duals [2][]W,
 		}
 		offsets = append(offsets, int64(len(indices)))
 	}
-	if t.lines = matrix.Sparse(lines, length, offsets, indices, t.costs); !p.Admit(t.seen) {
-		return *p, answer.Unfit
+	if t.lines = matrix.Sparse(lines, length, offsets, indices, t.costs); !p.AcceptRange(t.seen) {
+		return *p, answer.UnexpectedCost
 	}
-	inner := p.Over(costs.View{Matrix: &t.lines, Flipped: across})
+	inner := p.WithView(costs.View{Matrix: &t.lines, Flipped: across})
 	inner.Range = m.Kernel.Survey(t.lines.Values, 1, &t.lanes)
 	return inner, answer.Solved
 }
 
 func (t *Thinner[W]) prepare(m *machine.Machine, price []W) {
 	p := &t.problem
-	switch t.scanner.Use(m.Kernel, p.CutSign); {
+	switch t.scanner.Use(m.Kernel, p.CostSign); {
 	case len(price) == 0:
 	case p.Clouds != nil:
-		p.Plant(&t.tree, m)
+		p.BuildTree(&t.tree, m)
 		t.tree.Unweighted = false
 		t.tree.Reprice(number.Floats(price))
 	case p.Matrix.IsSparse():
-		t.places, t.dearest = costs.Places(p.View, t.places), slices.Max(price)
+		t.places, t.dearest = costs.ColumnPositions(p.View, t.places), slices.Max(price)
 	}
 }
 
@@ -96,13 +96,13 @@ func (t *Thinner[W]) below(m *machine.Machine, line int, price []W, limit W) ker
 	switch p := &t.problem; {
 	case p.Clouds != nil:
 		const searchCells = 1 << 12
-		m.Read(1, searchCells)
+		m.CountRows(1, searchCells)
 		return any(t.search.Below(&t.tree, p.Point(line), number.Floats(price), float64(limit))).(kernel.List[W])
 	case p.Matrix.IsSparse():
 		return t.sparseLine(m, line, price, limit)
 	default:
 		lines, _ := p.Shape()
-		m.Read(1, len(price))
+		m.CountRows(1, len(price))
 		if t.scanner.ReadBefore(&p.View, line, min(line+1, lines-1)); !p.Surveyed {
 			t.seen.Add(t.scanner.Survey())
 		}
@@ -113,22 +113,22 @@ func (t *Thinner[W]) below(m *machine.Machine, line int, price []W, limit W) ker
 func (t *Thinner[W]) sparseLine(m *machine.Machine, line int, price []W, limit W) kernel.List[W] {
 	p, found := &t.problem, kernel.List[W]{Cols: t.found.Cols[:0], Costs: t.found.Costs[:0]}
 	take := func(col int, cost W) {
-		if col >= 0 && number.Finite(cost) && cost-price[col] <= limit && (!p.Cut || cost <= p.Ceiling) {
+		if col >= 0 && number.Finite(cost) && cost-price[col] <= limit && (!p.HasThreshold || cost <= p.Threshold) {
 			found.Cols, found.Costs = append(found.Cols, int32(col)), append(found.Costs, cost)
 		}
 	}
-	if stored, row := p.Matrix, costs.Pick(p.Rows, line); !p.Filled || p.Missing-t.dearest > limit {
+	if stored, row := p.Matrix, costs.Pick(p.Rows, line); !p.HasMissingCost || p.MissingCost-t.dearest > limit {
 		for at := stored.Offsets[row]; at < stored.Offsets[row+1]; at++ {
-			take(costs.Pick(t.places, int(stored.Indices[at])), costs.Cost(stored.Values, int(at), p.CutSign))
+			take(costs.Pick(t.places, int(stored.Indices[at])), costs.Cost(stored.Values, int(at), p.CostSign))
 		}
 		m.Spend(8 * int(1+stored.Offsets[row+1]-stored.Offsets[row]))
 	} else {
 		t.line = slab.Resize(t.line, len(price))
-		p.Spread(t.line, line, t.places)
+		p.ExpandRow(t.line, line, t.places)
 		for col, cost := range t.line {
 			take(col, cost)
 		}
-		m.Read(1, 4*len(price))
+		m.CountRows(1, 4*len(price))
 	}
 	t.found = found
 	return found

@@ -14,17 +14,17 @@ func (b *builder[W]) bottleneck() {
 
 // others builds the alternatives. They share the memory that is only worked in.
 func (b *builder[W]) others() error {
-	if len(b.answer.Others) == 0 {
+	if len(b.answer.Alternatives) == 0 {
 		return nil
 	}
 	terms, work, one := *b.terms, new(Report), new(answer.Answer[W])
-	terms.Duals, b.Others = false, make([]Report, len(b.answer.Others))
-	for k, pairs := range b.answer.Others {
+	terms.Duals, b.Alternatives = false, make([]Report, len(b.answer.Alternatives))
+	for k, pairs := range b.answer.Alternatives {
 		one.Pairs, work.Pairs = pairs, nil
 		if err := Build(work, one, true, &terms); err != nil {
 			return err
 		}
-		b.Others[k] = Report{Total: work.Total, Objective: work.Objective, Pairs: work.Pairs, Exact: work.Exact}
+		b.Alternatives[k] = Report{Total: work.Total, Objective: work.Objective, Pairs: work.Pairs, Exact: work.Exact}
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ func (b *builder[W]) bound() {
 	if b.Bound = b.Total; b.Exact != nil {
 		b.Exact.Bound = b.Exact.Total
 	}
-	if !b.answer.Rough {
+	if !b.answer.Approximate {
 		return
 	}
 	var bound number.Sum

@@ -18,14 +18,14 @@ type Terms[W number.Number] struct {
 	// Size and Places go by the matrix's sides. Flipped says that the answer's rows are its columns.
 	Size, Places [2]int
 	Flipped      bool
-	// Unforced says of each side that a conflict there can only be one of its minima.
-	Unforced [2]bool
+	// OnlyMinimaBind says of each side that a conflict there can only be one of its minima.
+	OnlyMinimaBind [2]bool
 	// Sign and Exit are the problem's. A sign of 0 counts the pairs.
 	Sign, Exit    W
 	UnmatchedCost *float64
-	// Bound asks for a bound on the optimum.
-	Whole, OneToOne, Partial, Duals, Bound bool
-	Counted, Bottleneck                    bool
+	// Approximate asks for a bound on the optimum.
+	Whole, OneToOne, Partial, Duals, Approximate bool
+	HasPairCount, Bottleneck                     bool
 }
 
 // Report has the members of assign.Result, which documents them. It reuses its memory.
@@ -41,8 +41,8 @@ type Report struct {
 	Exact    *Exact
 	Worst    *float64
 	NoBetter *Conflict
-	// Others are the alternatives.
-	Others []Report
+	// Alternatives are the alternatives.
+	Alternatives []Report
 
 	next    []int32
 	colUsed []bool
@@ -82,7 +82,7 @@ var errTotal = errors.New("the optimal total is too large for int64; use floats"
 func Build[W number.Number](r *Report, a *answer.Answer[W], feasible bool, t *Terms[W]) error {
 	b := builder[W]{r, t, a, answer.Part{Flipped: t.Flipped}}
 	r.Bound, r.Duals, r.Cover, r.Conflict, r.Exact = 0, [2][]float64{}, nil, nil, nil
-	if r.Worst, r.NoBetter, r.Others = nil, nil, nil; !feasible {
+	if r.Worst, r.NoBetter, r.Alternatives = nil, nil, nil; !feasible {
 		a.Pairs = a.Pairs[:0]
 		r.Conflict = b.conflict(&a.Conflict)
 		return b.pairs()
@@ -99,7 +99,7 @@ func Build[W number.Number](r *Report, a *answer.Answer[W], feasible bool, t *Te
 	if err := b.others(); err != nil {
 		return err
 	}
-	if t.Bound {
+	if t.Approximate {
 		b.bound()
 	}
 	if t.Duals && (t.Partial || t.Sign == 0) {
@@ -136,13 +136,13 @@ func (b *builder[W]) sortPairs() []answer.Pair[W] {
 		}
 		return pairs
 	}
-	b.answer.Spare = slab.Resize(b.answer.Spare, len(pairs))
+	b.answer.SortBuffer = slab.Resize(b.answer.SortBuffer, len(pairs))
 	if b.terms.OneToOne {
-		b.countingSort(b.answer.Spare, pairs, costs.RowSide)
-		return b.answer.Spare
+		b.countingSort(b.answer.SortBuffer, pairs, costs.RowSide)
+		return b.answer.SortBuffer
 	}
-	b.countingSort(b.answer.Spare, pairs, costs.ColSide)
-	b.countingSort(pairs, b.answer.Spare, costs.RowSide)
+	b.countingSort(b.answer.SortBuffer, pairs, costs.ColSide)
+	b.countingSort(pairs, b.answer.SortBuffer, costs.RowSide)
 	return pairs
 }
 

@@ -60,8 +60,8 @@ func (p Phase) Spent(used float64, waiting, all int) bool {
 	return used > given && (waiting*lastShare > all || used > lastGrace*given)
 }
 
-// Market is an auction.
-type Market interface {
+// Auction is an auction.
+type Auction interface {
 	Phase(Phase) (settled bool)
 	// Hopeless reports whether more phases are of no use.
 	Hopeless() bool
@@ -70,8 +70,8 @@ type Market interface {
 
 // Schedule is the course of ε.
 type Schedule struct {
-	// Finest is where a run stops at the latest. Floor and Coarsest are what the number type can take.
-	Finest, Floor, Coarsest float64
+	// Finest is where a run stops at the latest. MinEpsilon and MaxEpsilon are what the number type can take.
+	Finest, MinEpsilon, MaxEpsilon float64
 
 	epsilon, width, last float64
 	// spread is the costs' range, past which a greater ε gains nothing.
@@ -88,7 +88,7 @@ func Start(gauge lists.Gauge, seen kernel.Range, exit float64, rows int, wide, r
 	if !(width > 0) {
 		width = 1
 	}
-	s := Schedule{Coarsest: math.Inf(1), epsilon: width, width: width, spread: seen.MostFinite - seen.Least, last: lastEpsilon * min(1, math.Sqrt(fineRows/float64(rows)), finerRows/float64(rows))}
+	s := Schedule{MaxEpsilon: math.Inf(1), epsilon: width, width: width, spread: seen.MostFinite - seen.Least, last: lastEpsilon * min(1, math.Sqrt(fineRows/float64(rows)), finerRows/float64(rows))}
 	if !math.IsInf(exit, 1) {
 		s.spread = max(s.spread, exit-seen.Least)
 	}
@@ -104,18 +104,18 @@ func Start(gauge lists.Gauge, seen kernel.Range, exit float64, rows int, wide, r
 	return s
 }
 
-// Closer makes the next Run go further.
-func (s *Schedule) Closer() { s.last, s.Finest = s.last/closer, max(s.Floor, s.Finest/fall) }
+// Tighten makes the next Run go further.
+func (s *Schedule) Tighten() { s.last, s.Finest = s.last/closer, max(s.MinEpsilon, s.Finest/fall) }
 
 // Run takes phases down to the last ε, and reports whether the final one settled.
-func (s *Schedule) Run(m Market, team *shard.Team) bool {
+func (s *Schedule) Run(m Auction, team *shard.Team) bool {
 	team.Enter(shard.Auction)
 	first, wars, goal, left := s.epsilon, 0, 0.0, laterPhases
 	if !s.settled {
 		left = firstPhases
 	}
 	for wars <= maxWars {
-		s.epsilon = min(max(s.epsilon, s.Finest, s.Floor), s.Coarsest)
+		s.epsilon = min(max(s.epsilon, s.Finest, s.MinEpsilon), s.MaxEpsilon)
 		if !m.Phase(s.allowance(wars)) {
 			if wars++; m.Hopeless() {
 				break
@@ -125,9 +125,9 @@ func (s *Schedule) Run(m Market, team *shard.Team) bool {
 			continue
 		}
 		was, used := goal, s.epsilon
-		goal, s.epsilon, s.settled = max(s.Finest, s.Floor, s.last*m.Gauge().Width), used/fall, true
+		goal, s.epsilon, s.settled = max(s.Finest, s.MinEpsilon, s.last*m.Gauge().Width), used/fall, true
 		// Where many pairs tie at the optimum the width falls with ε for ever, so the phases are counted.
-		if left--; left == 0 || used <= max(was, s.Finest, s.Floor) || used*fall <= goal || goal == 0 {
+		if left--; left == 0 || used <= max(was, s.Finest, s.MinEpsilon) || used*fall <= goal || goal == 0 {
 			return true
 		}
 		team.Report(max(0, math.Log(first/used)/math.Log(max(first, used)*fall/goal)))

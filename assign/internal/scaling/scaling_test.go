@@ -45,7 +45,7 @@ func TestACloserRunGoesFurtherThanARepeatedOne(t *testing.T) {
 	repeated, closer := start(false), start(false)
 	lastEpsilon(t, repeated)
 	lastEpsilon(t, closer)
-	closer.Closer()
+	closer.Tighten()
 	if got, plain := lastEpsilon(t, closer), lastEpsilon(t, repeated); got >= plain {
 		t.Errorf("it ends at an ε of %v, and a repeated one at %v", got, plain)
 	}

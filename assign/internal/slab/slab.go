@@ -27,8 +27,8 @@ func Fill[T any](s []T, n int, value T) []T {
 	return s
 }
 
-// Count is Resize, with the elements 0 to n − 1.
-func Count(s []int32, n int) []int32 {
+// Sequence is Resize, with the elements 0 to n − 1.
+func Sequence(s []int32, n int) []int32 {
 	s = Resize(s, n)
 	for k := range s {
 		s[k] = int32(k)

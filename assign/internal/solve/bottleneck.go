@@ -23,27 +23,27 @@ func (s *stage[W]) bottleneck() answer.Outcome {
 	// A step to just under the ceiling either lowers it, or ends the search with the proof.
 	for failures := 2; ; {
 		trial, maker := left, &stage[W]{Solver: s.Solver}
-		trial.Cut, trial.Ceiling = true, number.JustUnder(high)
-		if middle := low + (high-low)/2; failures < 2 && middle < trial.Ceiling {
-			trial.Ceiling = middle
+		trial.HasThreshold, trial.Threshold = true, number.JustUnder(high)
+		if middle := low + (high-low)/2; failures < 2 && middle < trial.Threshold {
+			trial.Threshold = middle
 		}
 		stored, _ := maker.store(&trial, true)
 		if worst, ok := maker.canMake(stored, pairs); ok {
 			left, high, failures = stored, worst, 0
-		} else if trial.Ceiling == number.JustUnder(high) {
+		} else if trial.Threshold == number.JustUnder(high) {
 			out.NoBetter = maker.answer.Conflict
 			break
 		} else {
-			low, failures = trial.Ceiling, (failures+1)%3
+			low, failures = trial.Threshold, (failures+1)%3
 		}
 	}
 	if s.Ran = ran; high < first {
 		left.Goals, left.Bottleneck = p.Goals, false
-		left.Cut, left.Ceiling = true, high
+		left.HasThreshold, left.Threshold = true, high
 		inner, outcome = s.solveInner(left)
 		// The first solve's conflict stays: it shows that no more pairs can be made under any ceiling.
 		out.Pairs = out.Pairs[:0]
-		out.Absorb(inner, answer.Part{}, p.Proof)
+		out.Absorb(inner, answer.Part{}, p.WantsDuals)
 	}
 	return outcome
 }

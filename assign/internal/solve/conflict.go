@@ -38,26 +38,26 @@ func (s *stage[W]) count() answer.Outcome {
 	}
 	for side, need := range [2][]int32{s.need(), p.Limits[costs.ColSide].Min} {
 		most := p.Limits[1-side].Max
-		needy, short := costs.Overdrawn(need, most)
+		needy, short := costs.GaleRyserShortfall(need, most)
 		switch {
 		case short == 0:
 			continue
 		case !s.surveyor.Survey(p, s.machine):
-			return answer.Unfit
-		case p.Matrix.IsSparse() || p.Cut || p.Forbids() || p.Partial:
+			return answer.UnexpectedCost
+		case p.Matrix.IsSparse() || p.HasThreshold || p.MayForbid() || p.Partial:
 			// Forbidden pairs may make the lack greater, and a matching measures it.
 			return s.unmet(side, need)
 		}
 		rows, cols := p.Shape()
-		s.answer.Open(rows, cols, short)
-		s.answer.Needy = side
+		s.answer.Begin(rows, cols, short)
+		s.answer.NeedySide = side
 		for _, k := range needy {
-			s.answer.Stuck[side][k] = true
+			s.answer.Marked[side][k] = true
 		}
 		for k, places := range most {
-			s.answer.Stuck[1-side][k] = int(places) < len(needy)
+			s.answer.Marked[1-side][k] = int(places) < len(needy)
 		}
-		return answer.Stuck
+		return answer.Infeasible
 	}
 	return answer.Declined
 }
@@ -65,7 +65,7 @@ func (s *stage[W]) count() answer.Outcome {
 // unmet finds the conflict, and a maximum matching, if one side cannot have need. Otherwise it declines.
 func (s *stage[W]) unmet(side int, need []int32) answer.Outcome {
 	if !s.surveyor.Survey(&s.problem, s.machine) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	p, part, ran := s.problem, answer.Part{Flipped: side == costs.ColSide}, s.Ran
 	if part.Flipped {
@@ -75,7 +75,7 @@ func (s *stage[W]) unmet(side int, need []int32) answer.Outcome {
 		return answer.Declined
 	}
 	inner, outcome := s.solveInner(reduce.Unweighted(&p, need))
-	if outcome != answer.Stuck {
+	if outcome != answer.Infeasible {
 		s.Ran = ran
 		return answer.Declined
 	}
@@ -106,7 +106,7 @@ func (s *stage[W]) unmetMinima() answer.Outcome {
 // no more pairs can be made.
 func (s *stage[W]) asManyAsCanBe() answer.Outcome {
 	rows := s.problem.Limits[costs.RowSide]
-	possible := s.answer.Needy == costs.RowSide
+	possible := s.answer.NeedySide == costs.RowSide
 	for k, least := range rows.Min {
 		possible = possible && least <= rows.Max[k]
 	}
@@ -125,15 +125,15 @@ func (s *stage[W]) unmetCount(pairs int) answer.Outcome {
 		}
 	}
 	if most := s.maximumWithin(p.Limits[costs.RowSide].Max, p.Limits[costs.ColSide].Max); most < pairs {
-		s.answer.Short, s.answer.Kind = pairs-most, answer.TooMany
-		return answer.Stuck
+		s.answer.ShortBy, s.answer.Kind = pairs-most, answer.TooMany
+		return answer.Infeasible
 	}
 	// Each pair that serves two minima at once is one fewer.
 	rows, cols := p.Limits[costs.RowSide].Min, p.Limits[costs.ColSide].Min
 	if minima := costs.Total(rows) + costs.Total(cols); minima > pairs {
 		if fewest := minima - s.maximumWithin(rows, cols); fewest > pairs {
-			s.answer.Short, s.answer.Kind = fewest-pairs, answer.TooFew
-			return answer.Stuck
+			s.answer.ShortBy, s.answer.Kind = fewest-pairs, answer.TooFew
+			return answer.Infeasible
 		}
 	}
 	return answer.Declined
@@ -145,9 +145,9 @@ func (s *stage[W]) maximumWithin(rows, cols []int32) int {
 	p.Limits[costs.ColSide].Max = cols
 	inner, _ := s.solveInner(reduce.Unweighted(&p, rows))
 	s.answer.Reset()
-	if reduce.Relabelled(&p, answer.Part{}, answer.Stuck, inner, &s.answer); s.answer.Short == 0 {
+	if reduce.Relabelled(&p, answer.Part{}, answer.Infeasible, inner, &s.answer); s.answer.ShortBy == 0 {
 		height, width := p.Shape()
-		s.answer.Open(height, width, 0)
+		s.answer.Begin(height, width, 0)
 	}
 	return len(inner.Pairs)
 }

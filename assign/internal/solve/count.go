@@ -26,15 +26,15 @@ type end[W number.Number] struct {
 // the matchings at the two ends are blended.
 func (s *stage[W]) counted() answer.Outcome {
 	p, out := &s.problem, &s.answer
-	inner, outcome := s.solveWithout(func(plain *costs.Problem[W]) { plain.Counted, plain.Partial = false, true })
-	if outcome != answer.Solved || len(inner.Pairs) == p.Count {
+	inner, outcome := s.solveWithout(func(plain *costs.Problem[W]) { plain.HasPairCount, plain.Partial = false, true })
+	if outcome != answer.Solved || len(inner.Pairs) == p.PairCount {
 		reduce.Relabelled(p, answer.Part{}, outcome, inner, out)
 		return outcome
 	}
 	ran, minima := s.Ran, costs.Total(p.Limits[costs.RowSide].Min)+costs.Total(p.Limits[costs.ColSide].Min)
 	ends := [2]end[W]{{exit: -number.Inf[W]()}, {exit: number.Inf[W](), pairs: slices.Clone(inner.Pairs)}}
-	if len(inner.Pairs) < p.Count || minima > p.Count {
-		if outcome := s.unmetCount(p.Count); outcome != answer.Declined {
+	if len(inner.Pairs) < p.PairCount || minima > p.PairCount {
+		if outcome := s.unmetCount(p.PairCount); outcome != answer.Declined {
 			return outcome
 		}
 	}
@@ -47,21 +47,21 @@ func (s *stage[W]) counted() answer.Outcome {
 func (s *stage[W]) closeIn(ends [2]end[W], hasMinima bool) ([]answer.Pair[W], [2][]W) {
 	p, low, high := &s.problem, &ends[0], &ends[1]
 	thinned, reach := s.problem, -number.Inf[W]()
-	exit, chord := firstExit(high.pairs, p.Count), false
+	exit, chord := firstExit(high.pairs, p.PairCount), false
 	for step, fall := 0, W(0); ; step++ {
-		if s.machine.Team.Check(); step > 4096+2*p.Count {
-			shard.Abort(machine.ErrUnsteady)
+		if s.machine.Team.Check(); step > 4096+2*p.PairCount {
+			shard.Abort(machine.ErrCostsChanged)
 		}
 		if exit > reach && p.OneToOne() {
 			thinned, reach = s.thinPast(exit, high.exit)
 		}
 		found := s.solveAt(thinned, exit)
-		if len(found.pairs) == p.Count {
+		if len(found.pairs) == p.PairCount {
 			found = s.lowered(thinned, found)
 			return found.pairs, found.duals
 		}
 		stalled := len(found.pairs) <= len(low.pairs) || len(found.pairs) >= len(high.pairs)
-		ends[number.Bit(len(found.pairs) > p.Count)] = found
+		ends[number.Bit(len(found.pairs) > p.PairCount)] = found
 		switch {
 		case hasMinima && !number.Finite(low.exit):
 			// No matching is known to be too small yet.
@@ -69,13 +69,13 @@ func (s *stage[W]) closeIn(ends [2]end[W], hasMinima bool) ([]answer.Pair[W], [2
 			exit -= fall
 			continue
 		case !p.Whole && chord && stalled:
-			pairs, _ := reduce.Blend(low.pairs, high.pairs, p.Count, s.machine)
+			pairs, _ := reduce.Blend(low.pairs, high.pairs, p.PairCount, s.machine)
 			return pairs, found.duals
 		case p.Whole && low.exit+1 == high.exit:
-			pairs, dearest := reduce.Blend(low.pairs, high.pairs, p.Count, s.machine)
+			pairs, dearest := reduce.Blend(low.pairs, high.pairs, p.PairCount, s.machine)
 			return pairs, ends[number.Bit(dearest > low.exit)].duals
 		}
-		exit, chord = nextExit(low, high, p.Count, stalled || step%3 == 2, p.Whole)
+		exit, chord = nextExit(low, high, p.PairCount, stalled || step%3 == 2, p.Whole)
 	}
 }
 
@@ -83,7 +83,7 @@ func (s *stage[W]) closeIn(ends [2]end[W], hasMinima bool) ([]answer.Pair[W], [2
 func (s *stage[W]) lowered(p costs.Problem[W], found end[W]) end[W] {
 	const enough, tooMuch = 2, 8
 	for !p.Whole {
-		size := (&answer.Answer[W]{Pairs: found.pairs}).Chosen()
+		size := (&answer.Answer[W]{Pairs: found.pairs}).CostMagnitude()
 		if float64(found.exit) <= tooMuch*size {
 			break
 		}
@@ -145,10 +145,10 @@ func (s *stage[W]) thinPast(exit, most W) (costs.Problem[W], W) {
 }
 
 func (s *stage[W]) solveAt(p costs.Problem[W], exit W) end[W] {
-	p.Counted, p.Exit = false, exit
+	p.HasPairCount, p.Exit = false, exit
 	inner, outcome := s.solveInner(p)
 	if outcome != answer.Solved {
-		shard.Abort(machine.ErrUnsteady)
+		shard.Abort(machine.ErrCostsChanged)
 	}
 	return end[W]{exit, slices.Clone(inner.Pairs), [2][]W{slices.Clone(inner.Duals[costs.RowSide]), slices.Clone(inner.Duals[costs.ColSide])}}
 }

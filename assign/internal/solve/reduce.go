@@ -14,12 +14,12 @@ func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
 	p, m := &s.problem, s.machine
 	switch method {
 	case plan.Copy:
-		if !p.Direct() {
+		if !p.Contiguous() {
 			m.Team.Enter(shard.Reading)
 			p.View = s.copier.Copy(p.View, m)
 		}
 	case plan.Thin:
-		thinned, outcome := s.thinner.Thin(p, m, justUnder[W](s.facts.Limit()), s.plan.ThinEntries)
+		thinned, outcome := s.thinner.Thin(p, m, justUnder[W](s.facts.UselessCost()), s.plan.ThinEntries)
 		if outcome != answer.Solved {
 			return outcome
 		}
@@ -38,12 +38,12 @@ func (s *stage[W]) reduce(method plan.Method) answer.Outcome {
 		return s.capped(&thinned, W(s.facts.Range.MostFinite))
 	case plan.Cap:
 		if !s.surveyor.Survey(p, m) {
-			return answer.Unfit
+			return answer.UnexpectedCost
 		}
-		if stored := p.Stores(); p.Filled && p.Exit <= p.Missing {
+		if stored := p.StoredPairsOnly(); p.HasMissingCost && p.Exit <= p.MissingCost {
 			return s.relabelled(stored, answer.Part{})
-		} else if p.Filled {
-			return s.capped(&stored, p.Missing)
+		} else if p.HasMissingCost {
+			return s.capped(&stored, p.MissingCost)
 		}
 		return s.capped(p, W(s.facts.Range.MostFinite))
 	case plan.Repeats:
@@ -97,7 +97,7 @@ func (s *stage[W]) through(p costs.Problem[W], inverse func(inner *answer.Answer
 	case answer.Solved:
 		inverse(inner)
 		return outcome
-	case answer.Unfit:
+	case answer.UnexpectedCost:
 		return outcome
 	}
 	return answer.Declined
@@ -108,7 +108,7 @@ func (s *stage[W]) through(p costs.Problem[W], inverse func(inner *answer.Answer
 func (s *stage[W]) inParts(maximum *answer.Answer[W]) answer.Outcome {
 	p, out := &s.problem, &s.answer
 	parts := reduce.Split(p, maximum)
-	if out.Pairs = out.Pairs[:0]; parts.Problems[0].Proof {
+	if out.Pairs = out.Pairs[:0]; parts.Problems[0].WantsDuals {
 		out.ZeroDuals(p.Shape())
 	}
 	for k, part := range parts.Problems {
@@ -119,7 +119,7 @@ func (s *stage[W]) inParts(maximum *answer.Answer[W]) answer.Outcome {
 		if outcome != answer.Solved {
 			return answer.Declined
 		}
-		out.Absorb(inner, parts.Lie[k], part.Proof)
+		out.Absorb(inner, parts.Placement[k], part.WantsDuals)
 	}
 	if !parts.Join(p, out) {
 		return answer.Declined

@@ -26,7 +26,7 @@ func (s *stage[W]) restate(method plan.Method) answer.Outcome {
 	}
 	stored, ok := s.store(&s.problem, method == plan.Cut)
 	if !ok {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	return s.relabelled(stored, answer.Part{})
 }
@@ -36,13 +36,13 @@ func (s *stage[W]) restate(method plan.Method) answer.Outcome {
 func (s *stage[W]) store(p *costs.Problem[W], thin bool) (costs.Problem[W], bool) {
 	m := s.machine
 	if thin || !number.IsFloat[W]() {
-		if thinned, outcome := s.thinner.Thin(p, m, number.Inf[W](), plan.CutEntries(p, m.Spare)); outcome != answer.Declined {
+		if thinned, outcome := s.thinner.Thin(p, m, number.Inf[W](), plan.CutEntries(p, m.SpareBytes)); outcome != answer.Declined {
 			return thinned, outcome == answer.Solved
 		}
 	}
-	if rows, cols := p.Shape(); !plan.MayWrite(rows*cols, m.Spare) || !number.IsFloat[W]() {
+	if rows, cols := p.Shape(); !plan.MayWrite(rows*cols, m.SpareBytes) || !number.IsFloat[W]() {
 		shard.Abort(fmt.Errorf("with these options the allowed pairs must be written out, and those of %d x %d take more than the %d MiB that may be used; a tighter `threshold` leaves fewer",
-			p.Matrix.Rows, p.Matrix.Cols, m.Spare>>20))
+			p.Matrix.Rows, p.Matrix.Cols, m.SpareBytes>>20))
 	}
 	if !s.surveyor.Survey(p, m) {
 		return *p, false
@@ -58,8 +58,8 @@ func (s *stage[W]) solveWithout(change func(*costs.Problem[W])) (*answer.Answer[
 	if learnt := &s.inner.problem; learnt.Surveyed && !p.Surveyed {
 		p.Range, p.Surveyed = learnt.Range, true
 	}
-	if outcome != answer.Unfit && !s.surveyor.Survey(p, s.machine) {
-		outcome = answer.Unfit
+	if outcome != answer.UnexpectedCost && !s.surveyor.Survey(p, s.machine) {
+		outcome = answer.UnexpectedCost
 	}
 	return inner, outcome
 }
@@ -67,17 +67,17 @@ func (s *stage[W]) solveWithout(change func(*costs.Problem[W])) (*answer.Answer[
 // withOthers solves the problem, and lists the next best matchings among the pairs that are nearly tight.
 func (s *stage[W]) withOthers() answer.Outcome {
 	p, m, out := &s.problem, s.machine, &s.answer
-	inner, outcome := s.solveWithout(func(plain *costs.Problem[W]) { plain.Others, plain.Proof = 0, true })
-	p.Proof = true
+	inner, outcome := s.solveWithout(func(plain *costs.Problem[W]) { plain.Alternatives, plain.WantsDuals = 0, true })
+	p.WantsDuals = true
 	reduce.Relabelled(p, answer.Part{}, outcome, inner, out)
 	if rows, cols := p.Shape(); outcome != answer.Solved || rows*cols == 0 {
 		return outcome
 	}
 	reach := murty.NewReach(p, out)
 	for {
-		near, outcome := s.thinner.Near(p, m, out.Duals, reach.Limit(), reach.MostEntries(m.Spare))
+		near, outcome := s.thinner.WithinReducedCost(p, m, out.Duals, reach.Limit(), reach.MostEntries(m.SpareBytes))
 		if outcome == answer.Declined && !reach.Narrow() {
-			shard.Abort(fmt.Errorf("`best`: so many pairs tie that they take more than the %d MiB that may be used", m.Spare>>20))
+			shard.Abort(fmt.Errorf("`best`: so many pairs tie that they take more than the %d MiB that may be used", m.SpareBytes>>20))
 		}
 		if outcome == answer.Solved && reach.Covers(s.next.List(&near, m, reach, out)) {
 			return outcome

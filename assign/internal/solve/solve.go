@@ -87,7 +87,7 @@ func (s *Solver[W]) Facts(p *costs.Problem[W], m *machine.Machine) (facts costs.
 func (s *stage[W]) solve(p *costs.Problem[W]) answer.Outcome {
 	s.problem, s.first = *p, s.first[:0]
 	s.answer.Reset()
-	if method := plan.Restate(p, s.machine.Spare); method != plan.None {
+	if method := plan.Restate(p, s.machine.SpareBytes); method != plan.None {
 		s.Ran.Add(method)
 		return s.restate(method)
 	}
@@ -101,7 +101,7 @@ func (s *stage[W]) solve(p *costs.Problem[W]) answer.Outcome {
 	if outcome == answer.Declined {
 		outcome = s.unmetMinima() // the last search declines nothing else
 	}
-	if outcome == answer.Stuck && s.problem.Partial {
+	if outcome == answer.Infeasible && s.problem.Partial {
 		return s.asManyAsCanBe()
 	}
 	return outcome
@@ -122,7 +122,7 @@ func (s *stage[W]) glance() answer.Outcome {
 		return answer.Declined
 	}
 	if !s.surveyor.Survey(p, s.machine) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	outcome := s.small.Solve(p, s.machine, scans, &s.answer)
 	if outcome == answer.Solved {
@@ -141,7 +141,7 @@ func (s *stage[W]) followPlan() answer.Outcome {
 		s.Ran.Add(method)
 		s.answer.Reset()
 		switch outcome := s.try(method, s.plan.Methods[k+1]); {
-		case outcome == answer.Priced && s.answer.Peak <= math.MaxFloat64:
+		case outcome == answer.Priced && s.answer.LargestPrice <= math.MaxFloat64:
 			s.first = append(s.first[:0], s.answer.Duals[costs.ColSide]...)
 			s.Ran = before
 			s.Ran.Add(method)
@@ -158,7 +158,7 @@ func (s *stage[W]) followPlan() answer.Outcome {
 
 func (s *stage[W]) accurate() bool {
 	p, exits := &s.problem, 0.0
-	if s.answer.Peak == 0 && s.answer.Slack == 0 {
+	if s.answer.LargestPrice == 0 && s.answer.RelativeSlack == 0 {
 		return true
 	}
 	if p.HasExit() {
@@ -179,7 +179,7 @@ func (s *stage[W]) try(method, next plan.Method) answer.Outcome {
 	case method == plan.Small && s.glanced:
 		return s.small.Resume(p, m, s.plan.SmallScans, out)
 	case method == plan.Small && !s.surveyor.Survey(p, m):
-		return answer.Unfit
+		return answer.UnexpectedCost
 	case method == plan.Small:
 		return s.small.Solve(p, m, s.plan.SmallScans, out)
 	case method == plan.Scan:

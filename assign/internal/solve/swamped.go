@@ -13,10 +13,10 @@ const swampRatio = 0x1p32
 // One-to-one prices stay clear of an exit that no row takes.
 func (s *stage[W]) swamped() bool {
 	p, pairs := &s.problem, len(s.answer.Pairs)
-	if !p.HasExit() || p.Whole || p.Others > 0 || p.OneToOne() && pairs == p.Places(costs.RowSide) {
+	if !p.HasExit() || p.Whole || p.Alternatives > 0 || p.OneToOne() && pairs == p.Places(costs.RowSide) {
 		return false
 	}
-	chosen := s.answer.Chosen()
+	chosen := s.answer.CostMagnitude()
 	return chosen > 0 && float64(p.Exit) > swampRatio*chosen/float64(pairs)
 }
 
@@ -24,9 +24,9 @@ func (s *stage[W]) swamped() bool {
 // The duals stay: they prove any optimum, up to the rounding of the exit.
 func (s *stage[W]) unswamp() answer.Outcome {
 	inner, outcome := s.solveWithout(func(plain *costs.Problem[W]) {
-		plain.Exit, plain.Partial, plain.Proof = number.Inf[W](), true, false
+		plain.Exit, plain.Partial, plain.WantsDuals = number.Inf[W](), true, false
 	})
-	if outcome == answer.Unfit {
+	if outcome == answer.UnexpectedCost {
 		return outcome
 	}
 	if outcome == answer.Solved && len(inner.Pairs) == len(s.answer.Pairs) {

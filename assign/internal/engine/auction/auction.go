@@ -38,7 +38,7 @@ type Engine[W number.Number] struct {
 	lists.Lists[W]
 	units   units.Units[W]
 	loader  lists.Loader[W]
-	refiner cyclecancel.Refiner[W]
+	refiner cyclecancel.Canceller[W]
 
 	// price is that of the lists, and then the exit's.
 	price   []W
@@ -63,7 +63,7 @@ type column[W number.Number] struct {
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, out *answer.Answer[W]) answer.Outcome {
 	defer e.loader.Forget()
 	if !e.loader.Load(&e.Lists, p, m, first) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	e.units.Reset(p)
 	e.setQuotas()
@@ -75,15 +75,15 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, ou
 	}
 	for try := 0; try < tries && schedule.Run(e, &m.Team); try++ {
 		if p.Whole || gauge.Whole {
-			e.Floor(e.level)
+			e.FloorPrices(e.level)
 		} else {
-			e.Lift(-e.level)
+			e.LiftPrices(-e.level)
 		}
 		if e.refiner.Prove(&e.Lists, &e.units, budget<<try, out) {
 			return answer.Solved
 		}
 		e.resume()
-		schedule.Closer()
+		schedule.Tighten()
 	}
 	return answer.Declined
 }
@@ -105,14 +105,14 @@ func (e *Engine[W]) resume() {
 // attachExit puts the exit's price, and the level, at 0.
 func (e *Engine[W]) attachExit() {
 	e.price, e.level = append(e.Price, 0), 0 //nolint:gocritic // they share their memory
-	e.Price = e.price[:e.units.Exit]
+	e.Price = e.price[:e.units.ExitCol]
 }
 
 // setQuotas gives each column its minimum, and the rest of the units to those of lowest price.
 func (e *Engine[W]) setQuotas() {
 	u := &e.units
 	e.attachExit()
-	e.columns, e.queue = slab.Resize(e.columns, len(e.price)), slab.Count(e.queue, len(e.price))
+	e.columns, e.queue = slab.Resize(e.columns, len(e.price)), slab.Sequence(e.queue, len(e.price))
 	slices.SortStableFunc(e.queue, func(a, b int32) int { return cmp.Compare(e.price[a], e.price[b]) })
 	optional := len(u.Pairs) - costs.Total(u.Min)
 	e.level = e.price[e.queue[0]]
@@ -161,7 +161,7 @@ func (e *Engine[W]) reopen() {
 		e.Spend(bidCells * (1 + len(u.Of(row))))
 		_, next, _ := e.Best(row)
 		if next = min(next, e.Rows[row].Bound); u.ExitsLeft[row] > 0 {
-			next = min(next, e.Exit-e.price[u.Exit])
+			next = min(next, e.Exit-e.price[u.ExitCol])
 		}
 		for unit := u.First[row]; unit < u.First[row+1]; unit++ {
 			switch pair := u.Pairs[unit]; {
@@ -188,28 +188,28 @@ func (e *Engine[W]) offer(col int32, value, next W) W {
 func (e *Engine[W]) choose(row int32) (col int32, cost, best, second W) {
 	list, exit := &e.Rows[row], number.Inf[W]()
 	if e.units.ExitsLeft[row] > 0 {
-		exit = e.Exit - e.price[e.units.Exit]
+		exit = e.Exit - e.price[e.units.ExitCol]
 	}
-	e.Try(row)
+	e.NoteBids(row)
 	at, best, second := e.Best(row)
 	switch col = units.Free; {
 	case min(best, exit)-e.epsilon/2 <= list.Bound:
 		second = min(second, list.Bound)
-	case e.BidsWhole(row):
+	case e.PrefersFullRow(row):
 		e.one[0] = row
-		e.units.Hiding(row, e.price, -number.Inf[W](), func() {
+		e.units.WithHeldHidden(row, e.price, -number.Inf[W](), func() {
 			e.Dense.Scan(e.one[:])
 			col, cost, best, second = e.Dense.BestTwo(0)
 		})
 		at = slices.Index(list.Cols, col)
 	default:
-		e.Freshen()
-		e.units.Hiding(row, e.price, -number.Inf[W](), func() { e.RelistOne(row) })
+		e.RepriceTree()
+		e.units.WithHeldHidden(row, e.price, -number.Inf[W](), func() { e.RelistOne(row) })
 		at, best, second = e.Best(row)
 		second = min(second, list.Bound)
 	}
 	if exit < best {
-		return e.units.Exit, e.Exit, exit, min(best, second)
+		return e.units.ExitCol, e.Exit, exit, min(best, second)
 	}
 	if at >= 0 {
 		col, cost = list.Cols[at], list.Costs[at]
@@ -241,7 +241,7 @@ func (e *Engine[W]) bid(unit int32) bool {
 
 func (e *Engine[W]) evict(unit int32) {
 	left := e.units.Pairs[unit]
-	if e.units.Move(unit, units.Free, 0); left.Col != e.units.Exit {
+	if e.units.Move(unit, units.Free, 0); left.Col != e.units.ExitCol {
 		e.Restore(left.Row, left.Col, left.Cost)
 	}
 	e.queue = append(e.queue, unit)

@@ -41,7 +41,7 @@ func TestAPhasePlacesEveryUnitWithinEpsilon(t *testing.T) {
 		t.Fatal("it did not settle")
 	}
 	for _, pair := range e.units.Pairs {
-		for col := range e.units.Exit {
+		for col := range e.units.ExitCol {
 			held := slices.ContainsFunc(e.units.Of(pair.Row), func(own answer.Pair[float64]) bool { return own.Col == col })
 			if gain := pair.Cost - e.price[pair.Col] - (p.Cost(int(pair.Row), int(col)) - e.price[col]); !held && gain > 2*epsilon {
 				t.Fatalf("%v would gain %v in column %d", pair, gain, col)

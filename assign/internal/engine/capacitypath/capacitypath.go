@@ -52,7 +52,7 @@ type Engine[W number.Number] struct {
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
 	defer e.loader.Forget()
 	if !e.loader.Load(&e.Lists, p, m, nil) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	if e.serve(p.Limits[costs.RowSide], p.Limits[costs.ColSide]); e.short == 0 && !e.fillMinima() {
 		return answer.Declined
@@ -64,9 +64,9 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 	}
 	if e.short > 0 {
 		e.explain(&out.Conflict)
-		return answer.Stuck
+		return answer.Infeasible
 	}
-	if p.Proof {
+	if p.WantsDuals {
 		out.ZeroDuals(len(e.Rows), len(e.Price))
 		for row := range e.Rows {
 			out.Duals[costs.RowSide][row] = e.rowDual(int32(row))
@@ -119,12 +119,12 @@ func emptied[T any](all [][]T, n int) [][]T {
 func (e *Engine[W]) retired(id int32) bool { return e.nodes[id].distance != number.Inf[W]() }
 
 func (e *Engine[W]) explain(c *answer.Conflict) {
-	c.Open(len(e.Rows), len(e.Price), e.short)
+	c.Begin(len(e.Rows), len(e.Price), e.short)
 	for row := range int32(len(e.Rows)) {
-		c.Stuck[costs.RowSide][row] = e.retired(e.rowNode(row))
+		c.Marked[costs.RowSide][row] = e.retired(e.rowNode(row))
 	}
 	for col := range int32(len(e.Price)) {
-		c.Stuck[costs.ColSide][col] = e.retired(col)
+		c.Marked[costs.ColSide][col] = e.retired(col)
 	}
 }
 

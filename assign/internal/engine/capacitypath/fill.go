@@ -16,7 +16,7 @@ func (e *Engine[W]) fillMinima() bool {
 	}
 	for ; e.seed(); rounds-- {
 		if rounds < 0 {
-			shard.Abort(machine.ErrUnsteady)
+			shard.Abort(machine.ErrCostsChanged)
 		}
 		if e.run(); e.wanting > 0 {
 			return false
@@ -37,7 +37,7 @@ func (e *Engine[W]) fillMinima() bool {
 			}
 		}
 		e.end()
-		e.Lift(e.bound)
+		e.LiftPrices(e.bound)
 		for row := range e.dual {
 			e.dual[row] -= e.bound
 		}

@@ -138,7 +138,7 @@ func (e *Engine[W]) extend(p pendingRow[W]) {
 		if e.bound != inf {
 			limit = e.bound - p.base
 		}
-		rest := e.Source.Open(p.row, e.Price, limit)
+		rest := e.Source.ColumnsBelow(p.row, e.Price, limit)
 		e.offer(p.row, &rest, p.base)
 		return
 	}
@@ -148,7 +148,7 @@ func (e *Engine[W]) extend(p pendingRow[W]) {
 
 // relist hides the row's own columns meanwhile, or they could fill its shortlist.
 func (e *Engine[W]) relist(row int32) {
-	e.Freshen()
+	e.RepriceTree()
 	e.saved = e.saved[:0]
 	for _, pair := range e.used[row] {
 		e.saved, e.Price[pair.Other] = append(e.saved, e.Price[pair.Other]), -number.Inf[W]()

@@ -52,10 +52,10 @@ type step struct{ from, to, unit int32 }
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, out *answer.Answer[W]) answer.Outcome {
 	defer e.scanner.Forget()
 	e.Reset(p)
-	e.machine, e.level, e.exit = m, e.Exit+1, float64(p.Exit)
+	e.machine, e.level, e.exit = m, e.ExitCol+1, float64(p.Exit)
 	e.reset(len(e.ExitsLeft), int(e.level), len(e.Pairs), m)
 	if !e.pack(p) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	for col, price := range first {
 		if e.Price[col] = float64(price); p.Whole {
@@ -75,14 +75,14 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, ou
 		}
 	}
 	if out.SetPrices(price); m.Work.RowsRead > most {
-		for col := range e.Exit {
+		for col := range e.ExitCol {
 			price[col] -= price[e.level]
 		}
-		out.SetPrices(price[:e.Exit])
+		out.SetPrices(price[:e.ExitCol])
 		return answer.Priced
 	}
-	e.Level(price, price[e.level])
-	e.Conclude(price, p.Exit, func(row int32) W { return W(e.leastValue(row)) }, out)
+	e.NormalizePrices(price, price[e.level])
+	e.WriteAnswer(price, p.Exit, func(row int32) W { return W(e.leastValue(row)) }, out)
 	return answer.Solved
 }
 
@@ -103,7 +103,7 @@ func (e *Engine[W]) pack(p *costs.Problem[W]) bool {
 	e.scanner.Use(e.machine.Kernel, p.Sign)
 	for row := range rows {
 		if !p.Matrix.IsSparse() {
-			e.machine.Read(1, cols)
+			e.machine.CountRows(1, cols)
 			if e.scanner.Read(&p.View, row); !p.Surveyed {
 				seen.Add(e.scanner.Survey())
 			}
@@ -111,18 +111,18 @@ func (e *Engine[W]) pack(p *costs.Problem[W]) bool {
 		}
 		e.offerExit(int32(row))
 	}
-	return p.Admit(seen)
+	return p.AcceptRange(seen)
 }
 
 func (e *Engine[W]) offerExit(row int32) {
-	if e.openOf(row)[e.Exit] = e.exit; e.ExitsLeft[row] == 0 {
-		e.openOf(row)[e.Exit] = math.Inf(1)
+	if e.openOf(row)[e.ExitCol] = e.exit; e.ExitsLeft[row] == 0 {
+		e.openOf(row)[e.ExitCol] = math.Inf(1)
 	}
 }
 
 func (e *Engine[W]) leastValue(row int32) float64 {
 	least := math.Inf(1)
-	for col, cost := range e.openOf(row)[:e.Exit] {
+	for col, cost := range e.openOf(row)[:e.ExitCol] {
 		if value := cost - e.Price[col]; value < least {
 			least = value
 		}
@@ -135,7 +135,7 @@ func (e *Engine[W]) placeAll() bool {
 	for unit := range int32(len(e.Pairs)) {
 		row, best, least := e.Pairs[unit].Row, int32(0), math.Inf(1)
 		open := e.openOf(row)
-		e.machine.Read(1, len(open))
+		e.machine.CountRows(1, len(open))
 		for col, price := range e.Price[:len(open)] {
 			if value := open[col] - price; value <= least && (value < least || e.Max[col]-e.Count[col] > e.Max[best]-e.Count[best]) {
 				best, least = int32(col), value
@@ -199,7 +199,7 @@ func (e *Engine[W]) markEnd(col int32) {
 func (e *Engine[W]) passOn(source int32) bool {
 	steps := e.machine.Kernel.Search(&e.Packed, int(source), len(e.Steps))
 	e.machine.Work.Searches++
-	e.machine.Read(len(steps), e.Stride)
+	e.machine.CountRows(len(steps), e.Stride)
 	end := steps[len(steps)-1]
 	if !(end.Distance < math.Inf(1)) || e.RowOfCol[end.Col] >= 0 {
 		return false

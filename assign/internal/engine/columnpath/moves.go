@@ -63,7 +63,7 @@ func (m *moves) block(g *group, seat int32) (members []member, minima []float64)
 }
 
 func (m *moves) lower(line []float64, by float64, least []float64) {
-	m.on.Read(1, m.width)
+	m.on.CountRows(1, m.width)
 	m.on.Kernel.Lower(matrix.ValuesOf(line), 1, by, least)
 }
 

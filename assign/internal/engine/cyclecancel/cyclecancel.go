@@ -36,8 +36,8 @@ type node[W number.Number] struct {
 	cost, start   W
 }
 
-// Refiner holds the memory of a proof.
-type Refiner[W number.Number] struct {
+// Canceller holds the memory of a proof.
+type Canceller[W number.Number] struct {
 	lists *lists.Lists[W]
 	units *units.Units[W]
 	price []W
@@ -54,41 +54,41 @@ type Refiner[W number.Number] struct {
 
 // Prove starts from prices whose level is 0, and units that are all placed. If it ends within
 // budget, in entries read, it fills in the answer. Either way the level is 0 again.
-func (r *Refiner[W]) Prove(l *lists.Lists[W], u *units.Units[W], budget int, out *answer.Answer[W]) bool {
+func (r *Canceller[W]) Prove(l *lists.Lists[W], u *units.Units[W], budget int, out *answer.Answer[W]) bool {
 	l.Team.Enter(shard.Search)
 	l.Work.Searches++
 	r.begin(l, u)
 	proven := r.run(budget)
 	if !proven {
-		l.Lift(-r.price[r.level])
+		l.LiftPrices(-r.price[r.level])
 		return false
 	}
-	lifted := u.Level(r.price, r.price[r.level])
-	u.Conclude(r.price, l.Exit, func(row int32) W {
+	lifted := u.NormalizePrices(r.price, r.price[r.level])
+	u.WriteAnswer(r.price, l.Exit, func(row int32) W {
 		clean := r.clean[row]
 		if lifted == 0 || clean == number.Inf[W]() {
 			return clean
 		}
 		return clean - lifted - r.rounding(2*number.Rounding, clean, lifted)
 	}, out)
-	out.Peak = max(out.Peak, float64(number.Abs(lifted)))
+	out.LargestPrice = max(out.LargestPrice, float64(number.Abs(lifted)))
 	return true
 }
 
-func (r *Refiner[W]) begin(l *lists.Lists[W], u *units.Units[W]) {
-	r.lists, r.units, r.level, r.queue, r.stamp, r.work = l, u, u.Exit+1, r.queue[:0], 0, 0
+func (r *Canceller[W]) begin(l *lists.Lists[W], u *units.Units[W]) {
+	r.lists, r.units, r.level, r.queue, r.stamp, r.work = l, u, u.ExitCol+1, r.queue[:0], 0, 0
 	r.price = append(l.Price, 0, 0) //nolint:gocritic // the exit's price and the level follow the columns'
-	l.Price, r.nodes = r.price[:u.Exit], slab.Resize(r.nodes, len(r.price))
+	l.Price, r.nodes = r.price[:u.ExitCol], slab.Resize(r.nodes, len(r.price))
 	r.clean = slab.Fill(r.clean, len(l.Rows), -number.Inf[W]())
 	for id, price := range r.price {
 		r.nodes[id] = node[W]{from: nowhere, waiting: true, start: price}
 	}
-	for col := range u.Exit {
+	for col := range u.ExitCol {
 		r.checkRoom(col)
 	}
 }
 
-func (r *Refiner[W]) run(budget int) bool {
+func (r *Canceller[W]) run(budget int) bool {
 	for next := r.level; next >= 0 || len(r.queue) > 0; {
 		id := next
 		if len(r.queue) > 0 {
@@ -124,7 +124,7 @@ func (r *Refiner[W]) run(budget int) bool {
 	return true
 }
 
-func (r *Refiner[W]) rounding(share float64, a, b W) W {
+func (r *Canceller[W]) rounding(share float64, a, b W) W {
 	if r.lists.Whole {
 		return 0
 	}
@@ -132,7 +132,7 @@ func (r *Refiner[W]) rounding(share float64, a, b W) W {
 }
 
 // look lowers the price of every column that a unit would rather have.
-func (r *Refiner[W]) look(unit int32) {
+func (r *Canceller[W]) look(unit int32) {
 	pair := &r.units.Pairs[unit]
 	row, value, margin := pair.Row, pair.Cost-r.price[pair.Col], r.rounding(slack, pair.Cost, r.price[pair.Col])
 	limit := value - margin
@@ -146,10 +146,10 @@ func (r *Refiner[W]) look(unit int32) {
 	list := r.lists.Rows[row]
 	least, spent := list.Bound, len(r.units.Of(row))
 	if least < limit {
-		list, least, spent = r.lists.Source.Open(row, r.price, number.JustUnder(limit)), limit, spent+r.lists.RowWork()
+		list, least, spent = r.lists.Source.ColumnsBelow(row, r.price, number.JustUnder(limit)), limit, spent+r.lists.RowWork()
 	}
 	offer := func(col int32, cost W) {
-		if own := cost - r.price[col]; col == r.units.Exit || r.nodes[col].held != r.stamp {
+		if own := cost - r.price[col]; col == r.units.ExitCol || r.nodes[col].held != r.stamp {
 			if own < limit && limit-own > r.rounding(2*number.Rounding, r.price[col], 0) {
 				own = value - margin/2
 				r.lower(col, cost-own, unit, cost)
@@ -164,13 +164,13 @@ func (r *Refiner[W]) look(unit int32) {
 		least = max(least, limit)
 	}
 	if r.units.ExitsLeft[row] > 0 {
-		offer(r.units.Exit, r.lists.Exit)
+		offer(r.units.ExitCol, r.lists.Exit)
 	}
 	r.clean[row], r.work = max(least, limit), r.work+spent+len(list.Cols)
 	r.lists.Spend(8 * (spent + len(list.Cols)))
 }
 
-func (r *Refiner[W]) lower(id int32, price W, from int32, cost W) {
+func (r *Canceller[W]) lower(id int32, price W, from int32, cost W) {
 	n := &r.nodes[id]
 	r.price[id], n.from, n.cost = price, from, cost
 	if r.work += 4; id == r.level || r.units.Count[id] > 0 {
@@ -181,24 +181,24 @@ func (r *Refiner[W]) lower(id int32, price W, from int32, cost W) {
 	}
 }
 
-func (r *Refiner[W]) wake(id int32) {
+func (r *Canceller[W]) wake(id int32) {
 	r.nodes[id].waiting = true
 	r.queue.Push(r.price[id]-r.nodes[id].start, id)
 }
 
-func (r *Refiner[W]) checkRoom(col int32) {
+func (r *Canceller[W]) checkRoom(col int32) {
 	if r.price[col] < r.price[r.level] && r.units.HasRoom(col) {
 		r.lower(r.level, r.price[col], col, 0)
 	}
 }
 
-func (r *Refiner[W]) capAtLevel() {
+func (r *Canceller[W]) capAtLevel() {
 	level := r.price[r.level]
 	r.work += len(r.price)
 	for col := range r.level {
 		switch {
 		case r.price[col] <= level:
-		case r.units.Spares(col):
+		case r.units.OverMinimum(col):
 			r.lower(col, level, viaLevel, 0)
 		case r.units.Count[col] == 0:
 			r.price[col], r.nodes[col].from = level, nowhere
@@ -207,7 +207,7 @@ func (r *Refiner[W]) capAtLevel() {
 }
 
 // before is the node whose fall caused this one's, or nowhere.
-func (r *Refiner[W]) before(id int32) int32 {
+func (r *Canceller[W]) before(id int32) int32 {
 	switch from := r.nodes[id].from; {
 	case id == r.level || from == nowhere:
 		return from
@@ -219,7 +219,7 @@ func (r *Refiner[W]) before(id int32) int32 {
 }
 
 // cancelCircle follows the causes of a node's fall. If they come round, it moves their units.
-func (r *Refiner[W]) cancelCircle(id int32) {
+func (r *Canceller[W]) cancelCircle(id int32) {
 	for r.stamp++; id != nowhere && r.nodes[id].walk != r.stamp; id = r.before(id) {
 		r.nodes[id].walk = r.stamp
 		r.work++
@@ -247,9 +247,9 @@ func (r *Refiner[W]) cancelCircle(id int32) {
 	}
 }
 
-func (r *Refiner[W]) move(unit, col int32, cost W) {
+func (r *Canceller[W]) move(unit, col int32, cost W) {
 	left := r.units.Pairs[unit]
-	if r.units.Move(unit, col, cost); left.Col != r.units.Exit {
+	if r.units.Move(unit, col, cost); left.Col != r.units.ExitCol {
 		r.lists.Restore(left.Row, left.Col, left.Cost)
 	}
 	r.clean[left.Row] = -number.Inf[W]()

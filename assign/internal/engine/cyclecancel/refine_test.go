@@ -14,7 +14,7 @@ import (
 
 // fromDiagonal starts from the units in turn, at zero prices, so every circle has to be found.
 func fromDiagonal(budget int) et.Solve {
-	var r Refiner[float64]
+	var r Canceller[float64]
 	var loader lists.Loader[float64]
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
 		var l lists.Lists[float64]
@@ -22,7 +22,7 @@ func fromDiagonal(budget int) et.Solve {
 		loader.Load(&l, p, m, nil)
 		u.Reset(p)
 		for unit, pair := range u.Pairs {
-			col := int32(unit) % u.Exit
+			col := int32(unit) % u.ExitCol
 			u.Move(int32(unit), col, p.Cost(int(pair.Row), int(col)))
 		}
 		if r.Prove(&l, &u, budget, out) {

@@ -51,7 +51,7 @@ const unplaced = -1
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, scans int, out *answer.Answer[W]) answer.Outcome {
 	defer e.scanner.Forget()
 	if e.problem, e.machine = p, m; !e.takeFreeBests() {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	m.Team.Enter(shard.Search)
 	read := m.Work.RowsRead
@@ -65,7 +65,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, scans int, ou
 			out.Add(int32(row), col, e.held[row])
 		}
 	}
-	if out.SetPrices(e.price); p.Proof {
+	if out.SetPrices(e.price); p.WantsDuals {
 		e.rowDuals(out)
 	}
 	return answer.Solved
@@ -81,7 +81,7 @@ func (e *Engine[W]) takeFreeBests() bool {
 	e.rowOfCol, e.colOfRow = slab.Fill(e.rowOfCol, cols, unplaced), slab.Fill(e.colOfRow, rows, unplaced)
 	e.free, e.scanned = slab.Fill(e.free, (cols+63)/64, ^uint64(0)), slab.Fill(e.scanned, rows, false)
 	for row := range rows {
-		e.machine.Read(1, cols)
+		e.machine.CountRows(1, cols)
 		s.ReadBefore(&p.View, row, min(row+1, rows-1))
 		line := s.Survey()
 		if seen.Add(line); W(line.Least) >= p.Exit && p.HasExit() {
@@ -94,7 +94,7 @@ func (e *Engine[W]) takeFreeBests() bool {
 			e.waiting = append(e.waiting, int32(row))
 		}
 	}
-	return p.Admit(seen)
+	return p.AcceptRange(seen)
 }
 
 func (e *Engine[W]) firstFree(masks []uint64) int32 {
@@ -119,7 +119,7 @@ func (e *Engine[W]) place(root int32) bool {
 	e.chooser.Line, e.chooser.Ahead = matrix.ValuesOf(e.least), matrix.ValuesOf(e.least)
 	leaver, leaving := 0, inf
 	for s := (step[W]{row: root}); ; {
-		e.machine.Read(1, cols)
+		e.machine.CountRows(1, cols)
 		e.scanner.Read(&e.problem.View, int(s.row))
 		e.scanner.Lower(s.base, e.least)
 		if out := e.problem.Exit - s.base; out < leaving {
@@ -182,7 +182,7 @@ func (e *Engine[W]) rowDuals(out *answer.Answer[W]) {
 	}
 	for row, moved := range e.scanned {
 		if moved && !e.problem.Whole {
-			e.machine.Read(1, len(e.price))
+			e.machine.CountRows(1, len(e.price))
 			e.scanner.Read(&e.problem.View, row)
 			duals[row] = min(duals[row], e.scanner.Least(e.price))
 		}

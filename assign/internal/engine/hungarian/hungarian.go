@@ -46,7 +46,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, scans int, ou
 	}
 	// Capping the costs at the exit's turns "any number of pairs" into "all of them".
 	if e.packed = e.pack(p.View, float64(p.Sign), float64(p.Exit), m.Kernel); e.packed {
-		m.Read(2*e.rows, e.cols)
+		m.CountRows(2*e.rows, e.cols)
 		e.matchGreedily(m.Kernel)
 	}
 	return e.finish(p, m, scans, out)
@@ -69,7 +69,7 @@ func (e *Engine[W]) finish(p *costs.Problem[W], m *machine.Machine, scans int, o
 			e.Price[col] = 0 // as it is but for rounding
 		}
 	}
-	if p.Proof {
+	if p.WantsDuals {
 		out.ZeroDuals(e.rows, e.cols)
 		copy(number.Floats(out.Duals[costs.ColSide]), e.Price)
 		for row := range e.rows {
@@ -87,7 +87,7 @@ func (e *Engine[W]) placeWaiting(m *machine.Machine, scans int) bool {
 		row := e.waiting[e.placed]
 		steps := m.Kernel.Search(&e.Packed, int(row), e.rows)
 		m.Work.Searches++
-		m.Read(len(steps), e.cols)
+		m.CountRows(len(steps), e.cols)
 		if scanned += len(steps); math.IsInf(steps[len(steps)-1].Distance, 1) {
 			return false
 		}
@@ -108,13 +108,13 @@ func (e *Engine[W]) pack(view costs.View, sign, ceiling float64, table *kernel.T
 	e.Slack, e.Rank = slab.Resize(e.Slack, e.Stride), slab.Resize(e.Rank, e.Stride)
 	e.RowOfCol, e.colOfRow = slab.Resize(e.RowOfCol, e.Stride), slab.Resize(e.colOfRow, e.rows)
 	e.Steps = slab.Resize(e.Steps, e.rows)
-	if view.Across() {
+	if view.Strided() {
 		table.PackAcross(&e.Packed, e.lines(view), e.rows, e.cols, sign, ceiling)
 	} else {
 		table.Pack(&e.Packed, e.lines(view), e.rows, e.cols, sign, ceiling)
 	}
 	// Reduced columns are safe only when every one of them will be matched.
-	if e.rows < e.cols || view.Across() {
+	if e.rows < e.cols || view.Strided() {
 		clear(e.Price)
 		return true
 	}
@@ -127,11 +127,11 @@ func (e *Engine[W]) lines(view costs.View) matrix.Values {
 	if view.Rows == nil && view.Cols == nil {
 		return view.Matrix.Values
 	}
-	view = view.Lines()
+	view = view.AlongLines()
 	lines, length := view.Shape()
 	e.gathered = slab.Resize(e.gathered, lines*length)
 	for line := range lines {
-		costs.Widen(e.gathered[line*length:][:length], view.Stored(line), view.Cols, 1)
+		costs.Widen(e.gathered[line*length:][:length], view.StoredLine(line), view.Cols, 1)
 	}
 	return matrix.ValuesOf(e.gathered)
 }

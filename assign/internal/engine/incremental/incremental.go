@@ -118,7 +118,7 @@ func (p *Problem) Repair(cols int) {
 			p.Augment(int32(row))
 		}
 	}
-	p.Level()
+	p.LevelFreeColumns()
 	p.Reached = p.Reached[:0]
 	for recalled := true; recalled && !p.ExitCounts; {
 		matched, exited := 0, 0

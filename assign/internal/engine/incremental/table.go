@@ -128,7 +128,7 @@ func (t *denseTable) setCell(row, col int32, cost float64) {
 	unlist(list, col)
 	switch value := cost - t.lists.Price[col]; {
 	case !(value < list.Bound):
-	case len(list.Cols) < lists.Room:
+	case len(list.Cols) < lists.MaxLength:
 		list.Cols, list.Costs = append(list.Cols, col), append(list.Costs, cost)
 	default:
 		list.Bound = value
@@ -151,7 +151,7 @@ func (t *denseTable) cell(row, col int32) float64 {
 	return inf
 }
 
-func (t *denseTable) bytes() int { return 8*t.cells + 12*lists.Room*len(t.rows) }
+func (t *denseTable) bytes() int { return 8*t.cells + 12*lists.MaxLength*len(t.rows) }
 
 func (t *denseTable) read(row int32) {
 	t.scanner.Table, t.scanner.Sign, t.scanner.Line = t.lists.Kernel, 1, matrix.ValuesOf(t.rows[row])
@@ -170,8 +170,8 @@ func (t *denseTable) Relist(rows []int32) {
 	}
 }
 
-// Open implements lists.Source.
-func (t *denseTable) Open(row int32, gate []float64, limit float64) lists.Row[float64] {
+// ColumnsBelow implements lists.Source.
+func (t *denseTable) ColumnsBelow(row int32, gate []float64, limit float64) lists.Row[float64] {
 	t.read(row)
 	return t.scanner.Below(gate, limit)
 }

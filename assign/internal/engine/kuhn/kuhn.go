@@ -75,8 +75,8 @@ func (m *Matcher[W]) Match(rows []lists.Row[W], cols int, on *machine.Machine) {
 // rows that are not marked are a vertex cover of the matching's size.
 func (m *Matcher[W]) Explain(c *answer.Conflict) {
 	if len(m.Unserved) > 0 {
-		c.Open(len(m.rows), len(m.RowOfCol), len(m.Unserved))
-		c.Reach(m.Unserved, m.RowOfCol, func(col int) bool { return m.visited[col] == m.round })
+		c.Begin(len(m.rows), len(m.RowOfCol), len(m.Unserved))
+		c.MarkReached(m.Unserved, m.RowOfCol, func(col int) bool { return m.visited[col] == m.round })
 	}
 }
 
@@ -97,8 +97,8 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 			out.Add(int32(row), col, 0)
 		}
 	}
-	if e.matcher.Explain(&out.Conflict); out.Short > 0 {
-		return answer.Stuck
+	if e.matcher.Explain(&out.Conflict); out.ShortBy > 0 {
+		return answer.Infeasible
 	}
 	return answer.Solved
 }

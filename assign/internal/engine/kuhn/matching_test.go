@@ -30,13 +30,13 @@ func TestTheConflictIsACoverOfTheMatchingsSize(t *testing.T) {
 		if col := m.ColOfRow[row]; col >= 0 && (!slices.Contains(list.Cols, col) || m.RowOfCol[col] != int32(row)) {
 			t.Fatalf("row %d has column %d", row, col)
 		}
-		if c.Stuck[0][row] && slices.ContainsFunc(list.Cols, func(col int32) bool { return !c.Stuck[1][col] }) {
+		if c.Marked[0][row] && slices.ContainsFunc(list.Cols, func(col int32) bool { return !c.Marked[1][col] }) {
 			t.Fatalf("row %d has a pair outside the cover", row)
 		}
 	}
-	cover := len(answer.Those[int](&c, 0, len(rows), false)) + len(answer.Those[int](&c, 1, len(rows), true))
-	if cover != len(rows)-c.Short || on.Work.Searches > 3*c.Short {
-		t.Errorf("a cover of %d, short by %d, after %+v", cover, c.Short, on.Work)
+	cover := len(answer.ListMarked[int](&c, 0, len(rows), false)) + len(answer.ListMarked[int](&c, 1, len(rows), true))
+	if cover != len(rows)-c.ShortBy || on.Work.Searches > 3*c.ShortBy {
+		t.Errorf("a cover of %d, short by %d, after %+v", cover, c.ShortBy, on.Work)
 	}
 }
 

@@ -37,7 +37,7 @@ type Engine[W number.Number] struct {
 	units   units.Units[W]
 	lists   lists.Lists[W]
 	loader  lists.Loader[W]
-	refiner cyclecancel.Refiner[W]
+	refiner cyclecancel.Canceller[W]
 }
 
 // Solve needs a dense problem with no exit, in which one side takes at most one pair each.
@@ -51,9 +51,9 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 		return answer.Declined
 	}
 	if !e.loader.Load(&e.lists, p, m, e.price) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
-	if e.refiner.Prove(&e.lists, &e.units, len(e.units.Pairs)*proofPasses*(lists.Room+e.lists.RowWork()), out) {
+	if e.refiner.Prove(&e.lists, &e.units, len(e.units.Pairs)*proofPasses*(lists.MaxLength+e.lists.RowWork()), out) {
 		return answer.Solved
 	}
 	out.SetPrices(e.lists.Price)
@@ -86,12 +86,12 @@ func (e *Engine[W]) match(p *costs.Problem[W], m *machine.Machine) {
 	for k, read := 0, int32(-1); k < len(e.sequence) && width > 1; k++ {
 		if row := e.units.Pairs[e.sequence[k]].Row; row != read {
 			end := k + len(e.units.Of(row)) - 1 + width
-			line := p.Stored(int(row))
+			line := p.StoredLine(int(row))
 			touch(line.Bytes())
 			costs.Widen(e.line[k:end], line, e.slots[k:end], p.Sign)
 			read = row
 		}
-		m.Read(1, width)
+		m.CountRows(1, width)
 		extend(e.best, e.line[k:], e.took[k*words:])
 	}
 	for k, skipped := len(e.sequence)-1, width-1; k >= 0; k-- {
@@ -131,7 +131,7 @@ func extend[W number.Number](best, line []W, took []uint64) {
 
 // setPrices reports whether the pairs are allowed, and prices them.
 func (e *Engine[W]) setPrices(p *costs.Problem[W]) bool {
-	if e.price = slab.Fill(e.price, len(e.cols), 0); e.units.Rigid {
+	if e.price = slab.Fill(e.price, len(e.cols), 0); e.units.AllColumnsFull {
 		e.priceBetween(p)
 	} else {
 		e.priceFromTop(p, 1)
@@ -141,7 +141,7 @@ func (e *Engine[W]) setPrices(p *costs.Problem[W]) bool {
 	for _, pair := range e.units.Pairs {
 		size += float64(number.Abs(pair.Cost) + number.Abs(e.price[pair.Col]))
 	}
-	e.units.Level(e.price, 0)
+	e.units.NormalizePrices(e.price, 0)
 	return size <= math.MaxFloat64
 }
 

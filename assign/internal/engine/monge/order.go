@@ -37,7 +37,7 @@ func (m *order[W]) find(p *costs.Problem[W]) bool {
 func (m *order[W]) key(p *costs.Problem[W]) {
 	n, cols := p.Shape()
 	m.rows, m.cols = slab.Resize(m.rows, n), slab.Resize(m.cols, cols)
-	top, bottom := int32(number.Scatter(0, n/2)), int32(n/2+number.Scatter(1, n/2))
+	top, bottom := int32(number.PseudoRandom(0, n/2)), int32(n/2+number.PseudoRandom(1, n/2))
 	widest, idle, flatRows := 0.0, 0, false
 	for round := 0; ; round++ {
 		for col := range m.cols {
@@ -74,7 +74,7 @@ func ends[W number.Number](items []number.Item[W], round int) (first, last int32
 	for _, item := range items {
 		least, most = min(least, float64(item.Key)), max(most, float64(item.Key))
 	}
-	near, tied, start := flatShare*(most-least), 0, number.Scatter(round, len(items))
+	near, tied, start := flatShare*(most-least), 0, number.PseudoRandom(round, len(items))
 	for _, part := range [2][]number.Item[W]{items[start:], items[:start]} {
 		for _, item := range part {
 			if key := float64(item.Key); key <= least+near {
@@ -93,7 +93,7 @@ func byKey[W number.Number](a, b number.Item[W]) int {
 
 func (m *order[W]) agrees(p *costs.Problem[W]) bool {
 	ordered := func(items []number.Item[W], seed int) (int, int) {
-		a, b := number.Scatter(seed, len(items)), number.Scatter(seed+1, len(items))
+		a, b := number.PseudoRandom(seed, len(items)), number.PseudoRandom(seed+1, len(items))
 		if byKey(items[a], items[b]) > 0 {
 			return b, a
 		}

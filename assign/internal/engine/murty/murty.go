@@ -65,8 +65,8 @@ type matching[W number.Number] struct {
 func (e *Engine[W]) List(p *costs.Problem[W], m *machine.Machine, reach *Reach[W], out *answer.Answer[W]) (excess W) {
 	e.load(p, m, reach, out)
 	m.Team.Enter(shard.Search)
-	e.listed, e.queue, out.Others = e.listed[:0], e.queue[:0], nil
-	for e.keep(0, -1, 0); len(out.Others) < p.Others; {
+	e.listed, e.queue, out.Alternatives = e.listed[:0], e.queue[:0], nil
+	for e.keep(0, -1, 0); len(out.Alternatives) < p.Alternatives; {
 		if len(e.queue) == 0 {
 			return number.Inf[W]()
 		}
@@ -85,8 +85,8 @@ func (e *Engine[W]) List(p *costs.Problem[W], m *machine.Machine, reach *Reach[W
 		}
 		if first {
 			excess = found
-			m.Team.Report(float64(len(out.Others)) / float64(p.Others))
-			out.Others = append(out.Others, e.pairs())
+			m.Team.Report(float64(len(out.Alternatives)) / float64(p.Alternatives))
+			out.Alternatives = append(out.Alternatives, e.pairs())
 			e.keep(found, parent, e.listed[parent].order[place])
 		}
 		e.lift()
@@ -126,7 +126,7 @@ func (e *Engine[W]) pairs() []answer.Pair[W] {
 	pairs := make([]answer.Pair[W], 0, len(e.state.Rows))
 	for row, col := range e.state.ColOfRow {
 		if col < e.cols {
-			pairs = append(pairs, answer.Pair[W]{Row: int32(row), Col: col, Cost: e.state.Held[row]})
+			pairs = append(pairs, answer.Pair[W]{Row: int32(row), Col: col, Cost: e.state.HeldCost[row]})
 		}
 	}
 	return pairs
@@ -136,7 +136,7 @@ func (e *Engine[W]) pairs() []answer.Pair[W] {
 func (e *Engine[W]) solve(parent int, place int32) (excess W, ok bool) {
 	s, from := &e.state, &e.listed[parent]
 	copy(s.ColOfRow, from.colOfRow)
-	copy(s.Held, from.held)
+	copy(s.HeldCost, from.held)
 	copy(s.Price, from.price)
 	slab.Fill(s.RowOfCol, len(s.Price), lists.Free)
 	for row, col := range s.ColOfRow {
@@ -154,10 +154,10 @@ func (e *Engine[W]) solve(parent int, place int32) (excess W, ok bool) {
 		return 0, false
 	}
 	if e.spare {
-		s.Level()
+		s.LevelFreeColumns()
 	}
 	for _, moved := range from.order[place:] {
-		excess += s.Held[moved] - from.held[moved]
+		excess += s.HeldCost[moved] - from.held[moved]
 	}
 	return from.excess + excess, true
 }
@@ -189,7 +189,7 @@ func (e *Engine[W]) keep(excess W, parent int, row int32) {
 	e.listed = slices.Grow(e.listed, 1)[:len(e.listed)+1]
 	own := &e.listed[len(e.listed)-1]
 	*own = matching[W]{
-		excess, append(own.colOfRow[:0], s.ColOfRow...), append(own.held[:0], s.Held...), append(own.price[:0], s.Price...),
+		excess, append(own.colOfRow[:0], s.ColOfRow...), append(own.held[:0], s.HeldCost...), append(own.price[:0], s.Price...),
 		parent, row, own.order[:0], e.bounds(own.children[:0]),
 	}
 	slices.SortFunc(own.children, func(a, b number.Item[W]) int { return cmp.Or(cmp.Compare(a.Key, b.Key), int(a.ID-b.ID)) })
@@ -212,7 +212,7 @@ func (e *Engine[W]) slacks() {
 		if s.Price[own] == -inf {
 			continue
 		}
-		list, value := &s.Rows[row], s.Held[row]-s.Price[own]
+		list, value := &s.Rows[row], s.HeldCost[row]-s.Price[own]
 		for at, col := range list.Cols {
 			if price := s.Price[col]; col != own && price != -inf {
 				slack := list.Costs[at] - price - value

@@ -27,16 +27,16 @@ func list(t *testing.T, p *costs.Problem[float64], count int) ([][]answer.Pair[f
 	if !new(costs.Surveyor[float64]).Survey(p, et.Machine(t)) {
 		t.Fatal("the costs are not valid")
 	}
-	p.Others = count - 1
+	p.Alternatives = count - 1
 
 	var engine murty.Engine[float64]
 	var thinner reduce.Thinner[float64]
 	m := et.Machine(t)
 	reach := murty.NewReach(p, best)
 	for {
-		near, _ := thinner.Near(p, et.Machine(t), best.Duals, reach.Limit(), math.MaxInt)
+		near, _ := thinner.WithinReducedCost(p, et.Machine(t), best.Duals, reach.Limit(), math.MaxInt)
 		if reach.Covers(engine.List(&near, m, reach, best)) {
-			return slices.Insert(best.Others, 0, best.Pairs), m.Work
+			return slices.Insert(best.Alternatives, 0, best.Pairs), m.Work
 		}
 	}
 }

@@ -35,7 +35,7 @@ func (e *Engine[W]) isEnd(col int32) bool {
 
 func (e *Engine[W]) findEnds() {
 	e.ends = slab.Fill(e.ends, e.words, 0)
-	for col := range e.Exit + 1 {
+	for col := range e.ExitCol + 1 {
 		set(e.ends, col, e.isEnd(col))
 	}
 }
@@ -92,8 +92,8 @@ func (e *Engine[W]) reachFromFrontier(layer int32) []uint64 {
 			reached[k] |= word
 		}
 	}
-	for col := int32(0); col <= e.Exit && e.levelLayer == layer; col++ {
-		if e.Spares(col) && e.atLevel(col) {
+	for col := int32(0); col <= e.ExitCol && e.levelLayer == layer; col++ {
+		if e.OverMinimum(col) && e.atLevel(col) {
 			set(reached, col, true)
 		}
 	}
@@ -164,8 +164,8 @@ func (e *Engine[W]) vacate(col, layer int32) bool {
 			}
 		}
 	}
-	for ; e.levelLayer == layer+1 && e.levelCol <= e.Exit && e.HasRoom(col) && e.atLevel(col); e.levelCol++ {
-		if other := e.levelCol; has(e.layers[int(layer+1)*e.words:], other) && e.Spares(other) && e.atLevel(other) && e.vacate(other, layer+1) {
+	for ; e.levelLayer == layer+1 && e.levelCol <= e.ExitCol && e.HasRoom(col) && e.atLevel(col); e.levelCol++ {
+		if other := e.levelCol; has(e.layers[int(layer+1)*e.words:], other) && e.OverMinimum(other) && e.atLevel(other) && e.vacate(other, layer+1) {
 			return true
 		}
 	}
@@ -179,13 +179,13 @@ const moveCells = 64
 func (e *Engine[W]) move(unit, col int32) {
 	e.machine.Spend(moveCells)
 	row, left, cost := e.Pairs[unit].Row, e.Pairs[unit].Col, e.problem.Exit
-	if col != e.Exit {
+	if col != e.ExitCol {
 		cost = e.problem.Cost(int(row), int(col))
 	}
 	if e.Move(unit, col, cost); left != units.Free {
 		set(e.tightOf(row), left, true)
 	}
-	if set(e.tightOf(row), col, false); col == e.Exit {
+	if set(e.tightOf(row), col, false); col == e.ExitCol {
 		e.markExit(row)
 	}
 	if !e.isEnd(col) {

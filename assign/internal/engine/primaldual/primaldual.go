@@ -62,7 +62,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, slowRounds in
 	e.problem, e.machine = p, m
 	read, slow := m.Work.RowsRead, 0
 	if !e.begin() {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	m.Team.Enter(shard.Matching)
 	for before := math.MaxInt; ; {
@@ -75,7 +75,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, slowRounds in
 		slow, before = slow+number.Bit(float64(e.unplaced) > slowShare*float64(before)), e.unplaced
 		if slow > slowRounds || m.Work.RowsRead-read > mostPasses*len(e.dual) {
 			e.liftToLevel()
-			out.SetPrices(e.price[:e.Exit])
+			out.SetPrices(e.price[:e.ExitCol])
 			return answer.Priced
 		}
 		if !e.reprice() {
@@ -111,7 +111,7 @@ func (e *Engine[W]) begin() bool {
 		e.markTight(row)
 		e.placeFree(row, noLayer)
 	}
-	return p.Admit(seen)
+	return p.AcceptRange(seen)
 }
 
 func (e *Engine[W]) margin(dual W) W {
@@ -126,7 +126,7 @@ func (e *Engine[W]) tightOf(row int32) []uint64 { return e.tight[int(row)*e.word
 // markTight finds the tight columns of the row that the scanner has.
 func (e *Engine[W]) markTight(row int32) {
 	tight := e.tightOf(row)
-	e.machine.Read(1, int(e.Exit))
+	e.machine.CountRows(1, int(e.ExitCol))
 	e.scanner.Mark(e.price, e.dual[row]+e.margin(e.dual[row]))
 	tight[e.words-1] = 0
 	copy(tight, e.scanner.Masks)
@@ -139,7 +139,7 @@ func (e *Engine[W]) markTight(row int32) {
 }
 
 func (e *Engine[W]) markExit(row int32) {
-	set(e.tightOf(row), e.Exit, e.ExitsLeft[row] > 0 && e.problem.Exit-e.price[e.Exit] <= e.dual[row]+e.margin(e.dual[row]))
+	set(e.tightOf(row), e.ExitCol, e.ExitsLeft[row] > 0 && e.problem.Exit-e.price[e.ExitCol] <= e.dual[row]+e.margin(e.dual[row]))
 }
 
 func set(words []uint64, k int32, on bool) {
@@ -149,8 +149,8 @@ func set(words []uint64, k int32, on bool) {
 func has(words []uint64, k int32) bool { return words[k>>6]>>(k&63)&1 != 0 }
 
 func (e *Engine[W]) liftToLevel() {
-	if e.Rigid {
-		e.level = slices.Max(e.price[:e.Exit])
+	if e.AllColumnsFull {
+		e.level = slices.Max(e.price[:e.ExitCol])
 	}
 	for col := range e.price {
 		e.price[col] -= e.level
@@ -159,33 +159,33 @@ func (e *Engine[W]) liftToLevel() {
 
 // conclude reads once more the rows in which rounding may have moved the least value.
 func (e *Engine[W]) conclude(out *answer.Answer[W]) answer.Outcome {
-	lifted := e.Level(e.price, e.level)
-	e.Conclude(e.price, e.problem.Exit, func(row int32) (least W) {
+	lifted := e.NormalizePrices(e.price, e.level)
+	e.WriteAnswer(e.price, e.problem.Exit, func(row int32) (least W) {
 		if !e.raised[row] && lifted == 0 || e.problem.Whole {
 			return e.dual[row] - lifted
 		}
-		e.machine.Read(1, int(e.Exit))
+		e.machine.CountRows(1, int(e.ExitCol))
 		e.scanner.Read(&e.problem.View, int(row))
-		e.Hiding(row, e.price, -number.Inf[W](), func() { least = e.scanner.Least(e.price) })
+		e.WithHeldHidden(row, e.price, -number.Inf[W](), func() { least = e.scanner.Least(e.price) })
 		return least
 	}, out)
-	out.Peak = max(out.Peak, float64(e.peak))
+	out.LargestPrice = max(out.LargestPrice, float64(e.peak))
 	return answer.Solved
 }
 
 // explain marks what the last layering reached.
 func (e *Engine[W]) explain(out *answer.Answer[W]) answer.Outcome {
-	out.Open(len(e.dual), int(e.Exit), e.unplaced)
+	out.Begin(len(e.dual), int(e.ExitCol), e.unplaced)
 	for row, layer := range e.layerOf {
-		out.Stuck[costs.RowSide][row] = layer != noLayer
+		out.Marked[costs.RowSide][row] = layer != noLayer
 	}
-	for col := range e.Exit {
-		out.Stuck[costs.ColSide][col] = !has(e.unseen, col)
+	for col := range e.ExitCol {
+		out.Marked[costs.ColSide][col] = !has(e.unseen, col)
 	}
 	for _, pair := range e.Pairs {
 		if pair.Col != units.Free {
 			out.Add(pair.Row, pair.Col, 0)
 		}
 	}
-	return answer.Stuck
+	return answer.Infeasible
 }

@@ -34,7 +34,7 @@ func (e *Engine[W]) reprice() bool {
 				e.scan(row, reach)
 			}
 		}
-		e.machine.Read(1, cols)
+		e.machine.CountRows(1, cols)
 		if found := e.chooser.Below(e.gate, reach).Cols; len(found) > 0 {
 			for _, col := range found {
 				e.closeColumn(col, reach)
@@ -73,19 +73,19 @@ func (e *Engine[W]) open() {
 func (e *Engine[W]) scan(row int32, distance W) {
 	if e.distance[len(e.price)+int(row)] = distance; int(row) == len(e.dual) {
 		e.wanting -= number.Bit(e.optional > 0)
-		for col := range e.Exit + 1 {
-			if e.Spares(col) {
+		for col := range e.ExitCol + 1 {
+			if e.OverMinimum(col) {
 				e.least[col] = min(e.least[col], e.level+distance)
 			}
 		}
 		return
 	}
 	base := e.dual[row] - distance
-	e.machine.Read(1, int(e.Exit))
+	e.machine.CountRows(1, int(e.ExitCol))
 	e.scanner.Read(&e.problem.View, int(row))
-	e.Hiding(row, e.least, 0, func() { e.scanner.Lower(base, e.least) })
+	e.WithHeldHidden(row, e.least, 0, func() { e.scanner.Lower(base, e.least) })
 	if e.ExitsLeft[row] > 0 {
-		e.least[e.Exit] = min(e.least[e.Exit], e.problem.Exit-base)
+		e.least[e.ExitCol] = min(e.least[e.ExitCol], e.problem.Exit-base)
 	}
 }
 

@@ -67,7 +67,7 @@ func (l *lane[W]) bid(leave int) {
 			l.Team.Check()
 		}
 		l.next, l.bids = slab.Resize(l.next, len(l.queue)), l.bids+len(l.queue)
-		l.Try(l.queue...)
+		l.NoteBids(l.queue...)
 		noted := kernel.Bid(l.Kernel, &l.auction.Auction, l.queue, l.next)
 		if noted < 0 {
 			l.overflowed = true
@@ -133,7 +133,7 @@ func (s *State[W]) reclaim(cols ...int32) {
 func (s *State[W]) bidWhole(stale []int32) []int32 {
 	whole, others := s.auction.whole[:0], stale[:0]
 	for _, row := range stale {
-		if s.BidsWhole(row) {
+		if s.PrefersFullRow(row) {
 			whole = append(whole, row)
 		} else {
 			others = append(others, row)
@@ -312,10 +312,10 @@ func (s *State[W]) runPhases(schedule *scaling.Schedule) (settled bool) {
 		top = slices.Max(s.Price)
 	}
 	if s.Whole || s.auction.integers {
-		s.Floor(top)
+		s.FloorPrices(top)
 		top = 0
 	}
-	s.Cap(top)
+	s.CapPrices(top)
 	return settled
 }
 

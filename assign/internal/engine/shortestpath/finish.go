@@ -88,7 +88,7 @@ func (s *State[W]) takeBest(row int32, c choice[W]) bool {
 // matchTight starts the matching afresh, from the rows whose best column is free.
 func (s *State[W]) matchTight() {
 	s.unmatchAll()
-	s.Peak = 0
+	s.LargestLift = 0
 	s.choose()
 	for k, c := range s.choices {
 		row := int32(k)
@@ -176,9 +176,9 @@ func (s *State[W]) finish(budget int) bool {
 	}
 	if len(s.Unserved) == 0 {
 		if s.spare() > 0 {
-			s.Level()
+			s.LevelFreeColumns()
 		} else {
-			s.Cap(slices.Max(s.Price))
+			s.CapPrices(slices.Max(s.Price))
 		}
 	}
 	return true

@@ -7,18 +7,18 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// Level brings every free column up to the highest price, 0.
+// LevelFreeColumns brings every free column up to the highest price, 0.
 //
 // A free column under that price is a hole: rows may have been better off in it than in a
 // column that is dearer. Raising its price would make the bounds untrue, so each round lowers
 // the highest price instead. That is one search with every column as a source, as far away
 // as it is under the top. A hole that is reached through rows is filled along that path, and
 // the path's source comes free at the new top price. Each round fills or levels a hole.
-func (s *State[W]) Level() {
+func (s *State[W]) LevelFreeColumns() {
 	l := &s.lanes[0]
 	for round := 0; l.seed(); round++ {
 		if round > len(s.Price) {
-			shard.Abort(machine.ErrUnsteady)
+			shard.Abort(machine.ErrCostsChanged)
 		}
 		l.scanExited()
 		l.run()
@@ -40,7 +40,7 @@ func (s *State[W]) Level() {
 			}
 		}
 		l.end()
-		s.Cap(-l.bound)
+		s.CapPrices(-l.bound)
 	}
 }
 

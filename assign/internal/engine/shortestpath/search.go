@@ -133,7 +133,7 @@ func (s *search[W]) run() bool {
 		case s.id != 0 && s.home[row] != s.id:
 			return false
 		default:
-			s.scan(row, item.Key-(s.Held[row]-s.Price[col]))
+			s.scan(row, item.Key-(s.HeldCost[row]-s.Price[col]))
 		}
 	}
 }
@@ -157,7 +157,7 @@ func (s *search[W]) nearest() (item number.Item[W], found bool) {
 // for points to ever longer lists.
 func (s *search[W]) extend(p pendingRow[W]) {
 	s.work += s.RowWork()
-	if s.Freshen(); p.step == 0 {
+	if s.RepriceTree(); p.step == 0 {
 		s.RelistOne(p.row)
 		s.scanList(p.row, &s.Rows[p.row], p.base, 1)
 		return
@@ -172,7 +172,7 @@ func (s *search[W]) extend(p pendingRow[W]) {
 			s.closeGate(int32(col))
 		}
 	}
-	rest := s.Source.Open(p.row, s.gate, -p.base)
+	rest := s.Source.ColumnsBelow(p.row, s.gate, -p.base)
 	s.offer(p.row, &rest, p.base)
 	for _, col := range rest.Cols {
 		s.closeGate(col)

@@ -59,7 +59,7 @@ func TestShortlistsBoundTheRest(t *testing.T) {
 	p, e := et.Problem(300, 320, et.Blocks), new(Engine[float64])
 	e.load(p, et.Machine(t), nil, new(answer.Answer[float64]))
 	e.finish(math.MaxInt)
-	e.Lift(3)
+	e.LiftPrices(3)
 	for row, list := range e.Rows {
 		for col, price := range e.Price {
 			if !slices.Contains(list.Cols, int32(col)) && p.Cost(row, col)-price < list.Bound-1e-9 {

@@ -42,7 +42,7 @@ type Engine[W number.Number] struct {
 	loader  lists.Loader[W]
 	matcher kuhn.Matcher[W]
 	units   units.Units[W]
-	refiner cyclecancel.Refiner[W]
+	refiner cyclecancel.Canceller[W]
 }
 
 func (e *Engine[W]) load(p *costs.Problem[W], m *machine.Machine, first []W, out *answer.Answer[W]) bool {
@@ -50,7 +50,7 @@ func (e *Engine[W]) load(p *costs.Problem[W], m *machine.Machine, first []W, out
 		return false
 	}
 	if e.Clear(); first != nil {
-		e.Cap(0)
+		e.CapPrices(0)
 	}
 	if plan.WantsShards(len(e.Rows), p.Shards) && p.Layout != costs.Scattered {
 		pattern := shard.Pattern{Rows: len(e.Rows), Cols: len(e.Price), Row: func(row int) []int32 { return e.Rows[row].Cols }}
@@ -73,7 +73,7 @@ func (e *Engine[W]) feasible() bool {
 	e.Team.Enter(shard.Matching)
 	e.matcher.Match(e.Rows, len(e.Price), e.Machine)
 	e.matcher.Explain(&e.out.Conflict)
-	return e.out.Short == 0
+	return e.out.ShortBy == 0
 }
 
 // Search solves by searches alone, from zero prices. It is the slowest way, but it needs no
@@ -81,7 +81,7 @@ func (e *Engine[W]) feasible() bool {
 func (e *Engine[W]) Search(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
 	defer e.loader.Forget()
 	if !e.load(p, m, nil, out) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	if len(e.Rows) > 0 && len(e.Unserved) == 0 {
 		e.finish(math.MaxInt)
@@ -94,7 +94,7 @@ func (e *Engine[W]) Search(p *costs.Problem[W], m *machine.Machine, out *answer.
 func (e *Engine[W]) Auction(p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, out *answer.Answer[W]) answer.Outcome {
 	defer e.loader.Forget()
 	if !e.load(p, m, first, out) {
-		return answer.Unfit
+		return answer.UnexpectedCost
 	}
 	defer e.countWork()
 	gauge, rows := e.Gauge(), len(e.Rows)
@@ -111,9 +111,9 @@ func (e *Engine[W]) Auction(p *costs.Problem[W], m *machine.Machine, first []W, 
 	} else if p.Layout == costs.Scattered {
 		e.auction.stragglers = min(mostStragglers, int(sparseStragglers*float64(rows)))
 	}
-	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), rows, first != nil || e.Source == nil, p.Rough)
+	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), rows, first != nil || e.Source == nil, p.Approximate)
 	if e.auction.integers = gauge.Whole; e.Whole {
-		schedule.Floor, schedule.Coarsest = float64(1-W(1)/2*2), float64(-e.lowestPrice()/1024)
+		schedule.MinEpsilon, schedule.MaxEpsilon = float64(1-W(1)/2*2), float64(-e.lowestPrice()/1024)
 	}
 	return e.bidAndFinish(&schedule, finishSweeps*gauge.Entries)
 }
@@ -128,19 +128,19 @@ func (e *Engine[W]) bidAndFinish(schedule *scaling.Schedule, budget int) answer.
 			return e.conclude()
 		case e.Hopeless():
 			return answer.Declined
-		case settled && e.problem.Rough:
+		case settled && e.problem.Approximate:
 			e.placeFree(math.MaxInt)
-			e.out.Rough = true
+			e.out.Approximate = true
 			return e.conclude()
 		case settled && e.auction.plateaus && e.prove(budget):
 			return answer.Solved
 		case try == tries || !settled:
 			budget = math.MaxInt
 		}
-		if e.Cap(0); (budget == math.MaxInt || !e.auction.plateaus) && e.finish(budget) {
+		if e.CapPrices(0); (budget == math.MaxInt || !e.auction.plateaus) && e.finish(budget) {
 			return e.conclude()
 		}
-		schedule.Closer()
+		schedule.Tighten()
 		e.auction.plateaus, budget = true, budget*retryGrowth
 	}
 }
@@ -153,9 +153,9 @@ func (e *Engine[W]) prove(budget int) bool {
 	e.units.Reset(e.problem)
 	for row, col := range e.ColOfRow {
 		if col == Exited {
-			e.units.Move(int32(row), e.units.Exit, e.Exit)
+			e.units.Move(int32(row), e.units.ExitCol, e.Exit)
 		} else {
-			e.units.Move(int32(row), col, e.Held[row])
+			e.units.Move(int32(row), col, e.HeldCost[row])
 		}
 	}
 	if e.Source != nil {
@@ -168,20 +168,20 @@ func (e *Engine[W]) prove(budget int) bool {
 func (e *Engine[W]) conclude() answer.Outcome {
 	out := e.out
 	e.countWork()
-	if len(e.Unserved) > 0 && out.Short == 0 {
-		out.Open(len(e.Rows), len(e.Price), len(e.Unserved))
-		out.Reach(e.Unserved, e.RowOfCol, func(col int) bool { return e.Price[col] == -number.Inf[W]() })
+	if len(e.Unserved) > 0 && out.ShortBy == 0 {
+		out.Begin(len(e.Rows), len(e.Price), len(e.Unserved))
+		out.MarkReached(e.Unserved, e.RowOfCol, func(col int) bool { return e.Price[col] == -number.Inf[W]() })
 	}
 	for row, col := range e.ColOfRow {
 		if col >= 0 {
-			out.Add(int32(row), col, e.Held[row])
+			out.Add(int32(row), col, e.HeldCost[row])
 		}
 	}
-	if out.Short > 0 {
-		return answer.Stuck
+	if out.ShortBy > 0 {
+		return answer.Infeasible
 	}
-	out.Peak = float64(e.Peak)
-	if out.SetPrices(e.Price); e.problem.Proof {
+	out.LargestPrice = float64(e.LargestLift)
+	if out.SetPrices(e.Price); e.problem.WantsDuals {
 		out.Duals[costs.RowSide] = slab.Resize(out.Duals[costs.RowSide], len(e.Rows))
 		for row, dual := range e.RowDuals() {
 			out.Duals[costs.RowSide][row] = dual

@@ -31,8 +31,8 @@ const (
 type State[W number.Number] struct {
 	lists.Lists[W]
 	ColOfRow []int32
-	// Held is the cost of each matched row's pair.
-	Held []W
+	// HeldCost is the cost of each matched row's pair.
+	HeldCost []W
 	// Unserved lists the rows for which no search found a place. Such a search puts every
 	// column that it reached out of play, as no later one can get through them.
 	Unserved []int32
@@ -61,8 +61,8 @@ type lane[W number.Number] struct {
 // Clear prepares for a solve of the lists, with nothing matched.
 func (s *State[W]) Clear() {
 	rows, cols := len(s.Rows), len(s.Price)
-	s.ColOfRow, s.Held = slab.Fill(s.ColOfRow, rows, lists.Free), slab.Resize(s.Held, rows)
-	s.RowOfCol, s.Peak = slab.Fill(s.RowOfCol, cols, lists.Free), 0
+	s.ColOfRow, s.HeldCost = slab.Fill(s.ColOfRow, rows, lists.Free), slab.Resize(s.HeldCost, rows)
+	s.RowOfCol, s.LargestLift = slab.Fill(s.RowOfCol, cols, lists.Free), 0
 	s.nodes = slab.Fill(s.nodes, cols, node[W]{distance: number.Inf[W]()})
 	s.Unserved, s.Shards, s.doubter = s.Unserved[:0], shard.Plan{}, nil
 	s.openLanes()
@@ -70,7 +70,7 @@ func (s *State[W]) Clear() {
 
 // AddRow adds a free row with no allowed pair.
 func (s *State[W]) AddRow() {
-	s.Rows, s.ColOfRow, s.Held = append(s.Rows, lists.Row[W]{Bound: number.Inf[W]()}), append(s.ColOfRow, lists.Free), append(s.Held, 0)
+	s.Rows, s.ColOfRow, s.HeldCost = append(s.Rows, lists.Row[W]{Bound: number.Inf[W]()}), append(s.ColOfRow, lists.Free), append(s.HeldCost, 0)
 }
 
 // AddCol adds a column that is out of play.
@@ -94,7 +94,7 @@ func (s *State[W]) openLanes() {
 
 // Match pairs a row with a column at that cost.
 func (s *State[W]) Match(row, col int32, cost W) {
-	s.ColOfRow[row], s.RowOfCol[col], s.Held[row] = col, row, cost
+	s.ColOfRow[row], s.RowOfCol[col], s.HeldCost[row] = col, row, cost
 }
 
 // Release frees a row, and its column if it has one.
@@ -108,7 +108,7 @@ func (s *State[W]) Release(row int32) {
 // Value is what its place is worth to a row that is matched or has exited.
 func (s *State[W]) Value(row int32) W {
 	if col := s.ColOfRow[row]; col >= 0 {
-		return s.Held[row] - s.Price[col]
+		return s.HeldCost[row] - s.Price[col]
 	}
 	return s.Exit
 }
