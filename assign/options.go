@@ -128,7 +128,10 @@ func (o *Options) checkGoals() error {
 }
 
 func (o *Options) goals() costs.Goals {
-	g := costs.Goals{HasSeed: o.Seed != nil, Bottleneck: o.Bottleneck, HasPairCount: o.PairCount != nil, Alternatives: max(0, o.Best-1)}
+	g := costs.Goals{HasSeed: o.Seed != nil, Bottleneck: o.Bottleneck, HasPairCount: o.PairCount != nil}
+	if o.Best > 1 {
+		g.Best = o.Best
+	}
 	if g.HasSeed {
 		g.Seed = uint64(*o.Seed)
 	}

@@ -154,7 +154,7 @@ func (s *Solver) match(m matrix.Matrix) error {
 func pose[W number.Number](s *Solver, sign, exit W, whole bool) costs.Problem[W] {
 	o, p := &s.options, costs.Pose(&s.input, sign, exit)
 	p.Goals, p.Whole, p.Partial, p.Shards = o.goals(), whole, o.Partial, o.Shards
-	p.Approximate = o.Approximate && o.fullSize() && p.OneToOne() && !p.Bottleneck && p.Alternatives == 0 && !p.HasMissingCost
+	p.Approximate = o.Approximate && o.fullSize() && p.OneToOne() && !p.Bottleneck && p.Best == 0 && !p.HasMissingCost
 	p.WantsDuals = o.Duals && sign != 0 || p.Approximate
 	return p
 }

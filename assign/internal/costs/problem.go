@@ -34,6 +34,8 @@ type Problem[W number.Number] struct {
 	Partial, WantsDuals, Approximate bool
 	// ExitIsFiller says that Exit stands for fillers.
 	ExitIsFiller bool
+	// ExitIsModerate says that Exit stands in for a huge one, and so is not to be restated again.
+	ExitIsModerate bool
 	// Shuffled says that the view's order was drawn by lot, so that the matrix's own must not show through.
 	Shuffled bool
 	// Feasible says that every row is known to have a place.
@@ -53,8 +55,8 @@ type Goals struct {
 	// HasPairCount asks for exactly Count pairs.
 	HasPairCount bool
 	PairCount    int
-	// Alternatives is how many of the next best matchings are wanted.
-	Alternatives int
+	// Best is how many matchings are wanted, or 0 if only the best one is.
+	Best int
 }
 
 // Known is what has been learnt about a problem's costs, which holds for its parts too.

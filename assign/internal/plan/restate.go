@@ -34,7 +34,7 @@ func Restate[W number.Number](p *costs.Problem[W], spare int) Method {
 		return Bottleneck
 	case p.HasPairCount:
 		return Count
-	case p.Alternatives > 0:
+	case p.Best > 0:
 		return Next
 	}
 	return None

@@ -67,7 +67,7 @@ func (s *stage[W]) solveWithout(change func(*costs.Problem[W])) (*answer.Answer[
 // withOthers solves the problem, and lists the next best matchings among the pairs that are nearly tight.
 func (s *stage[W]) withOthers() answer.Outcome {
 	p, m, out := &s.problem, s.machine, &s.answer
-	inner, outcome := s.solveWithout(func(plain *costs.Problem[W]) { plain.Alternatives, plain.WantsDuals = 0, true })
+	inner, outcome := s.solveWithout(func(plain *costs.Problem[W]) { plain.Best, plain.WantsDuals = 0, true })
 	p.WantsDuals = true
 	reduce.Relabelled(p, answer.Part{}, outcome, inner, out)
 	if rows, cols := p.Shape(); outcome != answer.Solved || rows*cols == 0 {

@@ -185,11 +185,11 @@ func (s *stage[W]) try(method, next plan.Method) answer.Outcome {
 	case method == plan.Scan:
 		return s.scan.Solve(p, m, s.plan.Scans, out)
 	case method == plan.Monge:
-		return s.monge.Solve(p, m, out)
+		return s.monge.Solve(p, m, 3*p.Places(costs.RowSide), out)
 	case method == plan.Rounds:
-		return s.rounds.Solve(p, m, s.plan.SlowRounds, out)
+		return s.rounds.Solve(p, m, s.plan.SlowRounds, 40*s.facts.Rows, out)
 	case method == plan.Groups:
-		return s.groups.Solve(p, m, first, out)
+		return s.groups.Solve(p, m, first, 60*p.Places(costs.RowSide), out)
 	case method == plan.Matching:
 		return s.matching.Solve(p, m, out)
 	case method == plan.Auction && !p.OneToOne():

@@ -13,7 +13,7 @@ const swampRatio = 0x1p32
 // One-to-one prices stay clear of an exit that no row takes.
 func (s *stage[W]) swamped() bool {
 	p, pairs := &s.problem, len(s.answer.Pairs)
-	if !p.HasExit() || p.Whole || p.Alternatives > 0 || p.OneToOne() && pairs == p.Places(costs.RowSide) {
+	if !p.HasExit() || p.Whole || p.Best > 0 || p.OneToOne() && pairs == p.Places(costs.RowSide) {
 		return false
 	}
 	chosen := s.answer.CostMagnitude()

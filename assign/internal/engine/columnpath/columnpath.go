@@ -26,9 +26,6 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// searchPasses is the budget of the searches and moves, in passes over the matrix.
-const searchPasses = 60
-
 // Engine holds a problem and its solution. W must be float64.
 type Engine[W number.Number] struct {
 	units.Units[W]
@@ -48,8 +45,8 @@ type Engine[W number.Number] struct {
 type step struct{ from, to, unit int32 }
 
 // Solve starts from the first prices, whose level is 0, or from zero prices if those are nil.
-// It declines a problem that has no solution.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, out *answer.Answer[W]) answer.Outcome {
+// It declines a problem that has no solution, and hands on its prices once its searches have read mostRows rows.
+func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, mostRows int, out *answer.Answer[W]) answer.Outcome {
 	defer e.scanner.Forget()
 	e.Reset(p)
 	e.machine, e.level, e.exit = m, e.ExitCol+1, float64(p.Exit)
@@ -66,7 +63,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, ou
 		return answer.Declined
 	}
 	e.setQuotas()
-	price, most := unsafe.Slice((*W)(unsafe.Pointer(&e.Price[0])), e.level+1), m.Work.RowsRead+searchPasses*len(e.Pairs)
+	price, most := unsafe.Slice((*W)(unsafe.Pointer(&e.Price[0])), e.level+1), m.Work.RowsRead+mostRows
 	for source := range e.level + 1 {
 		for e.excess[source] > 0 && m.Work.RowsRead <= most {
 			if !e.passOn(source) {

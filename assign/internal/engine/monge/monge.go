@@ -22,9 +22,6 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// proofPasses is the budget of the proof, in passes over the matrix.
-const proofPasses = 3
-
 // Engine holds the memory of a solve. W must be float64.
 type Engine[W number.Number] struct {
 	order[W]
@@ -41,7 +38,8 @@ type Engine[W number.Number] struct {
 }
 
 // Solve needs a dense problem with no exit, in which one side takes at most one pair each.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
+// It hands on its prices if the proof takes longer than reading proofRows rows.
+func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, proofRows int, out *answer.Answer[W]) answer.Outcome {
 	defer e.loader.Forget()
 	if m.Team.Enter(shard.Sampling); !e.find(p) {
 		return answer.Declined
@@ -53,7 +51,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 	if !e.loader.Load(&e.lists, p, m, e.price) {
 		return answer.UnexpectedCost
 	}
-	if e.refiner.Prove(&e.lists, &e.units, len(e.units.Pairs)*proofPasses*(lists.MaxLength+e.lists.RowWork()), out) {
+	if e.refiner.Prove(&e.lists, &e.units, proofRows*(lists.MaxLength+e.lists.RowWork()), out) {
 		return answer.Solved
 	}
 	out.SetPrices(e.lists.Price)

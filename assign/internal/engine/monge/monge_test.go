@@ -12,7 +12,7 @@ import (
 func solver() et.Solve {
 	e := new(Engine[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
-		return e.Solve(p, m, out)
+		return e.Solve(p, m, 3*p.Places(costs.RowSide), out)
 	}
 }
 
@@ -31,7 +31,7 @@ func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 
 func TestItDeclinesOtherCostsUnread(t *testing.T) {
 	p, m, out := et.Problem(300, 300, et.Plane), et.Machine(t), new(answer.Answer[float64])
-	if outcome := new(Engine[float64]).Solve(p, m, out); outcome != answer.Declined || m.Work.RowsRead > 0 {
+	if outcome := new(Engine[float64]).Solve(p, m, 3*p.Places(costs.RowSide), out); outcome != answer.Declined || m.Work.RowsRead > 0 {
 		t.Errorf("the outcome is %d, after %+v", outcome, m.Work)
 	}
 }

@@ -66,7 +66,7 @@ func (e *Engine[W]) List(p *costs.Problem[W], m *machine.Machine, reach *Reach[W
 	e.load(p, m, reach, out)
 	m.Team.Enter(shard.Search)
 	e.listed, e.queue, out.Alternatives = e.listed[:0], e.queue[:0], nil
-	for e.keep(0, -1, 0); len(out.Alternatives) < p.Alternatives; {
+	for e.keep(0, -1, 0); len(out.Alternatives) < p.Best-1; {
 		if len(e.queue) == 0 {
 			return number.Inf[W]()
 		}
@@ -85,7 +85,7 @@ func (e *Engine[W]) List(p *costs.Problem[W], m *machine.Machine, reach *Reach[W
 		}
 		if first {
 			excess = found
-			m.Team.Report(float64(len(out.Alternatives)) / float64(p.Alternatives))
+			m.Team.Report(float64(len(out.Alternatives)) / float64(p.Best-1))
 			out.Alternatives = append(out.Alternatives, e.pairs())
 			e.keep(found, parent, e.listed[parent].order[place])
 		}

@@ -25,9 +25,8 @@ import (
 )
 
 const (
-	// A round is slow if it leaves over slowShare of the free units. The engine gives up after too
-	// many of those, or mostPasses over the matrix.
-	slowShare, mostPasses = 0.7, 40
+	// A round is slow if it leaves over slowShare of the free units.
+	slowShare = 0.7
 	// tolerance is how far from tight a pair of floats may be, as a share of the prices.
 	tolerance = 4 * number.Rounding
 )
@@ -57,7 +56,8 @@ type Engine[W number.Number] struct {
 }
 
 // Solve needs a Direct view. With a sign of 0 and no minima on the columns it explains a conflict.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, slowRounds int, out *answer.Answer[W]) answer.Outcome {
+// It hands on its prices after more than slowRounds slow rounds, or mostRows rows read.
+func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, slowRounds, mostRows int, out *answer.Answer[W]) answer.Outcome {
 	defer e.scanner.Forget()
 	e.problem, e.machine = p, m
 	read, slow := m.Work.RowsRead, 0
@@ -73,7 +73,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, slowRounds in
 			return e.explain(out)
 		}
 		slow, before = slow+number.Bit(float64(e.unplaced) > slowShare*float64(before)), e.unplaced
-		if slow > slowRounds || m.Work.RowsRead-read > mostPasses*len(e.dual) {
+		if slow > slowRounds || m.Work.RowsRead-read > mostRows {
 			e.liftToLevel()
 			out.SetPrices(e.price[:e.ExitCol])
 			return answer.Priced

@@ -12,7 +12,7 @@ import (
 func solver() et.Solve {
 	e := new(Engine[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
-		return e.Solve(p, m, 10, out)
+		return e.Solve(p, m, 10, 40_000, out)
 	}
 }
 
@@ -30,7 +30,7 @@ func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 
 func TestItHandsOnCostsOfManyLevels(t *testing.T) {
 	p, m, out := et.Problem(400, 400, et.Plane), et.Machine(t), new(answer.Answer[float64])
-	if outcome := new(Engine[float64]).Solve(p, m, 0, out); outcome != answer.Priced || m.Work.RowsRead > 8000 {
+	if outcome := new(Engine[float64]).Solve(p, m, 0, 40_000, out); outcome != answer.Priced || m.Work.RowsRead > 8000 {
 		t.Errorf("the outcome is %d, after %+v", outcome, m.Work)
 	}
 }

@@ -15,7 +15,7 @@ import (
 func solver() et.Solve {
 	e := new(Engine[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
-		return e.Solve(p, m, nil, out)
+		return e.Solve(p, m, nil, 60*p.Places(costs.RowSide), out)
 	}
 }
 
@@ -35,11 +35,11 @@ func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 func TestItsOwnPricesNeedFewSearches(t *testing.T) {
 	p, m, out := et.Limited(et.Problem(1000, 10, et.Plane), 1, 0, 100), et.Machine(t), new(answer.Answer[float64])
 	e := new(Engine[float64])
-	e.Solve(p, m, nil, out)
+	e.Solve(p, m, nil, 60*p.Places(costs.RowSide), out)
 	first := slices.Clone(out.Duals[costs.ColSide])
 	m.Work = machine.Work{}
 	out.Reset()
-	if et.Optimal(t, p, out, e.Solve(p, m, first, out)); m.Work.Searches > 10 {
+	if et.Optimal(t, p, out, e.Solve(p, m, first, 60*p.Places(costs.RowSide), out)); m.Work.Searches > 10 {
 		t.Errorf("%+v", m.Work)
 	}
 }
@@ -48,7 +48,7 @@ func TestWholeCostsGetWholePricesFromAnyStart(t *testing.T) {
 	p := et.Limited(et.Problem(200, 4, et.Blocks), 1, 0, 50)
 	p.Whole = true
 	out := new(answer.Answer[float64])
-	et.Optimal(t, p, out, new(Engine[float64]).Solve(p, et.Machine(t), []float64{-0.1, -0.3, -0.6, -0.8}, out))
+	et.Optimal(t, p, out, new(Engine[float64]).Solve(p, et.Machine(t), []float64{-0.1, -0.3, -0.6, -0.8}, 60*p.Places(costs.RowSide), out))
 	for col, price := range out.Duals[costs.ColSide] {
 		if price != math.Floor(price) {
 			t.Errorf("column %d has a price of %v", col, price)
@@ -62,7 +62,7 @@ func TestItHandsOnItsPricesAtItsBudget(t *testing.T) {
 	product := func(row, col [2]float64, _ *rand.Rand) float64 { return row[0] * col[0] }
 	p := et.Limited(et.Problem(rows, 250, product), 1, 0, 4)
 	m := et.Machine(t)
-	if outcome := new(Engine[float64]).Solve(p, m, nil, new(answer.Answer[float64])); outcome != answer.Priced {
+	if outcome := new(Engine[float64]).Solve(p, m, nil, 60*p.Places(costs.RowSide), new(answer.Answer[float64])); outcome != answer.Priced {
 		t.Errorf("the outcome is %d", outcome)
 	}
 	et.WithinWork(t, m.Work, machine.Work{RowsRead: 65 * rows})

@@ -27,7 +27,7 @@ func list(t *testing.T, p *costs.Problem[float64], count int) ([][]answer.Pair[f
 	if !new(costs.Surveyor[float64]).Survey(p, et.Machine(t)) {
 		t.Fatal("the costs are not valid")
 	}
-	p.Alternatives = count - 1
+	p.Best = count
 
 	var engine murty.Engine[float64]
 	var thinner reduce.Thinner[float64]
