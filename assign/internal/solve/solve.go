@@ -16,7 +16,6 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/monge"
 	"github.com/kmd-solver/kmd/assign/internal/engine/murty"
 	"github.com/kmd-solver/kmd/assign/internal/engine/primaldual"
-	"github.com/kmd-solver/kmd/assign/internal/engine/shortestpath"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
@@ -39,8 +38,8 @@ type Solver[W number.Number] struct {
 	monge    monge.Engine[W]
 	rounds   primaldual.Engine[W]
 	groups   columnpath.Engine[W]
-	single   shortestpath.Engine[W]
-	market   auction.Engine[W]
+	single   auction.OneToOne[W]
+	market   auction.WithLimits[W]
 	capacity capacitypath.Engine[W]
 	matching kuhn.Engine[W]
 	next     murty.Engine[W]
@@ -195,11 +194,11 @@ func (s *stage[W]) try(method, next plan.Method) answer.Outcome {
 	case method == plan.Auction && !p.OneToOne():
 		return s.market.Solve(p, m, first, out)
 	case method == plan.Auction && next == plan.Sample:
-		return s.single.Auction(p, m, first, s.plan.Crowded, out)
+		return s.single.Solve(p, m, first, s.plan.Crowded, out)
 	case method == plan.Auction:
-		return s.single.Auction(p, m, first, 0, out)
+		return s.single.Solve(p, m, first, 0, out)
 	case !p.OneToOne():
 		return s.capacity.Solve(p, m, out)
 	}
-	return s.single.Search(p, m, out)
+	return s.single.Engine.Solve(p, m, out)
 }

@@ -34,7 +34,7 @@ func TestOptimumAndWork(t *testing.T) { et.Check(t, solver(), cases()...) }
 func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 
 func TestSearchesAlone(t *testing.T) {
-	et.Check(t, new(Engine[float64]).Search, et.Case{Name: "wide", Problem: et.Problem(200, 230, et.Plane)})
+	et.Check(t, new(Engine[float64]).Solve, et.Case{Name: "wide", Problem: et.Problem(200, 230, et.Plane)})
 }
 
 // The searches would hide an auction that does nothing useful.

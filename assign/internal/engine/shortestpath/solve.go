@@ -76,9 +76,9 @@ func (e *Engine[W]) feasible() bool {
 	return e.out.ShortBy == 0
 }
 
-// Search solves by searches alone, from zero prices. It is the slowest way, but it needs no
+// Solve solves by searches alone, from zero prices. It is the slowest way, but it needs no
 // budget, and its prices are the smallest that prove the answer.
-func (e *Engine[W]) Search(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
+func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
 	defer e.loader.Forget()
 	if !e.load(p, m, nil, out) {
 		return answer.UnexpectedCost

@@ -33,8 +33,8 @@ const (
 	bidCells = 512
 )
 
-// Engine holds an auction. W must be float64.
-type Engine[W number.Number] struct {
+// WithLimits holds an auction. W must be float64.
+type WithLimits[W number.Number] struct {
 	lists.Lists[W]
 	units   units.Units[W]
 	loader  lists.Loader[W]
@@ -60,7 +60,7 @@ type column[W number.Number] struct {
 
 // Solve starts from the first prices, or from zero prices if those are nil. It declines if the
 // auction does not settle, as on a problem with no solution.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, out *answer.Answer[W]) answer.Outcome {
+func (e *WithLimits[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, out *answer.Answer[W]) answer.Outcome {
 	defer e.loader.Forget()
 	if !e.loader.Load(&e.Lists, p, m, first) {
 		return answer.UnexpectedCost
@@ -89,7 +89,7 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, ou
 }
 
 // resume takes the matching back from a proof that has moved some units.
-func (e *Engine[W]) resume() {
+func (e *WithLimits[W]) resume() {
 	e.attachExit()
 	for col := range e.columns {
 		e.columns[col].quota = e.units.Count[col]
@@ -103,13 +103,13 @@ func (e *Engine[W]) resume() {
 }
 
 // attachExit puts the exit's price, and the level, at 0.
-func (e *Engine[W]) attachExit() {
+func (e *WithLimits[W]) attachExit() {
 	e.price, e.level = append(e.Price, 0), 0 //nolint:gocritic // they share their memory
 	e.Price = e.price[:e.units.ExitCol]
 }
 
 // setQuotas gives each column its minimum, and the rest of the units to those of lowest price.
-func (e *Engine[W]) setQuotas() {
+func (e *WithLimits[W]) setQuotas() {
 	u := &e.units
 	e.attachExit()
 	e.columns, e.queue = slab.Resize(e.columns, len(e.price)), slab.Sequence(e.queue, len(e.price))
@@ -125,10 +125,10 @@ func (e *Engine[W]) setQuotas() {
 }
 
 // Hopeless implements scaling.Market.
-func (e *Engine[W]) Hopeless() bool { return !number.Finite(slices.Min(e.price)) }
+func (e *WithLimits[W]) Hopeless() bool { return !number.Finite(slices.Min(e.price)) }
 
 // Phase implements scaling.Market. It keeps the units that are already within ε.
-func (e *Engine[W]) Phase(phase scaling.Phase) bool {
+func (e *WithLimits[W]) Phase(phase scaling.Phase) bool {
 	e.epsilon = W(phase.Epsilon)
 	e.reopen()
 	total := len(e.units.Pairs)
@@ -148,7 +148,7 @@ func (e *Engine[W]) Phase(phase scaling.Phase) bool {
 	return true
 }
 
-func (e *Engine[W]) reopen() {
+func (e *WithLimits[W]) reopen() {
 	u := &e.units
 	e.queue, e.dearest = e.queue[:0], e.dearest[:0]
 	for col := range e.columns {
@@ -180,12 +180,12 @@ func (e *Engine[W]) reopen() {
 }
 
 // offer is the price that a unit would pay for a column of that value, given its next best.
-func (e *Engine[W]) offer(col int32, value, next W) W {
+func (e *WithLimits[W]) offer(col int32, value, next W) W {
 	return e.price[col] - min(next-value, scaling.MaxStep*e.epsilon) - e.epsilon
 }
 
 // choose returns a row's best column that it does not hold, or Free, and takes it off the shortlist.
-func (e *Engine[W]) choose(row int32) (col int32, cost, best, second W) {
+func (e *WithLimits[W]) choose(row int32) (col int32, cost, best, second W) {
 	list, exit := &e.Rows[row], number.Inf[W]()
 	if e.units.ExitsLeft[row] > 0 {
 		exit = e.Exit - e.price[e.units.ExitCol]
@@ -219,7 +219,7 @@ func (e *Engine[W]) choose(row int32) (col int32, cost, best, second W) {
 }
 
 // bid places a unit, which may free another. It reports false if the row has nowhere to go.
-func (e *Engine[W]) bid(unit int32) bool {
+func (e *WithLimits[W]) bid(unit int32) bool {
 	col, cost, best, second := e.choose(e.units.Pairs[unit].Row)
 	if col == units.Free {
 		return false
@@ -239,7 +239,7 @@ func (e *Engine[W]) bid(unit int32) bool {
 	return true
 }
 
-func (e *Engine[W]) evict(unit int32) {
+func (e *WithLimits[W]) evict(unit int32) {
 	left := e.units.Pairs[unit]
 	if e.units.Move(unit, units.Free, 0); left.Col != e.units.ExitCol {
 		e.Restore(left.Row, left.Col, left.Cost)
@@ -247,14 +247,14 @@ func (e *Engine[W]) evict(unit int32) {
 	e.queue = append(e.queue, unit)
 }
 
-func (e *Engine[W]) evictLowestBid(col int32) {
+func (e *WithLimits[W]) evictLowestBid(col int32) {
 	bid := e.columns[col].bids.Pop()
 	e.price[col] = min(e.price[col], -bid.Key)
 	e.evict(bid.ID)
 }
 
 // reprice lowers a column that has its quota to the price of its easiest place.
-func (e *Engine[W]) reprice(col int32) {
+func (e *WithLimits[W]) reprice(col int32) {
 	if c := &e.columns[col]; len(c.bids) == int(c.quota) && e.units.Max[col] > 0 {
 		easiest := -number.Inf[W]()
 		if c.quota < e.units.Max[col] {
@@ -268,14 +268,14 @@ func (e *Engine[W]) reprice(col int32) {
 }
 
 // placeKey is minus the price of the column's place that the level would take.
-func (e *Engine[W]) placeKey(col int32) W {
+func (e *WithLimits[W]) placeKey(col int32) W {
 	if c := &e.columns[col]; len(c.bids) >= int(c.quota) {
 		return c.bids[0].Key
 	}
 	return -e.price[col]
 }
 
-func (e *Engine[W]) offerToLevel(col int32) {
+func (e *WithLimits[W]) offerToLevel(col int32) {
 	if c := &e.columns[col]; c.quota > e.units.Min[col] && e.placeKey(col) < c.queued {
 		c.queued = e.placeKey(col)
 		e.dearest.Push(c.queued, col)
@@ -283,7 +283,7 @@ func (e *Engine[W]) offerToLevel(col int32) {
 }
 
 // takeForLevel lowers the quota of the column with the dearest place to spare.
-func (e *Engine[W]) takeForLevel() {
+func (e *WithLimits[W]) takeForLevel() {
 	for {
 		item := e.dearest.Pop()
 		col, c := item.ID, &e.columns[item.ID]

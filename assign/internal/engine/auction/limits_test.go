@@ -12,7 +12,7 @@ import (
 )
 
 func solver() et.Solve {
-	e := new(Engine[float64])
+	e := new(WithLimits[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
 		return e.Solve(p, m, nil, out)
 	}
@@ -34,7 +34,7 @@ func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 // The proof would hide an auction that leaves the matching far from optimal.
 func TestAPhasePlacesEveryUnitWithinEpsilon(t *testing.T) {
 	const epsilon = 0.001
-	p, e := et.Limited(et.Problem(200, 100, et.Plane), 2, 1, 5), new(Engine[float64])
+	p, e := et.Limited(et.Problem(200, 100, et.Plane), 2, 1, 5), new(WithLimits[float64])
 	e.loader.Load(&e.Lists, p, et.Machine(t), nil)
 	e.units.Reset(p)
 	if e.setQuotas(); !e.Phase(scaling.Phase{Epsilon: epsilon, Bids: 1e6, Effort: 1e6}) {
