@@ -1,10 +1,10 @@
 GO ?= go
 PYTHON ?= python3
-VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+VERSION := $(shell scripts/version)
 FUZZTIME ?= 3m
 GOLANGCI := .cache/bin/golangci-lint
 
-.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel wheel-windows dist clean
+.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel wheel-windows archives dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/kmd ./cmd/kmd
@@ -63,6 +63,7 @@ lint: $(GOLANGCI)
 
 generate:
 	$(GO) generate ./kernel/asm
+	scripts/version --write
 
 fuzz:
 	for target in $$($(GO) test -list '^Fuzz' ./fuzz | grep '^Fuzz'); do \
@@ -93,9 +94,12 @@ dist:
 	$(MAKE) wheel
 	if command -v micromamba && command -v x86_64-w64-mingw32-gcc; then $(MAKE) wheel-windows; \
 	else echo "Skipping the wheel for Windows, which needs micromamba and MinGW-w64."; fi
+	$(MAKE) archives
+
+archives:
 	for target in linux/amd64 linux/arm64 darwin/arm64 windows/amd64; do \
 		name=kmd-$(VERSION)-$${target%/*}-$${target#*/}; mkdir -p dist/$$name && \
-		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath -ldflags "-X main.stampedVersion=$(VERSION)" -o dist/$$name/ ./cmd/kmd && \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath -o dist/$$name/ ./cmd/kmd && \
 		tar -c --exclude '*.go' --exclude __pycache__ README.md docs examples deploy | tar -x -C dist/$$name && \
 		case $$target in windows/*) (cd dist && $(PYTHON) -m zipfile -c $$name.zip $$name);; *) tar -czf dist/$$name.tar.gz -C dist $$name;; esac && \
 		rm -r dist/$$name || exit 1; \

@@ -103,8 +103,7 @@ class BuildProgram(Command):
 
     def run(self) -> None:
         program = Path(self.build_dir, "kmd.exe" if WINDOWS_PYTHON else "kmd")
-        stamp = f"-X main.stampedVersion={self.distribution.get_version()}"
-        go_build("./cmd/kmd", program, f"-ldflags=-w {stamp}", cgo=False)
+        go_build("./cmd/kmd", program, "-ldflags=-w", cgo=False)
         # The package has its own copy, as pip's --target may move the command or leave it out.
         package = Path(self.get_finalized_command("build").build_lib, "kmd")
         package.mkdir(parents=True, exist_ok=True)

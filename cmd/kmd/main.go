@@ -8,13 +8,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/internal/phrase"
 	"github.com/kmd-solver/kmd/internal/sysmem"
+	kmdversion "github.com/kmd-solver/kmd/internal/version"
 )
 
 const (
@@ -91,18 +91,8 @@ func say(stderr io.Writer, format string, args ...any) {
 
 func asFlag(option string) string { return "--" + flagName(option) }
 
-// stampedVersion is set by make dist, and by the Python package's build.
-var stampedVersion string
-
-func version() string {
-	if stampedVersion != "" {
-		return stampedVersion
-	}
-	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-		return build.Main.Version
-	}
-	return "(devel)"
-}
+// version is what --version and the info command print.
+func version() string { return kmdversion.Number }
 
 // arguments demands that many, and names them if they are not there.
 func arguments(least, most int) cobra.PositionalArgs {

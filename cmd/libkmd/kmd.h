@@ -8,6 +8,12 @@
 
 #include <stdint.h>
 
+/* The version of kmd that this header came with. `make generate` writes these four lines. */
+#define KMD_VERSION "0.3.0"
+#define KMD_VERSION_MAJOR 0
+#define KMD_VERSION_MINOR 3
+#define KMD_VERSION_PATCH 0
+
 #ifdef __cplusplus
 extern "C" {
 #endif

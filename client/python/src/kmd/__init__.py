@@ -17,6 +17,7 @@ from ._functions import live, match, solve, solve_batch, verify
 from ._live import Live
 from ._points import Points
 from ._result import KmdError, Result
+from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ._client import Client
