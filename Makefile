@@ -2,6 +2,7 @@ GO ?= go
 PYTHON ?= python3
 VERSION := $(shell scripts/version)
 FUZZTIME ?= 3m
+TARGETS ?= linux/amd64 linux/arm64 darwin/arm64 windows/amd64
 GOLANGCI := .cache/bin/golangci-lint
 
 .PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel wheel-windows archives dist clean
@@ -97,9 +98,11 @@ dist:
 	$(MAKE) archives
 
 archives:
-	for target in linux/amd64 linux/arm64 darwin/arm64 windows/amd64; do \
+	for target in $(TARGETS); do \
 		name=kmd-$(VERSION)-$${target%/*}-$${target#*/}; mkdir -p dist/$$name && \
-		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -trimpath -o dist/$$name/ ./cmd/kmd && \
+		system="GOOS=$${target%/*} GOARCH=$${target#*/}" && \
+		env $$system CGO_ENABLED=0 $(GO) build -trimpath -o dist/$$name/ ./cmd/kmd && \
+		env $$system $(PYTHON) client/python/licence_notices.py dist/$$name/THIRD_PARTY_NOTICES.txt ./cmd/kmd && \
 		tar -c --exclude '*.go' --exclude __pycache__ README.md docs examples deploy | tar -x -C dist/$$name && \
 		case $$target in windows/*) (cd dist && $(PYTHON) -m zipfile -c $$name.zip $$name);; *) tar -czf dist/$$name.tar.gz -C dist $$name;; esac && \
 		rm -r dist/$$name || exit 1; \

@@ -32,6 +32,12 @@ def go_build(package: str, output: Path, *flags: str, cgo: bool) -> None:
         raise CompileError(f"{package} did not build")
 
 
+def write_licence_notices(output: Path) -> None:
+    script = HERE / "licence_notices.py"
+    command = [sys.executable, str(script), str(output.resolve()), "./cmd/kmd", "./cmd/libkmd"]
+    subprocess.run(command, cwd=ROOT, check=True)
+
+
 def go_sources() -> list[Path]:
     """The files that build the Go module on any system."""
     kinds = "GoFiles,CgoFiles,CFiles,HFiles,SFiles,EmbedFiles,IgnoredGoFiles,IgnoredOtherFiles"
@@ -108,6 +114,7 @@ class BuildProgram(Command):
         package = Path(self.get_finalized_command("build").build_lib, "kmd")
         package.mkdir(parents=True, exist_ok=True)
         shutil.copy(program, package)
+        write_licence_notices(package / "THIRD_PARTY_NOTICES.txt")
 
 
 # It is optional, so that without a C compiler the package still works, through its private daemon.
