@@ -4,6 +4,7 @@ VERSION := $(shell scripts/version)
 FUZZTIME ?= 3m
 TARGETS ?= linux/amd64 linux/arm64 darwin/arm64 windows/amd64
 GOLANGCI := .cache/bin/golangci-lint
+ACTIONLINT := .cache/bin/actionlint
 
 .PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel wheel-windows archives dist clean
 
@@ -51,11 +52,15 @@ test-numa:
 $(GOLANGCI):
 	GOBIN="$(CURDIR)/.cache/bin" $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-lint: $(GOLANGCI)
+$(ACTIONLINT):
+	GOBIN="$(CURDIR)/.cache/bin" $(GO) install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
+
+lint: $(GOLANGCI) $(ACTIONLINT)
 	@unformatted=$$(gofmt -l $$(git ls-files -co --exclude-standard '*.go')); test -z "$$unformatted" || { echo "gofmt: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	$(GOLANGCI) run ./...
 	cd kernel/asm/gen && ../../../$(GOLANGCI) run ./...
+	$(ACTIONLINT) .github/workflows/*.yml
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check bench client
 	$(PYTHON) -m mypy --strict client/python/src
