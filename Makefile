@@ -108,7 +108,7 @@ archives:
 		system="GOOS=$${target%/*} GOARCH=$${target#*/}" && \
 		env $$system CGO_ENABLED=0 $(GO) build -trimpath -o dist/$$name/ ./cmd/kmd && \
 		env $$system $(PYTHON) client/python/licence_notices.py dist/$$name/THIRD_PARTY_NOTICES.txt ./cmd/kmd && \
-		tar -c --exclude '*.go' --exclude __pycache__ README.md docs examples deploy | tar -x -C dist/$$name && \
+		tar -c --exclude '*.go' --exclude __pycache__ README.md CONTRIBUTING.md docs examples deploy | tar -x -C dist/$$name && \
 		case $$target in windows/*) (cd dist && $(PYTHON) -m zipfile -c $$name.zip $$name);; *) tar -czf dist/$$name.tar.gz -C dist $$name;; esac && \
 		rm -r dist/$$name || exit 1; \
 	done
