@@ -1,5 +1,8 @@
 package shard
 
+// This file reorders a sparse pattern so that its entries lie in a band along the diagonal. Most rows of a band
+// have all their columns in one shard, so the shards can work side by side.
+
 // Order is an arrangement of rows and columns that brings a pattern's entries near the diagonal.
 type Order struct {
 	// Rows and Cols list the original numbers in their new order.
@@ -8,113 +11,171 @@ type Order struct {
 	Components int
 }
 
+// trialShards is the number of shards that IsBanded tries the pattern with.
+const trialShards = 4
+
 // IsBanded reports whether the rows, as they stand, already fall into a few runs of columns.
-func IsBanded(pattern Pattern) bool { return Cut(pattern, 4).Pays(pattern) }
+func IsBanded(pattern Pattern) bool { return Cut(pattern, trialShards).Pays(pattern) }
 
-// growthLimit separates the growth of a band or a plane, by about 1.5 and 2.3 in the third
-// step from a row, from that of a random graph, by its degree squared.
-const growthLimit = 4
+const (
+	// probeRows is the number of evenly spaced rows that MayHideBand starts from.
+	probeRows = 4
+	// probeSteps is the number of breadth-first steps that it takes. Each but the first reads the whole pattern.
+	probeSteps = 3
+	// growthLimit is the most that the last step may multiply the columns reached by. That factor is about 1.5 in
+	// a band and 2.3 in a plane, but in a random graph it is the square of the degree.
+	growthLimit = 4
+	// reachDivisor rules a band out as soon as the probe has reached more than cols / reachDivisor columns.
+	reachDivisor = 8
+)
 
-// MayHideBand is the cheap look that decides whether ordering is worth its cost. It takes three
-// steps out from a few rows, and sees whether the columns reached grow slowly.
+// MayHideBand is a cheap test of whether ordering is worth its cost. It takes three breadth-first
+// steps from a few rows, and reports whether the number of columns reached grows slowly.
 func MayHideBand(pattern Pattern) bool {
-	const seeds = 4
-	reached, next := make([]uint64, pattern.Cols/64+1), []int32(nil)
-	for seed := range seeds {
-		next = append(next, pattern.Row((2*seed+1)*pattern.Rows/(2*seeds))...)
+	var frontier []int32
+	for k := range probeRows {
+		row := (2*k + 1) * pattern.Rows / (2 * probeRows)
+		frontier = append(frontier, pattern.Row(row)...)
 	}
-	before, count := 0, 0
-	for step := 0; ; step++ {
-		before = count
-		for _, col := range next {
-			count += int(^reached[col>>6] >> (col & 63) & 1)
-			reached[col>>6] |= 1 << (col & 63)
+
+	reached := make(columnSet, pattern.Cols/64+1)
+	count := 0
+	for step := 1; ; step++ {
+		before := count
+		count += reached.add(frontier)
+		if count > pattern.Cols/reachDivisor {
+			return false
 		}
-		if count > pattern.Cols/8 || step == 2 {
-			return count <= pattern.Cols/8 && count <= growthLimit*before
+		if step == probeSteps {
+			return count <= growthLimit*before
 		}
-		next = next[:0]
+
+		frontier = frontier[:0]
 		for row := range pattern.Rows {
-			var touches uint64
-			cols := pattern.Row(row)
-			for _, col := range cols {
-				touches |= reached[col>>6] >> (col & 63)
-			}
-			if touches&1 != 0 {
-				next = append(next, cols...)
+			if cols := pattern.Row(row); reached.hasAny(cols) {
+				frontier = append(frontier, cols...)
 			}
 		}
 	}
+}
+
+// columnSet has a bit for each column. Its loops do arithmetic on the bits, as a branch on them would be unpredictable.
+type columnSet []uint64
+
+// add puts cols in the set, and returns how many of them were new.
+func (s columnSet) add(cols []int32) (added int) {
+	for _, col := range cols {
+		added += int(^s[col>>6] >> (col & 63) & 1)
+		s[col>>6] |= 1 << (col & 63)
+	}
+	return added
+}
+
+// hasAny reports whether one of cols is in the set.
+func (s columnSet) hasAny(cols []int32) bool {
+	var found uint64
+	for _, col := range cols {
+		found |= s[col>>6] >> (col & 63)
+	}
+	return found&1 != 0
 }
 
 // secondSweepRows is the size up to which a component is swept again from its far end.
 // That halves the bandwidth, which matters only when shards are short.
 const secondSweepRows = 1 << 17
 
-// Band orders a pattern, given with its transpose, component by component. Within one it
-// goes breadth first, as Cuthill and McKee do; reversing that would leave the band as it is.
+// Band orders a pattern, given with its transpose, one connected component after another. Within a component it
+// goes breadth first, as the Cuthill–McKee ordering does. It does not reverse the order, which would leave the
+// bandwidth as it is. It calls check now and then, so that the caller can abort it.
 func Band(pattern, transpose Pattern, check func()) Order {
 	s := sweep{
-		pattern: pattern, transpose: transpose, check: check,
-		seenRow: make([]bool, pattern.Rows), seenCol: make([]bool, pattern.Cols),
-		Order: Order{Rows: make([]int32, 0, pattern.Rows), Cols: make([]int32, 0, pattern.Cols)},
+		pattern:   pattern,
+		transpose: transpose,
+		check:     check,
+		seenRow:   make([]bool, pattern.Rows),
+		seenCol:   make([]bool, pattern.Cols),
+		rows:      make([]int32, 0, pattern.Rows),
+		cols:      make([]int32, 0, pattern.Cols),
 	}
+
+	components := 0
 	for row := range pattern.Rows {
 		if s.seenRow[row] {
 			continue
 		}
-		rows, cols := len(s.Rows), len(s.Cols)
-		if s.from(int32(row)); len(s.Cols) == cols {
-			continue
+		firstRow, firstCol := len(s.rows), len(s.cols)
+		s.addComponent(int32(row))
+		if len(s.cols) == firstCol {
+			continue // The row has no entries.
 		}
-		s.Components++
-		if size := len(s.Rows) - rows; size > 2 && size <= secondSweepRows {
-			far := s.Rows[len(s.Rows)-1]
-			s.Rows, s.Cols = forget(s.Rows, rows, s.seenRow), forget(s.Cols, cols, s.seenCol)
-			s.from(far)
+		components++
+
+		if size := len(s.rows) - firstRow; size > 2 && size <= secondSweepRows {
+			farthest := s.rows[len(s.rows)-1]
+			s.rows = forget(s.rows, firstRow, s.seenRow)
+			s.cols = forget(s.cols, firstCol, s.seenCol)
+			s.addComponent(farthest)
 		}
 	}
+
+	// The columns with no entries go last.
 	for col, seen := range s.seenCol {
 		if !seen {
-			s.Cols = append(s.Cols, int32(col))
+			s.cols = append(s.cols, int32(col))
 		}
 	}
-	return s.Order
+	return Order{Rows: s.rows, Cols: s.cols, Components: components}
 }
 
+// sweep is the state of Band's breadth-first search.
 type sweep struct {
-	Order
 	pattern, transpose Pattern
-	seenRow, seenCol   []bool
-	check              func()
+	// rows and cols are the order so far, and also the search's queues.
+	rows, cols       []int32
+	seenRow, seenCol []bool
+	check            func()
 }
 
-// from adds a row's component, a level at a time so that the reads of one level overlap.
-func (s *sweep) from(start int32) {
-	row, col := len(s.Rows), len(s.Cols)
-	s.Rows, s.seenRow[start] = append(s.Rows, start), true
-	for row < len(s.Rows) {
-		s.Cols, row = s.spread(s.pattern, s.Rows, row, s.Cols, s.seenCol), len(s.Rows)
-		s.Rows, col = s.spread(s.transpose, s.Cols, col, s.Rows, s.seenRow), len(s.Cols)
+// addComponent appends a row's component to the order. It takes a level at a time, so that the level's reads overlap.
+func (s *sweep) addComponent(start int32) {
+	nextRow, nextCol := len(s.rows), len(s.cols)
+	s.rows = append(s.rows, start)
+	s.seenRow[start] = true
+
+	for nextRow < len(s.rows) {
+		s.cols = s.expand(s.pattern, s.rows, nextRow, s.cols, s.seenCol)
+		nextRow = len(s.rows)
+		s.rows = s.expand(s.transpose, s.cols, nextCol, s.rows, s.seenRow)
+		nextCol = len(s.cols)
 	}
 }
 
-// spread appends to found the unseen neighbours of queue[next:].
-func (s *sweep) spread(pattern Pattern, queue []int32, next int, found []int32, seen []bool) []int32 {
-	var batch [32][]int32
-	for ; next < len(queue); next += len(batch) {
-		if next%4096 < len(batch) {
+const (
+	// touchBatch is how many lists of neighbours are fetched from memory together.
+	touchBatch = 32
+	// checkInterval is how many rows, or columns, are expanded between two calls of check.
+	checkInterval = 4096
+)
+
+// expand appends to found the unseen neighbours of queue[next:], and marks them as seen.
+func (s *sweep) expand(pattern Pattern, queue []int32, next int, found []int32, seen []bool) []int32 {
+	var lists [touchBatch][]int32
+	for ; next < len(queue); next += touchBatch {
+		if next%checkInterval < touchBatch {
 			s.check()
 		}
-		some := queue[next:min(next+len(batch), len(queue))]
-		for k, from := range some {
-			batch[k] = pattern.Row(int(from))
+
+		batch := queue[next:min(next+touchBatch, len(queue))]
+		for k, from := range batch {
+			lists[k] = pattern.Row(int(from))
 		}
-		Touch(batch[:len(some)])
-		for _, neighbours := range batch[:len(some)] {
+		Touch(lists[:len(batch)])
+
+		for _, neighbours := range lists[:len(batch)] {
 			for _, to := range neighbours {
 				if !seen[to] {
-					seen[to], found = true, append(found, to)
+					seen[to] = true
+					found = append(found, to)
 				}
 			}
 		}
@@ -122,7 +183,8 @@ func (s *sweep) spread(pattern Pattern, queue []int32, next int, found []int32, 
 	return found
 }
 
-// Touch reads both ends of each list, so that their cache misses overlap.
+// Touch reads both ends of each list, so that their cache misses overlap. The sum means nothing: it is returned,
+// and the function is not inlined, so that the compiler keeps the reads.
 //
 //go:noinline
 func Touch(lists [][]int32) (sum int32) {
@@ -134,6 +196,7 @@ func Touch(lists [][]int32) (sum int32) {
 	return sum
 }
 
+// forget cuts order back to its first keep numbers, and marks the others as unseen.
 func forget(order []int32, keep int, seen []bool) []int32 {
 	for _, k := range order[keep:] {
 		seen[k] = false
@@ -141,7 +204,7 @@ func forget(order []int32, keep int, seen []bool) []int32 {
 	return order[:keep]
 }
 
-// Inverse returns the position that each of n numbers has in order, or -1.
+// Inverse returns the position that each of n numbers has in order, or -1. It reuses the memory of into.
 func Inverse(order []int32, n int, into []int32) []int32 {
 	into = append(into[:0], make([]int32, n)...)
 	for k := range into {

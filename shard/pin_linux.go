@@ -8,9 +8,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// allowedCPUs lists the CPUs in the calling thread's affinity mask, or none if that cannot be read.
 func allowedCPUs() (cpus []int) {
 	var set unix.CPUSet
-	if unix.SchedGetaffinity(0, &set) != nil {
+	if err := unix.SchedGetaffinity(0, &set); err != nil {
 		return nil
 	}
 	for cpu := 0; len(cpus) < set.Count(); cpu++ {
@@ -24,40 +25,63 @@ func allowedCPUs() (cpus []int) {
 // pin holds the calling goroutine on cpus until unpin is called, if the system allows it.
 func pin(cpus []int) (unpin func()) {
 	runtime.LockOSThread()
-	var before, wanted unix.CPUSet
-	for _, cpu := range cpus {
-		wanted.Set(cpu)
-	}
-	if len(cpus) == 0 || unix.SchedGetaffinity(0, &before) != nil || unix.SchedSetaffinity(0, &wanted) != nil {
+	before, ok := setAffinity(cpus)
+	if !ok {
 		runtime.UnlockOSThread()
 		return func() {}
 	}
+
 	return func() {
 		// A thread that stays pinned must not go back to the scheduler.
-		if unix.SchedSetaffinity(0, &before) == nil {
+		if err := unix.SchedSetaffinity(0, &before); err == nil {
 			runtime.UnlockOSThread()
 		}
 	}
 }
 
+// setAffinity confines the calling thread to cpus, and returns the mask that it had.
+func setAffinity(cpus []int) (before unix.CPUSet, ok bool) {
+	if len(cpus) == 0 {
+		return before, false
+	}
+	if err := unix.SchedGetaffinity(0, &before); err != nil {
+		return before, false
+	}
+
+	var wanted unix.CPUSet
+	for _, cpu := range cpus {
+		wanted.Set(cpu)
+	}
+	err := unix.SchedSetaffinity(0, &wanted)
+	return before, err == nil
+}
+
+// The mode and the flag that bind gives to mbind(2).
+const (
+	mpolPreferred = 1 // MPOL_PREFERRED
+	mpolMove      = 2 // MPOL_MF_MOVE
+)
+
 // bind prefers node for the whole pages within memory, and moves those that are elsewhere.
 func bind(memory []byte, node int) error {
-	const preferred, move = 1, 2 // MPOL_PREFERRED, MPOL_MF_MOVE
 	page := uintptr(os.Getpagesize())
 	start := uintptr(unsafe.Pointer(unsafe.SliceData(memory)))
-	from, to := (start+page-1)&^(page-1), (start+uintptr(len(memory)))&^(page-1)
+	from := (start + page - 1) &^ (page - 1)
+	to := (start + uintptr(len(memory))) &^ (page - 1)
 	if from >= to {
 		return nil
 	}
-	// A huge page that reaches into a neighbour's range would follow whichever was bound last.
-	// Advising on a part of one splits it.
+
+	// A huge page that reaches into another worker's memory would move to whichever node was bound last.
+	// Advice about a part of a huge page makes the kernel split it, so advise on the first page and the last.
 	for _, edge := range [2]uintptr{from, to - page} {
 		_ = unix.Madvise(memory[edge-start:][:page], unix.MADV_COLD)
 	}
-	nodes := make([]uint64, node/64+1)
-	nodes[node/64] = 1 << (node % 64)
-	_, _, errno := unix.Syscall6(unix.SYS_MBIND, from, to-from, preferred,
-		uintptr(unsafe.Pointer(&nodes[0])), uintptr(64*len(nodes)+1), move)
+
+	nodeMask := make([]uint64, node/64+1)
+	nodeMask[node/64] = 1 << (node % 64)
+	_, _, errno := unix.Syscall6(unix.SYS_MBIND, from, to-from, mpolPreferred,
+		uintptr(unsafe.Pointer(&nodeMask[0])), uintptr(64*len(nodeMask)+1), mpolMove)
 	if errno != 0 {
 		return errno
 	}

@@ -20,7 +20,8 @@ func TestWorkersArePinnedAndReleased(t *testing.T) {
 	if err := runTeam(len(before), func(_ *Team, worker int) { pinned[worker] = allowedCPUs() }); err != nil {
 		t.Fatal(err)
 	}
-	if got := slices.Sorted(slices.Values(slices.Concat(pinned...))); !slices.Equal(got, before) || !slices.Equal(allowedCPUs(), before) {
+	got := slices.Sorted(slices.Values(slices.Concat(pinned...)))
+	if !slices.Equal(got, before) || !slices.Equal(allowedCPUs(), before) {
 		t.Errorf("the workers had %v, and the caller has %v of %v", pinned, allowedCPUs(), before)
 	}
 }

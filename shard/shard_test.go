@@ -30,11 +30,14 @@ func TestPlacement(t *testing.T) {
 		allowed []int
 		want    []place
 	}{
-		"two nodes, all used": {sysfs("0,2", "1,3"), all[:4], []place{{0, []int{0}}, {0, []int{2}}, {1, []int{1}}, {1, []int{3}}}},
-		"two nodes, in part":  {sysfs("0-1,4-5", "2-3,6-7"), all, []place{{0, []int{0, 1, 4, 5}}, {1, []int{2, 3, 6, 7}}}},
-		"four, within a mask": {sysfs("0-1", "2-3", "", "4-7"), []int{1, 6, 7}, []place{{0, []int{1}}, {3, []int{6}}, {3, []int{7}}}},
-		"more than the CPUs":  {sysfs("0"), all, []place{{0, []int{0}}, {0, []int{0}}}},
-		"no sysfs":            {fstest.MapFS{}, all, []place{{}, {}}},
+		"two nodes, all used": {sysfs("0,2", "1,3"), all[:4],
+			[]place{{0, []int{0}}, {0, []int{2}}, {1, []int{1}}, {1, []int{3}}}},
+		"two nodes, in part": {sysfs("0-1,4-5", "2-3,6-7"), all,
+			[]place{{0, []int{0, 1, 4, 5}}, {1, []int{2, 3, 6, 7}}}},
+		"four, within a mask": {sysfs("0-1", "2-3", "", "4-7"), []int{1, 6, 7},
+			[]place{{0, []int{1}}, {3, []int{6}}, {3, []int{7}}}},
+		"more than the CPUs": {sysfs("0"), all, []place{{0, []int{0}}, {0, []int{0}}}},
+		"no sysfs":           {fstest.MapFS{}, all, []place{{}, {}}},
 	} {
 		if got := readTopology(c.tree, c.allowed).place(len(c.want)); !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
@@ -73,7 +76,9 @@ func patternOf(cols int, rows ...[]int32) Pattern {
 }
 
 func TestBandKeepsComponentsTogether(t *testing.T) {
-	order := Band(patternOf(4, []int32{3}, []int32{0}, nil, []int32{1, 3}), patternOf(4, []int32{1}, []int32{3}, nil, []int32{0, 3}), func() {})
+	pattern := patternOf(4, []int32{3}, []int32{0}, nil, []int32{1, 3})
+	transpose := patternOf(4, []int32{1}, []int32{3}, nil, []int32{0, 3})
+	order := Band(pattern, transpose, func() {})
 	if want := (Order{[]int32{0, 3, 1, 2}, []int32{3, 1, 0, 2}, 2}); !reflect.DeepEqual(order, want) {
 		t.Errorf("got %v, want %v", order, want)
 	}

@@ -6,21 +6,12 @@ package shard
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
 )
-
-// ErrFault reports a read of mapped memory that is no longer there.
-var ErrFault = errors.New("the matrix's memory could not be read: was its file truncated during the solve?")
-
-// spinRounds is how long an idle worker polls before it sleeps. Waking one costs tens of
-// microseconds, as much as a batch of rescans; dense geometric at n = 16,000 sets it.
-const spinRounds = 200_000
 
 // Job is work for a team. Each worker calls Do with its own number.
 type Job interface{ Do(worker int) }
@@ -30,36 +21,49 @@ type Job interface{ Do(worker int) }
 // turns into an error, so that the engines' loops need no error paths.
 type Team struct {
 	phases
-	ctx      context.Context
+	ctx context.Context
+	// deadline is zero if the solve has no timeout.
 	deadline time.Time
-	size     int
-	oldFault bool
+	// size is the number of workers, or 0 until Size has chosen the default.
+	size int
+	// oldPanicOnFault is the caller's own setting, which End restores.
+	oldPanicOnFault bool
 
+	// failure is the first error of any worker.
 	failure atomic.Pointer[error]
-	job     Job
-	round   atomic.Int64
+	// job is the current round's work. A nil one tells the workers to exit.
+	job Job
+	// round counts the jobs that have been announced.
+	round atomic.Int64
+	// pending counts the workers, other than worker 0, that have not finished this round.
 	pending atomic.Int64
-	wake    []chan struct{}
-	done    chan struct{}
-	exited  sync.WaitGroup
-	unpin   func()
-	places  []place
+	// wake[k] wakes worker k+1. It is nil until the workers are started.
+	wake []chan struct{}
+	// done wakes worker 0 when pending reaches 0.
+	done   chan struct{}
+	exited sync.WaitGroup
+	// unpin releases worker 0 from its CPUs.
+	unpin func()
+	// places has each worker's NUMA node and CPUs.
+	places []place
 }
-
-// abort is the panic that unwinds a solve.
-type abort struct{ err error }
 
 // Begin starts a solve on at most threads workers, or on all CPUs for 0. A timeout of 0 is
 // none. The same goroutine must defer End.
 func (t *Team) Begin(ctx context.Context, timeout time.Duration, threads int, progress func(string, float64)) {
-	t.phases = phases{progress: progress, since: time.Now()}
-	t.started = t.since
-	t.ctx, t.size, t.deadline = ctx, threads, time.Time{}
-	if timeout > 0 {
-		t.deadline = t.since.Add(timeout)
-	}
+	now := time.Now()
+	t.phases = phases{progress: progress, started: now, entered: now}
+	t.ctx = ctx
+	t.size = threads
 	t.failure.Store(nil)
-	t.oldFault = debug.SetPanicOnFault(true)
+
+	t.deadline = time.Time{}
+	if timeout > 0 {
+		t.deadline = now.Add(timeout)
+	}
+
+	// A read of a mapped file that has been truncated then panics, where it would have killed the process.
+	t.oldPanicOnFault = debug.SetPanicOnFault(true)
 }
 
 // End stops the workers, and stores in err the failure that unwound the solve, if one did.
@@ -70,15 +74,12 @@ func (t *Team) End(err *error) {
 		*err = *t.failure.Load()
 	}
 	if t.wake != nil {
-		t.job = nil
-		t.signal()
-		t.exited.Wait()
-		t.unpin()
-		t.wake = nil
+		t.stopWorkers()
 	}
+
 	t.restoreLabels(t.ctx)
 	t.ctx = nil
-	debug.SetPanicOnFault(t.oldFault)
+	debug.SetPanicOnFault(t.oldPanicOnFault)
 }
 
 // Size is the number of workers.
@@ -92,41 +93,6 @@ func (t *Team) Size() int {
 // Used is the number of workers that have taken part so far.
 func (t *Team) Used() int { return 1 + len(t.wake) }
 
-// Abort unwinds the solve with err.
-func Abort(err error) { panic(abort{err}) }
-
-// Check unwinds the solve if it is cancelled, is out of time or has failed elsewhere.
-func (t *Team) Check() {
-	if failure := t.failure.Load(); failure != nil {
-		Abort(*failure)
-	}
-	if err := t.ctx.Err(); err != nil {
-		Abort(err)
-	}
-	if !t.deadline.IsZero() && time.Until(t.deadline) <= 0 {
-		Abort(context.DeadlineExceeded)
-	}
-}
-
-// Explain turns a recovered panic into an error.
-func Explain(recovered any) error {
-	switch cause := recovered.(type) {
-	case abort:
-		return cause.err
-	case interface{ Addr() uintptr }:
-		return ErrFault
-	}
-	return fmt.Errorf("%w: %v", ErrInternal, recovered)
-}
-
-// ErrInternal reports a panic that kmd has no explanation for.
-var ErrInternal = errors.New("internal error")
-
-func (t *Team) fail(recovered any) {
-	err := Explain(recovered)
-	t.failure.CompareAndSwap(nil, &err)
-}
-
 // Run has every worker do job, and returns when all have.
 func (t *Team) Run(job Job) {
 	if t.Size() == 1 {
@@ -134,44 +100,61 @@ func (t *Team) Run(job Job) {
 		return
 	}
 	if t.wake == nil {
-		t.start()
+		t.startWorkers()
 	}
+
 	t.job = job
 	t.pending.Store(int64(t.size - 1))
-	t.signal()
-	t.do(0)
+	t.announceRound()
+	t.doJob(0)
 	t.await(t.done, func() bool { return t.pending.Load() == 0 })
 	t.Check()
 }
 
-func (t *Team) start() {
+func (t *Team) startWorkers() {
 	t.places = host().place(t.size)
-	t.wake, t.done = make([]chan struct{}, t.size-1), make(chan struct{}, 1)
+	t.wake = make([]chan struct{}, t.size-1)
+	t.done = make(chan struct{}, 1)
 	for k := range t.wake {
 		t.wake[k] = make(chan struct{}, 1)
-		seen := t.round.Load()
-		t.exited.Go(func() { t.serve(k+1, seen) })
+		lastRound := t.round.Load()
+		t.exited.Go(func() { t.serve(k+1, lastRound) })
 	}
 	t.unpin = pin(t.places[0].cpus)
 }
 
-func (t *Team) serve(worker int, seen int64) {
+func (t *Team) stopWorkers() {
+	t.job = nil
+	t.announceRound()
+	t.exited.Wait()
+	t.unpin()
+	t.wake = nil
+}
+
+// serve is the loop of every worker but worker 0. It does the job of each round after lastRound.
+func (t *Team) serve(worker int, lastRound int64) {
 	debug.SetPanicOnFault(true)
-	defer pin(t.places[worker].cpus)()
+	unpin := pin(t.places[worker].cpus)
+	defer unpin()
+
 	for {
-		t.await(t.wake[worker-1], func() bool { return t.round.Load() != seen })
-		if seen++; t.job == nil {
+		t.await(t.wake[worker-1], func() bool { return t.round.Load() != lastRound })
+		lastRound++
+		if t.job == nil {
 			return
 		}
-		t.label(-1)
-		t.do(worker)
-		if t.pending.Add(-1) == 0 {
+
+		t.label(noShard)
+		t.doJob(worker)
+		stillWorking := t.pending.Add(-1)
+		if stillWorking == 0 {
 			notify(t.done)
 		}
 	}
 }
 
-func (t *Team) do(worker int) {
+// doJob does one worker's part of the job, and records a panic as the team's failure.
+func (t *Team) doJob(worker int) {
 	defer func() {
 		if r := recover(); r != nil {
 			t.fail(r)
@@ -180,13 +163,15 @@ func (t *Team) do(worker int) {
 	t.job.Do(worker)
 }
 
-func (t *Team) signal() {
+// announceRound starts the next round, both for the workers that spin and for those that sleep.
+func (t *Team) announceRound() {
 	t.round.Add(1)
 	for _, wake := range t.wake {
 		notify(wake)
 	}
 }
 
+// notify wakes a waiter, and never blocks: if the channel is full, the waiter will wake anyway.
 func notify(waiter chan struct{}) {
 	select {
 	case waiter <- struct{}{}:
@@ -194,18 +179,28 @@ func notify(waiter chan struct{}) {
 	}
 }
 
+// spinRounds is how many times an idle worker polls before it sleeps. Polling burns CPU, but waking a sleeper costs
+// tens of microseconds, as much as a batch of rescans. The dense geometric benchmark at n = 16,000 sets it.
+const spinRounds = 200_000
+
+// await returns when ready holds. It spins for a while, and then sleeps on wake.
 func (t *Team) await(wake chan struct{}, ready func() bool) {
 	// With more workers than CPUs, spinning would only keep the busy ones waiting.
 	if t.size <= runtime.GOMAXPROCS(0) {
-		for spin := 0; spin < spinRounds && !ready(); spin++ {
+		for range spinRounds {
+			if ready() {
+				return
+			}
 		}
 	}
+
+	// The channel may hold a notice from an earlier round, so test again after each.
 	for !ready() {
 		<-wake
 	}
 }
 
-// Share returns part's share of n items, when they are split into that many runs.
+// Share splits n items into that many parts of about equal length, and returns the bounds of one of them.
 func Share(n, part, parts int) (from, to int) { return n * part / parts, n * (part + 1) / parts }
 
 // Place asks for memory to be put on worker's NUMA node. Where that is refused, the pages

@@ -26,6 +26,7 @@ type place struct {
 	cpus []int
 }
 
+// host reads the machine's topology once, on first use.
 var host = sync.OnceValue(func() Topology { return readTopology(os.DirFS("/sys"), allowedCPUs()) })
 
 // Host is the topology of this machine.
@@ -35,19 +36,22 @@ func Host() Topology { return host() }
 // NumCPU the affinity mask.
 func Threads() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) }
 
+// readTopology reads the NUMA nodes from sysfs, and keeps of each the CPUs that are allowed.
 func readTopology(sysfs fs.FS, allowed []int) (t Topology) {
 	const folder = "devices/system/node"
 	entries, _ := fs.ReadDir(sysfs, folder)
 	for _, entry := range entries {
 		id, err := strconv.Atoi(strings.TrimPrefix(entry.Name(), "node"))
 		if err != nil {
-			continue
+			continue // This entry is not a node.
 		}
+
 		list, _ := fs.ReadFile(sysfs, folder+"/"+entry.Name()+"/cpulist")
 		if cpus := listed(string(list), allowed); len(cpus) > 0 {
-			t.Nodes = append(t.Nodes, Node{id, cpus})
+			t.Nodes = append(t.Nodes, Node{ID: id, CPUs: cpus})
 		}
 	}
+
 	slices.SortFunc(t.Nodes, func(a, b Node) int { return a.ID - b.ID })
 	return t
 }
@@ -59,10 +63,14 @@ func listed(list string, allowed []int) (cpus []int) {
 		if !isRange {
 			to = from
 		}
-		first, badFirst := strconv.Atoi(from)
-		last, badLast := strconv.Atoi(to)
+		first, firstErr := strconv.Atoi(from)
+		last, lastErr := strconv.Atoi(to)
+		if firstErr != nil || lastErr != nil {
+			continue
+		}
+
 		for _, cpu := range allowed {
-			if badFirst == nil && badLast == nil && first <= cpu && cpu <= last {
+			if first <= cpu && cpu <= last {
 				cpus = append(cpus, cpu)
 			}
 		}
@@ -74,18 +82,25 @@ func listed(list string, allowed []int) (cpus []int) {
 // A team that fills the machine gets a CPU for each worker. A smaller one is pinned to whole
 // nodes, so that two such teams do not pile up on the same CPUs.
 func (t Topology) place(workers int) []place {
-	var own, shared []place
+	// Both lists have an element for each CPU.
+	var onOneCPU, onWholeNode []place
 	for _, node := range t.Nodes {
 		for k := range node.CPUs {
-			own, shared = append(own, place{node.ID, node.CPUs[k : k+1]}), append(shared, place{node.ID, node.CPUs})
+			onOneCPU = append(onOneCPU, place{node: node.ID, cpus: node.CPUs[k : k+1]})
+			onWholeNode = append(onWholeNode, place{node: node.ID, cpus: node.CPUs})
 		}
 	}
-	if workers == len(own) {
-		return own
+	cpus := len(onOneCPU)
+	if workers == cpus {
+		return onOneCPU
 	}
+
 	places := make([]place, workers)
-	for worker := 0; worker < workers && len(shared) > 0; worker++ {
-		places[worker] = shared[worker*len(shared)/workers]
+	if cpus == 0 {
+		return places // The topology is unknown, so no worker is pinned.
+	}
+	for worker := range places {
+		places[worker] = onWholeNode[worker*cpus/workers]
 	}
 	return places
 }
