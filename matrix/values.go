@@ -40,7 +40,7 @@ type Values struct {
 
 // ValuesOf wraps a slice without copying it.
 func ValuesOf[E Element](s []E) Values {
-	return Values{unsafe.Pointer(unsafe.SliceData(s)), len(s), typeOf[E]()}
+	return Values{data: unsafe.Pointer(unsafe.SliceData(s)), n: len(s), kind: typeOf[E]()}
 }
 
 // SliceOf is the reverse of ValuesOf. It returns nil if v holds another type.
@@ -51,9 +51,11 @@ func SliceOf[E Element](v Values) []E {
 	return unsafe.Slice((*E)(v.data), v.n)
 }
 
+// typeOf tells the types apart by tests that the compiler can work out, so it costs nothing at run time.
 func typeOf[E Element]() Type {
 	one := E(1)
-	integer, narrow := one/2 == 0, unsafe.Sizeof(one) == 4
+	integer := one/2 == 0
+	narrow := unsafe.Sizeof(one) == 4
 	switch {
 	case integer && narrow:
 		return Int32
@@ -80,9 +82,10 @@ func (v Values) Slice(from, to int) Values {
 		panic("matrix: slice out of range")
 	}
 	if from == to {
+		// A pointer just past the end of the memory would be invalid, so an empty slice has none.
 		return Values{kind: v.kind}
 	}
-	return Values{unsafe.Add(v.data, from*v.kind.Size()), to - from, v.kind}
+	return Values{data: unsafe.Add(v.data, from*v.kind.Size()), n: to - from, kind: v.kind}
 }
 
 // Float returns element i, rounded if it is an integer past 2^53.
@@ -109,7 +112,7 @@ func (v Values) Int(i int) int64 {
 // Gather copies len(room) elements into room's memory. The k-th is v's element
 // picked[k] × stride, or k × stride if picked is nil.
 func (v Values) Gather(room []int64, picked []int32, stride int) Values {
-	gathered := Values{unsafe.Pointer(unsafe.SliceData(room)), len(room), v.kind}
+	gathered := Values{data: unsafe.Pointer(unsafe.SliceData(room)), n: len(room), kind: v.kind}
 	if v.kind.Size() == 4 {
 		gather[uint32](gathered, v, picked, stride)
 	} else {
@@ -118,8 +121,10 @@ func (v Values) Gather(room []int64, picked []int32, stride int) Values {
 	return gathered
 }
 
+// gather copies the elements' bits, so only their size matters.
 func gather[Bits uint32 | uint64](into, v Values, picked []int32, stride int) {
-	from, to := unsafe.Slice((*Bits)(v.data), v.n), unsafe.Slice((*Bits)(into.data), into.n)
+	from := unsafe.Slice((*Bits)(v.data), v.n)
+	to := unsafe.Slice((*Bits)(into.data), into.n)
 	for k := range to {
 		at := k
 		if picked != nil {

@@ -7,54 +7,77 @@ import (
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-// Clouds are a problem's two lists of points, embedded.
+// The two sides of a problem, as Coordinates, Point and BadPoint number them.
+const (
+	rowSide = 0
+	colSide = 1
+)
+
+// Clouds are a problem's two lists of points, after Metric.Embed.
 type Clouds struct {
-	Metric     Metric
+	Metric Metric
+	// Dimensions is the number of coordinates of an embedded point.
 	Dimensions int
-	// Coordinates has the rows' points, and then the columns'.
+	// Coordinates has the rows' points, and then the columns', each one point after another.
 	Coordinates [2][]float64
 }
 
-// BadPoint is a point that has no distance. Side is 0 for a row's, and Problem completes a sentence about it.
+// BadPoint is the error for a point whose distances are undefined.
 type BadPoint struct {
-	Side, Number int
-	Problem      string
+	// Side is 0 for a row's point, and 1 for a column's.
+	Side int
+	// Number is the point's row or column.
+	Number int
+	// Problem completes a sentence whose subject is the point, which only the caller can name.
+	Problem string
 }
 
 func (e *BadPoint) Error() string { return e.Problem }
 
-// Read embeds the points, in the memory that c has.
+// Read checks and embeds the points. It reuses the memory that c has.
 func (c *Clouds) Read(points *matrix.Points) (err error) {
-	if c.Metric, err = Named(points.Metric); err != nil {
+	c.Metric, err = Named(points.Metric)
+	if err != nil {
 		return err
 	}
 	if c.Metric == Haversine && points.Dimensions != 2 {
-		return fmt.Errorf("the points have %d coordinates, but haversine takes a latitude and a longitude", points.Dimensions)
+		return fmt.Errorf("the points have %d coordinates, but haversine takes a latitude and a longitude",
+			points.Dimensions)
 	}
 	c.Dimensions = c.Metric.Embedded(points.Dimensions)
+
 	point := make([]float64, points.Dimensions)
-	for side, values := range [2]matrix.Values{points.Rows, points.Cols} {
-		count := values.Len() / len(point)
-		embedded, problem := slices.Grow(c.Coordinates[side][:0], count*c.Dimensions), ""
-		for number := range count {
-			for k := range point {
-				point[k] = values.Float(number*len(point) + k)
-			}
-			if embedded, problem = c.Metric.Embed(embedded, point); problem != "" {
-				return &BadPoint{side, number, problem}
-			}
-		}
-		c.Coordinates[side] = embedded
+	if err := c.readSide(rowSide, points.Rows, point); err != nil {
+		return err
 	}
+	return c.readSide(colSide, points.Cols, point)
+}
+
+// readSide embeds one side's points. It converts each to float64 in point, which has room for exactly one.
+func (c *Clouds) readSide(side int, values matrix.Values, point []float64) error {
+	count := values.Len() / len(point)
+	embedded := slices.Grow(c.Coordinates[side][:0], count*c.Dimensions)
+	for number := range count {
+		for k := range point {
+			point[k] = values.Float(number*len(point) + k)
+		}
+
+		var problem string
+		embedded, problem = c.Metric.Embed(embedded, point)
+		if problem != "" {
+			return &BadPoint{Side: side, Number: number, Problem: problem}
+		}
+	}
+	c.Coordinates[side] = embedded
 	return nil
 }
 
-// Point is one side's point of that number.
+// Point returns the embedded point of a row, for side 0, or of a column, for side 1.
 func (c *Clouds) Point(side, number int) []float64 {
 	return c.Coordinates[side][number*c.Dimensions:][:c.Dimensions]
 }
 
-// Cost is that of a row and a column.
+// Cost is the distance between a row's point and a column's.
 func (c *Clouds) Cost(row, col int) float64 {
-	return c.Metric.Distance(c.Point(0, row), c.Point(1, col))
+	return c.Metric.Distance(c.Point(rowSide, row), c.Point(colSide, col))
 }

@@ -10,15 +10,15 @@ import (
 	"strings"
 )
 
-// Sum is what is gathered over the coordinates.
+// Sum is the way in which a metric combines the coordinates of two points into one number.
 type Sum uint8
 
-// The sums: of squared differences, of absolute ones, the greatest of those, and of products.
+// The sums.
 const (
-	Squares Sum = iota
-	Absolutes
-	Greatest
-	Products
+	Squares   Sum = iota // the sum of the squared differences
+	Absolutes            // the sum of the absolute differences
+	Greatest             // the greatest absolute difference
+	Products             // the sum of the products
 )
 
 // Metric is one of those that Names lists.
@@ -35,28 +35,45 @@ const (
 	Haversine
 )
 
-// Names are scipy's.
+// Names are the metrics' names, which are scipy's where it has the metric.
 var Names = [...]string{"euclidean", "sqeuclidean", "cityblock", "chebyshev", "cosine", "dot", "haversine"}
 
-// earthRadius is in kilometres, and farthest is the greatest coordinate, whose square can still be summed.
-const earthRadius, farthest = 6371.0088, 1e100
+const (
+	// earthRadius is the mean radius, in kilometres.
+	earthRadius = 6371.0088
+	// maxCoordinate bounds a coordinate's magnitude. A squared difference is then at most 4e200, so a sum of
+	// matrix.MaxSide of them is far below the largest float64, 1.8e308.
+	maxCoordinate    = 1e100
+	radiansPerDegree = math.Pi / 180
+)
 
-// Named finds a metric. The default is Euclidean.
+// Named finds a metric by its name. The empty name is Euclidean.
 func Named(name string) (Metric, error) {
+	if name == "" {
+		return Euclidean, nil
+	}
 	for k, known := range Names {
-		if name == known || name == "" {
+		if name == known {
 			return Metric(k), nil
 		}
 	}
 	return 0, fmt.Errorf("`metric` is %.40q, but must be one of %s", name, strings.Join(Names[:], ", "))
 }
 
-// Sum is the metric's second step.
+// Sum is the metric's second step. On the unit sphere, both Cosine and Haversine follow from the squared distance.
 func (m Metric) Sum() Sum {
-	return [...]Sum{Squares, Squares, Absolutes, Greatest, Squares, Products, Squares}[m]
+	return [...]Sum{
+		Euclidean:   Squares,
+		SqEuclidean: Squares,
+		Cityblock:   Absolutes,
+		Chebyshev:   Greatest,
+		Cosine:      Squares,
+		Dot:         Products,
+		Haversine:   Squares,
+	}[m]
 }
 
-// IsLength reports whether the cost grows evenly along a line.
+// IsLength reports whether the cost is a length, which doubles when a point moves twice as far along a shortest path.
 func (m Metric) IsLength() bool { return m != SqEuclidean && m != Cosine && m != Dot }
 
 // Embedded is the number of coordinates that Embed makes of a point's.
@@ -67,29 +84,47 @@ func (m Metric) Embedded(dimensions int) int {
 	return dimensions
 }
 
-// Embed appends a point as the sum takes it: on the unit sphere, for Cosine and Haversine.
-// problem completes a sentence about a point that has no distance.
+// Embed is the metric's first step. It appends a point in the form that the sum takes: on the unit sphere for Cosine
+// and Haversine, and otherwise as it is. If the point's distances are undefined, problem says why, as in BadPoint.
 func (m Metric) Embed(to, point []float64) (_ []float64, problem string) {
 	largest := 0.0
 	for k, x := range point {
-		if largest = max(largest, math.Abs(x)); math.IsInf(x, 0) {
+		if math.IsInf(x, 0) {
 			return to, fmt.Sprintf("has a blank or an infinity as coordinate %d", k+1)
-		} else if !(largest <= farthest) {
-			return to, fmt.Sprintf("has %v as coordinate %d, which must be a number within ±%g", x, k+1, farthest)
 		}
+		if math.IsNaN(x) || math.Abs(x) > maxCoordinate {
+			return to, fmt.Sprintf("has %v as coordinate %d, which must be a number within ±%g", x, k+1, maxCoordinate)
+		}
+		largest = max(largest, math.Abs(x))
 	}
-	switch {
-	case m == Haversine && math.Abs(point[0]) > 90:
-		return to, fmt.Sprintf("has a latitude of %v, past ±90; haversine takes latitude and then longitude, in degrees", point[0])
-	case m == Haversine:
-		up, level := math.Sincos(point[0] * (math.Pi / 180))
-		east, front := math.Sincos(math.Mod(point[1], 360) * (math.Pi / 180))
-		return append(to, level*front, level*east, up), ""
-	case m != Cosine:
-		return append(to, point...), ""
-	case largest == 0:
+
+	switch m {
+	case Haversine:
+		return embedPlace(to, point[0], point[1])
+	case Cosine:
+		return embedDirection(to, point, largest)
+	}
+	return append(to, point...), ""
+}
+
+// embedPlace appends the unit vector of a place on the globe, which is given in degrees.
+func embedPlace(to []float64, latitude, longitude float64) (_ []float64, problem string) {
+	if math.Abs(latitude) > 90 {
+		const format = "has a latitude of %v, past ±90; haversine takes latitude and then longitude, in degrees"
+		return to, fmt.Sprintf(format, latitude)
+	}
+	sinLatitude, cosLatitude := math.Sincos(latitude * radiansPerDegree)
+	sinLongitude, cosLongitude := math.Sincos(math.Mod(longitude, 360) * radiansPerDegree)
+	return append(to, cosLatitude*cosLongitude, cosLatitude*sinLongitude, sinLatitude), ""
+}
+
+// embedDirection appends point, scaled to length 1. It first divides by the largest magnitude among the
+// coordinates, so that the squares of tiny ones do not underflow.
+func embedDirection(to, point []float64, largest float64) (_ []float64, problem string) {
+	if largest == 0 {
 		return to, "is all zeros, so it has no direction for cosine"
 	}
+
 	var squares float64
 	for _, x := range point {
 		squares = math.FMA(x/largest, x/largest, squares)
@@ -100,7 +135,8 @@ func (m Metric) Embed(to, point []float64) (_ []float64, problem string) {
 	return to, ""
 }
 
-// Add takes in one coordinate of each point. The kernels give the same bits.
+// Add returns sum with one more coordinate of each point, a and b. The vector kernels round in the same way,
+// so they give the same bits.
 func (s Sum) Add(sum, a, b float64) float64 {
 	switch s {
 	case Squares:
@@ -113,14 +149,16 @@ func (s Sum) Add(sum, a, b float64) float64 {
 	return math.FMA(a, b, sum)
 }
 
-// Finish turns a sum into a cost. It never falls as the sum rises.
+// Finish is the metric's last step, which turns a sum into a cost. The cost never falls as the sum rises.
 func (m Metric) Finish(sum float64) float64 {
 	switch m {
 	case Euclidean:
 		return math.Sqrt(sum)
 	case Cosine:
+		// For unit vectors, |a − b|² = 2 − 2 cos θ.
 		return sum / 2
 	case Haversine:
+		// The root of the sum is a chord of the unit sphere, and the cost is its arc on the globe.
 		return 2 * earthRadius * math.Asin(min(1, math.Sqrt(sum)/2))
 	}
 	return sum
@@ -134,14 +172,15 @@ func (m Metric) Slope(sum float64) float64 {
 	case Haversine:
 		return earthRadius / math.Sqrt(sum*(4-sum))
 	}
-	return m.Finish(1)
+	return m.Finish(1) // Finish is linear for the others.
 }
 
 // Distance is the cost of two embedded points.
 func (m Metric) Distance(a, b []float64) float64 {
-	s, sum := m.Sum(), 0.0
+	kind := m.Sum()
+	sum := 0.0
 	for k, x := range a {
-		sum = s.Add(sum, x, b[k])
+		sum = kind.Add(sum, x, b[k])
 	}
 	return m.Finish(sum)
 }
