@@ -17,6 +17,7 @@ import (
 	kmdversion "github.com/kmd-solver/kmd/internal/version"
 )
 
+// The exit codes, other than 0 for success.
 const (
 	exitFailure     = 1
 	exitUsage       = 2
@@ -31,70 +32,102 @@ type exitError struct {
 	error
 }
 
+// usage marks an error as a mistake in the command line. It passes nil through.
 func usage(err error) error {
 	if err == nil {
 		return nil
 	}
-	return exitError{exitUsage, err}
+	return exitError{code: exitUsage, error: err}
 }
 
 func main() {
 	sysmem.LimitHeap()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal kills at once
+	context.AfterFunc(ctx, stop) // After the first signal, a second one kills the process at once.
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
+// run carries out one command line, and returns its exit code.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	root := &cobra.Command{
-		Use: "kmd", Short: "Solve assignment problems exactly", Version: version(), SilenceErrors: true, SilenceUsage: true,
-		Long: "kmd solves assignment problems exactly: dense, sparse, many-to-many and live.\n\n" +
-			"Exit codes: 0 solved, 1 bad input or failure, 2 usage, 3 infeasible, 4 timed out, 130 interrupted.",
-	}
+	// An error that comes before a command has started is cobra's, about the flags or the arguments.
+	started := false
+	root := rootCommand(func() { started = true })
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	started := false
-	for _, command := range []*cobra.Command{
-		solveCommand(), matchCommand(), verifyCommand(), batchCommand(), convertCommand(), infoCommand(), serveCommand(),
-	} {
-		work := withProfile(command)
-		command.RunE = func(cmd *cobra.Command, args []string) error {
-			started = true
-			return work(cmd, args)
-		}
-		root.AddCommand(command)
-	}
+
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
 	}
-	failure := exitError{exitFailure, err}
-	switch {
-	case !started:
-		failure = exitError{exitUsage, fmt.Errorf("%w; see %s --help", err, command.CommandPath())}
-	case errors.As(err, &failure):
-	case errors.Is(err, context.DeadlineExceeded):
-		failure = exitError{exitTimeout, errors.New("timed out; raise --timeout to wait longer")}
-	case errors.Is(err, context.Canceled):
-		failure = exitError{exitInterrupted, errors.New("interrupted")}
+	if !started {
+		err = usage(fmt.Errorf("%w; see %s --help", err, command.CommandPath()))
 	}
+
+	failure := withExitCode(err)
 	say(stderr, "%s", failure.Error())
 	return failure.code
 }
 
-// say writes one line for the user, with options named as flags. There is nowhere to report that this failed.
+// rootCommand builds the tree of commands. Each calls onStart once its flags and arguments have been accepted.
+func rootCommand(onStart func()) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "kmd",
+		Short: "Solve assignment problems exactly",
+		Long: "kmd solves assignment problems exactly: dense, sparse, many-to-many and live.\n\n" +
+			"Exit codes: 0 solved, 1 bad input or failure, 2 usage, 3 infeasible, 4 timed out, 130 interrupted.",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+
+	commands := []*cobra.Command{
+		solveCommand(),
+		matchCommand(),
+		verifyCommand(),
+		batchCommand(),
+		convertCommand(),
+		infoCommand(),
+		serveCommand(),
+	}
+	for _, command := range commands {
+		work := withProfile(command)
+		command.RunE = func(cmd *cobra.Command, args []string) error {
+			onStart()
+			return work(cmd, args)
+		}
+		root.AddCommand(command)
+	}
+	return root
+}
+
+// withExitCode chooses the exit code, and the message, for a command's error.
+func withExitCode(err error) exitError {
+	if failure, ok := errors.AsType[exitError](err); ok {
+		return failure
+	}
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return exitError{code: exitTimeout, error: errors.New("timed out; raise --timeout to wait longer")}
+	case errors.Is(err, context.Canceled):
+		return exitError{code: exitInterrupted, error: errors.New("interrupted")}
+	}
+	return exitError{code: exitFailure, error: err}
+}
+
+// say writes one line for the user, with options named as flags. A failed write has nowhere to be reported.
 func say(stderr io.Writer, format string, args ...any) {
 	message := phrase.Options(fmt.Sprintf(format, args...), asFlag)
 	_, _ = fmt.Fprintln(stderr, "kmd:", printable(message))
 }
 
+// asFlag spells an option of the library as the command line does.
 func asFlag(option string) string { return "--" + flagName(option) }
 
 // version is what --version and the info command print.
 func version() string { return kmdversion.Number }
 
-// arguments demands that many, and names them if they are not there.
+// arguments requires from least to most positional arguments. Its error shows the command's form.
 func arguments(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {
