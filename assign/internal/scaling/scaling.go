@@ -1,7 +1,19 @@
 // Package scaling chooses the ε of each phase of an auction, with or without limits.
 //
-// ε is measured in widths (see lists.Gauge), so it follows the gaps that bidders see and not the
-// costs' range. An auction only supplies prices, so nothing here can make an answer wrong.
+// Problem: a large ε places the bidders quickly, but leaves the prices rough. A small one, from rough prices,
+// starts a price war, in which rows outbid each other by tiny steps. So ε falls from phase to phase, and each
+// phase starts from the prices of the one before.
+//
+// Source: the ε-scaling of Bertsekas, "The auction algorithm: a distributed relaxation method for the assignment
+// problem" (1988).
+//
+// Departures: ε is measured in widths. A width is the usual gap between a row's best value and that of the middle
+// of its shortlist (see lists.Gauge), so ε follows the gaps that bidders see, and not the costs' range. It starts
+// low, and rises after a phase that passes its budget. It stops before the matching is sure to be optimal: an
+// auction only supplies prices for an exact method, which is here called the proof. So nothing in this package
+// can make an exact answer wrong.
+//
+// Cost: one Run has at most firstPhases phases that settle, and maxWars + 1 that do not.
 package scaling
 
 import (
@@ -12,137 +24,191 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
+// Where ε starts and stops. These are in widths, unless they say otherwise.
 const (
-	// firstEpsilon trades phases against price wars; the geometric family sets it. Sparse rows and
-	// guessed prices start from a whole width.
+	// firstEpsilon trades phases against price wars. The geometric benchmarks set it.
 	firstEpsilon = 0.06
 	// lastEpsilon trades phases against the length of the proof.
 	lastEpsilon = 0.002
-	// Past fineRows the proof grows faster than the phases, so the last ε falls as 1/√rows, and
-	// past finerRows, where its reads miss the cache, as 1/rows.
-	fineRows, finerRows = 1e4, 3e4
-	// wholeEpsilon is the last ε for integers, past which their matching seldom changes.
+	// Past fineRows rows the proof grows faster than the phases, so the last ε falls as 1/√rows.
+	fineRows = 1e4
+	// Past finerRows rows the proof's reads miss the cache, so the last ε falls as 1/rows.
+	finerRows = 3e4
+	// approximateEpsilon is the last ε of an approximate solve.
+	approximateEpsilon = 1.0 / 8
+	// wholeEpsilon is the last ε for whole costs, in units of cost. Past it their matching seldom changes.
 	wholeEpsilon = 0.125
-	// roughEpsilon is where an approximate solve stops.
-	roughEpsilon = 1.0 / 8
-	// fall is the ratio between phases, warRise the rise after a price war, and closer what the
-	// last ε is divided by after a proof has failed.
-	fall, warRise, closer = 5, 8, 16
-	// maxWars ends an auction that cannot settle, as on infeasible input.
-	maxWars = 16
-	// A proof is tried after at most firstPhases, and again after every laterPhases.
-	firstPhases, laterPhases = 9, 3
-	// MaxStep caps a bid, in units of ε, so that a filler never becomes a price.
-	MaxStep = 64
-	// A phase that takes more bids or effort a bidder than these is a price war. So that too small an
-	// ε is soon given up, the first phase gets probeEffort, and until one has settled they get the
-	// early amounts. The clustered and cities families set them.
-	warBids, earlyBids                  = 100, 40
-	warEffort, earlyEffort, probeEffort = 10, 0.7, 0.15
-	// A phase in which under 1/lastShare of the bidders are left gets lastGrace times the effort.
-	lastShare, lastGrace = 16, 4
-	// An ε of over coarseWidths is coarse.
-	coarseWidths = 2
+	// coarseEpsilon is the ε above which a phase is Coarse.
+	coarseEpsilon = 2
+	// widthsInRange gives a width to shortlists that show none: the costs' range is taken to be so many widths.
+	widthsInRange = 16
 )
 
-// Phase is to place every bidder to within Epsilon, in at most Bids and Effort each.
-type Phase struct {
-	Epsilon float64
-	Bids    int
-	// Coarse says that a column left free would keep a price that is far wrong.
-	Coarse bool
-	Effort float64
-}
+// How ε moves.
+const (
+	// fall divides ε after a phase that settles. It trades the number of phases against the bids in each.
+	fall = 5
+	// warRise multiplies ε after a price war.
+	warRise = 8
+	// From the longWars-th price war on, ε rises longWarRise times faster still. A war that lasts so long has to
+	// move a price by as much as a filler, which is a huge cost that stands for a forbidden pair.
+	longWars    = 4
+	longWarRise = 4
+	// maxWars ends an auction that cannot settle, as on an infeasible problem.
+	maxWars = 16
+	// tightening divides the last ε after a proof has failed.
+	tightening = 16
+	// A proof is tried after at most firstPhases phases that settle, and again after every laterPhases. They are
+	// counted because, where many pairs tie at the optimum, the width falls with ε for ever.
+	firstPhases = 9
+	laterPhases = 3
+)
 
-// Spent reports whether the phase has used up its effort (see lists.Lists), with waiting of all still to bid.
-func (p Phase) Spent(used float64, waiting, all int) bool {
-	given := p.Effort * float64(all)
-	return used > given && (waiting*lastShare > all || used > lastGrace*given)
-}
-
-// Auction is an auction.
+// Auction is what a Schedule runs.
 type Auction interface {
+	// Phase runs one phase, and reports whether it settled: that is, placed the bidders within its budget.
 	Phase(Phase) (settled bool)
 	// Hopeless reports whether more phases are of no use.
 	Hopeless() bool
+	// Gauge samples the shortlists at the present prices.
 	Gauge() lists.Gauge
 }
 
-// Schedule is the course of ε.
-type Schedule struct {
-	// Finest is where a run stops at the latest. MinEpsilon and MaxEpsilon are what the number type can take.
-	Finest, MinEpsilon, MaxEpsilon float64
-
-	epsilon, width, last float64
-	// spread is the costs' range, past which a greater ε gains nothing.
-	spread  float64
-	settled bool
+// Problem is what a schedule needs to know of the problem.
+type Problem struct {
+	// Gauge is a sample of the shortlists at the first prices.
+	Gauge lists.Gauge
+	// Range is that of the costs.
+	Range kernel.Range
+	// Exit is the cost of leaving a pair unmade, or +Inf.
+	Exit float64
+	Rows int
+	// StartHigh starts ε at a whole width, and not at firstEpsilon. That suits sparse rows and guessed prices.
+	StartHigh bool
+	// Approximate says that no proof follows, so that the auction may stop early.
+	Approximate bool
 }
 
-// Start begins a schedule. wide says that the prices are a guess, or the rows sparse.
-func Start(gauge lists.Gauge, seen kernel.Range, exit float64, rows int, wide, rough bool) Schedule {
-	width := gauge.Width
-	if width == 0 {
-		width = (seen.MostFinite - seen.Least) / 16
+// Schedule is the course of ε through one solve.
+type Schedule struct {
+	// MinEpsilon and MaxEpsilon are what the auction's number type can take. The caller may set them after Start.
+	MinEpsilon float64
+	MaxEpsilon float64
+
+	// epsilon is that of the next phase.
+	epsilon float64
+	// lastInWidths is the ε that a Run aims for, in widths at the prices of the time.
+	lastInWidths float64
+	// finest is the ε at which a Run stops at the latest. It is 0 unless the costs are whole.
+	finest float64
+	// firstWidth is the width at the first prices.
+	firstWidth float64
+	// spread is the range of the costs and the exit, past which a greater ε gains nothing.
+	spread float64
+	// hasSettled says that some phase has settled.
+	hasSettled bool
+}
+
+// Start begins a schedule.
+func Start(p Problem) Schedule {
+	width := firstWidth(p)
+	rows := float64(p.Rows)
+	s := Schedule{
+		MaxEpsilon:   math.Inf(1),
+		epsilon:      width,
+		lastInWidths: lastEpsilon * min(1, math.Sqrt(fineRows/rows), finerRows/rows),
+		firstWidth:   width,
+		spread:       p.Range.MostFinite - p.Range.Least,
 	}
-	if !(width > 0) {
-		width = 1
+
+	if !math.IsInf(p.Exit, 1) {
+		s.spread = max(s.spread, p.Exit-p.Range.Least)
 	}
-	s := Schedule{MaxEpsilon: math.Inf(1), epsilon: width, width: width, spread: seen.MostFinite - seen.Least, last: lastEpsilon * min(1, math.Sqrt(fineRows/float64(rows)), finerRows/float64(rows))}
-	if !math.IsInf(exit, 1) {
-		s.spread = max(s.spread, exit-seen.Least)
+	if p.Gauge.Whole {
+		s.finest = wholeEpsilon
+		s.epsilon = max(1, width)
 	}
-	if gauge.Whole {
-		s.Finest, s.epsilon = wholeEpsilon, max(1, width)
-	}
-	if !wide {
+	if !p.StartHigh {
 		s.epsilon *= firstEpsilon
 	}
-	if rough {
-		s.last = roughEpsilon
+	if p.Approximate {
+		s.lastInWidths = approximateEpsilon
 	}
 	return s
 }
 
-// Tighten makes the next Run go further.
-func (s *Schedule) Tighten() { s.last, s.Finest = s.last/closer, max(s.MinEpsilon, s.Finest/fall) }
-
-// Run takes phases down to the last ε, and reports whether the final one settled.
-func (s *Schedule) Run(m Auction, team *shard.Team) bool {
-	team.Enter(shard.Auction)
-	first, wars, goal, left := s.epsilon, 0, 0.0, laterPhases
-	if !s.settled {
-		left = firstPhases
+// firstWidth is the gauge's width, or a positive stand-in if the sampled values all tie.
+func firstWidth(p Problem) float64 {
+	width := p.Gauge.Width
+	if width == 0 {
+		width = (p.Range.MostFinite - p.Range.Least) / widthsInRange
 	}
+	if width > 0 {
+		return width
+	}
+	return 1
+}
+
+// Tighten makes the next Run go on to a smaller ε.
+func (s *Schedule) Tighten() {
+	s.lastInWidths /= tightening
+	s.finest = max(s.MinEpsilon, s.finest/fall)
+}
+
+// Run runs phases down to the last ε, and reports whether the final one settled.
+func (s *Schedule) Run(auction Auction, team *shard.Team) bool {
+	team.Enter(shard.Auction)
+	phasesLeft := firstPhases
+	if s.hasSettled {
+		phasesLeft = laterPhases
+	}
+	first := s.epsilon
+	floor := max(s.finest, s.MinEpsilon)
+	// goal is the last ε. It is measured again after each phase, as the width changes with the prices.
+	goal := 0.0
+
+	wars := 0
 	for wars <= maxWars {
-		s.epsilon = min(max(s.epsilon, s.Finest, s.MinEpsilon), s.MaxEpsilon)
-		if !m.Phase(s.allowance(wars)) {
-			if wars++; m.Hopeless() {
-				break
+		s.epsilon = min(max(s.epsilon, floor), s.MaxEpsilon)
+		settled := auction.Phase(s.nextPhase(wars))
+		if !settled {
+			if auction.Hopeless() {
+				return false
 			}
-			// A war that outlasts a few rises has a filler to climb.
-			s.epsilon = min(s.epsilon*warRise*float64(1+3*min(1, wars/4)), max(s.epsilon, s.spread))
+			wars++
+			s.riseAfterWar(wars)
 			continue
 		}
-		was, used := goal, s.epsilon
-		goal, s.epsilon, s.settled = max(s.Finest, s.MinEpsilon, s.last*m.Gauge().Width), used/fall, true
-		// Where many pairs tie at the optimum the width falls with ε for ever, so the phases are counted.
-		if left--; left == 0 || used <= max(was, s.Finest, s.MinEpsilon) || used*fall <= goal || goal == 0 {
+
+		used := s.epsilon
+		s.epsilon = used / fall
+		s.hasSettled = true
+		phasesLeft--
+
+		metOldGoal := used <= max(goal, floor)
+		goal = max(floor, s.lastInWidths*auction.Gauge().Width)
+		wellPastNewGoal := used*fall <= goal
+		allTied := goal == 0
+		if phasesLeft == 0 || metOldGoal || wellPastNewGoal || allTied {
 			return true
 		}
-		team.Report(max(0, math.Log(first/used)/math.Log(max(first, used)*fall/goal)))
+		team.Report(progress(first, used, goal))
 	}
 	return false
 }
 
-func (s *Schedule) allowance(wars int) Phase {
-	p := Phase{Epsilon: s.epsilon, Coarse: s.epsilon > coarseWidths*s.width, Bids: warBids, Effort: warEffort}
-	switch {
-	case s.settled || s.epsilon >= s.spread:
-	case wars == 0 && s.epsilon < s.width:
-		p.Bids, p.Effort = earlyBids, probeEffort
-	default:
-		p.Bids, p.Effort = earlyBids, earlyEffort*float64(1+wars)
+// riseAfterWar raises ε after the wars-th price war, but not past the spread.
+func (s *Schedule) riseAfterWar(wars int) {
+	risen := s.epsilon * warRise
+	if wars >= longWars {
+		risen *= longWarRise
 	}
-	return p
+	s.epsilon = min(risen, max(s.epsilon, s.spread))
+}
+
+// progress is how far ε has come from first to one fall past goal, on a logarithmic scale from 0 to 1.
+func progress(first, used, goal float64) float64 {
+	done := math.Log(first / used)
+	whole := math.Log(max(first, used) * fall / goal)
+	return max(0, done/whole)
 }

@@ -22,7 +22,14 @@ func (c *calm) Phase(phase scaling.Phase) bool {
 }
 
 func start(approximate bool) *scaling.Schedule {
-	return new(scaling.Start(new(calm).Gauge(), kernel.Range{MostFinite: 100}, math.Inf(1), 1000, true, approximate))
+	return new(scaling.Start(scaling.Problem{
+		Gauge:       new(calm).Gauge(),
+		Range:       kernel.Range{MostFinite: 100},
+		Exit:        math.Inf(1),
+		Rows:        1000,
+		StartHigh:   true,
+		Approximate: approximate,
+	}))
 }
 
 func lastEpsilon(t *testing.T, schedule *scaling.Schedule) float64 {
@@ -46,7 +53,9 @@ func TestACloserRunGoesFurtherThanARepeatedOne(t *testing.T) {
 	lastEpsilon(t, repeated)
 	lastEpsilon(t, closer)
 	closer.Tighten()
-	if got, plain := lastEpsilon(t, closer), lastEpsilon(t, repeated); got >= plain {
+	got := lastEpsilon(t, closer)
+	plain := lastEpsilon(t, repeated)
+	if got >= plain {
 		t.Errorf("it ends at an ε of %v, and a repeated one at %v", got, plain)
 	}
 }

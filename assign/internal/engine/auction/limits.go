@@ -68,7 +68,9 @@ func (e *WithLimits[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W
 	e.units.Reset(p)
 	e.setQuotas()
 	gauge := e.Gauge()
-	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), len(e.Rows), true, false)
+	schedule := scaling.Start(scaling.Problem{
+		Gauge: gauge, Range: p.Range, Exit: p.ExitCost(), Rows: len(e.Rows), StartHigh: true,
+	})
 	budget := proofSweeps * (gauge.Entries + len(e.units.Pairs))
 	if e.Source != nil {
 		budget += proofPasses * len(e.Rows) * e.RowWork()

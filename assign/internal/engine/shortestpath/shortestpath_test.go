@@ -43,7 +43,7 @@ func TestTheAuctionEndsNearTheOptimum(t *testing.T) {
 		e, out := new(Engine[float64]), new(answer.Answer[float64])
 		e.load(p, et.Machine(t), nil, out)
 		gauge := e.Gauge()
-		schedule := scaling.Start(gauge, p.Range, p.Exit, len(e.Rows), false, false)
+		schedule := scaling.Start(scaling.Problem{Gauge: gauge, Range: p.Range, Exit: p.Exit, Rows: len(e.Rows)})
 		if !e.runPhases(&schedule) {
 			t.Fatal("it did not settle")
 		}

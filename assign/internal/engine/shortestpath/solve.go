@@ -111,7 +111,10 @@ func (e *Engine[W]) Auction(p *costs.Problem[W], m *machine.Machine, first []W, 
 	} else if p.Layout == costs.Scattered {
 		e.auction.stragglers = min(mostStragglers, int(sparseStragglers*float64(rows)))
 	}
-	schedule := scaling.Start(gauge, p.Range, p.ExitCost(), rows, first != nil || e.Source == nil, p.Approximate)
+	schedule := scaling.Start(scaling.Problem{
+		Gauge: gauge, Range: p.Range, Exit: p.ExitCost(), Rows: rows,
+		StartHigh: first != nil || e.Source == nil, Approximate: p.Approximate,
+	})
 	if e.auction.integers = gauge.Whole; e.Whole {
 		schedule.MinEpsilon, schedule.MaxEpsilon = float64(1-W(1)/2*2), float64(-e.lowestPrice()/1024)
 	}
