@@ -17,7 +17,7 @@ import (
 var phaseFunctions = []struct{ pattern, phase string }{
 	{`kuhn\.\(\*Matcher.*\)\.Match`, "matching"},
 	{`scaling\.\(\*Schedule\)\.Run`, "auction"},
-	{`\)\.placeFree`, "search"},
+	{`\)\.[pP]laceFree`, "search"},
 	{`\(\*Canceller.*\)\.Prove`, "search"},
 	{`hungarian\.\(\*Engine`, "search"},
 	{`\(\*Loader.*\)\.Load`, "reading"},

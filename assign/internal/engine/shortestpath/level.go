@@ -1,3 +1,5 @@
+// This file restores the last rule of complementary slackness: every free column has the highest price, 0.
+
 package shortestpath
 
 import (
@@ -7,80 +9,107 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// LevelFreeColumns brings every free column up to the highest price, 0.
+// LevelFreeColumns brings every free column up to the highest price, 0, and keeps the matching optimal.
 //
-// A free column under that price is a hole: rows may have been better off in it than in a
-// column that is dearer. Raising its price would make the bounds untrue, so each round lowers
-// the highest price instead. That is one search with every column as a source, as far away
-// as it is under the top. A hole that is reached through rows is filled along that path, and
-// the path's source comes free at the new top price. Each round fills or levels a hole.
+// Call a free column under that price a hole. At a price of 0, some rows might prefer it to their own columns.
+// Raising its price would make the shortlists' bounds untrue, so each round lowers the highest price instead.
+// A round is one search with every column as a source, at a distance of minus its price. A hole that is reached
+// through rows is filled along that path, and the path's source comes free at the new highest price.
 func (s *State[W]) LevelFreeColumns() {
-	l := &s.lanes[0]
-	for round := 0; l.seed(); round++ {
+	search := &s.searchers[Border]
+	for round := 0; ; round++ {
+		search.begin(number.Inf[W]())
+		lowest := s.lowestFreePrice()
+		if lowest == 0 {
+			return
+		}
+		// Each round fills or levels a hole, so only costs that change can make more rounds than columns.
 		if round > len(s.Price) {
 			shard.Abort(machine.ErrCostsChanged)
 		}
-		l.scanExited()
-		l.run()
-		// Rounding can end the search just short of a source, whose price would then rise.
-		for _, item := range l.closed {
-			if s.nodes[item.ID].from < 0 {
-				l.bound = max(l.bound, -s.Price[item.ID])
-			}
-		}
-		l.reprice()
-		for _, item := range l.closed {
-			if s.nodes[item.ID].from < 0 || s.Price[item.ID] > -l.bound {
-				s.Price[item.ID] = -l.bound
-			}
-		}
-		for _, item := range l.closed {
-			if s.RowOfCol[item.ID] < 0 && l.claim(item.ID) {
-				l.shift(item.ID)
-			}
-		}
-		l.end()
-		s.CapPrices(-l.bound)
+
+		search.seedColumns(lowest)
+		search.scanExited()
+		search.run()
+		search.lowerHighestPrice()
+		search.fillHoles()
+		search.end()
+		s.CapPrices(-search.shortest)
 	}
 }
 
-// seed makes sources of the columns down to the deepest hole, and reports whether there is one.
-func (s *search[W]) seed() bool {
-	s.begin(number.Inf[W]())
-	var deepest W
+// lowestFreePrice is the lowest price of a free column that is in play, or 0 if there is no hole.
+func (s *State[W]) lowestFreePrice() W {
+	var lowest W
 	for col, price := range s.Price {
 		if s.RowOfCol[col] < 0 && price < 0 && price != -number.Inf[W]() {
-			deepest = min(deepest, price)
+			lowest = min(lowest, price)
 		}
 	}
-	if deepest == 0 {
-		return false
-	}
+	return lowest
+}
+
+// seedColumns makes a source of each column whose price is lowest or more.
+func (s *searcher[W]) seedColumns(lowest W) {
 	s.work += len(s.Price)
 	for col, price := range s.Price {
-		if price < deepest {
+		if price < lowest {
 			continue
 		}
 		if s.RowOfCol[col] < 0 {
-			s.holes++
+			s.freeToReach++
 		}
 		s.nodes[col] = node[W]{distance: -price, from: lists.Free}
 		s.touched = append(s.touched, int32(col))
 		s.heap.Push(-price, int32(col))
 	}
-	// The deepest hole itself is closed only if no row has got there sooner.
-	s.bound = -deepest
-	return true
+
+	// The search need go no further than the lowest hole, which it closes only if a row gets there sooner.
+	s.shortest = -lowest
 }
 
-// claim marks the path to a hole, and reports whether it shares nothing with an earlier one.
-func (s *search[W]) claim(col int32) bool {
+// lowerHighestPrice updates the closed columns' prices. The new highest price is minus the distance at which the
+// search ended, and each closed source gets exactly that.
+func (s *searcher[W]) lowerHighestPrice() {
+	// Rounding can end the search just short of a source, whose price would then rise.
+	for _, item := range s.closed {
+		if s.nodes[item.ID].from < 0 {
+			s.shortest = max(s.shortest, -s.Price[item.ID])
+		}
+	}
+
+	s.updatePrices()
+	highest := -s.shortest
+	for _, item := range s.closed {
+		isSource := s.nodes[item.ID].from < 0
+		if isSource || s.Price[item.ID] > highest {
+			s.Price[item.ID] = highest
+		}
+	}
+}
+
+// fillHoles moves rows along the path to each closed hole, unless it meets a path that has been used.
+func (s *searcher[W]) fillHoles() {
+	for _, item := range s.closed {
+		if s.RowOfCol[item.ID] >= 0 {
+			continue
+		}
+		disjoint := s.claimPath(item.ID)
+		if disjoint {
+			s.shiftPath(item.ID)
+		}
+	}
+}
+
+// claimPath marks the columns on the path to col, and reports whether none of them was marked already.
+func (s *searcher[W]) claimPath(col int32) bool {
 	for col >= 0 {
 		n := &s.nodes[col]
-		if n.spent {
+		if n.claimed {
 			return false
 		}
-		if n.spent = true; n.from < 0 {
+		n.claimed = true
+		if n.from < 0 {
 			break
 		}
 		col = s.ColOfRow[n.from]

@@ -1,106 +1,120 @@
+// This file is Dijkstra's algorithm on the residual graph. Its nodes are the columns. From a column, the search
+// goes to the row that holds it, and on to that row's other columns. The length of each such step is the reduced
+// cost of the new pair, which complementary slackness keeps from being negative.
+
 package shortestpath
 
 import (
 	"github.com/kmd-solver/kmd/assign/internal/lists"
-	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
-// checkEvery is how many entries a loop reads between looks at the clock: about 0.1 ms.
+// checkEvery is how many entries a search reads between checks for cancellation, which is about 0.1 ms of work.
 const checkEvery = 1 << 16
 
-// node is a column's part in a search. Between searches its distance is Inf.
+// node is a column's part in a search.
 type node[W number.Number] struct {
-	// distance is -Inf once the column is closed.
+	// distance is the length of the shortest path found so far. It is Inf between searches, and -Inf once the
+	// column is closed, which is when its distance is final.
 	distance W
-	// cost is that of the pair (from, column) by which the search came.
+	// cost is that of the pair by which the path arrives.
 	cost W
-	// from is Free for a column that is a source.
-	from  int32
-	spent bool
+	// from is the row of that pair, or lists.Free if the column is one of the search's sources.
+	from int32
+	// claimed says that LevelFreeColumns has taken the column for one of its paths.
+	claimed bool
 }
 
-// search is one run of Dijkstra's algorithm over shortlists. The heap holds columns, by
-// distance, and ^k for pending[k]: the distance at which a row's shortlist runs out.
-type search[W number.Number] struct {
-	*State[W]
-	id      uint16
-	heap    number.Heap[W]
-	pending []pendingRow[W]
-	// deferred holds such events while columns at the same distance are left, as those cost less.
-	deferred []number.Item[W]
-	touched  []int32
-	closed   []number.Item[W]
-	// bound is the distance of the nearest end so far: the free column sink, or leaver's exit.
-	bound        W
-	sink, leaver int32
-	exit         W
-	// holes counts the free columns still to be reached when levelling; otherwise it is 0.
-	holes int
-	// gate is price + distance, to let a kernel pass over the columns that a row cannot improve.
-	gate                      []W
-	work, nextCheck, searches int
-}
-
-type pendingRow[W number.Number] struct {
+// overrun is the event that a search gets as far as the bound of a row's shortlist, and so must read more of
+// the row.
+type overrun[W number.Number] struct {
+	// base is what a column's value to the row is added to, to give its distance.
 	base W
 	row  int32
-	// step counts the times that it has run out.
-	step int32
+	// earlier counts the row's earlier overruns in this search.
+	earlier int32
 }
 
-func (s *search[W]) begin(exit W) {
+// searcher runs one search at a time, for the rows of one zone (see Border).
+type searcher[W number.Number] struct {
+	*State[W]
+	zone uint16
+
+	// heap holds the open columns and the overruns, by distance. The ID of overruns[k] is ^k, which is negative.
+	heap     number.Heap[W]
+	overruns []overrun[W]
+	// deferred holds overruns while columns at the same distance are left, as a column is less work.
+	deferred []number.Item[W]
+	// touched lists the columns that have a distance, so that end need not visit the others.
+	touched []int32
+	// closed lists the closed columns, with their distances.
+	closed []number.Item[W]
+
+	// shortest is the length of the shortest augmenting path so far, or Inf. That path ends either in the free
+	// column sink, or with the exit of the row leaver. The other of the two is lists.Free.
+	shortest W
+	sink     int32
+	leaver   int32
+	// exit is the cost of an exit in this search, or Inf if no row may take one.
+	exit W
+	// freeToReach counts the free columns that LevelFreeColumns has still to reach. In other searches it is 0,
+	// and a free column ends a path.
+	freeToReach int
+	// gate is price + distance for each column, with which a kernel skips the columns that a row cannot bring
+	// nearer. It is empty until the search first reads a whole row.
+	gate []W
+
+	// work counts the entries read, and nextCheck is the count at which to check for cancellation.
+	work      int
+	nextCheck int
+	// searches counts the searches that CountSearches has not seen yet.
+	searches int
+
+	// freeRows lists the rows that PlaceFree has given to this zone, and budget limits the work on them.
+	freeRows []int32
+	budget   int
+
+	_ [64]byte // Padding keeps two workers' searchers off one cache line.
+}
+
+// attach makes the searcher that of one of a state's zones.
+func (s *searcher[W]) attach(state *State[W], zone uint16) {
+	s.State = state
+	s.zone = zone
+	s.touched = s.touched[:0]
+	s.closed = s.closed[:0]
+	s.searches = 0
+}
+
+// begin starts a search in which a row may exit at that cost.
+func (s *searcher[W]) begin(exit W) {
 	s.searches++
-	s.heap, s.pending, s.deferred, s.gate = s.heap[:0], s.pending[:0], s.deferred[:0], s.gate[:0]
-	s.bound, s.sink, s.leaver, s.exit, s.holes = number.Inf[W](), lists.Free, lists.Free, exit, 0
+	s.heap = s.heap[:0]
+	s.overruns = s.overruns[:0]
+	s.deferred = s.deferred[:0]
+	s.gate = s.gate[:0]
+
+	s.shortest = number.Inf[W]()
+	s.sink = lists.Free
+	s.leaver = lists.Free
+	s.exit = exit
+	s.freeToReach = 0
 }
 
-// scan reaches out from a row, whose columns are at base + value.
-func (s *search[W]) scan(row int32, base W) { s.scanList(row, &s.Rows[row], base, 0) }
-
-func (s *search[W]) scanList(row int32, list *lists.Row[W], base W, step int32) {
-	inf := number.Inf[W]()
-	s.offer(row, list, base)
-	if s.exit != inf && base+s.exit < s.bound {
-		s.bound, s.sink, s.leaver = base+s.exit, lists.Free, row
+// end resets the nodes that the search has touched.
+func (s *searcher[W]) end() {
+	for _, col := range s.touched {
+		s.nodes[col].distance = number.Inf[W]()
+		s.nodes[col].claimed = false
 	}
-	if list.Bound != inf && base+list.Bound < s.bound {
-		s.heap.Push(base+list.Bound, ^int32(len(s.pending)))
-		s.pending = append(s.pending, pendingRow[W]{base, row, step})
-	}
+	s.touched = s.touched[:0]
+	s.closed = s.closed[:0]
 }
 
-func (s *search[W]) offer(row int32, list *lists.Row[W], base W) {
-	price, costs, bound := s.Price, list.Costs[:len(list.Cols)], s.bound
-	s.work += len(costs)
-	for k, col := range list.Cols {
-		distance := base + (costs[k] - price[col])
-		if distance >= bound {
-			continue
-		}
-		n := &s.nodes[col]
-		// An integer distance to a column out of play wraps round, hence the second test.
-		if distance >= n.distance || !number.IsFloat[W]() && price[col] == -number.Inf[W]() {
-			continue
-		}
-		if n.distance == number.Inf[W]() {
-			s.touched = append(s.touched, col)
-		}
-		n.distance, n.cost, n.from = distance, costs[k], row
-		if holder := s.RowOfCol[col]; holder >= 0 {
-			s.PrefetchRow(holder)
-		} else if s.holes == 0 {
-			bound, s.bound, s.sink, s.leaver = distance, distance, col, lists.Free
-			continue
-		}
-		s.heap.Push(distance, col)
-	}
-}
-
-// run closes columns until none is nearer than bound. A shard's lane gives up, and returns
-// false, if that takes it outside the shard.
-func (s *search[W]) run() bool {
+// run closes columns, nearest first, until none is nearer than the shortest augmenting path. In a shard's zone
+// it gives up, and returns false, as soon as it would have to leave the shard.
+func (s *searcher[W]) run() bool {
 	for {
 		item, found := s.nearest()
 		if !found {
@@ -110,179 +124,186 @@ func (s *search[W]) run() bool {
 			s.nextCheck = s.work + checkEvery
 			s.Team.Check()
 		}
+
 		if item.ID < 0 {
-			if s.id != 0 {
+			if s.zone != Border {
 				return false
 			}
-			s.extend(s.pending[^item.ID])
+			s.readFurther(s.overruns[^item.ID])
 			continue
 		}
-		col, n := item.ID, &s.nodes[item.ID]
+
+		col := item.ID
+		n := &s.nodes[col]
 		if n.distance != item.Key {
-			continue
+			continue // A shorter path has closed the column since this item was pushed.
 		}
+		// The column at the top of the heap is likely to be closed next, so start to fetch its row's shortlist.
 		if len(s.heap) > 0 && s.heap[0].ID >= 0 && s.RowOfCol[s.heap[0].ID] >= 0 {
 			s.PrefetchList(s.RowOfCol[s.heap[0].ID])
 		}
-		n.distance, s.closed = -number.Inf[W](), append(s.closed, item)
-		switch row := s.RowOfCol[col]; {
+		n.distance = -number.Inf[W]()
+		s.closed = append(s.closed, item)
+
+		row := s.RowOfCol[col]
+		switch {
 		case row < 0:
-			if s.holes--; s.holes == 0 {
-				s.bound = item.Key
+			s.freeToReach--
+			if s.freeToReach == 0 {
+				s.shortest = item.Key
 			}
-		case s.id != 0 && s.home[row] != s.id:
+		case s.zone != Border && s.Home[row] != s.zone:
 			return false
 		default:
-			s.scan(row, item.Key-(s.HeldCost[row]-s.Price[col]))
+			rowDual := s.HeldCost[row] - s.Price[col]
+			s.scan(row, item.Key-rowDual)
 		}
 	}
 }
 
-// nearest takes the next column or event that is nearer than bound.
-func (s *search[W]) nearest() (item number.Item[W], found bool) {
-	for len(s.heap) > 0 && s.heap[0].Key < s.bound && (len(s.deferred) == 0 || s.heap[0].Key <= s.deferred[0].Key) {
-		if item = s.heap.Pop(); item.ID >= 0 {
+// nearest takes the nearest column or overrun, if that is nearer than the shortest augmenting path. At equal
+// distances the columns come first.
+func (s *searcher[W]) nearest() (item number.Item[W], found bool) {
+	for len(s.heap) > 0 && s.heap[0].Key < s.shortest {
+		heapIsNext := len(s.deferred) == 0 || s.heap[0].Key <= s.deferred[0].Key
+		if !heapIsNext {
+			break
+		}
+		item = s.heap.Pop()
+		if item.ID >= 0 {
 			return item, true
 		}
 		s.deferred = append(s.deferred, item)
 	}
-	if len(s.deferred) == 0 || s.deferred[0].Key >= s.bound {
+
+	if len(s.deferred) == 0 || s.deferred[0].Key >= s.shortest {
 		return item, false
 	}
-	item, s.deferred = s.deferred[len(s.deferred)-1], s.deferred[:len(s.deferred)-1]
+	last := len(s.deferred) - 1
+	item = s.deferred[last]
+	s.deferred = s.deferred[:last]
 	return item, true
 }
 
-// extend goes past the end of a row's shortlist: first to a new one, then to the whole row, or
-// for points to ever longer lists.
-func (s *search[W]) extend(p pendingRow[W]) {
-	s.work += s.RowWork()
-	if s.RepriceTree(); p.step == 0 {
-		s.RelistOne(p.row)
-		s.scanList(p.row, &s.Rows[p.row], p.base, 1)
-		return
-	} else if s.Points != nil {
-		more := s.Points.Further(p.row, int(p.step))
-		s.scanList(p.row, &more, p.base, p.step+1)
-		return
-	}
-	if len(s.gate) == 0 {
-		s.gate = slab.Resize(s.gate, len(s.Price))
-		for col := range s.gate {
-			s.closeGate(int32(col))
-		}
-	}
-	rest := s.Source.ColumnsBelow(p.row, s.gate, -p.base)
-	s.offer(p.row, &rest, p.base)
-	for _, col := range rest.Cols {
-		s.closeGate(col)
-	}
+// scan takes every step from a row. A column's distance by way of the row is base plus its value to the row.
+func (s *searcher[W]) scan(row int32, base W) {
+	s.scanList(row, &s.Rows[row], base, 0)
 }
 
-func (s *search[W]) closeGate(col int32) {
-	inf := number.Inf[W]()
-	switch reach := min(s.nodes[col].distance, s.bound); {
-	case s.Price[col] == -inf:
-		s.gate[col] = -inf
-	case reach == inf || reach == -inf:
-		s.gate[col] = reach
-	default:
-		s.gate[col] = s.Price[col] + reach
-	}
-}
-
-// reprice lowers the closed columns' prices, so that every pair on a shortest path is tight.
-func (s *search[W]) reprice() {
-	for _, item := range s.closed {
-		if item.Key < s.bound {
-			s.Price[item.ID] -= s.bound - item.Key
-		}
-	}
-}
-
-// shift moves each row on the path to col one column along. It ends at a free row, or at a
-// column that was a source, which it leaves free.
-func (s *search[W]) shift(col int32) {
-	for steps := 0; col >= 0; steps++ {
-		machine.CheckPath(steps, len(s.nodes))
-		n := &s.nodes[col]
-		if n.from < 0 {
-			s.RowOfCol[col] = lists.Free
-			return
-		}
-		left := s.ColOfRow[n.from]
-		s.Match(n.from, col, n.cost)
-		col = left
-	}
-}
-
-// complete reprices and augments, if the search found an end.
-func (s *search[W]) complete() bool {
-	if s.bound == number.Inf[W]() {
-		return false
-	}
-	s.reprice()
-	if s.leaver >= 0 {
-		s.sink, s.ColOfRow[s.leaver] = s.ColOfRow[s.leaver], Exited
-	}
-	s.shift(s.sink)
-	return true
-}
-
-func (s *search[W]) end() {
-	for _, col := range s.touched {
-		s.nodes[col].distance, s.nodes[col].spent = number.Inf[W](), false
-	}
-	s.touched, s.closed = s.touched[:0], s.closed[:0]
-}
-
-// place searches from a free row. It leaves the search open.
-func (s *search[W]) place(row int32) bool {
-	s.begin(s.Exit)
-	s.scan(row, 0)
-	return s.run() && s.complete()
-}
-
-// Augment places a free row by the cheapest chain of moves, and reports whether there is one.
-func (s *State[W]) Augment(row int32) bool {
-	defer s.countWork()
-	defer s.lanes[0].end()
-	return s.lanes[0].place(row)
-}
-
-// augmentOrRetire is Augment, which records a failure in Unserved.
-func (s *State[W]) augmentOrRetire(row int32) {
-	l := &s.lanes[0]
-	if !l.place(row) {
-		s.Unserved = append(s.Unserved, row)
-		for _, item := range l.closed {
-			s.Price[item.ID] = -number.Inf[W]()
-		}
-		// All that was touched is closed, and stays so.
-		l.touched = l.touched[:0]
-	}
-	l.end()
-}
-
-// Recall matches one more of the rows that have exited, by the cheapest chain of moves, and
-// raises Exit by what that took. If none can be matched, it returns false, and appends to
-// reached the columns that those rows can get to.
-func (s *State[W]) Recall(reached []int32) (bool, []int32) {
-	l := &s.lanes[0]
-	defer l.end()
-	l.begin(number.Inf[W]())
-	l.scanExited()
-	if l.run(); l.complete() {
-		s.Exit += l.bound
-		return true, reached
-	}
-	return false, append(reached, l.touched...)
-}
-
-func (s *search[W]) scanExited() {
+// scanExited makes sources of the rows that have exited. The dual of each is Exit.
+func (s *searcher[W]) scanExited() {
 	for row, col := range s.ColOfRow {
 		if col == Exited {
 			s.scan(int32(row), -s.Exit)
 		}
+	}
+}
+
+// scanList takes the steps from a row to the columns of a list and to its exit, and queues the list's overrun.
+// earlier is the number of overruns that the row has had.
+func (s *searcher[W]) scanList(row int32, list *lists.Row[W], base W, earlier int32) {
+	inf := number.Inf[W]()
+	s.relax(row, list, base)
+
+	if s.exit != inf && base+s.exit < s.shortest {
+		s.shortest = base + s.exit
+		s.sink = lists.Free
+		s.leaver = row
+	}
+	if list.Bound != inf && base+list.Bound < s.shortest {
+		s.heap.Push(base+list.Bound, ^int32(len(s.overruns)))
+		s.overruns = append(s.overruns, overrun[W]{base: base, row: row, earlier: earlier})
+	}
+}
+
+// relax shortens the paths to those columns of a list that are nearer by way of the row.
+func (s *searcher[W]) relax(row int32, list *lists.Row[W], base W) {
+	// This is the search's inner loop, so what it reads most is held in locals, and costs needs no bounds check.
+	price := s.Price
+	costs := list.Costs[:len(list.Cols)]
+	shortest := s.shortest
+	s.work += len(costs)
+
+	for k, col := range list.Cols {
+		distance := base + (costs[k] - price[col])
+		if distance >= shortest {
+			continue
+		}
+		n := &s.nodes[col]
+		if distance >= n.distance {
+			continue
+		}
+		if !number.IsFloat[W]() && price[col] == -number.Inf[W]() {
+			continue // The column is out of play, and its integer distance has wrapped round.
+		}
+
+		if n.distance == number.Inf[W]() {
+			s.touched = append(s.touched, col)
+		}
+		n.distance = distance
+		n.cost = costs[k]
+		n.from = row
+
+		if holder := s.RowOfCol[col]; holder >= 0 {
+			s.PrefetchRow(holder)
+		} else if s.freeToReach == 0 {
+			shortest = distance
+			s.shortest = distance
+			s.sink = col
+			s.leaver = lists.Free
+			continue
+		}
+		s.heap.Push(distance, col)
+	}
+}
+
+// readFurther goes past the end of a row's shortlist. The first time, it makes a new shortlist. After that it
+// reads the whole row, or, if the columns are points in a tree, a longer list each time.
+func (s *searcher[W]) readFurther(event overrun[W]) {
+	s.work += s.RowWork()
+	s.RepriceTree()
+
+	switch {
+	case event.earlier == 0:
+		s.RelistOne(event.row)
+		s.scanList(event.row, &s.Rows[event.row], event.base, 1)
+	case s.Points != nil:
+		longer := s.Points.Further(event.row, int(event.earlier))
+		s.scanList(event.row, &longer, event.base, event.earlier+1)
+	default:
+		s.relaxWholeRow(event.row, event.base)
+	}
+}
+
+// relaxWholeRow shortens the paths to all the columns that are nearer by way of the row.
+func (s *searcher[W]) relaxWholeRow(row int32, base W) {
+	if len(s.gate) == 0 {
+		s.gate = slab.Resize(s.gate, len(s.Price))
+		for col := range s.gate {
+			s.updateGate(int32(col))
+		}
+	}
+
+	// A column gets nearer if base + cost − price < distance, which is cost − gate < −base. Distances only
+	// fall, so a gate that is out of date lets too many columns through, and never too few.
+	nearer := s.Source.ColumnsBelow(row, s.gate, -base)
+	s.relax(row, &nearer, base)
+	for _, col := range nearer.Cols {
+		s.updateGate(col)
+	}
+}
+
+// updateGate sets a column's gate to price + distance. The infinities are kept out of the sum, as integers
+// would overflow.
+func (s *searcher[W]) updateGate(col int32) {
+	inf := number.Inf[W]()
+	toBeat := min(s.nodes[col].distance, s.shortest)
+	switch {
+	case s.Price[col] == -inf:
+		s.gate[col] = -inf
+	case toBeat == inf || toBeat == -inf:
+		s.gate[col] = toBeat
+	default:
+		s.gate[col] = s.Price[col] + toBeat
 	}
 }
