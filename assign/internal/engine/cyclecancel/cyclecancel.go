@@ -1,14 +1,25 @@
-// Package cyclecancel proves a matching that is optimal or nearly so, such as an auction's or Monge's.
+// Package cyclecancel makes a nearly optimal matching optimal, and proves it, by cancelling negative cycles.
 //
-// It is Bellman and Ford's method on the prices. If a row would rather have another column, that
-// column's price falls until it would not, and the rows in that column look again, those whose
-// price has fallen furthest first. If the falls come round in a circle, the matching was not
-// optimal: the rows move along the circle, which lowers the total.
+// Problem: given a matching in which every unit is placed, such as an auction's or Monge's, find prices that meet
+// complementary slackness, and improve the matching if there are none. A unit is one of the pairs that a row is
+// to make, and the level is the price that stands for the columns' vacant places (see package units). A column's
+// value to a row is cost − price.
 //
-// Invariant: no unit of a column that is not waiting has a value above its row's clean, and no
-// column that the row does not hold has a value under it. Each fall reads one shortlist, or one row
-// where that has run out. A few passes are usual, and no bound is known, so there is a budget.
-// Unlike a search from the auction's prices, it is not slowed by ties.
+// Source: Klein, "A primal method for minimal cost flows with applications to the assignment and transportation
+// problems" (1967), with the cycles found by the method of Bellman and Ford (Bellman, "On a routing problem",
+// 1958). The prices are the distance labels in the residual graph. If a unit would rather have another column,
+// that column's price falls until it would not, and that column's own units are then scanned again. If the causes
+// of the falls form a cycle, the matching was not optimal, and moving the units round it lowers the total.
+//
+// Invariant: unless its column is waiting for a scan, no unit has a value above its row's otherBound. No column
+// that the row does not hold has a value under that bound. Both hold to within rounding.
+//
+// Cost: scanning a unit reads its row's shortlist, or the whole row where that has run out. A few scans of each
+// unit are usual, but no bound is known, so there is a budget. Unlike a search for shortest augmenting paths from
+// an auction's prices, the method is not slowed by ties.
+//
+// Departures: the labels start from the caller's prices, and are kept when a cycle is cancelled. The column whose
+// price has fallen furthest is scanned first. A cycle is looked for whenever a column is scanned again.
 package cyclecancel
 
 import (
@@ -20,240 +31,155 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// slack is how far from tight a pair of floats may be left, as a share of its terms. A price falls
-// only to within half of it, so that rounding dies out along a chain of ties and does not circle.
-const slack = 8 * number.Rounding
+// What a node's cause holds in place of a unit.
+const (
+	// noCause says that the price has not fallen, or that the reason no longer holds.
+	noCause = -1
+	// byLevel says that the price fell to follow the level.
+	byLevel = -2
+)
 
-// What a node's from holds in place of a unit.
-const nowhere, viaLevel = -1, -2
+// reportEvery is the number of nodes, in the first sweep over them, between reports of progress.
+const reportEvery = 1024
 
-// node is a column, the exit, or the level, which comes last.
+// node is a node of the residual graph. The columns come first, then the exit, and last the level.
 type node[W number.Number] struct {
-	// from is the unit that last lowered the price, and would pay cost here. The level's is a column.
-	from          int32
-	walk, held    int32
-	waiting, seen bool
-	cost, start   W
+	// cause is the unit that last lowered the price, or noCause or byLevel. The level's cause is a column.
+	cause int32
+	// walked is the stamp of the last search for a cycle that came through here.
+	walked int32
+	// held is the stamp of the last scan of a row that holds this column.
+	held int32
+	// waiting says that the node is to be scanned, and scanned that it has been at least once.
+	waiting bool
+	scanned bool
+	// cost is what the unit in cause would pay in this column.
+	cost W
+	// firstPrice is the price when the proof began.
+	firstPrice W
 }
 
-// Canceller holds the memory of a proof.
+// Canceller holds the memory of a proof. The zero value is ready to use.
 type Canceller[W number.Number] struct {
 	lists *lists.Lists[W]
 	units *units.Units[W]
+
+	// price has each node's price. It begins with the prices of the lists, in the same memory.
 	price []W
 	nodes []node[W]
-	level int32
-	// clean is, for each row, a bound under the values of the columns that it does not hold.
-	clean  []W
-	queue  number.Heap[W]
-	circle []int32
-	stamp  int32
-	// work is in entries of shortlists.
+	// levelNode is the number of the level's node.
+	levelNode int32
+	// otherBound is, for each row, a bound under the values of the columns that it does not hold.
+	otherBound []W
+
+	// queue holds the nodes that have been woken, those whose price has fallen furthest first.
+	queue number.Heap[W]
+	// cycle is room to list a cycle's nodes.
+	cycle []int32
+	// stamp is a new number for each marking of nodes, so that old marks need no clearing.
+	stamp int32
+	// work counts the entries of shortlists that have been read, and other work in the same measure.
 	work int
 }
 
-// Prove starts from prices whose level is 0, and units that are all placed. If it ends within
-// budget, in entries read, it fills in the answer. Either way the level is 0 again.
-func (r *Canceller[W]) Prove(l *lists.Lists[W], u *units.Units[W], budget int, out *answer.Answer[W]) bool {
+// Prove starts from prices whose level is 0, and units that are all placed. If it ends within budget, in entries
+// of shortlists read, it writes the answer and returns true. Either way the level is 0 again afterwards, and units
+// may have moved.
+func (c *Canceller[W]) Prove(l *lists.Lists[W], u *units.Units[W], budget int, out *answer.Answer[W]) bool {
 	l.Team.Enter(shard.Search)
 	l.Work.Searches++
-	r.begin(l, u)
-	proven := r.run(budget)
+	c.begin(l, u)
+
+	proven := c.run(budget)
 	if !proven {
-		l.LiftPrices(-r.price[r.level])
+		l.LiftPrices(-c.price[c.levelNode])
 		return false
 	}
-	lifted := u.NormalizePrices(r.price, r.price[r.level])
-	u.WriteAnswer(r.price, l.Exit, func(row int32) W {
-		clean := r.clean[row]
-		if lifted == 0 || clean == number.Inf[W]() {
-			return clean
-		}
-		return clean - lifted - r.rounding(2*number.Rounding, clean, lifted)
-	}, out)
-	out.LargestPrice = max(out.LargestPrice, float64(number.Abs(lifted)))
+
+	c.boundRowsWithoutUnits()
+	c.writeAnswer(out)
 	return true
 }
 
-func (r *Canceller[W]) begin(l *lists.Lists[W], u *units.Units[W]) {
-	r.lists, r.units, r.level, r.queue, r.stamp, r.work = l, u, u.ExitCol+1, r.queue[:0], 0, 0
-	r.price = append(l.Price, 0, 0) //nolint:gocritic // the exit's price and the level follow the columns'
-	l.Price, r.nodes = r.price[:u.ExitCol], slab.Resize(r.nodes, len(r.price))
-	r.clean = slab.Fill(r.clean, len(l.Rows), -number.Inf[W]())
-	for id, price := range r.price {
-		r.nodes[id] = node[W]{from: nowhere, waiting: true, start: price}
+// begin makes every node wait for its first scan.
+func (c *Canceller[W]) begin(l *lists.Lists[W], u *units.Units[W]) {
+	c.lists = l
+	c.units = u
+	c.levelNode = u.ExitCol + 1
+	c.queue = c.queue[:0]
+	c.stamp = 0
+	c.work = 0
+
+	c.price = append(l.Price, 0, 0) //nolint:gocritic // The exit's price and the level follow the columns' prices.
+	l.Price = c.price[:u.ExitCol]
+	c.nodes = slab.Resize(c.nodes, len(c.price))
+	c.otherBound = slab.Fill(c.otherBound, len(l.Rows), -number.Inf[W]())
+
+	for id, price := range c.price {
+		c.nodes[id] = node[W]{cause: noCause, waiting: true, firstPrice: price}
 	}
 	for col := range u.ExitCol {
-		r.checkRoom(col)
+		c.relaxLevel(col)
 	}
 }
 
-func (r *Canceller[W]) run(budget int) bool {
-	for next := r.level; next >= 0 || len(r.queue) > 0; {
-		id := next
-		if len(r.queue) > 0 {
-			id = r.queue.Pop().ID
-		} else if next--; id%1024 == 0 {
-			r.lists.Team.Report(1 - float64(id)/float64(r.level))
+// run scans nodes until none is waiting, and reports whether that took no more than the budget. It sweeps once
+// over the nodes, from the last to the first, but the nodes in the queue always go before the sweep's next.
+func (c *Canceller[W]) run(budget int) bool {
+	sweep := c.levelNode
+	for sweep >= 0 || len(c.queue) > 0 {
+		var id int32
+		if len(c.queue) > 0 {
+			id = c.queue.Pop().ID
+		} else {
+			id = sweep
+			sweep--
+			if id%reportEvery == 0 {
+				c.lists.Team.Report(1 - float64(id)/float64(c.levelNode))
+			}
 		}
-		n := &r.nodes[id]
+
+		n := &c.nodes[id]
 		if !n.waiting {
 			continue
 		}
-		if r.work > budget {
+		if c.work > budget {
 			return false
 		}
-		if n.seen {
-			r.cancelCircle(id)
+
+		if n.scanned {
+			c.cancelCycle(id)
 		}
-		if n.waiting, n.seen = false, true; id == r.level {
-			r.capAtLevel()
-			continue
-		}
-		for unit := r.units.Holder(id); unit != units.Free; unit = r.units.Next(unit) {
-			r.look(unit)
-		}
-	}
-	// A row that makes no pair still needs a dual under its values.
-	for row := range int32(len(r.clean)) {
-		if len(r.units.Of(row)) == 0 {
-			_, best, _ := r.lists.Best(row)
-			r.clean[row] = min(best, r.lists.Rows[row].Bound)
-		}
+		n.waiting = false
+		n.scanned = true
+		c.scan(id)
 	}
 	return true
 }
 
-func (r *Canceller[W]) rounding(share float64, a, b W) W {
-	if r.lists.Whole {
-		return 0
-	}
-	return W(share * float64(number.Abs(a)+number.Abs(b)))
-}
-
-// look lowers the price of every column that a unit would rather have.
-func (r *Canceller[W]) look(unit int32) {
-	pair := &r.units.Pairs[unit]
-	row, value, margin := pair.Row, pair.Cost-r.price[pair.Col], r.rounding(slack, pair.Cost, r.price[pair.Col])
-	limit := value - margin
-	if r.work++; limit <= r.clean[row] {
-		return
-	}
-	r.stamp++
-	for _, own := range r.units.Of(row) {
-		r.nodes[own.Col].held = r.stamp
-	}
-	list := r.lists.Rows[row]
-	least, spent := list.Bound, len(r.units.Of(row))
-	if least < limit {
-		list, least, spent = r.lists.Source.ColumnsBelow(row, r.price, number.JustUnder(limit)), limit, spent+r.lists.RowWork()
-	}
-	offer := func(col int32, cost W) {
-		if own := cost - r.price[col]; col == r.units.ExitCol || r.nodes[col].held != r.stamp {
-			if own < limit && limit-own > r.rounding(2*number.Rounding, r.price[col], 0) {
-				own = value - margin/2
-				r.lower(col, cost-own, unit, cost)
-			}
-			least = min(least, own)
-		}
-	}
-	for k, col := range list.Cols {
-		if list.Costs[k]-r.price[col] < least {
-			offer(col, list.Costs[k])
-		}
-		least = max(least, limit)
-	}
-	if r.units.ExitsLeft[row] > 0 {
-		offer(r.units.ExitCol, r.lists.Exit)
-	}
-	r.clean[row], r.work = max(least, limit), r.work+spent+len(list.Cols)
-	r.lists.Spend(8 * (spent + len(list.Cols)))
-}
-
-func (r *Canceller[W]) lower(id int32, price W, from int32, cost W) {
-	n := &r.nodes[id]
-	r.price[id], n.from, n.cost = price, from, cost
-	if r.work += 4; id == r.level || r.units.Count[id] > 0 {
-		r.wake(id)
-	}
-	if id != r.level {
-		r.checkRoom(id)
-	}
-}
-
-func (r *Canceller[W]) wake(id int32) {
-	r.nodes[id].waiting = true
-	r.queue.Push(r.price[id]-r.nodes[id].start, id)
-}
-
-func (r *Canceller[W]) checkRoom(col int32) {
-	if r.price[col] < r.price[r.level] && r.units.HasRoom(col) {
-		r.lower(r.level, r.price[col], col, 0)
-	}
-}
-
-func (r *Canceller[W]) capAtLevel() {
-	level := r.price[r.level]
-	r.work += len(r.price)
-	for col := range r.level {
-		switch {
-		case r.price[col] <= level:
-		case r.units.OverMinimum(col):
-			r.lower(col, level, viaLevel, 0)
-		case r.units.Count[col] == 0:
-			r.price[col], r.nodes[col].from = level, nowhere
+// boundRowsWithoutUnits sets the bounds of the rows that make no pair. No scan has seen them, but they too need
+// a dual under all their values.
+func (c *Canceller[W]) boundRowsWithoutUnits() {
+	for row := range int32(len(c.otherBound)) {
+		if len(c.units.Of(row)) == 0 {
+			_, best, _ := c.lists.Best(row)
+			c.otherBound[row] = min(best, c.lists.Rows[row].Bound)
 		}
 	}
 }
 
-// before is the node whose fall caused this one's, or nowhere.
-func (r *Canceller[W]) before(id int32) int32 {
-	switch from := r.nodes[id].from; {
-	case id == r.level || from == nowhere:
-		return from
-	case from == viaLevel:
-		return r.level
-	default:
-		return r.units.Pairs[from].Col
-	}
-}
+// writeAnswer lifts the prices until the level is 0, and writes the pairs and the duals.
+func (c *Canceller[W]) writeAnswer(out *answer.Answer[W]) {
+	lifted := c.units.NormalizePrices(c.price, c.price[c.levelNode])
 
-// cancelCircle follows the causes of a node's fall. If they come round, it moves their units.
-func (r *Canceller[W]) cancelCircle(id int32) {
-	for r.stamp++; id != nowhere && r.nodes[id].walk != r.stamp; id = r.before(id) {
-		r.nodes[id].walk = r.stamp
-		r.work++
-	}
-	if id == nowhere {
-		return
-	}
-	var change W
-	for r.circle = r.circle[:0]; len(r.circle) == 0 || id != r.circle[0]; id = r.before(id) {
-		if r.circle = append(r.circle, id); id != r.level && r.nodes[id].from >= 0 {
-			change += r.nodes[id].cost - r.units.Pairs[r.nodes[id].from].Cost
+	// Lifting the prices has lowered every value by as much, give or take its rounding.
+	liftedBound := func(row int32) W {
+		bound := c.otherBound[row]
+		if lifted == 0 || bound == number.Inf[W]() {
+			return bound
 		}
+		return bound - lifted - c.tolerance(subtractionError, bound, lifted)
 	}
-	for _, id := range r.circle {
-		n := &r.nodes[id]
-		if change < 0 && id != r.level && n.from >= 0 {
-			r.move(n.from, id, n.cost)
-		}
-		n.from = nowhere
-	}
-	for _, id := range r.circle {
-		if id != r.level {
-			r.checkRoom(id)
-		}
-	}
-}
-
-func (r *Canceller[W]) move(unit, col int32, cost W) {
-	left := r.units.Pairs[unit]
-	if r.units.Move(unit, col, cost); left.Col != r.units.ExitCol {
-		r.lists.Restore(left.Row, left.Col, left.Cost)
-	}
-	r.clean[left.Row] = -number.Inf[W]()
-	for _, own := range r.units.Of(left.Row) {
-		r.wake(own.Col)
-	}
+	c.units.WriteAnswer(c.price, c.lists.Exit, liftedBound, out)
+	out.LargestPrice = max(out.LargestPrice, float64(number.Abs(lifted)))
 }

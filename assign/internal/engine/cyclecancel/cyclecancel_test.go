@@ -12,9 +12,9 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/units"
 )
 
-// fromDiagonal starts from the units in turn, at zero prices, so every circle has to be found.
+// fromDiagonal starts from the units in turn, at zero prices, so every negative cycle has to be found.
 func fromDiagonal(budget int) et.Solve {
-	var r Canceller[float64]
+	var canceller Canceller[float64]
 	var loader lists.Loader[float64]
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
 		var l lists.Lists[float64]
@@ -25,7 +25,7 @@ func fromDiagonal(budget int) et.Solve {
 			col := int32(unit) % u.ExitCol
 			u.Move(int32(unit), col, p.Cost(int(pair.Row), int(col)))
 		}
-		if r.Prove(&l, &u, budget, out) {
+		if canceller.Prove(&l, &u, budget, out) {
 			return answer.Solved
 		}
 		return answer.Declined
