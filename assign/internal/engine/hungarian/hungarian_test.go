@@ -19,10 +19,26 @@ func solver() et.Solve {
 
 func cases() []et.Case {
 	return []et.Case{
-		{Name: "square", Problem: et.Problem(100, 100, et.Uniform), Most: machine.Work{RowsRead: 870, Searches: 31}},
-		{Name: "wide", Problem: et.Problem(40, 90, et.Plane), Most: machine.Work{RowsRead: 150}},
-		{Name: "exits", Problem: et.WithExit(et.Problem(60, 60, et.Plane), 0.1), Most: machine.Work{RowsRead: 260}},
-		{Name: "ties", Problem: et.Problem(100, 100, et.Levels), Most: machine.Work{RowsRead: 930}},
+		{
+			Name:    "square",
+			Problem: et.Problem(100, 100, et.Uniform),
+			Most:    machine.Work{RowsRead: 870, Searches: 31},
+		},
+		{
+			Name:    "wide",
+			Problem: et.Problem(40, 90, et.Plane),
+			Most:    machine.Work{RowsRead: 150},
+		},
+		{
+			Name:    "exits",
+			Problem: et.WithExit(et.Problem(60, 60, et.Plane), 0.1),
+			Most:    machine.Work{RowsRead: 260},
+		},
+		{
+			Name:    "ties",
+			Problem: et.Problem(100, 100, et.Levels),
+			Most:    machine.Work{RowsRead: 930},
+		},
 	}
 }
 
@@ -31,8 +47,10 @@ func TestOptimumAndWork(t *testing.T) { et.Check(t, solver(), cases()...) }
 func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 
 func TestItStopsAtItsBudget(t *testing.T) {
-	p, m, out := et.Problem(400, 400, et.Line), et.Machine(t), new(answer.Answer[float64])
-	if outcome := new(Engine[float64]).Solve(p, m, 400, out); outcome != answer.Declined || m.Work.RowsRead > 3000 {
+	p := et.Problem(400, 400, et.Line)
+	m := et.Machine(t)
+	outcome := new(Engine[float64]).Solve(p, m, 400, new(answer.Answer[float64]))
+	if outcome != answer.Declined || m.Work.RowsRead > 3000 {
 		t.Errorf("the outcome is %d, after %+v", outcome, m.Work)
 	}
 }
