@@ -19,9 +19,21 @@ func solver() et.Solve {
 
 func cases() []et.Case {
 	return []et.Case{
-		{Name: "wide", Problem: et.Problem(200, 600, et.Blocks), Most: machine.Work{RowsRead: 1600, Searches: 92}},
-		{Name: "ties", Problem: et.Problem(300, 300, et.Levels), Most: machine.Work{RowsRead: 7000}},
-		{Name: "exits", Problem: et.WithExit(et.Problem(200, 200, et.Plane), 0.05), Most: machine.Work{RowsRead: 570}},
+		{
+			Name:    "wide",
+			Problem: et.Problem(200, 600, et.Blocks),
+			Most:    machine.Work{RowsRead: 1600, Searches: 92},
+		},
+		{
+			Name:    "ties",
+			Problem: et.Problem(300, 300, et.Levels),
+			Most:    machine.Work{RowsRead: 7000},
+		},
+		{
+			Name:    "exits",
+			Problem: et.WithExit(et.Problem(200, 200, et.Plane), 0.05),
+			Most:    machine.Work{RowsRead: 570},
+		},
 	}
 }
 
@@ -30,8 +42,10 @@ func TestOptimumAndWork(t *testing.T) { et.Check(t, solver(), cases()...) }
 func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 
 func TestItStopsAtItsBudget(t *testing.T) {
-	p, m, out := et.Problem(400, 400, et.Line), et.Machine(t), new(answer.Answer[float64])
-	if outcome := new(Engine[float64]).Solve(p, m, 400, out); outcome != answer.Declined || m.Work.RowsRead > 3000 {
+	p := et.Problem(400, 400, et.Line)
+	m := et.Machine(t)
+	outcome := new(Engine[float64]).Solve(p, m, 400, new(answer.Answer[float64]))
+	if outcome != answer.Declined || m.Work.RowsRead > 3000 {
 		t.Errorf("the outcome is %d, after %+v", outcome, m.Work)
 	}
 }
