@@ -1,150 +1,158 @@
-// Package kuhn finds a maximum matching in a bipartite graph, by Kuhn's augmenting paths.
+// Package kuhn finds a maximum matching in a bipartite graph. Costs play no part.
 //
-// Kuhn's method searches depth first from each free row in turn, in O(rows × entries).
-// This one departs from it in four ways. It starts from a greedy matching. The searches of one
-// round share their marks, and look for a free neighbour before going deeper, as in Pothen and Fan.
-// They keep their own stack. And once the rounds are many, they follow only shortest paths, as in
-// Hopcroft and Karp.
+// It is Kuhn's algorithm, the unweighted step of "The Hungarian method for the assignment problem" (1955): search
+// depth first for an augmenting path from each free row in turn, which takes O(rows × entries).
+//
+// Invariant: a row or column that is matched stays matched. The matching is maximum once a whole round of searches
+// finds no augmenting path.
+//
+// Departures:
+//
+//   - It starts from a greedy matching, which is in greedy.go.
+//   - The searches of one round share their marks, and look for a free column before they go deeper (Pothen and Fan,
+//     "Computing the block triangular form of a sparse matrix", 1990).
+//   - The searches keep a stack of their own, and do not recurse.
+//   - After √rows rounds they follow only shortest paths (Hopcroft and Karp, "An n^5/2 algorithm for maximum matchings
+//     in bipartite graphs", 1973).
+//
+// Cost: a round takes O(entries), and the last departure bounds the whole by O(√rows × entries).
 package kuhn
 
 import (
 	"math"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
-	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/lists"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
-	"github.com/kmd-solver/kmd/shard"
 )
+
+// unreached is the depth of a row to which no alternating path leads from a free row.
+const unreached = -1
 
 // Matcher holds a matching of the rows that it was last given.
 type Matcher[W number.Number] struct {
-	ColOfRow, RowOfCol []int32
+	// ColOfRow is each row's column, or lists.Free.
+	ColOfRow []int32
+	// RowOfCol is each column's row, or lists.Free.
+	RowOfCol []int32
 	// Unserved lists the rows that are left free.
 	Unserved []int32
 
-	rows  []lists.Row[W]
+	rows []lists.Row[W]
+	// round numbers the rounds of searches, from 1.
 	round int32
-	// visited is the last round to reach each column, and looked how far each row has looked
-	// for a free one; a column that is matched stays so.
-	visited, looked []int32
-	depth           []int32
-	demands         []demand
-	queue           []int32
-	stack           []frame
+	// visitedIn is the last round in which a search reached each column.
+	visitedIn []int32
+	// lookahead is how many of each row's first columns are known to be matched, and so need no second look.
+	lookahead []int32
+	// depth is each row's distance from the free rows, in the rounds that follow only shortest paths.
+	depth []int32
+	// stack is the path of the current search, from its root.
+	stack []frame
+
+	// demands serves the greedy start.
+	demands []demand
+	// queue holds columns for the greedy start, and later rows for the breadth-first search.
+	queue []int32
 }
 
-type frame struct{ row, next int32 }
+// frame is a row on the path of a depth-first search.
+type frame struct {
+	row int32
+	// tried is how many of the row's columns the search has tried.
+	tried int32
+}
 
-// Match finds a maximum matching.
+// Match finds a maximum matching between the rows and that many columns.
 func (m *Matcher[W]) Match(rows []lists.Row[W], cols int, on *machine.Machine) {
-	m.rows, m.round = rows, 0
-	if m.unmatchAll(cols); !m.takeFirstFree() {
-		m.unmatchAll(cols)
-		m.takeLeastWanted()
-	}
+	m.rows = rows
+	m.round = 0
+	m.matchGreedily(cols)
 	if len(m.Unserved) == 0 {
 		return
 	}
-	m.visited, m.looked = slab.Fill(m.visited, cols, 0), slab.Fill(m.looked, len(rows), 0)
-	// Free rounds are the faster in practice. Past √rows of them, rounds of shortest paths alone
-	// bound the whole by O(√rows × entries).
-	for free := int32(math.Sqrt(float64(len(rows)))); len(m.Unserved) > 0; {
+
+	m.visitedIn = slab.Fill(m.visitedIn, cols, 0)
+	m.lookahead = slab.Fill(m.lookahead, len(rows), 0)
+
+	// Rounds that may follow any path are faster in practice. Those of shortest paths are only for the bound.
+	anyPathRounds := int32(math.Sqrt(float64(len(rows))))
+	for len(m.Unserved) > 0 {
 		m.round++
 		on.Team.Check()
 		on.Work.Searches += len(m.Unserved)
-		before, layered := len(m.Unserved), m.round > free
-		if layered {
-			m.layer()
-		}
-		kept := m.Unserved[:0]
-		for _, row := range m.Unserved {
-			if !m.augment(row, layered) {
-				kept = append(kept, row)
-			}
-		}
-		if m.Unserved = kept; len(kept) == before {
-			break
+
+		shortestOnly := m.round > anyPathRounds
+		if m.searchRound(shortestOnly) == 0 {
+			return
 		}
 	}
 }
 
-// Explain marks what the unserved rows can get to by moving others along. Those columns and the
-// rows that are not marked are a vertex cover of the matching's size.
+// Explain marks a Hall violator, if any row is unserved: all that alternating paths reach from the unserved rows,
+// which is what the last round visited. The marked columns and the unmarked rows are a vertex cover of the matching's
+// size, which proves that it is maximum.
 func (m *Matcher[W]) Explain(c *answer.Conflict) {
-	if len(m.Unserved) > 0 {
-		c.Begin(len(m.rows), len(m.RowOfCol), len(m.Unserved))
-		c.MarkReached(m.Unserved, m.RowOfCol, func(col int) bool { return m.visited[col] == m.round })
+	if len(m.Unserved) == 0 {
+		return
 	}
+	c.Begin(len(m.rows), len(m.RowOfCol), len(m.Unserved))
+	c.MarkReached(m.Unserved, m.RowOfCol, func(col int) bool { return m.visitedIn[col] == m.round })
 }
 
-// Engine finds the maximum matching of a sparse one-to-one problem whose sign is 0.
-type Engine[W number.Number] struct {
-	matcher Matcher[W]
-	lists   lists.Lists[W]
-	loader  lists.Loader[W]
-}
+// searchRound searches once from each unserved row, and returns how many of them it has matched.
+func (m *Matcher[W]) searchRound(shortestOnly bool) int {
+	if shortestOnly {
+		m.findDepths()
+	}
 
-// Solve gives the pairs even if some rows are stuck.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
-	e.loader.Load(&e.lists, p, m, nil)
-	m.Team.Enter(shard.Matching)
-	e.matcher.Match(e.lists.Rows, len(e.lists.Price), m)
-	for row, col := range e.matcher.ColOfRow {
-		if col >= 0 {
-			out.Add(int32(row), col, 0)
+	stillUnserved := m.Unserved[:0]
+	for _, row := range m.Unserved {
+		if !m.augmentFrom(row, shortestOnly) {
+			stillUnserved = append(stillUnserved, row)
 		}
 	}
-	if e.matcher.Explain(&out.Conflict); out.ShortBy > 0 {
-		return answer.Infeasible
-	}
-	return answer.Solved
+	matched := len(m.Unserved) - len(stillUnserved)
+	m.Unserved = stillUnserved
+	return matched
 }
 
-// layer numbers the rows by their distance from the free ones.
-func (m *Matcher[W]) layer() {
-	m.depth, m.queue = slab.Fill(m.depth, len(m.rows), -1), append(m.queue[:0], m.Unserved...)
+// findDepths numbers the rows by their distance from the free ones, in a breadth-first search.
+func (m *Matcher[W]) findDepths() {
+	m.depth = slab.Fill(m.depth, len(m.rows), unreached)
+	m.queue = append(m.queue[:0], m.Unserved...)
 	for _, row := range m.queue {
 		m.depth[row] = 0
 	}
-	for k := 0; k < len(m.queue); k++ {
-		row := m.queue[k]
+
+	for head := 0; head < len(m.queue); head++ {
+		row := m.queue[head]
 		for _, col := range m.rows[row].Cols {
-			if holder := m.RowOfCol[col]; holder >= 0 && m.depth[holder] < 0 {
-				m.depth[holder], m.queue = m.depth[row]+1, append(m.queue, holder)
+			holder := m.RowOfCol[col]
+			if holder >= 0 && m.depth[holder] < 0 {
+				m.depth[holder] = m.depth[row] + 1
+				m.queue = append(m.queue, holder)
 			}
 		}
 	}
 }
 
-// freeNeighbour returns a free column of the row, or Free.
-func (m *Matcher[W]) freeNeighbour(row int32) int32 {
-	cols := m.rows[row].Cols
-	for k := m.looked[row]; int(k) < len(cols); k++ {
-		if m.RowOfCol[cols[k]] < 0 {
-			m.looked[row] = k + 1
-			return cols[k]
-		}
-	}
-	m.looked[row] = int32(len(cols))
-	return lists.Free
-}
-
-func (m *Matcher[W]) augment(root int32, layered bool) bool {
+// augmentFrom searches depth first for an augmenting path from a free row, and reports whether it matched the row.
+func (m *Matcher[W]) augmentFrom(root int32, shortestOnly bool) bool {
 	m.stack = append(m.stack[:0], frame{row: root})
 	for len(m.stack) > 0 {
 		top := &m.stack[len(m.stack)-1]
-		if col := m.freeNeighbour(top.row); col >= 0 {
-			m.visited[col] = m.round
-			for k := len(m.stack) - 1; k >= 0; k-- {
-				row := m.stack[k].row
-				m.RowOfCol[col], m.ColOfRow[row], col = row, col, m.ColOfRow[row]
-			}
+		free := m.nextFreeColumn(top.row)
+		if free >= 0 {
+			m.visitedIn[free] = m.round
+			m.flipPath(free)
 			return true
 		}
-		if deeper := m.descend(top, layered); deeper >= 0 {
+
+		deeper := m.descend(top, shortestOnly)
+		if deeper >= 0 {
 			m.stack = append(m.stack, frame{row: deeper})
 		} else {
 			m.stack = m.stack[:len(m.stack)-1]
@@ -153,18 +161,48 @@ func (m *Matcher[W]) augment(root int32, layered bool) bool {
 	return false
 }
 
-// descend returns the holder of a row's next unvisited column. Rounds take the columns in
-// opposite orders, so that no order of the input is always the bad one.
-func (m *Matcher[W]) descend(f *frame, layered bool) int32 {
-	cols := m.rows[f.row].Cols
-	for int(f.next) < len(cols) {
-		col := cols[f.next]
-		if f.next++; m.round&1 == 0 {
-			col = cols[len(cols)-int(f.next)]
+// nextFreeColumn returns a free column of the row, which the caller must take, or lists.Free if it has none.
+func (m *Matcher[W]) nextFreeColumn(row int32) int32 {
+	cols := m.rows[row].Cols
+	for k := m.lookahead[row]; int(k) < len(cols); k++ {
+		if m.RowOfCol[cols[k]] < 0 {
+			m.lookahead[row] = k + 1
+			return cols[k]
 		}
-		if m.visited[col] != m.round && (!layered || m.depth[m.RowOfCol[col]] == m.depth[f.row]+1) {
-			m.visited[col] = m.round
-			return m.RowOfCol[col]
+	}
+	m.lookahead[row] = int32(len(cols))
+	return lists.Free
+}
+
+// flipPath gives a free column to the last row on the stack, and each row before it the column that the next has left.
+func (m *Matcher[W]) flipPath(col int32) {
+	for k := len(m.stack) - 1; k >= 0; k-- {
+		row := m.stack[k].row
+		vacated := m.ColOfRow[row]
+		m.RowOfCol[col] = row
+		m.ColOfRow[row] = col
+		col = vacated
+	}
+}
+
+// descend visits a row's next unvisited column and returns the row that holds it, or lists.Free if none is left.
+// Even rounds take the columns backwards, so that no order of the input is always the bad one.
+func (m *Matcher[W]) descend(from *frame, shortestOnly bool) int32 {
+	cols := m.rows[from.row].Cols
+	for int(from.tried) < len(cols) {
+		col := cols[from.tried]
+		from.tried++
+		if m.round%2 == 0 {
+			col = cols[len(cols)-int(from.tried)]
+		}
+		if m.visitedIn[col] == m.round {
+			continue
+		}
+
+		holder := m.RowOfCol[col]
+		if !shortestOnly || m.depth[holder] == m.depth[from.row]+1 {
+			m.visitedIn[col] = m.round
+			return holder
 		}
 	}
 	return lists.Free
