@@ -1,10 +1,11 @@
 package primaldual
 
+// This file is the primal step: a maximum flow on the tight pairs, by Dinic's algorithm ("Algorithm for solution of a
+// problem of maximum flow in a network with power estimation", 1970).
+
 import (
-	"math/bits"
 	"slices"
 
-	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/assign/internal/units"
 )
@@ -12,128 +13,204 @@ import (
 // noLayer is the layer of a row that has not been reached, or has led nowhere.
 const noLayer = -1
 
-// flow is Dinic's maximum flow on the tight pairs. Rows of layer k reach the columns of layer k,
-// whose holders are of layer k + 1. The level is one more row: it holds the vacant places, and
-// can take the place of a unit in any column that spares one.
+// The flow's work is counted as the number of dense cells that take as long to read.
+const (
+	// cellsPerWord is the work of reading one word of a set of columns.
+	cellsPerWord = 8
+	// cellsPerMove is the work of moving a unit.
+	cellsPerMove = 64
+)
+
+// flow is the layered graph of Dinic's algorithm. The rows with free units are layer 0. The rows of layer k reach the
+// columns of layer k by tight pairs, and the rows that hold those columns are of layer k + 1.
+//
+// The level acts as one more row, which holds the columns' vacant places. It can give one of them up, and instead
+// take the place of a unit in any column that is over its minimum.
 type flow struct {
-	// ends has the columns that can take a unit without another moving.
-	ends, unseen []uint64
-	// layers has each layer's columns that may still lead to an end.
-	layers               []uint64
-	layerOf              []int32
-	levelLayer, levelCol int32
-	// cursor is each column's first holder that may still move on.
-	cursor         []int32
-	frontier, next []int32
+	// sinks has the columns that can take a unit without another unit leaving.
+	sinks colSet
+	// unreached has the columns that are in no layer.
+	unreached colSet
+	// layers has a set for each layer, of its columns that may still lead to a sink.
+	layers     []uint64
+	layerOfRow []int32
+	// levelLayer is the level's layer as a row.
+	levelLayer int32
+
+	// nextHolder is each column's first unit that has not been tried yet: Dinic's "current arc".
+	nextHolder []int32
+	// nextLevelCol is the first column that the level may still move to.
+	nextLevelCol int32
+
+	// frontier lists the rows of the layer that is being built, and nextFrontier those of the one after.
+	frontier, nextFrontier []int32
 }
 
-func (e *Engine[W]) atLevel(col int32) bool { return number.Abs(e.price[col]-e.level) <= e.margin(0) }
+// maximizeFlow places free units until no augmenting path of tight pairs is left.
+func (e *Engine[W]) maximizeFlow() {
+	for e.unplaced > 0 {
+		reachedSink := e.buildLayers()
+		if !reachedSink {
+			return
+		}
 
-func (e *Engine[W]) isEnd(col int32) bool {
-	return e.Count[col] < e.Min[col] || e.optional > 0 && e.HasRoom(col) && e.atLevel(col)
-}
-
-func (e *Engine[W]) findEnds() {
-	e.ends = slab.Fill(e.ends, e.words, 0)
-	for col := range e.ExitCol + 1 {
-		set(e.ends, col, e.isEnd(col))
-	}
-}
-
-// mayLeave reports whether a unit's pair is tight.
-func (e *Engine[W]) mayLeave(unit int32) bool {
-	pair := &e.Pairs[unit]
-	return pair.Cost-e.price[pair.Col] >= e.dual[pair.Row]-e.margin(e.dual[pair.Row])
-}
-
-// placeOnTight places free units until no path of tight pairs is left.
-func (e *Engine[W]) placeOnTight() {
-	for before := -1; e.unplaced > 0 && e.unplaced != before && e.layer(); {
-		before = e.unplaced
-		for row, free := range e.free {
+		unplacedBefore := e.unplaced
+		for row, free := range e.freeUnits {
 			if free > 0 {
-				e.placeFree(int32(row), 0)
+				e.placeFreeUnits(int32(row), 0)
 			}
+		}
+		if e.unplaced == unplacedBefore {
+			return
 		}
 	}
 }
 
-// layer numbers all that the free units reach, and reports whether that includes an end.
-func (e *Engine[W]) layer() (ends bool) {
-	e.unseen, e.layerOf = slab.Fill(e.unseen, e.words, ^uint64(0)), slab.Fill(e.layerOf, len(e.dual), noLayer)
-	e.cursor, e.layers, e.frontier = slab.Resize(e.cursor, len(e.price)), e.layers[:0], e.frontier[:0]
-	e.levelLayer, e.levelCol = noLayer, 0
-	for row, free := range e.free {
+// isSink reports whether a column can take a unit without another leaving.
+func (e *Engine[W]) isSink(col int32) bool {
+	if e.underMinimum(col) {
+		return true
+	}
+	return e.surplus > 0 && e.mayGain(col)
+}
+
+func (e *Engine[W]) underMinimum(col int32) bool {
+	return e.units.Count[col] < e.units.Min[col]
+}
+
+// mayGain reports whether a column's maximum and its price allow it one more unit.
+func (e *Engine[W]) mayGain(col int32) bool {
+	return e.units.HasRoom(col) && e.atLevel(col)
+}
+
+// mayLose reports whether a column's minimum and its price allow it one unit fewer.
+func (e *Engine[W]) mayLose(col int32) bool {
+	return e.units.OverMinimum(col) && e.atLevel(col)
+}
+
+func (e *Engine[W]) findSinks() {
+	e.flow.sinks = slab.Fill(e.flow.sinks, e.words, 0)
+	for col := range e.units.ExitCol + 1 {
+		if e.isSink(col) {
+			e.flow.sinks.add(col)
+		}
+	}
+}
+
+// colsOfLayer is the set of a layer's columns that may still lead to a sink.
+func (e *Engine[W]) colsOfLayer(layer int32) colSet {
+	return e.flow.layers[int(layer)*e.words:][:e.words]
+}
+
+// buildLayers searches breadth first through all that the free units reach, and reports whether that has a sink.
+func (e *Engine[W]) buildLayers() (reachedSink bool) {
+	f := &e.flow
+	e.beginLayers()
+	for layer := int32(0); len(f.frontier) > 0 || f.levelLayer == layer; layer++ {
+		e.machine.Spend(cellsPerWord * e.words * len(f.frontier))
+		f.nextFrontier = f.nextFrontier[:0]
+
+		cols := e.addLayer(layer)
+		for k := range cols {
+			// A column stays only in the first layer that reaches it.
+			fresh := cols[k] & f.unreached[k]
+			cols[k] = fresh
+			f.unreached[k] &^= fresh
+			if fresh&f.sinks[k] != 0 {
+				reachedSink = true
+			}
+			for ; fresh != 0; fresh &= fresh - 1 {
+				e.reachHolders(firstCol(k, fresh), layer+1)
+			}
+		}
+		f.frontier, f.nextFrontier = f.nextFrontier, f.frontier
+	}
+	return reachedSink
+}
+
+// beginLayers forgets the old layers, and makes the rows with free units the frontier.
+func (e *Engine[W]) beginLayers() {
+	f := &e.flow
+	f.unreached = slab.Fill(f.unreached, e.words, ^uint64(0))
+	f.layers = f.layers[:0]
+	f.layerOfRow = slab.Fill(f.layerOfRow, len(e.rowDual), noLayer)
+	f.levelLayer = noLayer
+	f.nextHolder = slab.Resize(f.nextHolder, len(e.price))
+	f.nextLevelCol = 0
+
+	f.frontier = f.frontier[:0]
+	for row, free := range e.freeUnits {
 		if free > 0 {
-			e.layerOf[row], e.frontier = 0, append(e.frontier, int32(row))
+			f.layerOfRow[row] = 0
+			f.frontier = append(f.frontier, int32(row))
 		}
 	}
-	for layer := int32(0); len(e.frontier) > 0 || e.levelLayer == layer; layer++ {
-		e.machine.Spend(8 * e.words * len(e.frontier))
-		reached := e.reachFromFrontier(layer)
-		for k, word := range reached {
-			word &= e.unseen[k]
-			reached[k], e.unseen[k], ends = word, e.unseen[k]&^word, ends || word&e.ends[k] != 0
-			for ; word != 0; word &= word - 1 {
-				e.reachHolders(int32(64*k+bits.TrailingZeros64(word)), layer+1)
+}
+
+// addLayer appends the set of all the columns that the frontier reaches, and returns it.
+func (e *Engine[W]) addLayer(layer int32) colSet {
+	f := &e.flow
+	f.layers = slices.Grow(f.layers, e.words)[:len(f.layers)+e.words]
+	cols := e.colsOfLayer(layer)
+	clear(cols)
+
+	for _, row := range f.frontier {
+		for k, word := range e.tightOf(row) {
+			cols[k] |= word
+		}
+	}
+	if f.levelLayer == layer {
+		for col := range e.units.ExitCol + 1 {
+			if e.mayLose(col) {
+				cols.add(col)
 			}
 		}
-		e.frontier, e.next = e.next, e.frontier
 	}
-	return ends
+	return cols
 }
 
-func (e *Engine[W]) reachFromFrontier(layer int32) []uint64 {
-	e.layers, e.next = slices.Grow(e.layers, e.words)[:len(e.layers)+e.words], e.next[:0]
-	reached := e.layers[len(e.layers)-e.words:]
-	clear(reached)
-	for _, row := range e.frontier {
-		for k, word := range e.tightOf(row) {
-			reached[k] |= word
-		}
-	}
-	for col := int32(0); col <= e.ExitCol && e.levelLayer == layer; col++ {
-		if e.OverMinimum(col) && e.atLevel(col) {
-			set(reached, col, true)
-		}
-	}
-	return reached
-}
-
+// reachHolders puts the rows that could leave a column into a layer, unless they are in one already.
 func (e *Engine[W]) reachHolders(col, layer int32) {
-	e.cursor[col] = e.Holder(col)
-	for unit := e.Holder(col); unit != units.Free; unit = e.Next(unit) {
-		if row := e.Pairs[unit].Row; e.layerOf[row] == noLayer && e.mayLeave(unit) {
-			e.layerOf[row], e.next = layer, append(e.next, row)
+	f := &e.flow
+	f.nextHolder[col] = e.units.Holder(col)
+	for unit := e.units.Holder(col); unit != units.Free; unit = e.units.Next(unit) {
+		row := e.units.Pairs[unit].Row
+		if f.layerOfRow[row] == noLayer && e.holdsTightPair(unit) {
+			f.layerOfRow[row] = layer
+			f.nextFrontier = append(f.nextFrontier, row)
 		}
 	}
-	if e.levelLayer == noLayer && e.optional == 0 && e.HasRoom(col) && e.atLevel(col) {
-		e.levelLayer = layer
+
+	// With no surplus, a column may go over its minimum only if another gives a unit up, by way of the level.
+	if f.levelLayer == noLayer && e.surplus == 0 && e.mayGain(col) {
+		f.levelLayer = layer
 	}
 }
 
-func (e *Engine[W]) placeFree(row, layer int32) {
-	for e.free[row] > 0 {
-		col := e.outlet(row, layer)
+// placeFreeUnits places as many of a row's free units as it can. With noLayer it moves no other unit to do so.
+func (e *Engine[W]) placeFreeUnits(row, layer int32) {
+	for e.freeUnits[row] > 0 {
+		col := e.findRoom(row, layer)
 		if col == units.Free {
 			return
 		}
-		e.move(e.First[row+1]-e.free[row], col)
-		e.free[row]--
+		firstFreeUnit := e.units.First[row+1] - e.freeUnits[row]
+		e.move(firstFreeUnit, col)
+		e.freeUnits[row]--
 		e.unplaced--
 	}
 }
 
-// outlet returns a column in which it has made room for a unit of the row, or Free.
-func (e *Engine[W]) outlet(row, layer int32) int32 {
+// findRoom returns a tight column with room for a unit of the row, which the caller must move there, or units.Free.
+// It takes a sink if it can, and otherwise makes room by moving other units on through the layers.
+func (e *Engine[W]) findRoom(row, layer int32) int32 {
 	tight := e.tightOf(row)
 	for k, word := range tight {
-		if word &= e.ends[k]; word != 0 {
-			col := int32(64*k + bits.TrailingZeros64(word))
-			if e.Count[col] >= e.Min[col] {
-				if e.optional--; e.optional == 0 {
-					e.findEnds()
-				}
+		sinks := word & e.flow.sinks[k]
+		if sinks != 0 {
+			col := firstCol(k, sinks)
+			if !e.underMinimum(col) {
+				e.spendSurplus()
 			}
 			return col
 		}
@@ -141,54 +218,95 @@ func (e *Engine[W]) outlet(row, layer int32) int32 {
 	if layer == noLayer {
 		return units.Free
 	}
-	e.machine.Spend(8 * e.words)
-	for k, open := 0, e.layers[int(layer)*e.words:]; k < len(tight); k++ {
+
+	e.machine.Spend(cellsPerWord * e.words)
+	open := e.colsOfLayer(layer)
+	for k := range tight {
+		// A column that cannot be vacated leaves the open set, so this loop ends.
 		for tight[k]&open[k] != 0 {
-			if col := int32(64*k + bits.TrailingZeros64(tight[k]&open[k])); e.vacate(col, layer) {
+			col := firstCol(k, tight[k]&open[k])
+			if e.vacate(col, layer) {
 				return col
 			}
 		}
 	}
-	e.layerOf[row] = noLayer
+	e.flow.layerOfRow[row] = noLayer
 	return units.Free
 }
 
-// vacate makes room in a column of that layer, or takes it out of the layer.
-func (e *Engine[W]) vacate(col, layer int32) bool {
-	for unit := e.cursor[col]; unit != units.Free; unit = e.cursor[col] {
-		e.cursor[col] = e.Next(unit)
-		if row := e.Pairs[unit].Row; e.layerOf[row] == layer+1 && e.mayLeave(unit) {
-			if to := e.outlet(row, layer+1); to != units.Free {
-				e.move(unit, to)
-				return true
-			}
-		}
+// spendSurplus counts a unit that takes a column over its minimum. After the last, such columns are no longer sinks.
+func (e *Engine[W]) spendSurplus() {
+	e.surplus--
+	if e.surplus == 0 {
+		e.findSinks()
 	}
-	for ; e.levelLayer == layer+1 && e.levelCol <= e.ExitCol && e.HasRoom(col) && e.atLevel(col); e.levelCol++ {
-		if other := e.levelCol; has(e.layers[int(layer+1)*e.words:], other) && e.OverMinimum(other) && e.atLevel(other) && e.vacate(other, layer+1) {
+}
+
+// vacate makes room in a column of that layer. If it cannot, it takes the column out of the layer and returns false.
+func (e *Engine[W]) vacate(col, layer int32) bool {
+	f := &e.flow
+	next := layer + 1
+	for f.nextHolder[col] != units.Free {
+		unit := f.nextHolder[col]
+		f.nextHolder[col] = e.units.Next(unit)
+
+		row := e.units.Pairs[unit].Row
+		if f.layerOfRow[row] != next || !e.holdsTightPair(unit) {
+			continue
+		}
+		to := e.findRoom(row, next)
+		if to != units.Free {
+			e.move(unit, to)
 			return true
 		}
 	}
-	set(e.layers[int(layer)*e.words:], col, false)
+
+	if f.levelLayer == next && e.vacateThroughLevel(col) {
+		return true
+	}
+	e.colsOfLayer(layer).remove(col)
 	return false
 }
 
-// moveCells is how many dense cells take as long to read as a move does.
-const moveCells = 64
+// vacateThroughLevel lets a column grow by one unit, by making another shrink. It reports whether it could.
+func (e *Engine[W]) vacateThroughLevel(col int32) bool {
+	f := &e.flow
+	if !e.mayGain(col) {
+		return false
+	}
 
+	open := e.colsOfLayer(f.levelLayer)
+	for f.nextLevelCol <= e.units.ExitCol {
+		other := f.nextLevelCol
+		mayShrink := open.has(other) && e.mayLose(other)
+		if mayShrink && e.vacate(other, f.levelLayer) {
+			return true
+		}
+		f.nextLevelCol++
+	}
+	return false
+}
+
+// move puts a unit in a column, and brings its row's tight columns and the sinks up to date.
 func (e *Engine[W]) move(unit, col int32) {
-	e.machine.Spend(moveCells)
-	row, left, cost := e.Pairs[unit].Row, e.Pairs[unit].Col, e.problem.Exit
-	if col != e.ExitCol {
+	e.machine.Spend(cellsPerMove)
+	row := e.units.Pairs[unit].Row
+	vacated := e.units.Pairs[unit].Col
+	cost := e.problem.Exit
+	if col != e.units.ExitCol {
 		cost = e.problem.Cost(int(row), int(col))
 	}
-	if e.Move(unit, col, cost); left != units.Free {
-		set(e.tightOf(row), left, true)
+	e.units.Move(unit, col, cost)
+
+	tight := e.tightOf(row)
+	if vacated != units.Free {
+		tight.add(vacated)
 	}
-	if set(e.tightOf(row), col, false); col == e.ExitCol {
+	tight.remove(col)
+	if col == e.units.ExitCol {
 		e.markExit(row)
 	}
-	if !e.isEnd(col) {
-		set(e.ends, col, false)
+	if !e.isSink(col) {
+		e.flow.sinks.remove(col)
 	}
 }

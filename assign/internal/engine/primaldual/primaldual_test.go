@@ -18,9 +18,21 @@ func solver() et.Solve {
 
 func cases() []et.Case {
 	return []et.Case{
-		{Name: "one-to-one", Problem: et.Problem(400, 400, et.Levels), Most: machine.Work{RowsRead: 4100, Searches: 5}},
-		{Name: "minima", Problem: et.Limited(et.Problem(400, 60, et.Levels), 3, 18, 22), Most: machine.Work{RowsRead: 5000, Searches: 6}},
-		{Name: "exits", Problem: et.WithExit(et.Limited(et.Problem(300, 100, et.Levels), 2, 1, 7), 0.5), Most: machine.Work{RowsRead: 2600}},
+		{
+			Name:    "one-to-one",
+			Problem: et.Problem(400, 400, et.Levels),
+			Most:    machine.Work{RowsRead: 4100, Searches: 5},
+		},
+		{
+			Name:    "minima",
+			Problem: et.Limited(et.Problem(400, 60, et.Levels), 3, 18, 22),
+			Most:    machine.Work{RowsRead: 5000, Searches: 6},
+		},
+		{
+			Name:    "exits",
+			Problem: et.WithExit(et.Limited(et.Problem(300, 100, et.Levels), 2, 1, 7), 0.5),
+			Most:    machine.Work{RowsRead: 2600},
+		},
 	}
 }
 
@@ -29,8 +41,10 @@ func TestOptimumAndWork(t *testing.T) { et.Check(t, solver(), cases()...) }
 func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 
 func TestItHandsOnCostsOfManyLevels(t *testing.T) {
-	p, m, out := et.Problem(400, 400, et.Plane), et.Machine(t), new(answer.Answer[float64])
-	if outcome := new(Engine[float64]).Solve(p, m, 0, 40_000, out); outcome != answer.Priced || m.Work.RowsRead > 8000 {
+	p := et.Problem(400, 400, et.Plane)
+	m := et.Machine(t)
+	outcome := new(Engine[float64]).Solve(p, m, 0, 40_000, new(answer.Answer[float64]))
+	if outcome != answer.Priced || m.Work.RowsRead > 8000 {
 		t.Errorf("the outcome is %d, after %+v", outcome, m.Work)
 	}
 }
