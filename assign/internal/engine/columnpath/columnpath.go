@@ -1,14 +1,23 @@
-// Package columnpath solves problems with many rows and few columns, such as pupils and schools, by
-// searching on the columns alone.
+// Package columnpath solves problems with many rows and few columns, such as pupils and schools, by searching on the
+// columns alone.
 //
-// For each two columns it keeps the least cost of moving a unit from one to the other, which does
-// not depend on the prices. Every unit starts in its best column. Then each unit too many is passed
-// along a shortest path to a column that lacks one, by the kernel of package hungarian. The exit is one
-// more column, and so is the level, through which a column changes its quota within its limits.
+// It is the method of successive shortest paths for minimum-cost flow (Ahuja, Magnanti and Orlin, "Network Flows",
+// 1993, chapter 9). A row has a unit for each pair that it is to make.
 //
-// Invariant: every row holds its columns of least value; the level holds as in package units.
-// A search costs O(cols²), and a move O(cols × √size). From a sample's prices there are
-// about √(units × cols) of them.
+//  1. Put every unit in its best column, whatever the columns' limits.
+//  2. Give each column a quota within its limits. The number of units that it has over its quota is its excess.
+//  3. Pass each unit of excess along a shortest path to a column that has too few (path.go).
+//
+// Invariant (complementary slackness): every row holds its columns of least value, which is cost − price. A column
+// whose quota may rise has a price of at least the level, and one whose quota may fall at most the level, as in
+// package units.
+//
+// Cost: a search takes O(cols²), and moving a unit O(cols × √size), where size is a column's number of units.
+// From the prices of a sample there are about √(units × cols) searches.
+//
+// Departures: the rows are not nodes of the graph. An arc between two columns has the least cost of moving any unit
+// from one to the other, which does not depend on the prices (moves.go). The exit, which takes the units that stay
+// unmatched, is one more column. The level is one more node, through which a quota passes from one column to another.
 package columnpath
 
 import (
@@ -28,242 +37,240 @@ import (
 
 // Engine holds a problem and its solution. W must be float64.
 type Engine[W number.Number] struct {
-	units.Units[W]
-	moves
-	machine *machine.Machine
-	// quota is the number of units that each column is to have; excess is how many more it has.
-	quota, excess []int32
-	level         int32
-	exit          float64
-	path          []step
+	machine  *machine.Machine
+	exitCost float64
 
+	units units.Units[W]
+	// graph has a node for each column, then one for the exit, and last one for the level. It holds their prices.
+	graph     moveGraph
+	levelNode int32
+
+	// quota is the number of units that each column is to have.
+	quota []int32
+	// excess is how many more than that it has. The level's is the sum of the quotas less the number of units.
+	excess []int32
+	// path is the last shortest path, from its end back to its source.
+	path []arc
+
+	// scanner reads dense costs. Sparse ones are read by loader, into lists.
 	scanner costs.Scanner[W]
-	lists   lists.Lists[W]
 	loader  lists.Loader[W]
+	lists   lists.Lists[W]
 }
 
-type step struct{ from, to, unit int32 }
-
-// Solve starts from the first prices, whose level is 0, or from zero prices if those are nil.
-// It declines a problem that has no solution, and hands on its prices once its searches have read mostRows rows.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, first []W, mostRows int, out *answer.Answer[W]) answer.Outcome {
+// Solve starts from firstPrices, whose level is 0, or from prices of 0 if that is nil. It declines a problem that has
+// no solution, and hands on its prices once its searches have read more than maxRowsRead rows.
+func (e *Engine[W]) Solve(
+	p *costs.Problem[W], m *machine.Machine, firstPrices []W, maxRowsRead int, out *answer.Answer[W],
+) answer.Outcome {
 	defer e.scanner.Forget()
-	e.Reset(p)
-	e.machine, e.level, e.exit = m, e.ExitCol+1, float64(p.Exit)
-	e.reset(len(e.ExitsLeft), int(e.level), len(e.Pairs), m)
-	if !e.pack(p) {
+	e.reset(p, m, firstPrices)
+	costRange := e.copyCosts(p)
+	if !p.AcceptRange(costRange) {
 		return answer.UnexpectedCost
 	}
-	for col, price := range first {
-		if e.Price[col] = float64(price); p.Whole {
-			e.Price[col] = math.Floor(e.Price[col])
-		}
-	}
-	if m.Team.Enter(shard.Search); !e.placeAll() {
+
+	m.Team.Enter(shard.Search)
+	if !e.placeInBestColumns() {
 		return answer.Declined
 	}
 	e.setQuotas()
-	price, most := unsafe.Slice((*W)(unsafe.Pointer(&e.Price[0])), e.level+1), m.Work.RowsRead+mostRows
-	for source := range e.level + 1 {
-		for e.excess[source] > 0 && m.Work.RowsRead <= most {
-			if !e.passOn(source) {
-				return answer.Declined
-			}
-		}
+	readLimit := m.Work.RowsRead + maxRowsRead
+	if !e.removeExcesses(readLimit) {
+		return answer.Declined
 	}
-	if out.SetPrices(price); m.Work.RowsRead > most {
-		for col := range e.ExitCol {
-			price[col] -= price[e.level]
+
+	// This lets the answer note the largest price, of the exit and the level too, before they are all moved.
+	price := e.prices()
+	out.SetPrices(price)
+	level := price[e.levelNode]
+
+	if m.Work.RowsRead > readLimit {
+		for col := range e.units.ExitCol {
+			price[col] -= level
 		}
-		out.SetPrices(price[:e.ExitCol])
+		out.SetPrices(price[:e.units.ExitCol])
 		return answer.Priced
 	}
-	e.NormalizePrices(price, price[e.level])
-	e.WriteAnswer(price, p.Exit, func(row int32) W { return W(e.leastValue(row)) }, out)
+	e.units.NormalizePrices(price, level)
+	e.units.WriteAnswer(price, p.Exit, e.leastOpenValue, out)
 	return answer.Solved
 }
 
-// pack copies the costs, a row's together.
-func (e *Engine[W]) pack(p *costs.Problem[W]) bool {
+// reset starts with every unit free, at the first prices.
+func (e *Engine[W]) reset(p *costs.Problem[W], m *machine.Machine, firstPrices []W) {
+	e.machine = m
+	e.exitCost = float64(p.Exit)
+	e.units.Reset(p)
+
 	rows, cols := p.Shape()
+	e.levelNode = e.units.ExitCol + 1
+	e.graph.reset(rows, cols+1, len(e.units.Pairs), m)
+
+	for col, price := range firstPrices {
+		if p.Whole {
+			price = number.Floor(price)
+		}
+		e.graph.packed.Price[col] = float64(price)
+	}
+}
+
+// prices is the graph's own prices as a slice of W, which is float64.
+func (e *Engine[W]) prices() []W {
+	return unsafe.Slice((*W)(unsafe.Pointer(&e.graph.packed.Price[0])), e.levelNode+1)
+}
+
+// copyCosts gives the graph every row's costs. If that was the first pass over them, it returns their range, to be
+// checked. Otherwise the range is empty.
+func (e *Engine[W]) copyCosts(p *costs.Problem[W]) kernel.Range {
 	e.machine.Team.Enter(shard.Reading)
-	seen := kernel.EmptyRange()
+	costRange := kernel.EmptyRange()
 	if p.Matrix.IsSparse() {
-		e.loader.Load(&e.lists, p, e.machine, nil)
-		slab.Fill(e.open, len(e.open), math.Inf(1))
-		for row, list := range e.lists.Rows {
-			for k, col := range list.Cols {
-				e.openOf(int32(row))[col] = float64(list.Costs[k])
-			}
-		}
+		e.copySparseCosts(p)
+		return costRange
 	}
+
+	rows, cols := p.Shape()
 	e.scanner.Use(e.machine.Kernel, p.Sign)
-	for row := range rows {
-		if !p.Matrix.IsSparse() {
-			e.machine.CountRows(1, cols)
-			if e.scanner.Read(&p.View, row); !p.Surveyed {
-				seen.Add(e.scanner.Survey())
-			}
-			costs.Widen(e.openOf(int32(row))[:cols], e.scanner.Line, nil, float64(p.Sign))
+	for row := range int32(rows) {
+		e.machine.CountRows(1, cols)
+		e.scanner.Read(&p.View, int(row))
+		if !p.Surveyed {
+			costRange.Add(e.scanner.Survey())
 		}
-		e.offerExit(int32(row))
+		costs.Widen(e.graph.openCostsOf(row)[:cols], e.scanner.Line, nil, float64(p.Sign))
+		e.updateExit(row)
 	}
-	return p.AcceptRange(seen)
+	return costRange
 }
 
-func (e *Engine[W]) offerExit(row int32) {
-	if e.openOf(row)[e.ExitCol] = e.exit; e.ExitsLeft[row] == 0 {
-		e.openOf(row)[e.ExitCol] = math.Inf(1)
+func (e *Engine[W]) copySparseCosts(p *costs.Problem[W]) {
+	e.loader.Load(&e.lists, p, e.machine, nil)
+	fillWithInf(e.graph.openCosts)
+	for row, list := range e.lists.Rows {
+		open := e.graph.openCostsOf(int32(row))
+		for k, col := range list.Cols {
+			open[col] = float64(list.Costs[k])
+		}
+		e.updateExit(int32(row))
 	}
 }
 
-func (e *Engine[W]) leastValue(row int32) float64 {
+// updateExit opens the exit to a row that may still take it, and closes it to any other.
+func (e *Engine[W]) updateExit(row int32) {
+	cost := e.exitCost
+	if e.units.ExitsLeft[row] == 0 {
+		cost = math.Inf(1)
+	}
+	e.graph.openCostsOf(row)[e.units.ExitCol] = cost
+}
+
+// placeInBestColumns puts each unit in its best column, and builds the graph's arcs. It returns false if a unit has
+// no column open to it.
+func (e *Engine[W]) placeInBestColumns() bool {
+	for row := range int32(len(e.units.ExitsLeft)) {
+		first, end := e.units.First[row], e.units.First[row+1]
+		for unit := first; unit < end; unit++ {
+			col, found := e.bestOpenColumn(row)
+			if !found {
+				return false
+			}
+			e.take(unit, col)
+		}
+
+		// Only now is it known which columns stay open to the row.
+		for unit := first; unit < end; unit++ {
+			pair := &e.units.Pairs[unit]
+			e.graph.join(unit, row, pair.Col, float64(pair.Cost))
+		}
+	}
+
+	for col := range e.levelNode {
+		e.graph.updateArcs(col)
+	}
+	return true
+}
+
+// bestOpenColumn returns the column of least value that is open to a row and, among ties, the one with most room.
+func (e *Engine[W]) bestOpenColumn(row int32) (best int32, found bool) {
+	open := e.graph.openCostsOf(row)
+	e.machine.CountRows(1, len(open))
+
 	least := math.Inf(1)
-	for col, cost := range e.openOf(row)[:e.ExitCol] {
-		if value := cost - e.Price[col]; value < least {
+	for col, price := range e.graph.packed.Price[:len(open)] {
+		value := open[col] - price
+		if value <= least { // Most columns fail this one test.
+			if value < least || e.room(int32(col)) > e.room(best) {
+				best = int32(col)
+				least = value
+			}
+		}
+	}
+	return best, least < math.Inf(1)
+}
+
+// room is how many more units a column may take. It is negative for a column that is over its maximum.
+func (e *Engine[W]) room(col int32) int32 {
+	return e.units.Max[col] - e.units.Count[col]
+}
+
+// take moves a unit. It closes the new column to the unit's row, and opens the old one.
+func (e *Engine[W]) take(unit, col int32) {
+	old := e.units.Pairs[unit]
+	open := e.graph.openCostsOf(old.Row)
+	e.units.Move(unit, col, W(open[col]))
+
+	if old.Col != units.Free {
+		open[old.Col] = float64(old.Cost)
+	}
+	open[col] = math.Inf(1)
+	e.updateExit(old.Row)
+}
+
+// setQuotas chooses quotas that satisfy complementary slackness at the first prices, whose level is 0.
+func (e *Engine[W]) setQuotas() {
+	e.quota = slab.Resize(e.quota, int(e.levelNode))
+	for col, price := range e.graph.packed.Price[:e.levelNode] {
+		least, most := e.units.Min[col], e.units.Max[col]
+		switch {
+		case price > 0:
+			e.quota[col] = least
+		case price < 0:
+			e.quota[col] = most
+		default:
+			e.quota[col] = min(max(e.units.Count[col], least), most)
+		}
+	}
+
+	e.excess = slab.Resize(e.excess, int(e.levelNode)+1)
+	for col := range e.levelNode {
+		e.updateExcess(col)
+	}
+	e.excess[e.levelNode] = int32(costs.Total(e.quota) - len(e.units.Pairs))
+	e.markSink(e.levelNode)
+}
+
+// removeExcesses passes on every unit of excess, unless the count of rows read passes readLimit first. It returns
+// false if some unit has nowhere to go.
+func (e *Engine[W]) removeExcesses(readLimit int) bool {
+	for source := range e.levelNode + 1 {
+		for e.excess[source] > 0 && e.machine.Work.RowsRead <= readLimit {
+			if !e.augmentFrom(source) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// leastOpenValue is a row's least value among the columns that it does not hold, apart from the exit.
+func (e *Engine[W]) leastOpenValue(row int32) W {
+	least := math.Inf(1)
+	for col, cost := range e.graph.openCostsOf(row)[:e.units.ExitCol] {
+		value := cost - e.graph.packed.Price[col]
+		if value < least {
 			least = value
 		}
 	}
-	return least
-}
-
-// placeAll puts each unit in its best column and, among ties, in the one with the most room.
-func (e *Engine[W]) placeAll() bool {
-	for unit := range int32(len(e.Pairs)) {
-		row, best, least := e.Pairs[unit].Row, int32(0), math.Inf(1)
-		open := e.openOf(row)
-		e.machine.CountRows(1, len(open))
-		for col, price := range e.Price[:len(open)] {
-			if value := open[col] - price; value <= least && (value < least || e.Max[col]-e.Count[col] > e.Max[best]-e.Count[best]) {
-				best, least = int32(col), value
-			}
-		}
-		if !(least < math.Inf(1)) {
-			return false
-		}
-		if e.take(unit, best); unit+1 == e.First[row+1] {
-			for own := e.First[row]; own <= unit; own++ {
-				e.join(own, row, e.Pairs[own].Col, float64(e.Pairs[own].Cost))
-			}
-		}
-	}
-	e.sumUpAll()
-	return true
-}
-
-// take moves a unit, and closes its new column to its row.
-func (e *Engine[W]) take(unit, col int32) {
-	left := e.Pairs[unit]
-	open := e.openOf(left.Row)
-	if e.Move(unit, col, W(open[col])); left.Col != units.Free {
-		open[left.Col] = float64(left.Cost)
-	}
-	open[col] = math.Inf(1)
-	e.offerExit(left.Row)
-}
-
-func (e *Engine[W]) setQuotas() {
-	e.quota, e.excess = slab.Resize(e.quota, int(e.level)), slab.Resize(e.excess, int(e.level)+1)
-	for col, price := range e.Price[:e.level] {
-		if e.quota[col] = min(max(e.Count[col], e.Min[col]), e.Max[col]); price > 0 {
-			e.quota[col] = e.Min[col]
-		} else if price < 0 {
-			e.quota[col] = e.Max[col]
-		}
-	}
-	e.excess[e.level] = int32(costs.Total(e.quota) - len(e.Pairs))
-	for col := range e.level {
-		e.settle(col)
-	}
-	e.markEnd(e.level)
-}
-
-// settle brings a column's excess, and its ways to and from the level, up to date.
-func (e *Engine[W]) settle(col int32) {
-	free := [2]float64{math.Inf(1), 0}
-	e.excess[col] = e.Count[col] - e.quota[col]
-	e.from(col)[e.level], e.from(e.level)[col] = free[number.Bit(e.quota[col] < e.Max[col])], free[number.Bit(e.quota[col] > e.Min[col])]
-	e.markEnd(col)
-}
-
-func (e *Engine[W]) markEnd(col int32) {
-	if e.RowOfCol[col], e.Rank[col] = col, kernel.Rank(int(col), e.excess[col] >= 0); e.excess[col] < 0 {
-		e.RowOfCol[col] = units.Free
-	}
-}
-
-// passOn sends one unit too many to the nearest column that lacks one, if there is a way.
-func (e *Engine[W]) passOn(source int32) bool {
-	steps := e.machine.Kernel.Search(&e.Packed, int(source), len(e.Steps))
-	e.machine.Work.Searches++
-	e.machine.CountRows(len(steps), e.Stride)
-	end := steps[len(steps)-1]
-	if !(end.Distance < math.Inf(1)) || e.RowOfCol[end.Col] >= 0 {
-		return false
-	}
-	e.trace(source, steps)
-	e.Price[source] -= max(0, end.Distance+e.Price[source])
-	for _, s := range steps[:len(steps)-1] {
-		if int32(s.Col) != source {
-			e.Price[s.Col] -= max(0, end.Distance-s.Distance)
-		}
-	}
-	for _, s := range e.path {
-		e.follow(s)
-	}
-	for _, s := range e.path {
-		for _, col := range [2]int32{s.from, s.to} {
-			if col != e.level {
-				e.sumUp(col)
-				e.settle(col)
-			}
-		}
-	}
-	e.markEnd(e.level)
-	return true
-}
-
-// trace finds a search's path, and the unit that makes each move. The kernel records no
-// predecessors: a column's is the one whose scan gives its distance, to the bit.
-func (e *Engine[W]) trace(source int32, steps []kernel.Step) {
-	e.path = e.path[:0]
-	for k := len(steps) - 1; int32(steps[k].Col) != source; k-- {
-		to, distance, from := int32(steps[k].Col), steps[k].Distance, source
-		// The earliest scan gives the shortest path among ties.
-		if first := 0; e.from(source)[to]-e.Price[to] != distance {
-			for first++; e.from(int32(steps[first-1].Col))[to]-e.Price[to]+steps[first].Base != distance; first++ {
-			}
-			from, k = int32(steps[first-1].Col), first
-		}
-		s := step{from, to, units.Free}
-		if from != e.level && to != e.level {
-			s.unit = e.mover(from, to)
-		}
-		if e.path = append(e.path, s); from == source {
-			return
-		}
-	}
-}
-
-func (e *Engine[W]) follow(s step) {
-	switch {
-	case s.to == e.level:
-		e.quota[s.from]++
-		e.excess[e.level]++
-	case s.from == e.level:
-		e.quota[s.to]--
-		e.excess[e.level]--
-	default:
-		row := e.Pairs[s.unit].Row
-		e.take(s.unit, s.to)
-		e.leave(s.unit, s.from)
-		e.join(s.unit, row, s.to, float64(e.Pairs[s.unit].Cost))
-		// The row's other units have other columns open to them now.
-		for own := e.First[row]; own < e.First[row+1]; own++ {
-			if own != s.unit {
-				e.refresh(own, e.Pairs[own].Col)
-				e.sumUp(e.Pairs[own].Col)
-			}
-		}
-	}
+	return W(least)
 }
