@@ -1,16 +1,25 @@
-// Package monge solves matrices that are Monge in some order of their rows and columns, such as
-// products, or convex costs between points on a line. An auction is at its worst on them, as every
-// price hangs on all the others.
+// Package monge solves matrices that are Monge in some order of their rows and columns, such as products, or convex
+// costs between points on a line. An auction is at its worst on them, as every price depends on all the others.
 //
-// In that order some optimum has no two pairs that cross. If every column is used it is the
-// diagonal; otherwise one table over the rows and the spare columns finds it, in
-// O(rows × spare). A row or column with several places counts as that many copies. Neighbours'
-// prices follow from one another, and package cyclecancel proves them, so a wrong guess is harmless.
+// A matrix is Monge if cost(i, j) + cost(k, l) ≤ cost(i, l) + cost(k, j) whenever i < k and j < l. Uncrossing two
+// pairs then never costs more, so some optimum has no two pairs that cross (Hoffman, "On simple linear programming
+// problems", 1963; Burkard, Klinz and Rudolf, "Perspectives of Monge properties in optimization", 1996).
+//
+//  1. Guess the order from a few rows and columns (order.go).
+//  2. Find the best matching with no crossing. If every column is used, that is the diagonal. Otherwise dynamic
+//     programming chooses the columns to skip.
+//  3. Work out each price from its neighbour's (prices.go).
+//  4. Have package cyclecancel prove that the matching is optimal.
+//
+// Invariant: an answer is given only once it is proved, so a wrong guess of the order costs only time.
+//
+// Cost: two sorts, O(rows × skipped columns) for the table, and the proof, which reads the matrix and has a budget.
+//
+// Departures: the order is not given, and the Monge property is only sampled. A row or column that may be in several
+// pairs counts as that many copies, which are called the row's units and the column's places.
 package monge
 
 import (
-	"math"
-
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/cyclecancel"
@@ -22,153 +31,160 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
+const (
+	// wordBits is the number of the table's cells in one word of Engine.took.
+	wordBits = 64
+	// cacheLineBytes is how much memory the hardware fetches at once.
+	cacheLineBytes = 64
+)
+
 // Engine holds the memory of a solve. W must be float64.
 type Engine[W number.Number] struct {
-	order[W]
-	// sequence lists the units in their order, and slots the columns' places in theirs.
-	sequence, slots []int32
-	// best is a row of the table, and took has a bit for each cell at which its unit takes that slot.
-	best, line, price []W
-	took              []uint64
+	order order[W]
+	units units.Units[W]
+	// orderedUnits lists the units in the Monge order of their rows.
+	orderedUnits []int32
+	// places has the column of each place, in the Monge order.
+	places []int32
 
-	units   units.Units[W]
-	lists   lists.Lists[W]
-	loader  lists.Loader[W]
-	refiner cyclecancel.Canceller[W]
+	// The table has a row for each unit k, and in it a cell for each number s of skipped places. The cell holds the
+	// least total of the units up to k, if they skip at most s places. totals is the table's latest row.
+	totals []W
+	// took has a bit for each cell, which is set if that total comes from putting unit k in place k + s.
+	took []uint64
+	// placeCosts is the cost of each place to the latest unit.
+	placeCosts []W
+
+	price []W
+
+	// These serve the proof.
+	loader    lists.Loader[W]
+	lists     lists.Lists[W]
+	canceller cyclecancel.Canceller[W]
 }
 
-// Solve needs a dense problem with no exit, in which one side takes at most one pair each.
-// It hands on its prices if the proof takes longer than reading proofRows rows.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, proofRows int, out *answer.Answer[W]) answer.Outcome {
+// Solve needs a dense problem with no exit, in which one side takes at most one pair each. It declines if the costs
+// do not look Monge, and hands on its prices if the proof takes longer than reading proofRows rows.
+func (e *Engine[W]) Solve(
+	p *costs.Problem[W], m *machine.Machine, proofRows int, out *answer.Answer[W],
+) answer.Outcome {
 	defer e.loader.Forget()
-	if m.Team.Enter(shard.Sampling); !e.find(p) {
+	m.Team.Enter(shard.Sampling)
+	if !e.order.find(p) {
 		return answer.Declined
 	}
-	e.spellOut(p)
-	if e.match(p, m); !e.setPrices(p) {
+
+	e.listUnitsAndPlaces(p)
+	e.matchWithoutCrossing(p, m)
+	if !e.setPrices(p) {
 		return answer.Declined
 	}
+
 	if !e.loader.Load(&e.lists, p, m, e.price) {
 		return answer.UnexpectedCost
 	}
-	if e.refiner.Prove(&e.lists, &e.units, proofRows*(lists.MaxLength+e.lists.RowWork()), out) {
+	budget := proofRows * (lists.MaxLength + e.lists.RowWork())
+	if e.canceller.Prove(&e.lists, &e.units, budget, out) {
 		return answer.Solved
 	}
 	out.SetPrices(e.lists.Price)
 	return answer.Priced
 }
 
-func (e *Engine[W]) spellOut(p *costs.Problem[W]) {
+// listUnitsAndPlaces expands the sorted rows into their units, and the sorted columns into their places.
+func (e *Engine[W]) listUnitsAndPlaces(p *costs.Problem[W]) {
 	e.units.Reset(p)
-	e.sequence, e.slots = e.sequence[:0], e.slots[:0]
-	for _, row := range e.rows {
+	e.orderedUnits = e.orderedUnits[:0]
+	for _, row := range e.order.rows {
 		for unit := e.units.First[row.ID]; unit < e.units.First[row.ID+1]; unit++ {
-			e.sequence = append(e.sequence, unit)
+			e.orderedUnits = append(e.orderedUnits, unit)
 		}
 	}
-	for _, col := range e.cols {
+
+	e.places = e.places[:0]
+	for _, col := range e.order.cols {
 		for range e.units.Max[col.ID] {
-			e.slots = append(e.slots, col.ID)
+			e.places = append(e.places, col.ID)
 		}
 	}
 }
 
-// match places the units. In the table, best[s] is the least total of the units so far that skips at most s slots.
-func (e *Engine[W]) match(p *costs.Problem[W], m *machine.Machine) {
-	width := len(e.slots) - len(e.sequence) + 1
-	words := (width + 63) / 64
-	if width > 1 {
-		e.best, e.took = slab.Fill(e.best, width, 0), slab.Resize(e.took, words*len(e.sequence))
-		e.line = slab.Resize(e.line, len(e.slots))
+// matchWithoutCrossing puts the units in the places at the least total that keeps both in their order.
+func (e *Engine[W]) matchWithoutCrossing(p *costs.Problem[W], m *machine.Machine) {
+	skips := len(e.places) - len(e.orderedUnits)
+	width := skips + 1
+	words := (width + wordBits - 1) / wordBits
+	if skips > 0 {
+		e.fillTable(p, m, width, words)
 	}
-	for k, read := 0, int32(-1); k < len(e.sequence) && width > 1; k++ {
-		if row := e.units.Pairs[e.sequence[k]].Row; row != read {
-			end := k + len(e.units.Of(row)) - 1 + width
+
+	// Read the choices back, from the last unit to the first.
+	for k := len(e.orderedUnits) - 1; k >= 0; k-- {
+		for skips > 0 && !hasBit(e.took[k*words:], skips) {
+			skips--
+		}
+		unit := e.orderedUnits[k]
+		row := e.units.Pairs[unit].Row
+		col := e.places[k+skips]
+		e.units.Move(unit, col, p.Cost(int(row), int(col)))
+	}
+}
+
+func hasBit(words []uint64, k int) bool {
+	return words[k/wordBits]&(1<<(k%wordBits)) != 0
+}
+
+// fillTable works out the table, each of whose rows has width cells, and that many words of took.
+func (e *Engine[W]) fillTable(p *costs.Problem[W], m *machine.Machine, width, words int) {
+	e.totals = slab.Fill(e.totals, width, 0)
+	e.took = slab.Resize(e.took, words*len(e.orderedUnits))
+	e.placeCosts = slab.Resize(e.placeCosts, len(e.places))
+
+	previousRow := int32(-1)
+	for k, unit := range e.orderedUnits {
+		// A row's units come together, so its costs are gathered once, for all the places that any of them may take.
+		row := e.units.Pairs[unit].Row
+		if row != previousRow {
+			lastUnit := k + len(e.units.Of(row)) - 1
+			end := lastUnit + width
 			line := p.StoredLine(int(row))
-			touch(line.Bytes())
-			costs.Widen(e.line[k:end], line, e.slots[k:end], p.Sign)
-			read = row
+			pullIntoCache(line.Bytes())
+			costs.Widen(e.placeCosts[k:end], line, e.places[k:end], p.Sign)
+			previousRow = row
 		}
+
 		m.CountRows(1, width)
-		extend(e.best, e.line[k:], e.took[k*words:])
-	}
-	for k, skipped := len(e.sequence)-1, width-1; k >= 0; k-- {
-		for skipped > 0 && e.took[k*words+skipped/64]>>(skipped%64)&1 == 0 {
-			skipped--
-		}
-		unit, col := e.sequence[k], e.slots[k+skipped]
-		e.units.Move(unit, col, p.Cost(int(e.units.Pairs[unit].Row), int(col)))
+		addUnit(e.totals, e.placeCosts[k:], e.took[k*words:])
 	}
 }
 
-// touch reads a line in its own order, which the hardware fetches far faster than at random.
+// pullIntoCache reads a line of the matrix in the order of the memory, which the hardware fetches far faster than in
+// the Monge order. It returns a sum, and is not inlined, so that the compiler keeps the reads.
 //
 //go:noinline
-func touch(line []byte) (sum byte) {
-	for at := 0; at < len(line); at += 64 {
+func pullIntoCache(line []byte) (sum byte) {
+	for at := 0; at < len(line); at += cacheLineBytes {
 		sum += line[at]
 	}
 	return sum
 }
 
-// extend adds a unit with these costs to a row of the table.
-func extend[W number.Number](best, line []W, took []uint64) {
+// addUnit turns one row of the table into the next, for a unit with these costs, and records its choices in took:
+//
+//	new totals[s] = min(new totals[s−1], old totals[s] + placeCosts[s])
+func addUnit[W number.Number](totals, placeCosts []W, took []uint64) {
 	least := number.Inf[W]()
-	for from := 0; from < len(best); from += 64 {
+	for first := 0; first < len(totals); first += wordBits {
 		var word uint64
-		part := best[from:min(from+64, len(best))]
-		for k, cost := range line[from:][:len(part)] {
-			if total := part[k] + cost; total < least {
-				least, word = total, word|1<<k
+		part := totals[first:min(first+wordBits, len(totals))]
+		for k, cost := range placeCosts[first:][:len(part)] {
+			total := part[k] + cost
+			if total < least {
+				least = total
+				word |= 1 << k
 			}
 			part[k] = least
 		}
-		took[from/64] = word
-	}
-}
-
-// setPrices reports whether the pairs are allowed, and prices them.
-func (e *Engine[W]) setPrices(p *costs.Problem[W]) bool {
-	if e.price = slab.Fill(e.price, len(e.cols), 0); e.units.AllColumnsFull {
-		e.priceBetween(p)
-	} else {
-		e.priceFromTop(p, 1)
-		e.priceFromTop(p, -1)
-	}
-	var size float64
-	for _, pair := range e.units.Pairs {
-		size += float64(number.Abs(pair.Cost) + number.Abs(e.price[pair.Col]))
-	}
-	e.units.NormalizePrices(e.price, 0)
-	return size <= math.MaxFloat64
-}
-
-// priceBetween makes each step from one column's price to the next the middle of those that keep
-// both rows in place, which avoids ties.
-func (e *Engine[W]) priceBetween(p *costs.Problem[W]) {
-	var sum number.Sum
-	for k := 1; k < len(e.sequence); k++ {
-		above, below := e.units.Pairs[e.sequence[k-1]], e.units.Pairs[e.sequence[k]]
-		most, least := p.Cost(int(above.Row), int(below.Col))-above.Cost, below.Cost-p.Cost(int(below.Row), int(above.Col))
-		if step := least + (most-least)/2; p.Whole {
-			sum.Add(float64(number.Floor(step)))
-		} else {
-			sum.Add(float64(step))
-		}
-		e.price[below.Col] = W(sum.Total())
-	}
-}
-
-// priceFromTop goes one way along the pairs, and lowers each price until the row before does not want it.
-func (e *Engine[W]) priceFromTop(p *costs.Problem[W], step int) {
-	var sum number.Sum
-	for k := max(0, -step*(len(e.sequence)-1)); k+step >= 0 && k+step < len(e.sequence); k += step {
-		before, col := e.units.Pairs[e.sequence[k]], e.units.Pairs[e.sequence[k+step]].Col
-		if W(sum.Total()) != e.price[before.Col] {
-			sum = number.Sum{}
-			sum.Add(float64(e.price[before.Col]))
-		}
-		sum.Add(float64(p.Cost(int(before.Row), int(col)) - before.Cost))
-		e.price[col] = min(e.price[col], W(sum.Total()))
+		took[first/wordBits] = word
 	}
 }

@@ -18,10 +18,26 @@ func solver() et.Solve {
 
 func cases() []et.Case {
 	return []et.Case{
-		{Name: "square", Problem: et.Problem(300, 300, et.Line), Most: machine.Work{RowsRead: 430}},
-		{Name: "wide", Problem: et.Problem(200, 500, et.Line), Most: machine.Work{RowsRead: 570}},
-		{Name: "three each", Problem: et.Limited(et.Problem(100, 500, et.Line), 3, 0, 1), Most: machine.Work{RowsRead: 570}},
-		{Name: "room for two", Problem: et.Limited(et.Problem(300, 200, et.Line), 1, 0, 2), Most: machine.Work{RowsRead: 850}},
+		{
+			Name:    "square",
+			Problem: et.Problem(300, 300, et.Line),
+			Most:    machine.Work{RowsRead: 430},
+		},
+		{
+			Name:    "wide",
+			Problem: et.Problem(200, 500, et.Line),
+			Most:    machine.Work{RowsRead: 570},
+		},
+		{
+			Name:    "three each",
+			Problem: et.Limited(et.Problem(100, 500, et.Line), 3, 0, 1),
+			Most:    machine.Work{RowsRead: 570},
+		},
+		{
+			Name:    "room for two",
+			Problem: et.Limited(et.Problem(300, 200, et.Line), 1, 0, 2),
+			Most:    machine.Work{RowsRead: 850},
+		},
 	}
 }
 
@@ -30,8 +46,10 @@ func TestOptimumAndWork(t *testing.T) { et.Check(t, solver(), cases()...) }
 func BenchmarkSolve(b *testing.B) { et.Measure(b, solver(), cases()...) }
 
 func TestItDeclinesOtherCostsUnread(t *testing.T) {
-	p, m, out := et.Problem(300, 300, et.Plane), et.Machine(t), new(answer.Answer[float64])
-	if outcome := new(Engine[float64]).Solve(p, m, 3*p.Places(costs.RowSide), out); outcome != answer.Declined || m.Work.RowsRead > 0 {
+	p := et.Problem(300, 300, et.Plane)
+	m := et.Machine(t)
+	outcome := new(Engine[float64]).Solve(p, m, 3*p.Places(costs.RowSide), new(answer.Answer[float64]))
+	if outcome != answer.Declined || m.Work.RowsRead > 0 {
 		t.Errorf("the outcome is %d, after %+v", outcome, m.Work)
 	}
 }

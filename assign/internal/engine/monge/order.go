@@ -1,5 +1,10 @@
 package monge
 
+// This file guesses an order of the rows and columns in which the matrix is Monge.
+//
+// In such an order the difference of two rows is monotone along the columns, so it serves as a key to sort them by.
+// The difference of two columns is a key for the rows in the same way.
+
 import (
 	"cmp"
 	"slices"
@@ -9,58 +14,105 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
-// order is the rows and the columns, keyed so that the matrix is Monge if any order makes it so.
+// These bound the search for keys. A round reads two rows and two columns.
+const (
+	// tieShare is the share of the keys' spread within which two keys tie but for rounding.
+	tieShare = 1e-12
+	// maxRounds is ample, since each round about halves the number of keys that tie.
+	maxRounds = 48
+	// maxIdleRounds is how many rounds in a row may fail to widen the keys' spread. It is more than 1, because one
+	// end may step back while the other moves out.
+	maxIdleRounds = 5
+)
+
+// These govern the test of an order, on a sample of 2 × 2 submatrices.
+const (
+	// maxProbes is the most submatrices that are tested. More would catch more wrong orders before the proof does.
+	maxProbes = 256
+	// probeTolerance is how far a submatrix may miss the Monge inequality, as a share of its sums.
+	probeTolerance = 1e-6
+	// More than one probe in probesPerStrict must satisfy the inequality strictly, since a matrix that is nearly
+	// constant would pass in any order.
+	probesPerStrict = 64
+)
+
+// order has the rows and the columns, each with the key that it is sorted by.
 type order[W number.Number] struct {
 	rows, cols []number.Item[W]
 }
 
-// mongeProbes is the most 2 × 2 minors that must agree with the order.
-const mongeProbes = 256
-
-// Keys within flatShare of their spread are ties but for rounding. Each round halves them, or so.
-// One end may step back while the other moves out, so only several rounds that gain nothing are the last.
-const flatShare, mongeRounds, idleRounds = 1e-12, 48, 5
-
-// find keys the rows and columns from a few of them. If a sample of minors agrees, it sorts them.
-func (m *order[W]) find(p *costs.Problem[W]) bool {
-	if m.key(p); !m.agrees(p) {
+// find sorts the rows and the columns, if a sample shows the matrix to be Monge in that order, and reports whether so.
+func (o *order[W]) find(p *costs.Problem[W]) bool {
+	o.setKeys(p)
+	if !o.looksMonge(p) {
 		return false
 	}
-	slices.SortFunc(m.rows, byKey)
-	slices.SortFunc(m.cols, byKey)
+	slices.SortFunc(o.rows, byKey)
+	slices.SortFunc(o.cols, byKey)
 	return true
 }
 
-// key keys the rows and columns. The difference of two rows of a Monge matrix is monotone, and so
-// is that of two columns. It is most telling for the two that lie furthest apart. Where it is flat
-// beyond them, as for distances on a line, each round moves them further out.
-func (m *order[W]) key(p *costs.Problem[W]) {
-	n, cols := p.Shape()
-	m.rows, m.cols = slab.Resize(m.rows, n), slab.Resize(m.cols, cols)
-	top, bottom := int32(number.PseudoRandom(0, n/2)), int32(n/2+number.PseudoRandom(1, n/2))
-	widest, idle, flatRows := 0.0, 0, false
+func byKey[W number.Number](a, b number.Item[W]) int {
+	return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(a.ID, b.ID))
+}
+
+// setKeys keys the columns by two rows, and the rows by the two columns at the ends of that order, and so on in turn.
+//
+// The two that lie furthest apart give the best keys. With distances on a line, for one, all that lies beyond either
+// of the two has the same key. Each round picks its two among those ties, and so moves them further out.
+func (o *order[W]) setKeys(p *costs.Problem[W]) {
+	rows, cols := p.Shape()
+	o.rows = slab.Resize(o.rows, rows)
+	o.cols = slab.Resize(o.cols, cols)
+
+	// Start with a row from each half.
+	rowEnds := ends{
+		first: number.PseudoRandom(0, rows/2),
+		last:  rows/2 + number.PseudoRandom(1, rows/2),
+	}
+	widestSpread := 0.0
+	idleRounds := 0
 	for round := 0; ; round++ {
-		for col := range m.cols {
-			m.cols[col] = number.Item[W]{Key: keyed(p, int(top), col) - keyed(p, int(bottom), col), ID: int32(col)}
-		}
-		first, last, flat := ends(m.cols, round)
-		if spread := float64(m.cols[last].Key) - float64(m.cols[first].Key); spread > widest*(1+flatShare) {
-			widest, idle = spread, 0
+		o.keyColumns(p, rowEnds)
+		colEnds := findEnds(o.cols, round)
+
+		spread := float64(o.cols[colEnds.last].Key) - float64(o.cols[colEnds.first].Key)
+		if spread > widestSpread*(1+tieShare) {
+			widestSpread = spread
+			idleRounds = 0
 		} else {
-			idle++
+			idleRounds++
 		}
-		if round > 0 && (!flat && !flatRows || round == mongeRounds || idle == idleRounds) {
+
+		rowsAreKeyed := round > 0
+		settled := !colEnds.tied && !rowEnds.tied
+		outOfRounds := round == maxRounds || idleRounds == maxIdleRounds
+		if rowsAreKeyed && (settled || outOfRounds) {
 			return
 		}
-		for row := range m.rows {
-			m.rows[row] = number.Item[W]{Key: keyed(p, row, int(first)) - keyed(p, row, int(last)), ID: int32(row)}
-		}
-		top, bottom, flatRows = ends(m.rows, round)
+
+		o.keyRows(p, colEnds)
+		rowEnds = findEnds(o.rows, round)
 	}
 }
 
-// keyed is the cost, but for distances between points, whose squares have the same order and are nowhere flat.
-func keyed[W number.Number](p *costs.Problem[W], row, col int) W {
+func (o *order[W]) keyColumns(p *costs.Problem[W], rows ends) {
+	for col := range o.cols {
+		key := costForKeys(p, rows.first, col) - costForKeys(p, rows.last, col)
+		o.cols[col] = number.Item[W]{Key: key, ID: int32(col)}
+	}
+}
+
+func (o *order[W]) keyRows(p *costs.Problem[W], cols ends) {
+	for row := range o.rows {
+		key := costForKeys(p, row, cols.first) - costForKeys(p, row, cols.last)
+		o.rows[row] = number.Item[W]{Key: key, ID: int32(row)}
+	}
+}
+
+// costForKeys is a pair's cost, or its signed square if it is a distance between points. Squared distances are Monge
+// in the same order, and their keys do not tie at the ends.
+func costForKeys[W number.Number](p *costs.Problem[W], row, col int) W {
 	cost := p.Cost(row, col)
 	if p.Clouds != nil && p.Clouds.Metric.IsLength() {
 		return cost * number.Abs(cost)
@@ -68,49 +120,70 @@ func keyed[W number.Number](p *costs.Problem[W], row, col int) W {
 	return cost
 }
 
-// ends returns items of least and greatest key, and whether several tie for those places.
-func ends[W number.Number](items []number.Item[W], round int) (first, last int32, flat bool) {
-	least, most := float64(items[0].Key), float64(items[0].Key)
+// ends is a row or column of least key, and one of greatest key.
+type ends struct {
+	first, last int
+	// tied says that there were several to choose from, though not all the keys are equal.
+	tied bool
+}
+
+// findEnds starts at a position that depends on the round, so that each round chooses differently among ties.
+func findEnds[W number.Number](items []number.Item[W], round int) ends {
+	least := float64(items[0].Key)
+	most := least
 	for _, item := range items {
-		least, most = min(least, float64(item.Key)), max(most, float64(item.Key))
+		least = min(least, float64(item.Key))
+		most = max(most, float64(item.Key))
 	}
-	near, tied, start := flatShare*(most-least), 0, number.PseudoRandom(round, len(items))
+	margin := tieShare * (most - least)
+
+	var found ends
+	candidates := 0
+	start := number.PseudoRandom(round, len(items))
 	for _, part := range [2][]number.Item[W]{items[start:], items[:start]} {
 		for _, item := range part {
-			if key := float64(item.Key); key <= least+near {
-				first, tied = item.ID, tied+1
-			} else if key >= most-near {
-				last, tied = item.ID, tied+1
+			key := float64(item.Key)
+			if key <= least+margin {
+				found.first = int(item.ID)
+				candidates++
+			} else if key >= most-margin {
+				found.last = int(item.ID)
+				candidates++
 			}
 		}
 	}
-	return first, last, tied > 2 && near > 0
+	found.tied = candidates > 2 && margin > 0
+	return found
 }
 
-func byKey[W number.Number](a, b number.Item[W]) int {
-	return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(a.ID, b.ID))
-}
-
-func (m *order[W]) agrees(p *costs.Problem[W]) bool {
-	ordered := func(items []number.Item[W], seed int) (int, int) {
-		a, b := number.PseudoRandom(seed, len(items)), number.PseudoRandom(seed+1, len(items))
-		if byKey(items[a], items[b]) > 0 {
-			return b, a
-		}
-		return a, b
-	}
-	strict, probes := 0, min(mongeProbes, len(m.rows))
+// looksMonge reports whether a sample of 2 × 2 submatrices satisfies the Monge inequality, in the order of the keys.
+func (o *order[W]) looksMonge(p *costs.Problem[W]) bool {
+	const seedsPerProbe = 4 // two rows and two columns
+	probes := min(maxProbes, len(o.rows))
+	strict := 0
 	for probe := range probes {
-		above, below := ordered(m.rows, 4*probe)
-		left, right := ordered(m.cols, 4*probe+2)
-		kept := float64(p.Cost(above, left)) + float64(p.Cost(below, right))
+		above, below := drawTwoInOrder(o.rows, seedsPerProbe*probe)
+		left, right := drawTwoInOrder(o.cols, seedsPerProbe*probe+2)
+		uncrossed := float64(p.Cost(above, left)) + float64(p.Cost(below, right))
 		crossed := float64(p.Cost(above, right)) + float64(p.Cost(below, left))
-		if !(kept-crossed <= 1e-6*(number.Abs(kept)+number.Abs(crossed))) {
+
+		holds := uncrossed-crossed <= probeTolerance*(number.Abs(uncrossed)+number.Abs(crossed))
+		if !holds {
 			return false
-		} else if kept < crossed {
+		}
+		if uncrossed < crossed {
 			strict++
 		}
 	}
-	// A matrix that is nearly constant agrees with any order.
-	return strict > probes/64
+	return strict > probes/probesPerStrict
+}
+
+// drawTwoInOrder returns the positions of two items, drawn by seed and seed + 1, with that of the lesser key first.
+func drawTwoInOrder[W number.Number](items []number.Item[W], seed int) (first, second int) {
+	first = number.PseudoRandom(seed, len(items))
+	second = number.PseudoRandom(seed+1, len(items))
+	if byKey(items[first], items[second]) > 0 {
+		return second, first
+	}
+	return first, second
 }
