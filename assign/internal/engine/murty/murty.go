@@ -1,12 +1,21 @@
-// Package murty lists the next best matchings of a solved one-to-one problem, by Murty's method.
+// Package murty lists the next best matchings of a solved one-to-one problem.
 //
-// A matching's remaining rivals are split into children: the k-th keeps its first k rows where they
-// are, and bans the next from its column. It has Miller, Stone and Cox's three savings. A child starts
-// from its parent's prices, so it needs one of package shortestpath's searches. It waits under a cheap bound
-// until it is at the front. And the rows are ordered so that the promising children are the small ones.
+// It is Murty's method ("An algorithm for ranking all the assignments in order of increasing cost", 1968). Once a
+// matching is listed, the other matchings of its subproblem are partitioned into children. The k-th child keeps the
+// first k rows where they are, and bans the next row from its column. The best matching of any child is listed next.
 //
-// Invariant: the queue's children part the matchings that are not listed yet, and none has one
-// under its key. Each matching takes O(entries) to split, and a few searches.
+// Invariant: the waiting children partition the matchings that are not listed yet, and no child has a matching whose
+// excess is under the child's key. A matching's excess is its total less that of the best one.
+//
+// Cost: each matching takes O(entries) to partition, and a few shortest augmenting paths.
+//
+// Departures: it has the three savings of Miller, Stone and Cox ("Optimizing Murty's ranked assignment method", 1997).
+//
+//   - A child starts from its parent's matching and prices, so it needs only one augmenting path.
+//   - A child waits under a cheap lower bound, and is solved only when that comes to the front (bounds.go).
+//   - The rows are ordered so that the promising children are the small ones.
+//
+// It also looks only at the pairs of small reduced cost (reach.go).
 package murty
 
 import (
@@ -23,145 +32,236 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// The best matching's prices are centred firstRounds times, and each later one's laterRounds. More spare
-// fewer searches than they cost, on uniform costs at n = 100.
-const firstRounds, laterRounds = 20, 1
+const (
+	// noParent is the parent of the best matching.
+	noParent = -1
+	// cellsPerColumn counts the work of solving a child, for each column, in dense cells that take as long to read.
+	cellsPerColumn = 16
+)
 
-// Engine holds the memory of a listing. An exit is a column of its row's own, after the others.
+// Engine holds the memory of a listing.
 type Engine[W number.Number] struct {
-	state  shortestpath.State[W]
-	loader lists.Loader[W]
-	cols   int32
-	// spare says that some columns stay free.
-	spare bool
+	// state is the matching that is being worked on. If rows may exit, that is, stay unmatched at a fixed cost, each
+	// has a column of its own for that, after the real ones.
+	state    shortestpath.State[W]
+	loader   lists.Loader[W]
+	realCols int32
+	// hasFreeCols says that there are more columns than rows.
+	hasFreeCols bool
+	// banned has the pairs that are taken out of the state's lists while a child is solved.
+	banned []answer.Pair[W]
 
 	listed []matching[W]
-	// queue holds a listed matching's number under the key of its most promising child.
-	queue          number.Heap[W]
-	others, rivals []W
-	// width is the most that a price moves by in a round of centring.
-	width  W
-	banned []answer.Pair[W]
+	// queue has the index of each listed matching with waiting children, under the least of their keys.
+	queue number.Heap[W]
+
+	// rowSlack and colSlack are what findSlacks last found.
+	rowSlack, colSlack []W
+	// maxImbalance is the most difference between two slacks that one round of centring evens out.
+	maxImbalance W
 }
 
-// matching is one that has been listed, with its prices. The columns of rows that may not move have -Inf.
+// matching is one that has been listed.
 type matching[W number.Number] struct {
-	// excess is over the best one's total.
 	excess   W
 	colOfRow []int32
-	held     []W
-	price    []W
-	// It is the child of parent in which row is banned from its column.
+	heldCost []W
+	// price is -Inf for the columns of the rows that its subproblem keeps where they are.
+	price []W
+
+	// parent is the index of the listed matching whose child it solves.
 	parent int
-	row    int32
-	// order lists the rows that may move, and children their places in it by the excess of their child,
-	// or by a bound on that if the place is complemented.
-	order    []int32
+	// bannedRow is the row which that child bans from the column that it has in the parent.
+	bannedRow int32
+
+	// order lists the rows that can move. The child at position k keeps order[:k] in place, and bans order[k].
+	order []int32
+	// children is a heap of its waiting children. Once a child has been solved, its key is its excess, and its ID its
+	// position. Until then its key is only a lower bound, and its ID is unsolvedID(position).
 	children number.Heap[W]
 }
 
-// List gives out, which is an optimum with its duals, the next best matchings of a sparse problem.
-// That has the pairs within the reach. It returns the excess of the last, or Inf if there are too few.
+// unsolvedID is the ID of the child at that position, until it is solved. It is negative.
+func unsolvedID(position int32) int32 {
+	return ^position
+}
+
+// decodeID returns the position of the child with that ID, and whether it has been solved.
+func decodeID(id int32) (position int32, solved bool) {
+	if id < 0 {
+		return ^id, false
+	}
+	return id, true
+}
+
+// List adds the next best matchings to out, which has an optimum and its duals. The problem is sparse, and has only the
+// pairs within the reach. List returns the excess of the last matching, or Inf if there are fewer than were asked for.
 func (e *Engine[W]) List(p *costs.Problem[W], m *machine.Machine, reach *Reach[W], out *answer.Answer[W]) (excess W) {
-	e.load(p, m, reach, out)
+	e.loadPairs(p, m, out.Duals[costs.ColSide])
+	e.loadMatching(p, out.Pairs)
+	e.maxImbalance = W(min(reach.width, reach.fullWidth))
+	e.listed = e.listed[:0]
+	e.queue = e.queue[:0]
+	out.Alternatives = nil
+
 	m.Team.Enter(shard.Search)
-	e.listed, e.queue, out.Alternatives = e.listed[:0], e.queue[:0], nil
-	for e.keep(0, -1, 0); len(out.Alternatives) < p.Best-1; {
+	e.centrePrices(firstCentringRounds)
+	e.listAndPartition(0, noParent, lists.Free)
+
+	wanted := p.Best - 1
+	for len(out.Alternatives) < wanted {
 		if len(e.queue) == 0 {
 			return number.Inf[W]()
 		}
-		m.Spend(16 * len(e.state.Price))
-		parent := int(e.queue.Pop().ID)
-		children := &e.listed[parent].children
-		child := children.Pop()
-		place := max(child.ID, ^child.ID)
-		found, ok := e.solve(parent, place)
-		first := ok && (child.ID >= 0 || !before(e.queue, found) && !before(*children, found))
-		if ok && !first {
-			children.Push(found, place)
+		m.Spend(cellsPerColumn * len(e.state.Price))
+
+		next, isNextBest := e.solveFrontChild()
+		if isNextBest {
+			excess = next.excess
+			m.Team.Report(float64(len(out.Alternatives)) / float64(wanted))
+			out.Alternatives = append(out.Alternatives, e.realPairs())
+			e.centrePrices(laterCentringRounds)
+			e.listAndPartition(next.excess, next.parent, next.bannedRow)
 		}
-		if len(*children) > 0 {
-			e.queue.Push((*children)[0].Key, int32(parent))
-		}
-		if first {
-			excess = found
-			m.Team.Report(float64(len(out.Alternatives)) / float64(p.Best-1))
-			out.Alternatives = append(out.Alternatives, e.pairs())
-			e.keep(found, parent, e.listed[parent].order[place])
-		}
-		e.lift()
+		e.liftBans()
 	}
 	return excess
 }
 
-func before[W number.Number](queue number.Heap[W], key W) bool {
-	return len(queue) > 0 && queue[0].Key < key
-}
-
-// load gives the state its own copy of the lists, with the exits in them, and the best matching.
-func (e *Engine[W]) load(p *costs.Problem[W], m *machine.Machine, reach *Reach[W], best *answer.Answer[W]) {
-	s, duals := &e.state, best.Duals
+// loadPairs gives the state its own copy of the rows' lists, which bans will change, with the exits added.
+func (e *Engine[W]) loadPairs(p *costs.Problem[W], m *machine.Machine, price []W) {
+	s := &e.state
 	e.loader.Load(&s.Lists, p, m, nil)
-	e.cols, e.width = int32(len(s.Price)), W(min(reach.reach, reach.widest))
-	s.Price, s.Exit = append(s.Price[:0], duals[costs.ColSide]...), number.Inf[W]()
+	e.realCols = int32(len(s.Price))
+	s.Price = append(s.Price[:0], price...)
+	s.Exit = number.Inf[W]()
+
 	for row := range s.Rows {
 		list := &s.Rows[row]
-		list.Cols, list.Costs = slices.Clone(list.Cols), slices.Clone(list.Costs)
+		list.Cols = slices.Clone(list.Cols)
+		list.Costs = slices.Clone(list.Costs)
 		if p.HasExit() {
-			list.Cols, list.Costs, s.Price = append(list.Cols, e.cols+int32(row)), append(list.Costs, p.Exit), append(s.Price, 0)
+			list.Cols = append(list.Cols, e.exitCol(int32(row)))
+			list.Costs = append(list.Costs, p.Exit)
+			s.Price = append(s.Price, 0)
 		}
 	}
+	e.hasFreeCols = len(s.Price) > len(s.Rows)
+	e.banned = e.banned[:0]
+}
+
+func (e *Engine[W]) exitCol(row int32) int32 {
+	return e.realCols + row
+}
+
+// loadMatching gives the state these pairs, with every other row in its exit.
+func (e *Engine[W]) loadMatching(p *costs.Problem[W], pairs []answer.Pair[W]) {
+	s := &e.state
 	s.Clear()
-	for row := int32(0); int(row) < len(s.Rows) && p.HasExit(); row++ {
-		s.Match(row, e.cols+row, p.Exit)
+	if p.HasExit() {
+		for row := range int32(len(s.Rows)) {
+			s.Match(row, e.exitCol(row), p.Exit)
+		}
 	}
-	for _, pair := range best.Pairs {
+	for _, pair := range pairs {
 		s.Release(pair.Row)
 		s.Match(pair.Row, pair.Col, pair.Cost)
 	}
-	e.spare, e.banned = len(s.Price) > len(s.Rows), e.banned[:0]
 }
 
-func (e *Engine[W]) pairs() []answer.Pair[W] {
+// realPairs returns the state's pairs, without the exits, in new memory.
+func (e *Engine[W]) realPairs() []answer.Pair[W] {
 	pairs := make([]answer.Pair[W], 0, len(e.state.Rows))
 	for row, col := range e.state.ColOfRow {
-		if col < e.cols {
+		if col < e.realCols {
 			pairs = append(pairs, answer.Pair[W]{Row: int32(row), Col: col, Cost: e.state.HeldCost[row]})
 		}
 	}
 	return pairs
 }
 
-// solve makes the state a child's best matching, if it has one, and returns its excess. lift must follow.
-func (e *Engine[W]) solve(parent int, place int32) (excess W, ok bool) {
-	s, from := &e.state, &e.listed[parent]
+// solvedChild says which child the state has the best matching of.
+type solvedChild[W number.Number] struct {
+	parent    int
+	bannedRow int32
+	excess    W
+}
+
+// solveFrontChild solves the waiting child of least key, and reports whether its matching is the next best. If not,
+// the child waits again under its true excess, or is dropped if it has no matching. liftBans must follow.
+func (e *Engine[W]) solveFrontChild() (child solvedChild[W], isNextBest bool) {
+	parent := int(e.queue.Pop().ID)
+	children := &e.listed[parent].children
+	position, solvedBefore := decodeID(children.Pop().ID)
+
+	excess, feasible := e.solveChild(parent, position)
+	if feasible {
+		overtaken := hasKeyUnder(e.queue, excess) || hasKeyUnder(*children, excess)
+		isNextBest = solvedBefore || !overtaken
+		if !isNextBest {
+			children.Push(excess, position)
+		}
+	}
+
+	if len(*children) > 0 {
+		e.queue.Push((*children)[0].Key, int32(parent))
+	}
+	child = solvedChild[W]{parent: parent, bannedRow: e.listed[parent].order[position], excess: excess}
+	return child, isNextBest
+}
+
+func hasKeyUnder[W number.Number](heap number.Heap[W], key W) bool {
+	return len(heap) > 0 && heap[0].Key < key
+}
+
+// solveChild makes the state the best matching of a child, if it has any, and returns its excess.
+func (e *Engine[W]) solveChild(parentIndex int, position int32) (excess W, feasible bool) {
+	s := &e.state
+	parent := &e.listed[parentIndex]
+	e.restore(parent)
+
+	// No search enters a column whose price is -Inf, so its row stays where it is.
+	for _, kept := range parent.order[:position] {
+		s.Price[s.ColOfRow[kept]] = -number.Inf[W]()
+	}
+
+	// The child has a ban of its own, and inherits those of its ancestors.
+	row := parent.order[position]
+	e.ban(row, s.ColOfRow[row])
+	for ancestor := parent; ancestor.parent != noParent; ancestor = &e.listed[ancestor.parent] {
+		bannedCol := e.listed[ancestor.parent].colOfRow[ancestor.bannedRow]
+		e.ban(ancestor.bannedRow, bannedCol)
+	}
+
+	s.Release(row)
+	if !s.Augment(row) {
+		return 0, false
+	}
+	if e.hasFreeCols {
+		// The column that the row left may now be free at a lower price than the other free ones.
+		s.LevelFreeColumns()
+	}
+
+	var added W
+	for _, movable := range parent.order[position:] {
+		added += s.HeldCost[movable] - parent.heldCost[movable]
+	}
+	return parent.excess + added, true
+}
+
+// restore gives the state the pairs and the prices of a listed matching.
+func (e *Engine[W]) restore(from *matching[W]) {
+	s := &e.state
 	copy(s.ColOfRow, from.colOfRow)
-	copy(s.HeldCost, from.held)
+	copy(s.HeldCost, from.heldCost)
 	copy(s.Price, from.price)
 	slab.Fill(s.RowOfCol, len(s.Price), lists.Free)
 	for row, col := range s.ColOfRow {
 		s.RowOfCol[col] = int32(row)
 	}
-	for _, kept := range from.order[:place] {
-		s.Price[s.ColOfRow[kept]] = -number.Inf[W]()
-	}
-	row := from.order[place]
-	e.ban(row, s.ColOfRow[row])
-	for at := from; at.parent >= 0; at = &e.listed[at.parent] {
-		e.ban(at.row, e.listed[at.parent].colOfRow[at.row])
-	}
-	if s.Release(row); !s.Augment(row) {
-		return 0, false
-	}
-	if e.spare {
-		s.LevelFreeColumns()
-	}
-	for _, moved := range from.order[place:] {
-		excess += s.HeldCost[moved] - from.held[moved]
-	}
-	return from.excess + excess, true
 }
 
+// ban takes a pair out of its row's list, until liftBans.
 func (e *Engine[W]) ban(row, col int32) {
 	list := &e.state.Rows[row]
 	at := slices.Index(list.Cols, col)
@@ -169,90 +269,48 @@ func (e *Engine[W]) ban(row, col int32) {
 	e.state.Unlist(row, at)
 }
 
-// lift lifts the bans.
-func (e *Engine[W]) lift() {
+func (e *Engine[W]) liftBans() {
 	for _, pair := range e.banned {
 		list := &e.state.Rows[pair.Row]
-		list.Cols, list.Costs = append(list.Cols, pair.Col), append(list.Costs, pair.Cost)
+		list.Cols = append(list.Cols, pair.Col)
+		list.Costs = append(list.Costs, pair.Cost)
 	}
 	e.banned = e.banned[:0]
 }
 
-// keep lists the state's matching, and queues its children.
-func (e *Engine[W]) keep(excess W, parent int, row int32) {
-	s := &e.state
-	if parent < 0 {
-		e.centre(firstRounds)
-	} else {
-		e.centre(laterRounds)
-	}
-	e.listed = slices.Grow(e.listed, 1)[:len(e.listed)+1]
-	own := &e.listed[len(e.listed)-1]
-	*own = matching[W]{
-		excess, append(own.colOfRow[:0], s.ColOfRow...), append(own.held[:0], s.HeldCost...), append(own.price[:0], s.Price...),
-		parent, row, own.order[:0], e.bounds(own.children[:0]),
-	}
-	slices.SortFunc(own.children, func(a, b number.Item[W]) int { return cmp.Or(cmp.Compare(a.Key, b.Key), int(a.ID-b.ID)) })
-	for place := range own.children {
-		// A sorted list is a heap. The least promising row comes first in the order, as its child is the largest.
-		child := &own.children[len(own.children)-1-place]
-		own.order, child.Key, child.ID = append(own.order, child.ID), excess+child.Key, ^int32(place)
-	}
-	if len(own.children) > 0 {
-		e.queue.Push(own.children[0].Key, int32(len(e.listed)-1))
+// listAndPartition lists the state's matching, and queues its children.
+func (e *Engine[W]) listAndPartition(excess W, parent int, bannedRow int32) {
+	// Growing the slice, where append would overwrite the element, reuses the memory of an earlier listing.
+	index := len(e.listed)
+	e.listed = slices.Grow(e.listed, 1)[:index+1]
+	added := &e.listed[index]
+
+	added.excess = excess
+	added.colOfRow = append(added.colOfRow[:0], e.state.ColOfRow...)
+	added.heldCost = append(added.heldCost[:0], e.state.HeldCost...)
+	added.price = append(added.price[:0], e.state.Price...)
+	added.parent = parent
+	added.bannedRow = bannedRow
+
+	added.partition(e.appendRowBounds(added.children[:0]))
+	if len(added.children) > 0 {
+		e.queue.Push(added.children[0].Key, int32(index))
 	}
 }
 
-// slacks finds, for each row that may move, the least slack of its other columns, and for each column
-// that of the other rows, or of staying free.
-func (e *Engine[W]) slacks() {
-	s, inf := &e.state, number.Inf[W]()
-	e.others, e.rivals = slab.Fill(e.others, len(s.Rows), inf), slab.Fill(e.rivals, len(s.Price), inf)
-	for row, own := range s.ColOfRow {
-		if s.Price[own] == -inf {
-			continue
-		}
-		list, value := &s.Rows[row], s.HeldCost[row]-s.Price[own]
-		for at, col := range list.Cols {
-			if price := s.Price[col]; col != own && price != -inf {
-				slack := list.Costs[at] - price - value
-				e.others[row], e.rivals[col] = min(e.others[row], slack), min(e.rivals[col], slack)
-			}
-		}
-		if e.spare {
-			e.rivals[own] = min(e.rivals[own], -s.Price[own])
-		}
-	}
-}
+// partition makes a child for each row that can move. It is given those rows, each keyed by the least that moving it
+// would add to the total, and turns that slice into the heap of children.
+func (m *matching[W]) partition(rows []number.Item[W]) {
+	slices.SortFunc(rows, func(a, b number.Item[W]) int {
+		return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(a.ID, b.ID))
+	})
 
-// centre moves each price until its pair has the same slack on both sides. A search leaves many
-// pairs tight, which makes the bounds 0; this spreads the slack round each circle.
-func (e *Engine[W]) centre(rounds int) {
-	s, inf := &e.state, number.Inf[W]()
-	for range rounds {
-		e.slacks()
-		for row, own := range s.ColOfRow {
-			other, rival := e.others[row], e.rivals[own]
-			if other == inf && rival == inf {
-				continue
-			}
-			least := min(other, rival)
-			by := (min(other, least+e.width) - min(rival, least+e.width)) / 2
-			if s.Whole {
-				by = W(int64(by))
-			}
-			s.Price[own] -= by
-		}
+	// The first child keeps no row in place, and so is the largest. It goes to the least promising row.
+	m.order = m.order[:0]
+	for k, row := range slices.Backward(rows) {
+		position := int32(len(m.order))
+		m.order = append(m.order, row.ID)
+		rows[k] = number.Item[W]{Key: m.excess + row.Key, ID: unsolvedID(position)}
 	}
-}
-
-// bounds appends each row that can move, with the least that would add.
-func (e *Engine[W]) bounds(rows number.Heap[W]) number.Heap[W] {
-	e.slacks()
-	for row, own := range e.state.ColOfRow {
-		if other, rival := e.others[row], e.rivals[own]; max(other, rival) != number.Inf[W]() {
-			rows = append(rows, number.Item[W]{Key: other + rival, ID: int32(row)})
-		}
-	}
-	return rows
+	m.children = rows // A sorted slice is a heap already.
 }
