@@ -1,16 +1,25 @@
 // Package capacitypath solves problems with limits by searches alone. It is the slowest way, but needs
 // no budget, works in both number types, and has the smallest prices that prove the answer.
 //
-// It is the search of package shortestpath with capacities: a used pair is closed to its row and open
-// backwards, and a column is an end until it is full. That gives what the backtracking of Zhu
-// and others' KM_B is for, without its expanded matrix. A state is optimal when:
+// It is the method of successive shortest paths for minimum-cost flow (Ahuja, Magnanti and Orlin, "Network Flows",
+// 1993, chapter 9). In the residual graph a used pair is closed to its row and open backwards, and a path may end at
+// any column that is not full. A row has a unit for each pair that it is to make, and may exit, which is to leave a
+// unit unmatched at the cost Exit.
 //
-//  1. cost − dual − price is at least 0 on unused pairs, and at most 0 on used ones;
+// A state is optimal when it satisfies complementary slackness:
+//
+//  1. the reduced cost, cost − dual − price, is at least 0 on unused pairs, and at most 0 on used ones;
 //  2. a column with room has a price of 0 or more, and one over its minimum 0 or less;
 //  3. a row that may still exit has a dual of at most Exit, and one that has, at least Exit.
 //
-// serve places every row's demand, one search a unit, from zero prices. fillMinima then
-// moves units to the columns that are under their minima.
+// Invariant: serve keeps those rules from prices of 0, while it places every unit. fillMinima then moves units to the
+// columns that are under their minima.
+//
+// Cost: one run of Dijkstra's algorithm for each unit, and one for each round of fillMinima.
+//
+// Departures: a search reads a row's shortlist of its best columns first, and the rest only if it must. It does what
+// the backtracking of Zhu and others is for ("Solving the Many to Many assignment problem by improving the
+// Kuhn–Munkres algorithm with backtracking", 2016), without their expanded matrix.
 package capacitypath
 
 import (
@@ -54,7 +63,8 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 	if !e.loader.Load(&e.Lists, p, m, nil) {
 		return answer.UnexpectedCost
 	}
-	if e.serve(p.Limits[costs.RowSide], p.Limits[costs.ColSide]); e.short == 0 && !e.fillMinima() {
+	e.serve(p.Limits[costs.RowSide], p.Limits[costs.ColSide])
+	if e.short == 0 && !e.fillMinima() {
 		return answer.Declined
 	}
 	for row, used := range e.used {
@@ -79,15 +89,21 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 // serve gives every row its maximum of pairs or exits, with at least its minimum of pairs.
 // A row that falls short puts all that it can reach out of play.
 func (e *Engine[W]) serve(rows, cols costs.Limits) {
-	e.rows, e.cols, e.short = rows, cols, 0
+	e.rows, e.cols = rows, cols
+	e.short = 0
 	e.pairs = 0
-	e.used, e.holders = emptied(e.used, len(e.Rows)), emptied(e.holders, len(e.Price))
-	e.dual, e.exits = slab.Fill(e.dual, len(e.Rows), 0), slab.Fill(e.exits, len(e.Rows), 0)
+	e.used = emptied(e.used, len(e.Rows))
+	e.holders = emptied(e.holders, len(e.Price))
+	e.dual = slab.Fill(e.dual, len(e.Rows), 0)
+	e.exits = slab.Fill(e.exits, len(e.Rows), 0)
 	e.nodes = slab.Fill(e.nodes, len(e.Rows)+len(e.Price), node[W]{distance: number.Inf[W]()})
-	e.touched, e.closed, e.mine = e.touched[:0], e.closed[:0], slab.Fill(e.mine, len(e.Price), false)
+	e.touched = e.touched[:0]
+	e.closed = e.closed[:0]
+	e.mine = slab.Fill(e.mine, len(e.Price), false)
 	for row, most := range rows.Max {
 		// No search will set the dual of a row that takes no pair.
-		if _, best, _ := e.Best(int32(row)); most == 0 {
+		_, best, _ := e.Best(int32(row))
+		if most == 0 {
 			e.dual[row] = min(0, best, e.Rows[row].Bound)
 		}
 	}
@@ -135,13 +151,15 @@ func (e *Engine[W]) place(row, need int32) (placed int32) {
 	}
 	e.begin(false)
 	e.reach(e.rowNode(row), 0, lists.Free, 0)
-	if e.run(); e.bound == number.Inf[W]() {
+	e.run()
+	if e.bound == number.Inf[W]() {
 		for _, item := range e.closed {
 			if int(item.ID) < len(e.Price) {
 				e.Price[item.ID] = -number.Inf[W]()
 			}
 		}
-		e.touched, e.closed = e.touched[:0], e.closed[:0]
+		e.touched = e.touched[:0]
+		e.closed = e.closed[:0]
 		return 0
 	}
 	e.reprice()
@@ -179,7 +197,8 @@ func (e *Engine[W]) shift(id int32) {
 
 func (e *Engine[W]) use(row, col int32, cost W) {
 	e.pairs++
-	e.used[row], e.holders[col] = append(e.used[row], held[W]{Other: col, Cost: cost}), append(e.holders[col], held[W]{Other: row, Cost: cost})
+	e.used[row] = append(e.used[row], held[W]{Other: col, Cost: cost})
+	e.holders[col] = append(e.holders[col], held[W]{Other: row, Cost: cost})
 	if len(e.holders[col]) >= int(e.cols.Max[col]) {
 		e.RowOfCol[col] = row // so that new shortlists prefer other columns among ties
 	}
@@ -187,7 +206,8 @@ func (e *Engine[W]) use(row, col int32, cost W) {
 
 func (e *Engine[W]) drop(row, col int32, cost W) {
 	e.pairs--
-	e.used[row], e.holders[col] = without(e.used[row], col), without(e.holders[col], row)
+	e.used[row] = without(e.used[row], col)
+	e.holders[col] = without(e.holders[col], row)
 	e.Restore(row, col, cost)
 }
 

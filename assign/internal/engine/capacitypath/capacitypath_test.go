@@ -18,9 +18,21 @@ func solver() et.Solve {
 
 func cases() []et.Case {
 	return []et.Case{
-		{Name: "full", Problem: et.Limited(et.Problem(100, 100, et.Uniform), 3, 0, 3), Most: machine.Work{RowsRead: 150, Searches: 430}},
-		{Name: "minima", Problem: et.Limited(et.Problem(120, 60, et.Plane), 2, 3, 6), Most: machine.Work{Searches: 360}},
-		{Name: "exits", Problem: et.WithExit(et.Limited(et.Problem(100, 80, et.Plane), 2, 1, 3), 0.1), Most: machine.Work{Searches: 290}},
+		{
+			Name:    "full",
+			Problem: et.Limited(et.Problem(100, 100, et.Uniform), 3, 0, 3),
+			Most:    machine.Work{RowsRead: 150, Searches: 430},
+		},
+		{
+			Name:    "minima",
+			Problem: et.Limited(et.Problem(120, 60, et.Plane), 2, 3, 6),
+			Most:    machine.Work{Searches: 360},
+		},
+		{
+			Name:    "exits",
+			Problem: et.WithExit(et.Limited(et.Problem(100, 80, et.Plane), 2, 1, 3), 0.1),
+			Most:    machine.Work{Searches: 290},
+		},
 	}
 }
 

@@ -18,7 +18,8 @@ func (e *Engine[W]) fillMinima() bool {
 		if rounds < 0 {
 			shard.Abort(machine.ErrCostsChanged)
 		}
-		if e.run(); e.wanting > 0 {
+		e.run()
+		if e.wanting > 0 {
 			return false
 		}
 		for _, item := range e.closed {

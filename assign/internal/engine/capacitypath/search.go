@@ -5,8 +5,13 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/number"
 )
 
-// A step of the search takes as long as reading popCells dense cells, and each pair that it looks at as long as pairCells.
-const popCells, pairCells = 256, 8
+// A search's work is counted as the number of dense cells that take as long to read.
+const (
+	// popCells is the work of one step.
+	popCells = 256
+	// pairCells is the work of looking at one pair.
+	pairCells = 8
+)
 
 // node is a column's or a row's part in a search; rows are numbered after the columns.
 type node[W number.Number] struct {
@@ -46,8 +51,12 @@ func (e *Engine[W]) rowNode(row int32) int32 { return int32(len(e.Price)) + row 
 
 func (e *Engine[W]) begin(filling bool) {
 	e.Work.Searches++
-	e.heap, e.pending = e.heap[:0], e.pending[:0]
-	e.bound, e.sink, e.filling, e.wanting = number.Inf[W](), lists.Free, filling, 0
+	e.heap = e.heap[:0]
+	e.pending = e.pending[:0]
+	e.bound = number.Inf[W]()
+	e.sink = lists.Free
+	e.filling = filling
+	e.wanting = 0
 }
 
 func (e *Engine[W]) reach(id int32, distance W, from int32, cost W) {
@@ -58,9 +67,12 @@ func (e *Engine[W]) reach(id int32, distance W, from int32, cost W) {
 	if n.distance == number.Inf[W]() {
 		e.touched = append(e.touched, id)
 	}
-	n.distance, n.from, n.cost = distance, from, cost
+	n.distance = distance
+	n.from = from
+	n.cost = cost
 	if !e.filling && int(id) < len(e.Price) && len(e.holders[id]) < int(e.cols.Max[id]) {
-		e.bound, e.sink = distance, id
+		e.bound = distance
+		e.sink = id
 	} else {
 		e.heap.Push(distance, id)
 	}
@@ -78,7 +90,8 @@ func (e *Engine[W]) run() {
 		if n.distance != item.Key {
 			continue
 		}
-		n.distance, e.closed = -number.Inf[W](), append(e.closed, item)
+		n.distance = -number.Inf[W]()
+		e.closed = append(e.closed, item)
 		if row := item.ID - int32(len(e.Price)); row >= 0 {
 			e.scan(row, &e.Rows[row], item.Key-e.dual[row], 0)
 		} else {
@@ -90,7 +103,8 @@ func (e *Engine[W]) run() {
 // leave reaches the rows that could give a column up.
 func (e *Engine[W]) leave(col int32, distance W) {
 	if e.filling && e.lacks(col) {
-		if e.wanting--; e.wanting == 0 {
+		e.wanting--
+		if e.wanting == 0 {
 			e.bound = distance
 		}
 	}
@@ -107,11 +121,12 @@ func (e *Engine[W]) scan(row int32, list *lists.Row[W], base W, step int32) {
 	inf := number.Inf[W]()
 	e.offer(row, list, base)
 	if !e.filling && e.Exit != inf && e.exits[row] < e.rows.Max[row]-e.rows.Min[row] && base+e.Exit < e.bound {
-		e.bound, e.sink = base+e.Exit, e.rowNode(row)
+		e.bound = base + e.Exit
+		e.sink = e.rowNode(row)
 	}
 	if list.Bound != inf && base+list.Bound < e.bound {
 		e.heap.Push(base+list.Bound, ^int32(len(e.pending)))
-		e.pending = append(e.pending, pendingRow[W]{base, row, step})
+		e.pending = append(e.pending, pendingRow[W]{base: base, row: row, step: step})
 	}
 }
 
@@ -151,7 +166,8 @@ func (e *Engine[W]) relist(row int32) {
 	e.RepriceTree()
 	e.saved = e.saved[:0]
 	for _, pair := range e.used[row] {
-		e.saved, e.Price[pair.Other] = append(e.saved, e.Price[pair.Other]), -number.Inf[W]()
+		e.saved = append(e.saved, e.Price[pair.Other])
+		e.Price[pair.Other] = -number.Inf[W]()
 	}
 	e.RelistOne(row)
 	for k, pair := range e.used[row] {
@@ -194,7 +210,9 @@ func (e *Engine[W]) reprice() {
 
 func (e *Engine[W]) end() {
 	for _, id := range e.touched {
-		e.nodes[id].distance, e.nodes[id].spent = number.Inf[W](), false
+		e.nodes[id].distance = number.Inf[W]()
+		e.nodes[id].spent = false
 	}
-	e.touched, e.closed = e.touched[:0], e.closed[:0]
+	e.touched = e.touched[:0]
+	e.closed = e.closed[:0]
 }
