@@ -4,6 +4,7 @@ package primaldual
 // problem of maximum flow in a network with power estimation", 1970).
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/slab"
@@ -71,21 +72,11 @@ func (e *Engine[W]) isSink(col int32) bool {
 	if e.underMinimum(col) {
 		return true
 	}
-	return e.surplus > 0 && e.mayGain(col)
+	return e.surplus > 0 && e.units.HasRoom(col) && e.atLevel(col)
 }
 
 func (e *Engine[W]) underMinimum(col int32) bool {
 	return e.units.Count[col] < e.units.Min[col]
-}
-
-// mayGain reports whether a column's maximum and its price allow it one more unit.
-func (e *Engine[W]) mayGain(col int32) bool {
-	return e.units.HasRoom(col) && e.atLevel(col)
-}
-
-// mayLose reports whether a column's minimum and its price allow it one unit fewer.
-func (e *Engine[W]) mayLose(col int32) bool {
-	return e.units.OverMinimum(col) && e.atLevel(col)
 }
 
 func (e *Engine[W]) findSinks() {
@@ -120,7 +111,8 @@ func (e *Engine[W]) buildLayers() (reachedSink bool) {
 				reachedSink = true
 			}
 			for ; fresh != 0; fresh &= fresh - 1 {
-				e.reachHolders(firstCol(k, fresh), layer+1)
+				col := int32(wordBits*k + bits.TrailingZeros64(fresh))
+				e.reachHolders(col, layer+1)
 			}
 		}
 		f.frontier, f.nextFrontier = f.nextFrontier, f.frontier
@@ -161,7 +153,7 @@ func (e *Engine[W]) addLayer(layer int32) colSet {
 	}
 	if f.levelLayer == layer {
 		for col := range e.units.ExitCol + 1 {
-			if e.mayLose(col) {
+			if e.units.OverMinimum(col) && e.atLevel(col) {
 				cols.add(col)
 			}
 		}
@@ -182,7 +174,8 @@ func (e *Engine[W]) reachHolders(col, layer int32) {
 	}
 
 	// With no surplus, a column may go over its minimum only if another gives a unit up, by way of the level.
-	if f.levelLayer == noLayer && e.surplus == 0 && e.mayGain(col) {
+	needsLevel := f.levelLayer == noLayer && e.surplus == 0
+	if needsLevel && e.units.HasRoom(col) && e.atLevel(col) {
 		f.levelLayer = layer
 	}
 }
@@ -208,7 +201,7 @@ func (e *Engine[W]) findRoom(row, layer int32) int32 {
 	for k, word := range tight {
 		sinks := word & e.flow.sinks[k]
 		if sinks != 0 {
-			col := firstCol(k, sinks)
+			col := int32(wordBits*k + bits.TrailingZeros64(sinks))
 			if !e.underMinimum(col) {
 				e.spendSurplus()
 			}
@@ -224,7 +217,7 @@ func (e *Engine[W]) findRoom(row, layer int32) int32 {
 	for k := range tight {
 		// A column that cannot be vacated leaves the open set, so this loop ends.
 		for tight[k]&open[k] != 0 {
-			col := firstCol(k, tight[k]&open[k])
+			col := int32(wordBits*k + bits.TrailingZeros64(tight[k]&open[k]))
 			if e.vacate(col, layer) {
 				return col
 			}
@@ -271,14 +264,15 @@ func (e *Engine[W]) vacate(col, layer int32) bool {
 // vacateThroughLevel lets a column grow by one unit, by making another shrink. It reports whether it could.
 func (e *Engine[W]) vacateThroughLevel(col int32) bool {
 	f := &e.flow
-	if !e.mayGain(col) {
+	mayGrow := e.units.HasRoom(col) && e.atLevel(col)
+	if !mayGrow {
 		return false
 	}
 
 	open := e.colsOfLayer(f.levelLayer)
 	for f.nextLevelCol <= e.units.ExitCol {
 		other := f.nextLevelCol
-		mayShrink := open.has(other) && e.mayLose(other)
+		mayShrink := open.has(other) && e.units.OverMinimum(other) && e.atLevel(other)
 		if mayShrink && e.vacate(other, f.levelLayer) {
 			return true
 		}

@@ -3,8 +3,6 @@ package primaldual
 // This file keeps track of the tight pairs: those whose reduced cost is 0, but for rounding.
 
 import (
-	"math/bits"
-
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/units"
 )
@@ -34,11 +32,6 @@ func (s colSet) remove(col int32) {
 // bitOf is a column's bit within its word.
 func bitOf(col int32) uint64 {
 	return 1 << (uint32(col) % wordBits)
-}
-
-// firstCol returns the first column in word, which is the k-th of a set and is not 0.
-func firstCol(k int, word uint64) int32 {
-	return int32(wordBits*k + bits.TrailingZeros64(word))
 }
 
 // margin is the reduced cost that still counts as 0, in a row with that dual. Nothing has been rounded if the costs
