@@ -110,11 +110,14 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (answer wire.Ans
 	if errors.Is(err, sysmem.ErrTooManyPairs) {
 		return answer, overLimit(http.StatusRequestEntityTooLarge, "max-memory", "the answer has over %d pairs, which is all that fit", grant.pairs)
 	}
-	cells := phrase.Cells{RowNames: answer.RowNames, ColNames: answer.ColNames}
+	known := phrase.Cells{RowNames: answer.RowNames, ColNames: answer.ColNames}
 	if x.file != nil {
-		cells.Locate = x.file.Locate
+		known.Locate = x.file.Locate
 	}
-	return answer, cells.Explain(err)
+	if cell, ok := errors.AsType[*assign.CellError](err); ok {
+		return answer, phrase.Reword(err, cell, known.Subject(cell.Row, cell.Col)+" "+cell.Problem)
+	}
+	return answer, known.ExplainLine(err)
 }
 
 // openPath maps or reads the file that a request names.

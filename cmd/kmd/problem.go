@@ -9,13 +9,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kmd-solver/kmd/internal/metric"
-
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/internal/phrase"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/mmio"
@@ -246,7 +245,11 @@ func (p *problem) explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	err = phrase.Cells{RowNames: p.RowNames, ColNames: p.ColNames, Locate: p.Locate}.Explain(err)
+	known := phrase.Cells{RowNames: p.RowNames, ColNames: p.ColNames, Locate: p.Locate}
+	if cell, ok := errors.AsType[*assign.CellError](err); ok {
+		err = phrase.Reword(err, cell, known.Subject(cell.Row, cell.Col)+" "+cell.Problem)
+	}
+	err = known.ExplainLine(err)
 	if spelled := p.spellOwn(err.Error()); spelled != err.Error() {
 		err = errors.New(spelled)
 	}

@@ -8,13 +8,12 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/kmd-solver/kmd/internal/names"
-
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/cmd/internal/proof"
 	"github.com/kmd-solver/kmd/daemon/wire"
-	"github.com/kmd-solver/kmd/internal/proof"
+	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/mmio"
 )
 

@@ -20,8 +20,8 @@ import (
 	"unsafe"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/cmd/internal/proof"
 	"github.com/kmd-solver/kmd/daemon/wire"
-	"github.com/kmd-solver/kmd/internal/proof"
 	"github.com/kmd-solver/kmd/matrix"
 )
 

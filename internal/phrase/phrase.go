@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-
-	"github.com/kmd-solver/kmd/assign"
 )
 
 // Cells says what is known of a matrix's cells besides their numbers. Any of it may be nil.
@@ -25,44 +23,55 @@ type lineError interface {
 	Named(rowNames, colNames []string) string
 }
 
-// Explain rewrites an error about a cell, row or column, and returns any other as it is.
-func (c Cells) Explain(err error) error {
+// ExplainLine rewrites an error about a row or column to use its name, and returns any other error as it is.
+func (c Cells) ExplainLine(err error) error {
 	if line, ok := errors.AsType[lineError](err); ok {
-		return errors.New(strings.Replace(err.Error(), line.Error(), line.Named(c.RowNames, c.ColNames), 1))
+		return Reword(err, line, line.Named(c.RowNames, c.ColNames))
 	}
-	cell := new(assign.CellError)
-	if !errors.As(err, &cell) {
-		return err
-	}
-	if side, names, k := "row", c.RowNames, max(cell.Row, cell.Col); min(cell.Row, cell.Col) < 0 {
-		if cell.Row < 0 {
-			side, names = "column", c.ColNames
-		}
-		subject := side + " point " + name(names, k)
-		if c.Locate != nil && c.Locate(cell.Row, cell.Col) != "" {
-			subject = c.Locate(cell.Row, cell.Col) + ": " + subject
-		}
-		return errors.New(strings.Replace(err.Error(), cell.Error(), subject+" "+cell.Problem, 1))
-	}
-	place := ""
-	if c.Locate != nil {
-		place = c.Locate(cell.Row, cell.Col)
-	}
-	subject := fmt.Sprintf("row %s, column %s", name(c.RowNames, cell.Row), name(c.ColNames, cell.Col))
-	switch {
-	case place == "":
-	case c.RowNames == nil && c.ColNames == nil:
-		subject = place + ": the cell"
-	case c.ColNames == nil:
-		subject = place + ": the cell in row " + name(c.RowNames, cell.Row)
-	case c.RowNames == nil:
-		subject = place + ": the cell in column " + name(c.ColNames, cell.Col)
-	default:
-		subject = place + ": " + subject
-	}
-	return errors.New(strings.Replace(err.Error(), cell.Error(), subject+" "+cell.Problem, 1))
+	return err
 }
 
+// Reword returns an error that reads like err, with new words in place of those of its cause.
+func Reword(err, cause error, words string) error {
+	return errors.New(strings.Replace(err.Error(), cause.Error(), words, 1))
+}
+
+// Subject names a cell as the subject of a sentence, after its place in the text if that is known.
+// A negative column stands for the row's point, and a negative row for the column's point.
+func (c Cells) Subject(row, col int) string {
+	place := ""
+	if c.Locate != nil {
+		place = c.Locate(row, col)
+	}
+	if place == "" {
+		return c.inFull(row, col)
+	}
+
+	// Beside a place in the text, only names add anything. Numbers counted from 0 would confuse.
+	isPoint := row < 0 || col < 0
+	switch {
+	case isPoint || c.RowNames != nil && c.ColNames != nil:
+		return place + ": " + c.inFull(row, col)
+	case c.RowNames != nil:
+		return place + ": the cell in row " + name(c.RowNames, row)
+	case c.ColNames != nil:
+		return place + ": the cell in column " + name(c.ColNames, col)
+	}
+	return place + ": the cell"
+}
+
+// inFull names a cell or a point without the help of its place in the text.
+func (c Cells) inFull(row, col int) string {
+	switch {
+	case row < 0:
+		return "column point " + name(c.ColNames, col)
+	case col < 0:
+		return "row point " + name(c.RowNames, row)
+	}
+	return fmt.Sprintf("row %s, column %s", name(c.RowNames, row), name(c.ColNames, col))
+}
+
+// name returns the k-th name in quotes, or the number if there is no such name.
 func name(names []string, k int) string {
 	if k < len(names) {
 		return fmt.Sprintf("%q", names[k])
