@@ -9,10 +9,10 @@ import (
 	"time"
 )
 
-// mostSkipped is how many reads may go by between two polls that come to nothing.
+// mostSkipped is the most reads that go without polling after a poll has failed.
 const mostSkipped = 256
 
-// steady is how many polls in a row must succeed before a Unix socket leaves the poller.
+// steady is how many polls in a row must succeed before a Unix socket leaves Go's network poller.
 const steady = 4
 
 // Conn polls for what it expects soon: the answer to its last write. It is for one goroutine,
@@ -20,54 +20,85 @@ const steady = 4
 type Conn struct {
 	*socket
 	local, remote net.Addr
-	unix          bool
+	isUnix        bool
 	pace          *Pace
 	interrupted   atomic.Bool
-	// expects says that a write was the last thing done, or a read that polled with success.
-	expects bool
-	// skip is the reads left to go without polling, of the backoff that the last failure began.
-	skip, backoff int
-	// streak counts the polls that have succeeded since the last wait.
-	streak      int
-	read, write deadline
 
-	// These are tryRead's and tryWrite's, which are made once so that nothing is allocated.
+	// expectsData says that the last thing done was a write, or a read that polled with success.
+	expectsData bool
+	// toSkip is how many more reads will go without polling, because a poll failed.
+	toSkip int
+	// backoff is how many reads the next failure will skip. Failures double it, and successes halve it.
+	backoff int
+	// streak counts the polls that have succeeded since the last sleep.
+	streak int
+
+	readDeadline, writeDeadline deadline
+
+	// tryRead and tryWrite move data without waiting. They are made once so that nothing is
+	// allocated, and so have their argument and their results in attempt.
 	tryRead, tryWrite func(fd uintptr)
-	buffer            []byte
-	moved             int
-	again             bool
+	attempt           attempt
 }
 
-// deadline is set only when it comes sooner or has been reached, as moving a timer may wake a thread.
+// attempt is one read or write that does not wait.
+type attempt struct {
+	buffer []byte
+	// moved is the number of bytes that were read or written.
+	moved int
+	// again says that a read found no data yet.
+	again bool
+}
+
+// deadline is a read or write deadline that is applied lazily, since moving a timer may wake a
+// thread. One that is put off stays as it was until it is reached, and is only then renewed.
 type deadline struct {
-	wanted, set time.Time
-	setOn       func(stream, time.Time) error
+	// wanted is the caller's deadline.
+	wanted time.Time
+	// set is the one that the stream has.
+	set   time.Time
+	setOn func(stream, time.Time) error
 }
 
 // Wrap returns a connection that polls at this pace, and takes the place of the given one.
 func (p *Pace) Wrap(conn net.Conn) *Conn {
-	c := &Conn{socket: new(socket), local: conn.LocalAddr(), remote: conn.RemoteAddr(), pace: p}
-	_, c.unix = conn.(*net.UnixConn)
+	_, isUnix := conn.(*net.UnixConn)
+	c := &Conn{
+		socket:        new(socket),
+		local:         conn.LocalAddr(),
+		remote:        conn.RemoteAddr(),
+		isUnix:        isUnix,
+		pace:          p,
+		readDeadline:  deadline{setOn: stream.SetReadDeadline},
+		writeDeadline: deadline{setOn: stream.SetWriteDeadline},
+	}
 	c.waitOn(conn)
-	// Nothing else would close a socket that is dropped while it is away.
+	c.tryRead = func(fd uintptr) { c.attempt.moved, c.attempt.again = readNow(fd, c.attempt.buffer) }
+	c.tryWrite = func(fd uintptr) { c.attempt.moved = writeNow(fd, c.attempt.buffer) }
+
+	// Nothing else would close a socket that is dropped while it is away from the poller.
 	runtime.AddCleanup(c, func(dropped *socket) { _ = dropped.close() }, c.socket)
-	c.read.setOn, c.write.setOn = stream.SetReadDeadline, stream.SetWriteDeadline
-	c.tryRead = func(fd uintptr) { c.moved, c.again = readNow(fd, c.buffer) }
-	c.tryWrite = func(fd uintptr) { c.moved = writeNow(fd, c.buffer) }
 	return c
 }
 
 // Read implements net.Conn.
 func (c *Conn) Read(into []byte) (int, error) {
-	if n := c.poll(into); n > 0 {
-		return n, nil
+	polled := c.poll(into)
+	if polled > 0 {
+		return polled, nil
 	}
+
 	if err := c.prepareToWait(); err != nil {
 		return 0, err
 	}
-	for c.streak = 0; !c.interrupted.Load(); {
+	c.streak = 0
+	for !c.interrupted.Load() {
 		n, err := c.waiting.Read(into)
-		if err == nil || !c.read.renew(err, c.waiting) {
+		if err == nil {
+			return n, nil
+		}
+		renewed := c.readDeadline.renew(err, c.waiting)
+		if !renewed {
 			return n, err
 		}
 	}
@@ -76,30 +107,40 @@ func (c *Conn) Read(into []byte) (int, error) {
 
 // Write implements net.Conn.
 func (c *Conn) Write(data []byte) (sent int, _ error) {
-	if c.expects = true; c.away() {
-		if sent = c.try(c.tryWrite, data); sent == len(data) {
+	c.expectsData = true
+	if c.away() {
+		sent = c.try(c.tryWrite, data)
+		if sent == len(data) {
 			return sent, nil
 		}
 	}
+
 	if err := c.prepareToWait(); err != nil {
 		return sent, err
 	}
 	for {
 		n, err := c.waiting.Write(data[sent:])
-		if sent += n; err == nil || !c.write.renew(err, c.waiting) {
+		sent += n
+		if err == nil {
+			return sent, nil
+		}
+		renewed := c.writeDeadline.renew(err, c.waiting)
+		if !renewed {
 			return sent, err
 		}
 	}
 }
 
-// try leaves the end of the stream, and any error, for an ordinary read or write to find.
+// try runs tryRead or tryWrite, and returns the bytes moved. It leaves the end of the stream, and
+// any error, for an ordinary read or write to find.
 func (c *Conn) try(move func(fd uintptr), buffer []byte) int {
-	c.buffer, c.moved, c.again = buffer, 0, false
+	c.attempt = attempt{buffer: buffer}
 	_ = c.Control(move)
-	c.buffer = nil
-	return c.moved
+	c.attempt.buffer = nil
+	return c.attempt.moved
 }
 
+// prepareToWait brings a socket that is away back into the poller, with its deadlines.
 func (c *Conn) prepareToWait() error {
 	if !c.away() {
 		return nil
@@ -107,46 +148,62 @@ func (c *Conn) prepareToWait() error {
 	if err := c.rejoin(); err != nil {
 		return err
 	}
-	c.streak, c.read.set, c.write.set = 0, time.Time{}, time.Time{}
-	return errors.Join(c.SetReadDeadline(c.read.wanted), c.SetWriteDeadline(c.write.wanted))
+	c.streak = 0
+	c.readDeadline.set = time.Time{}
+	c.writeDeadline.set = time.Time{}
+	return errors.Join(c.SetReadDeadline(c.readDeadline.wanted), c.SetWriteDeadline(c.writeDeadline.wanted))
 }
 
+// poll reads without sleeping, if data is expected and a CPU is free. It returns 0 if it read nothing.
 func (c *Conn) poll(into []byte) (got int) {
-	if c.pace.limit <= 0 || c.raw == nil || !c.expects || len(into) == 0 || c.interrupted.Load() {
+	canPoll := c.pace.limit > 0 && c.raw != nil
+	if !canPoll || !c.expectsData || len(into) == 0 || c.interrupted.Load() {
 		return 0
 	}
-	if c.skip > 0 {
-		c.skip, c.expects = c.skip-1, false
+	if c.toSkip > 0 {
+		c.toSkip--
+		c.expectsData = false
 		return 0
 	}
-	if c.pace.taken.Add(1) <= c.pace.spare {
+
+	taken := c.pace.taken.Add(1)
+	if taken <= c.pace.spare {
 		c.pace.polls.Add(1)
 		got = c.spin(into)
 	}
 	c.pace.taken.Add(-1)
-	if c.expects = got > 0; c.expects {
-		if c.streak++; c.streak == steady && c.unix {
+
+	c.expectsData = got > 0
+	if got > 0 {
+		c.streak++
+		if c.streak == steady && c.isUnix {
 			c.leave()
 		}
 	}
 	return got
 }
 
-func (c *Conn) spin(into []byte) (got int) {
-	start, p := time.Now(), c.pace
-	if due := c.read.wanted; !due.IsZero() && start.After(due) {
+// spin tries to read until data comes, the time is up, or the CPU is needed for other work.
+func (c *Conn) spin(into []byte) int {
+	start := time.Now()
+	due := c.readDeadline.wanted
+	if !due.IsZero() && start.After(due) {
 		return 0
 	}
-	for c.again = true; c.again; {
-		got = c.try(c.tryRead, into)
-		// Data that comes late may have waited while another program had the CPU.
-		if time.Since(start) > p.limit || c.again && p.taken.Load() > p.spare {
-			c.skip, c.backoff = c.backoff, min(2*c.backoff+1, mostSkipped)
+	for {
+		got := c.try(c.tryRead, into)
+		// Data that comes late is a failure too, as it may have waited while another program had the CPU.
+		late := time.Since(start) > c.pace.limit
+		if late || c.attempt.again && c.pace.isCrowded() {
+			c.toSkip = c.backoff
+			c.backoff = min(2*c.backoff+1, mostSkipped)
+			return got
+		}
+		if !c.attempt.again {
+			c.backoff /= 2
 			return got
 		}
 	}
-	c.backoff /= 2
-	return got
 }
 
 // Interrupt makes this read and all later ones time out.
@@ -156,7 +213,7 @@ func (c *Conn) Interrupt() {
 }
 
 // IsUnix reports whether it is on a Unix socket.
-func (c *Conn) IsUnix() bool { return c.unix }
+func (c *Conn) IsUnix() bool { return c.isUnix }
 
 // Close implements net.Conn.
 func (c *Conn) Close() error { return c.close() }
@@ -168,26 +225,29 @@ func (c *Conn) LocalAddr() net.Addr { return c.local }
 func (c *Conn) RemoteAddr() net.Addr { return c.remote }
 
 // SetReadDeadline implements net.Conn.
-func (c *Conn) SetReadDeadline(t time.Time) error { return c.read.want(t, c.waiting) }
+func (c *Conn) SetReadDeadline(t time.Time) error { return c.readDeadline.want(t, c.waiting) }
 
 // SetWriteDeadline implements net.Conn.
-func (c *Conn) SetWriteDeadline(t time.Time) error { return c.write.want(t, c.waiting) }
+func (c *Conn) SetWriteDeadline(t time.Time) error { return c.writeDeadline.want(t, c.waiting) }
 
 // SetDeadline implements net.Conn.
 func (c *Conn) SetDeadline(t time.Time) error {
 	return errors.Join(c.SetReadDeadline(t), c.SetWriteDeadline(t))
 }
 
-// want only notes the time if the socket is away, and so has no stream.
+// want notes a new deadline, and sets it on the stream if it comes sooner than the one that is set.
+// A socket that is away has no stream.
 func (d *deadline) want(t time.Time, on stream) error {
-	if d.wanted = t; on == nil || t.IsZero() || !d.set.IsZero() && !t.Before(d.set) {
+	d.wanted = t
+	comesSooner := !t.IsZero() && (d.set.IsZero() || t.Before(d.set))
+	if on == nil || !comesSooner {
 		return nil
 	}
 	d.set = t
 	return d.setOn(on, t)
 }
 
-// renew reports whether an error came from a deadline that has since been put off.
+// renew sets the wanted deadline, if an error came from one that has since been put off. It reports whether it did.
 func (d *deadline) renew(err error, on stream) bool {
 	if !errors.Is(err, os.ErrDeadlineExceeded) || d.set.Equal(d.wanted) {
 		return false

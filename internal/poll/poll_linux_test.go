@@ -25,7 +25,8 @@ func TestQuotas(t *testing.T) {
 		{"3:cpu,cpuacct:/docker/1\n", "cpu,cpuacct/cpu.cfs_quota_us", "100000\n", true},
 		{"3:cpu,cpuacct:/\n", "cpu,cpuacct/cpu.cfs_quota_us", "-1\n", false},
 	} {
-		root := fstest.MapFS{"proc/self/cgroup": {Data: []byte(c.groups)}, "sys/fs/cgroup/" + c.file: {Data: []byte(c.content)}}
+		root := fstest.MapFS{"proc/self/cgroup": {Data: []byte(c.groups)},
+			"sys/fs/cgroup/" + c.file: {Data: []byte(c.content)}}
 		if hasQuota(root) != c.want {
 			t.Errorf("%+v", c)
 		}
@@ -60,7 +61,8 @@ func TestItPollsOnlyAfterAWriteAndOnASpareCPU(t *testing.T) {
 		return pace.Polls()
 	}
 	first, second := exchange(false), exchange(true)
-	if pace.Work(int(pace.spare)); first != 0 || second != 1 || exchange(true) != 1 {
+	pace.Work(int(pace.spare))
+	if first != 0 || second != 1 || exchange(true) != 1 {
 		t.Errorf("%d, %d and %d polls", first, second, pace.Polls())
 	}
 }
@@ -69,7 +71,7 @@ func TestPollsThatComeToNothingGrowRare(t *testing.T) {
 	pace := NewPace(1)
 	c, _ := pair(t, pace)
 	for range 1000 {
-		c.expects = true
+		c.expectsData = true
 		c.poll(make([]byte, 1))
 	}
 	if polls := pace.Polls(); polls < 5 || polls > 15 {
@@ -102,7 +104,8 @@ func busyPair(t *testing.T) (*Conn, net.Conn) {
 			t.Fatal(err)
 		}
 	}
-	if c.pace.limit = 1; !c.away() {
+	c.pace.limit = 1
+	if !c.away() {
 		t.Fatal("it is still in the poller")
 	}
 	return c, other
@@ -115,13 +118,15 @@ func TestASocketThatHasLeftThePollerEndsItsReadsAsAnyOther(t *testing.T) {
 	}{
 		"deadline":  {func(own *Conn, _ net.Conn) { _ = own.SetDeadline(time.Now()) }, []error{os.ErrDeadlineExceeded}},
 		"interrupt": {func(own *Conn, _ net.Conn) { go own.Interrupt() }, []error{os.ErrDeadlineExceeded}},
-		"close":     {func(own *Conn, _ net.Conn) { go func() { _ = own.Close() }() }, []error{net.ErrClosed, os.ErrClosed}},
-		"end":       {func(_ *Conn, other net.Conn) { _ = other.(*net.UnixConn).CloseWrite() }, []error{io.EOF}},
+		"close": {func(own *Conn, _ net.Conn) { go func() { _ = own.Close() }() },
+			[]error{net.ErrClosed, os.ErrClosed}},
+		"end": {func(_ *Conn, other net.Conn) { _ = other.(*net.UnixConn).CloseWrite() }, []error{io.EOF}},
 	} {
 		for range 50 {
 			own, other := busyPair(t)
 			c.cause(own, other)
-			if _, err := own.Read(make([]byte, 1)); !slices.ContainsFunc(c.want, func(want error) bool { return errors.Is(err, want) }) {
+			_, err := own.Read(make([]byte, 1))
+			if !slices.ContainsFunc(c.want, func(want error) bool { return errors.Is(err, want) }) {
 				t.Fatalf("%s: %v", name, err)
 			}
 		}
@@ -138,7 +143,8 @@ func TestASocketRejoinsThePollerForAWriteThatMustWait(t *testing.T) {
 		written <- err
 	}()
 	_, err := io.ReadFull(other, got)
-	if err = errors.Join(err, <-written); err != nil || !bytes.Equal(sent, got) {
+	err = errors.Join(err, <-written)
+	if err != nil || !bytes.Equal(sent, got) {
 		t.Fatal(err, "or other bytes")
 	}
 }

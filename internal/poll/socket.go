@@ -16,24 +16,28 @@ type stream interface {
 	SetWriteDeadline(time.Time) error
 }
 
-// socket can leave Go's poller. While it is in there, all that arrives wakes the poller's thread,
-// which takes the CPU from an end that is polling: on two CPUs that nearly doubles a small round trip.
+// socket can leave Go's network poller, and is then said to be away. While it is in the poller,
+// all that arrives wakes the poller's thread, which takes the CPU from an end that is polling. On
+// two CPUs that nearly doubles a small round trip.
 //
-// Only the owner changes the members, so it may read them without the mutex.
+// Only the goroutine that reads and writes changes waiting, raw and fd, so it may read them without the mutex.
 type socket struct {
 	mutex sync.Mutex
-	// waiting is the socket in the poller, and raw its descriptor, if it has one. While the socket
-	// is away, waiting is nil, and the descriptor is fd.
+	// waiting is the socket in the poller, on which a read can sleep. It is nil while the socket is away.
 	waiting stream
-	raw     syscall.RawConn
-	fd      uintptr
-	closed  bool
+	// raw gives waiting's descriptor, or is nil if it has none.
+	raw syscall.RawConn
+	// fd is the descriptor while the socket is away.
+	fd     uintptr
+	closed bool
 }
 
 func (s *socket) away() bool { return s.waiting == nil }
 
+// waitOn takes a stream that is in the poller.
 func (s *socket) waitOn(in stream) {
-	s.waiting, s.raw = in, nil
+	s.waiting = in
+	s.raw = nil
 	if holder, ok := in.(syscall.Conn); ok {
 		s.raw, _ = holder.SyscallConn() // without it, reads just sleep
 	}
@@ -59,13 +63,15 @@ func (s *socket) leave() {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	copied := false
-	if s.raw.Control(func(fd uintptr) { s.fd, copied = duplicate(fd) }) == nil && copied {
+	err := s.raw.Control(func(fd uintptr) { s.fd, copied = duplicate(fd) })
+	if err == nil && copied {
 		_ = s.waiting.Close()
 		s.waiting = nil
 	}
 }
 
-// rejoin goes back as a file, which unlike a new connection needs no further descriptor.
+// rejoin puts the socket back into the poller. It goes as a file, which unlike a new connection
+// needs no further descriptor.
 func (s *socket) rejoin() error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -91,7 +97,8 @@ func (s *socket) close() error {
 	if s.closed {
 		return net.ErrClosed
 	}
-	if s.closed = true; s.away() {
+	s.closed = true
+	if s.away() {
 		return os.NewFile(s.fd, "socket").Close()
 	}
 	return s.waiting.Close()
