@@ -2,7 +2,6 @@ package wire
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +10,8 @@ import (
 
 	"github.com/kmd-solver/kmd/assign"
 )
+
+// This file reads an answer's JSON.
 
 // answerJSON is an Answer as it is written. Numbers stay text until it is known whether they
 // are exact integers. Unknown keys are passed over, so that later versions may add some.
@@ -46,6 +47,7 @@ type answerJSON struct {
 	}
 }
 
+// conflictJSON is an assign.Conflict as it is written.
 type conflictJSON struct {
 	Rows, Cols []int
 	ShortBy    int    `json:"short_by"`
@@ -54,13 +56,22 @@ type conflictJSON struct {
 	Minima     bool
 }
 
+// read returns nil for a conflict that is absent.
 func (c *conflictJSON) read() (*assign.Conflict, error) {
 	if c == nil {
 		return nil, nil
-	} else if c.InNeed != "rows" && c.InNeed != "cols" {
+	}
+	if c.InNeed != "rows" && c.InNeed != "cols" {
 		return nil, fmt.Errorf("the conflict's in_need is %.20q, but must be rows or cols", c.InNeed)
 	}
-	return &assign.Conflict{Rows: c.Rows, Cols: c.Cols, ShortBy: c.ShortBy, ColsInNeed: c.InNeed == "cols", Minima: c.Minima, PairCount: c.PairCount}, nil
+	return &assign.Conflict{
+		Rows:       c.Rows,
+		Cols:       c.Cols,
+		ShortBy:    c.ShortBy,
+		ColsInNeed: c.InNeed == "cols",
+		Minima:     c.Minima,
+		PairCount:  c.PairCount,
+	}, nil
 }
 
 func (in *answerJSON) readPairs() (pairs [][2]int, _ error) {
@@ -73,66 +84,85 @@ func (in *answerJSON) readPairs() (pairs [][2]int, _ error) {
 	return pairs, nil
 }
 
-// numbers reads a result's numbers both as floats and as integers.
-type numbers struct {
-	fractions, large bool
-	err              error
+// exactInFloat is the size up to which a float64 holds every integer.
+const exactInFloat = 1 << 53
+
+// numberReader reads a result's numbers both as floats and as integers, and notes which of the two they need.
+type numberReader struct {
+	// sawFraction says that some number is not an int64.
+	sawFraction bool
+	// sawLarge says that some integer may have been rounded as a float.
+	sawLarge bool
+	// err is about the last number that could not be read.
+	err error
 }
 
-func (n *numbers) read(what string, text json.Number) (float64, int64) {
+func (n *numberReader) read(what string, text json.Number) (float64, int64) {
 	x, err := text.Float64()
 	if err != nil {
 		n.err = fmt.Errorf("%s is missing, or is not a number", what)
 	}
-	exact, err := text.Int64()
-	n.fractions, n.large = n.fractions || err != nil, n.large || err == nil && math.Abs(x) >= 1<<53
-	return x, exact
+	integer, err := text.Int64()
+	if err != nil {
+		n.sawFraction = true
+	} else if math.Abs(x) >= exactInFloat {
+		n.sawLarge = true
+	}
+	return x, integer
 }
 
-func (n *numbers) readAll(what string, texts []json.Number) (floats []float64, integers []int64) {
+// readAll gives nil floats only for an array that is absent.
+func (n *numberReader) readAll(what string, texts []json.Number) (floats []float64, integers []int64) {
 	if texts != nil {
 		floats = []float64{}
 	}
 	for _, text := range texts {
-		x, exact := n.read(what, text)
-		floats, integers = append(floats, x), append(integers, exact)
+		x, integer := n.read(what, text)
+		floats = append(floats, x)
+		integers = append(integers, integer)
 	}
 	return floats, integers
+}
+
+// readObjective also gives the objective as an integer and a fraction. It alone may have a fraction
+// in an exact result, as unmatched_cost need not be an integer.
+func (n *numberReader) readObjective(text json.Number) (x float64, integer int64, fraction float64) {
+	othersAreIntegers := !n.sawFraction
+	x, integer = n.read("objective", text)
+	whole, decimals, hasPoint := strings.Cut(string(text), ".")
+	if !hasPoint || !othersAreIntegers || strings.ContainsAny(decimals, "eE") {
+		return x, integer, 0
+	}
+	n.sawFraction = false
+	_, integer = n.read("objective", json.Number(whole))
+	fraction, _ = json.Number("0." + decimals).Float64() // it has been read as part of x
+	return x, integer, math.Copysign(fraction, x)
 }
 
 // DecodeJSON reads what Answer.AppendJSON writes.
 func DecodeJSON(text []byte) (*Answer, error) { return decodeJSON(text, false) }
 
+// decodeJSON gives the result its Exact if it has only integers, and either isExact is set or a float would round one.
 func decodeJSON(text []byte, isExact bool) (*Answer, error) {
 	var in answerJSON
 	if err := json.Unmarshal(text, &in); err != nil {
-		if syntax := new(json.SyntaxError); errors.As(err, &syntax) {
-			return nil, fmt.Errorf("line %d: this is not a JSON result: %w", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			line := 1 + bytes.Count(text[:syntax.Offset], []byte("\n"))
+			return nil, fmt.Errorf("line %d: this is not a JSON result: %w", line, err)
 		}
 		return nil, fmt.Errorf("this is not a result: %w", err)
 	}
 	if in.Error != nil {
 		return &Answer{Error: in.Error}, nil
 	}
-	r := &assign.Result{Status: in.Status, UnmatchedRows: in.UnmatchedRows, UnmatchedCols: in.UnmatchedCols, Cover: in.Cover, Stats: assign.Stats(in.Stats)}
-	var errs [3]error
-	r.Pairs, errs[0] = in.readPairs()
-	r.Conflict, errs[1] = in.Conflict.read()
-	r.NoBetter, errs[2] = in.NoBetter.read()
-	if err := errors.Join(errs[:]...); err != nil {
+
+	r, err := in.readMatching(isExact)
+	if err != nil {
 		return nil, err
-	}
-	for k, other := range in.Alternatives {
-		var totals assign.Result
-		pairs, err := other.readPairs()
-		if err = cmp.Or(err, other.readNumbers(&totals, isExact)); err != nil {
-			return nil, fmt.Errorf("alternative %d: %w", k+1, err)
-		}
-		r.Alternatives = append(r.Alternatives, assign.Alternative{Total: totals.Total, Objective: totals.Objective, Pairs: pairs, Exact: totals.Exact})
 	}
 	answer := &Answer{Result: r, RowNames: in.RowNames, ColNames: in.ColNames, ID: in.ID, Notes: in.Notes}
 	if r.Status == assign.Infeasible {
-		if in.Total != "" || in.Objective != "" || in.RowDuals != nil || in.ColDuals != nil || in.Worst != "" {
+		if in.hasNumbers() {
 			return nil, errors.New("an infeasible result has no total, objective, duals or worst pair")
 		}
 		return answer, nil
@@ -143,8 +173,54 @@ func decodeJSON(text []byte, isExact bool) (*Answer, error) {
 	return answer, in.readNumbers(r, isExact)
 }
 
+// readMatching reads all of a result but its own costs, totals and duals.
+func (in *answerJSON) readMatching(isExact bool) (*assign.Result, error) {
+	pairs, pairsErr := in.readPairs()
+	conflict, conflictErr := in.Conflict.read()
+	noBetter, noBetterErr := in.NoBetter.read()
+	if err := errors.Join(pairsErr, conflictErr, noBetterErr); err != nil {
+		return nil, err
+	}
+	r := &assign.Result{
+		Status:        in.Status,
+		Pairs:         pairs,
+		UnmatchedRows: in.UnmatchedRows,
+		UnmatchedCols: in.UnmatchedCols,
+		Cover:         in.Cover,
+		Conflict:      conflict,
+		NoBetter:      noBetter,
+		Stats:         assign.Stats(in.Stats),
+	}
+	for k := range in.Alternatives {
+		other, err := in.Alternatives[k].readAlternative(isExact)
+		if err != nil {
+			return nil, fmt.Errorf("alternative %d: %w", k+1, err)
+		}
+		r.Alternatives = append(r.Alternatives, other)
+	}
+	return r, nil
+}
+
+func (in *answerJSON) readAlternative(isExact bool) (assign.Alternative, error) {
+	pairs, err := in.readPairs()
+	if err != nil {
+		return assign.Alternative{}, err
+	}
+	var totals assign.Result
+	if err := in.readNumbers(&totals, isExact); err != nil {
+		return assign.Alternative{}, err
+	}
+	return assign.Alternative{Total: totals.Total, Objective: totals.Objective, Pairs: pairs, Exact: totals.Exact}, nil
+}
+
+func (in *answerJSON) hasNumbers() bool {
+	return in.Total != "" || in.Objective != "" || in.RowDuals != nil || in.ColDuals != nil || in.Worst != ""
+}
+
+// readNumbers fills in a result's totals, duals, bound and worst pair.
 func (in *answerJSON) readNumbers(r *assign.Result, isExact bool) error {
-	n, exact := numbers{}, assign.Exact{Costs: in.Costs}
+	var n numberReader
+	exact := assign.Exact{Costs: in.Costs}
 	r.Total, exact.Total = n.read("total", in.Total)
 	r.RowDuals, exact.RowDuals = n.readAll("a row's dual", in.RowDuals)
 	r.ColDuals, exact.ColDuals = n.readAll("a column's dual", in.ColDuals)
@@ -155,15 +231,9 @@ func (in *answerJSON) readNumbers(r *assign.Result, isExact bool) error {
 		r.Worst = new(float64)
 		*r.Worst, exact.Worst = n.read("worst", in.Worst)
 	}
-	fractions := n.fractions
-	r.Objective, exact.Objective = n.read("objective", in.Objective)
-	if whole, part, ok := strings.Cut(string(in.Objective), "."); ok && !fractions && !strings.ContainsAny(part, "eE") {
-		n.fractions = false
-		_, exact.Objective = n.read("objective", json.Number(whole))
-		exact.Fraction, _ = json.Number("0." + part).Float64()
-		exact.Fraction = math.Copysign(exact.Fraction, r.Objective)
-	}
-	if (n.large || isExact) && !n.fractions {
+	r.Objective, exact.Objective, exact.Fraction = n.readObjective(in.Objective)
+
+	if (n.sawLarge || isExact) && !n.sawFraction {
 		r.Exact = &exact
 	}
 	return n.err

@@ -12,10 +12,13 @@ import (
 	"github.com/kmd-solver/kmd/internal/decimal"
 )
 
+// This file reads the binary form of an answer, which binary.go describes.
+
 // DecodeBinary reads the first answer in data, and returns what follows it.
 func DecodeBinary(data []byte) (answer *Answer, rest []byte, err error) {
 	answer = &Answer{Result: new(assign.Result)}
-	if rest, err = answer.DecodeBinary(data); err != nil {
+	rest, err = answer.DecodeBinary(data)
+	if err != nil {
 		return nil, rest, err
 	}
 	return answer, rest, nil
@@ -24,86 +27,173 @@ func DecodeBinary(data []byte) (answer *Answer, rest []byte, err error) {
 // DecodeBinary is the function of that name, into a's Result, whose memory it reuses. It allocates
 // nothing more for a result that has only pairs and duals.
 func (a *Answer) DecodeBinary(data []byte) (rest []byte, err error) {
-	if len(data) < binaryHeaderSize || string(data[:len(binaryMagic)]) != binaryMagic {
-		return nil, errors.New("this is not a binary result of version 1")
+	h, err := readHeader(data)
+	if err != nil {
+		return nil, err
 	}
-	count := func(k int) int { return int(little.Uint32(data[32+4*k:])) }
-	text := binaryHeaderSize + 8*(3*count(0)+count(1)+count(2)+count(3)+count(4))
-	size := little.Uint64(data[8:])
-	if size > uint64(len(data)) || uint64(text+count(5)) > size {
-		return nil, errors.New("the binary result is cut short")
+	rest = data[h.size:]
+	members := data[h.jsonStart():][:h.jsonBytes]
+
+	r := a.Result
+	old := *r
+	*a = Answer{Result: r}
+	*r = assign.Result{Status: assign.Optimal, Total: h.total, Objective: h.objective, Stats: old.Stats}
+
+	isPlain := false
+	if !h.isExact {
+		isPlain = readPlainMembers(members, &r.Stats)
 	}
-	r, old, members := a.Result, *a.Result, data[text:][:count(5)]
-	*a, *r = Answer{Result: r}, assign.Result{Status: assign.Optimal, Total: toFloat(data[16:]), Objective: toFloat(data[24:]), Stats: old.Stats}
-	if data[7]&flagExact != 0 || !readPlainMembers(members, &r.Stats) {
-		read, err := decodeJSON(members, data[7]&flagExact != 0)
+	if !isPlain {
+		read, err := decodeJSON(members, h.isExact)
 		if err != nil {
-			return data[size:], err
+			return rest, err
 		}
-		if *a = *read; a.Error != nil {
-			return data[size:], nil
+		*a = *read
+		if a.Error != nil {
+			return rest, nil
 		}
-		*r, a.Result = *read.Result, r
+		*r = *read.Result
+		a.Result = r
 	}
-	words := data[binaryHeaderSize:]
-	r.Pairs = take(&words, old.Pairs, count(0), 16, func(b []byte) [2]int { return [2]int{toInt(b), toInt(b[8:])} })
-	r.Costs = take(&words, old.Costs, count(0), 8, toFloat)
-	r.UnmatchedRows = take(&words, old.UnmatchedRows, count(1), 8, toInt)
-	r.UnmatchedCols = take(&words, old.UnmatchedCols, count(2), 8, toInt)
-	if data[7]&flagDuals != 0 {
-		r.RowDuals = take(&words, old.RowDuals, count(3), 8, toFloat)
-		r.ColDuals = take(&words, old.ColDuals, count(4), 8, toFloat)
+	h.readArrays(data[binaryHeaderSize:], r, &old)
+	return rest, nil
+}
+
+// header is what the first binaryHeaderSize bytes say.
+type header struct {
+	hasDuals, isExact bool
+	size              uint64
+	total, objective  float64
+
+	// These are the lengths of what follows the header.
+	pairs                        int
+	unmatchedRows, unmatchedCols int
+	rowDuals, colDuals           int
+	jsonBytes                    int
+}
+
+// readHeader also checks that data holds all that the header promises.
+func readHeader(data []byte) (header, error) {
+	if len(data) < binaryHeaderSize || string(data[:len(binaryMagic)]) != binaryMagic {
+		return header{}, errors.New("this is not a binary result of version 1")
 	}
-	return data[size:], nil
+	count := func(at int) int { return int(little.Uint32(data[at:])) }
+	h := header{
+		hasDuals:      data[flagsAt]&flagDuals != 0,
+		isExact:       data[flagsAt]&flagExact != 0,
+		size:          little.Uint64(data[sizeAt:]),
+		total:         toFloat(data[totalAt:]),
+		objective:     toFloat(data[objectiveAt:]),
+		pairs:         count(pairsAt),
+		unmatchedRows: count(unmatchedRowsAt),
+		unmatchedCols: count(unmatchedColsAt),
+		rowDuals:      count(rowDualsAt),
+		colDuals:      count(colDualsAt),
+		jsonBytes:     count(jsonBytesAt),
+	}
+	// The counts have 32 bits each, so their sum cannot overflow.
+	if h.size > uint64(len(data)) || uint64(h.jsonStart()+h.jsonBytes) > h.size {
+		return header{}, errors.New("the binary result is cut short")
+	}
+	return h, nil
+}
+
+// jsonStart is the offset of the JSON, which follows the arrays.
+func (h *header) jsonStart() int {
+	const wordsPerPair = 3 // a row, a column and a cost
+	words := wordsPerPair*h.pairs + h.unmatchedRows + h.unmatchedCols + h.rowDuals + h.colDuals
+	return binaryHeaderSize + wordBytes*words
+}
+
+// readArrays fills in r's arrays, in the memory of old's.
+func (h *header) readArrays(words []byte, r, old *assign.Result) {
+	r.Pairs = take(&words, old.Pairs, h.pairs, 2*wordBytes, toPair)
+	r.Costs = take(&words, old.Costs, h.pairs, wordBytes, toFloat)
+	r.UnmatchedRows = take(&words, old.UnmatchedRows, h.unmatchedRows, wordBytes, toInt)
+	r.UnmatchedCols = take(&words, old.UnmatchedCols, h.unmatchedCols, wordBytes, toInt)
+	if h.hasDuals {
+		r.RowDuals = take(&words, old.RowDuals, h.rowDuals, wordBytes, toFloat)
+		r.ColDuals = take(&words, old.ColDuals, h.colDuals, wordBytes, toFloat)
+	}
 }
 
 func toInt(b []byte) int { return int(little.Uint64(b)) }
 
+func toPair(b []byte) [2]int { return [2]int{toInt(b), toInt(b[wordBytes:])} }
+
 func toFloat(b []byte) float64 { return math.Float64frombits(little.Uint64(b)) }
 
-// take reads n values of that size into room's memory. The result is not nil.
+// take reads n values of that size from the start of words, into room's memory. The result is not nil.
 func take[T any](words *[]byte, room []T, n, size int, read func([]byte) T) []T {
-	if room = slices.Grow(room[:0], n)[:n]; room == nil {
+	values := slices.Grow(room[:0], n)[:n]
+	if values == nil {
 		return []T{}
 	}
-	for k := range room {
-		room[k] = read((*words)[k*size:])
+	for k := range values {
+		values[k] = read((*words)[k*size:])
 	}
 	*words = (*words)[n*size:]
-	return room
+	return values
 }
 
 // readPlainMembers reads the JSON of an optimal result that has nothing beside its totals and stats,
-// as appendStats writes them. encoding/json would take longer than a small solve.
+// as appendStats writes them, and reports whether it was one. encoding/json would take longer than a small solve.
 func readPlainMembers(members []byte, s *assign.Stats) bool {
+	const plainMembers = 3 // the status, the total and the objective
 	head, stats, _ := bytes.Cut(members, []byte(`,"stats":{`))
-	if !bytes.HasPrefix(head, []byte(`{"status":"optimal","total":`)) || bytes.Count(head, []byte(":")) != 3 {
+	isOptimal := bytes.HasPrefix(head, []byte(`{"status":"optimal","total":`))
+	if !isOptimal || bytes.Count(head, []byte(":")) != plainMembers {
 		return false
 	}
-	rest, ok := unsafe.String(unsafe.SliceData(stats), len(stats)), true
-	skip := func(literal string) {
-		var found bool
-		rest, found = strings.CutPrefix(rest, literal)
-		ok = ok && found
+
+	in := statsReader{rest: unsafe.String(unsafe.SliceData(stats), len(stats))}
+	var read assign.Stats
+	read.SolveSeconds = in.number(`"solve_seconds":`)
+	read.Engine = in.word(`,"engine":"`, s.Engine)
+	read.Kernel = in.word(`,"kernel":"`, s.Kernel)
+	read.Threads = int(in.number(`,"threads":`))
+	read.Shards = int(in.number(`,"shards":`))
+	read.Plan = in.word(`,"plan":"`, s.Plan)
+	read.RowsRead = int(in.number(`,"rows_read":`))
+	read.Bids = int(in.number(`,"bids":`))
+	read.Searches = int(in.number(`,"searches":`))
+	*s = read
+	return !in.failed && in.rest == "}}"
+}
+
+// statsReader reads members whose keys and order are known.
+type statsReader struct {
+	// rest is what is left to read. It shares the caller's memory, so no part of it may be kept.
+	rest string
+	// failed says that something was not as expected.
+	failed bool
+}
+
+func (in *statsReader) skip(literal string) {
+	rest, found := strings.CutPrefix(in.rest, literal)
+	in.rest = rest
+	if !found {
+		in.failed = true
 	}
-	number := func(key string) float64 {
-		skip(key)
-		length, x, _, _ := decimal.Read(rest, '.')
-		rest, ok = rest[length:], ok && length > 0
-		return x
+}
+
+func (in *statsReader) number(key string) float64 {
+	in.skip(key)
+	length, x, _, _ := decimal.Read(in.rest, '.')
+	in.rest = in.rest[length:]
+	if length == 0 {
+		in.failed = true
 	}
-	text := func(key, last string) string {
-		skip(key)
-		value, after, _ := strings.Cut(rest, `"`)
-		if rest = after; value == last {
-			return last
-		}
-		return strings.Clone(value)
+	return x
+}
+
+// word reads up to a closing quote. If the word is the same as the last answer's, that one is returned, to save a copy.
+func (in *statsReader) word(key, last string) string {
+	in.skip(key)
+	word, rest, _ := strings.Cut(in.rest, `"`)
+	in.rest = rest
+	if word == last {
+		return last
 	}
-	*s = assign.Stats{
-		SolveSeconds: number(`"solve_seconds":`), Engine: text(`,"engine":"`, s.Engine), Kernel: text(`,"kernel":"`, s.Kernel),
-		Threads: int(number(`,"threads":`)), Shards: int(number(`,"shards":`)), Plan: text(`,"plan":"`, s.Plan),
-		RowsRead: int(number(`,"rows_read":`)), Bids: int(number(`,"bids":`)), Searches: int(number(`,"searches":`)),
-	}
-	return ok && rest == "}}"
+	return strings.Clone(word)
 }

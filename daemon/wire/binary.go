@@ -1,0 +1,118 @@
+package wire
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/kmd-solver/kmd/assign"
+)
+
+// This file writes an answer's binary form, which is little-endian. docs/http.md is the specification.
+//
+// The header is followed by the pairs as two i64 each, their costs as f64, the unmatched rows and columns
+// as i64, the row and column duals as f64, the other members as JSON, and spaces up to a whole word.
+
+// binaryMagic is "KMDR" and the version, a u16.
+const binaryMagic = "KMDR\x01\x00"
+
+// The offsets of the header's fields. The status, a u8, comes between the magic and the flags.
+const (
+	flagsAt         = 7  // u8
+	sizeAt          = 8  // u64, the bytes of the whole answer
+	totalAt         = 16 // f64
+	objectiveAt     = 24 // f64
+	pairsAt         = 32 // u32, a count like all that follow
+	unmatchedRowsAt = 36
+	unmatchedColsAt = 40
+	rowDualsAt      = 44
+	colDualsAt      = 48
+	jsonBytesAt     = 52
+
+	binaryHeaderSize = 56
+)
+
+// wordBytes is the size of every number after the header.
+const wordBytes = 8
+
+// The header's flags.
+const (
+	// flagDuals says that the result has duals.
+	flagDuals = 1
+	// flagExact says that the JSON has exact integers, which the floats may have rounded.
+	flagExact = 2
+)
+
+// statusFailed is the status of an answer that is an error, and statusCodes has those of results.
+const statusFailed = 3
+
+var statusCodes = map[assign.Status]byte{assign.Optimal: 0, assign.Infeasible: 1, assign.Approximate: 2}
+
+var little = binary.LittleEndian
+
+// AppendBinary writes the answer in its binary form.
+func (a *Answer) AppendBinary(to []byte) []byte {
+	start := len(to)
+	if a.Error != nil {
+		to = appendHeader(to, statusFailed, new(assign.Result))
+	} else {
+		to = appendHeader(to, statusCodes[a.Result.Status], a.Result)
+		to = appendArrays(to, a.Result)
+	}
+
+	jsonStart := len(to)
+	to = a.appendJSON(to, besideBinary)
+	little.PutUint32(to[start+jsonBytesAt:], uint32(len(to)-jsonStart))
+
+	for (len(to)-start)%wordBytes != 0 {
+		to = append(to, ' ')
+	}
+	little.PutUint64(to[start+sizeAt:], uint64(len(to)-start))
+	return to
+}
+
+// appendHeader leaves the two sizes at 0, as they are known only at the end.
+func appendHeader(to []byte, status byte, r *assign.Result) []byte {
+	var flags byte
+	if hasDuals(r) {
+		flags |= flagDuals
+	}
+	if r.Exact != nil {
+		flags |= flagExact
+	}
+
+	to = append(to, binaryMagic...)
+	to = append(to, status, flags)
+	to = little.AppendUint64(to, 0) // the answer's size
+	to = appendFloatWords(to, r.Total, r.Objective)
+	to = little.AppendUint32(to, uint32(len(r.Pairs)))
+	to = little.AppendUint32(to, uint32(len(r.UnmatchedRows)))
+	to = little.AppendUint32(to, uint32(len(r.UnmatchedCols)))
+	to = little.AppendUint32(to, uint32(len(r.RowDuals)))
+	to = little.AppendUint32(to, uint32(len(r.ColDuals)))
+	return little.AppendUint32(to, 0) // the JSON's size
+}
+
+func appendArrays(to []byte, r *assign.Result) []byte {
+	for _, pair := range r.Pairs {
+		to = appendIntWords(to, pair[:]...)
+	}
+	to = appendFloatWords(to, r.Costs...)
+	to = appendIntWords(to, r.UnmatchedRows...)
+	to = appendIntWords(to, r.UnmatchedCols...)
+	to = appendFloatWords(to, r.RowDuals...)
+	return appendFloatWords(to, r.ColDuals...)
+}
+
+func appendFloatWords(to []byte, values ...float64) []byte {
+	for _, x := range values {
+		to = little.AppendUint64(to, math.Float64bits(x))
+	}
+	return to
+}
+
+func appendIntWords(to []byte, values ...int) []byte {
+	for _, n := range values {
+		to = little.AppendUint64(to, uint64(n))
+	}
+	return to
+}
