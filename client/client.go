@@ -19,7 +19,11 @@ import (
 	"github.com/kmd-solver/kmd/mmio"
 )
 
-const jsonType, binaryType = "application/json", "application/octet-stream"
+// The content types of requests and answers.
+const (
+	jsonType   = "application/json"
+	binaryType = "application/octet-stream"
+)
 
 // maxQueryBytes is the longest query string that is sent. Longer options go in a JSON body.
 const maxQueryBytes = 32 << 10
@@ -36,7 +40,8 @@ type Client struct {
 	Poll time.Duration
 
 	transport transport
-	calls     sync.Pool
+	// calls holds finished calls, for their memory.
+	calls sync.Pool
 }
 
 // Error is the daemon's refusal of a request, or of one problem in a batch.
@@ -44,7 +49,9 @@ type Error struct {
 	// Status is the HTTP status; it is 0 for a problem in a batch.
 	Status int
 	// Code is a word such as bad_input, too_large, busy or timeout.
-	Code, Message string
+	Code string
+	// Message is for people.
+	Message string
 }
 
 func (e *Error) Error() string { return "kmd: " + e.Message }
@@ -74,7 +81,9 @@ func (c *Client) Solve(ctx context.Context, costs matrix.Matrix, options assign.
 
 // SolveInto is Solve, into a result whose memory it reuses. Once warm, a small problem on a Unix
 // socket allocates nothing, but for what it takes to watch a context that can be cancelled.
-func (c *Client) SolveInto(ctx context.Context, result *assign.Result, costs matrix.Matrix, options assign.Options) error {
+func (c *Client) SolveInto(
+	ctx context.Context, result *assign.Result, costs matrix.Matrix, options assign.Options,
+) error {
 	_, err := c.post(ctx, "/v1/solve", result, costs, options)
 	return err
 }
@@ -88,7 +97,10 @@ func (c *Client) Match(ctx context.Context, allowed matrix.Matrix, options assig
 
 // SolvePath solves a file under the daemon's data folder, which maps it with no copy.
 func (c *Client) SolvePath(ctx context.Context, path string, options assign.Options) (*assign.Result, error) {
-	body := append(jsontape.AppendString(append(wire.AppendOptions([]byte("{"), options), `"path":`...), path), '}')
+	body := wire.AppendOptions([]byte("{"), options)
+	body = append(body, `"path":`...)
+	body = jsontape.AppendString(body, path)
+	body = append(body, '}')
 	return c.ask(ctx, http.MethodPost, "/v1/solve", body)
 }
 
@@ -100,30 +112,52 @@ type Outcome struct {
 
 // Batch solves many small problems in one round trip.
 func (c *Client) Batch(ctx context.Context, problems []matrix.Matrix, options assign.Options) ([]Outcome, error) {
-	body := bytes.NewBuffer(append(wire.AppendOptions([]byte("{"), options), `"problems":[`...))
+	body, err := batchBody(problems, options)
+	if err != nil {
+		return nil, err
+	}
+	one := c.begin(http.MethodPost, "/v1/batch")
+	defer c.end(one)
+	one.buffer = append(one.buffer, body...)
+	if err := c.send(ctx, one); err != nil {
+		return nil, err
+	}
+	return readOutcomes(one.reply)
+}
+
+func batchBody(problems []matrix.Matrix, options assign.Options) ([]byte, error) {
+	body := bytes.NewBuffer(wire.AppendOptions([]byte("{"), options))
+	body.WriteString(`"problems":[`)
 	for k, m := range problems {
 		if k > 0 {
 			body.WriteByte(',')
 		}
-		if err := (&mmio.File{Matrix: m}).Write(body, "json"); err != nil {
+		file := mmio.File{Matrix: m}
+		if err := file.Write(body, "json"); err != nil {
 			return nil, fmt.Errorf("problem %d: %w", k, err)
 		}
 	}
-	one := c.begin(http.MethodPost, "/v1/batch")
-	defer c.end(one)
-	one.buffer = append(append(one.buffer, body.Bytes()...), "]}"...)
-	err := c.send(ctx, one)
+	body.WriteString("]}")
+	return body.Bytes(), nil
+}
+
+// readOutcomes reads the binary answers to a batch, which come one after another.
+func readOutcomes(reply []byte) ([]Outcome, error) {
 	var outcomes []Outcome
-	for reply := one.reply; err == nil && len(reply) > 0; {
-		var answer *wire.Answer
-		if answer, reply, err = wire.DecodeBinary(reply); err == nil && answer.Error != nil {
-			outcomes = append(outcomes, Outcome{Err: &Error{Code: answer.Error.Code, Message: answer.Error.Message}})
-		} else if err == nil {
-			answer.Result.Notes = answer.Notes
-			outcomes = append(outcomes, Outcome{Result: answer.Result})
+	for len(reply) > 0 {
+		answer, rest, err := wire.DecodeBinary(reply)
+		if err != nil {
+			return outcomes, err
 		}
+		reply = rest
+		if answer.Error != nil {
+			outcomes = append(outcomes, Outcome{Err: &Error{Code: answer.Error.Code, Message: answer.Error.Message}})
+			continue
+		}
+		answer.Result.Notes = answer.Notes
+		outcomes = append(outcomes, Outcome{Result: answer.Result})
 	}
-	return outcomes, err
+	return outcomes, nil
 }
 
 // Live is a live problem that the daemon holds.
@@ -133,13 +167,15 @@ type Live struct {
 }
 
 // NewLive solves a problem, and has the daemon keep it for edits.
-func (c *Client) NewLive(ctx context.Context, costs matrix.Matrix, options assign.Options) (*Live, *assign.Result, error) {
+func (c *Client) NewLive(
+	ctx context.Context, costs matrix.Matrix, options assign.Options,
+) (*Live, *assign.Result, error) {
 	result := new(assign.Result)
 	id, err := c.post(ctx, "/v1/problems", result, costs, options)
 	if err != nil {
 		return nil, nil, err
 	}
-	return &Live{id, c}, result, nil
+	return &Live{ID: id, client: c}, result, nil
 }
 
 func (l *Live) route() string {
@@ -163,6 +199,7 @@ func (l *Live) Delete(ctx context.Context) error {
 	return l.client.send(ctx, one)
 }
 
+// unlessFailed keeps a half-read result from being returned beside an error.
 func unlessFailed(result *assign.Result, err error) (*assign.Result, error) {
 	if err != nil {
 		return nil, err

@@ -17,21 +17,29 @@ import (
 // idleConnections is the most that are kept for later calls.
 const idleConnections = 64
 
+// readBufferBytes is each connection's buffer for its answers.
+const readBufferBytes = 16 << 10
+
 // socket reaches a daemon on a Unix socket. It writes and reads on the caller's goroutine, where
 // net/http would hand each call to two others.
 type socket struct {
-	path  string
+	path string
+
+	// mutex guards idle, and the making of pace.
 	mutex sync.Mutex
-	pace  *poll.Pace
-	idle  []*connection
+	// pace is made at the first call, by when Client.Poll has been set.
+	pace *poll.Pace
+	idle []*connection
 }
 
+// connection is one connection to the daemon, with the memory that its calls reuse.
 type connection struct {
 	*poll.Conn
-	reader   *bufio.Reader
+	reader *bufio.Reader
+	// head is the request line and the headers.
 	head     []byte
 	response fasthttp.Response
-	// hangUp is made once, so that a call allocates less.
+	// hangUp closes the connection. It is made once, so that a call allocates less.
 	hangUp func()
 }
 
@@ -44,19 +52,23 @@ func (s *socket) closeIdle() {
 	s.idle = nil
 }
 
-// takeIdle returns nil if there is none.
-func (s *socket) takeIdle(c *Client) (conn *connection) {
+// takeIdle returns the connection that was used last, or nil if none is idle.
+func (s *socket) takeIdle(c *Client) *connection {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.pace == nil {
 		s.pace = poll.NewPace(cmp.Or(c.Poll, poll.Default()))
 	}
-	if last := len(s.idle) - 1; last >= 0 {
-		conn, s.idle = s.idle[last], s.idle[:last]
+	if len(s.idle) == 0 {
+		return nil
 	}
+	last := len(s.idle) - 1
+	conn := s.idle[last]
+	s.idle = s.idle[:last]
 	return conn
 }
 
+// keep saves a connection for a later call, or closes it if enough are saved.
 func (s *socket) keep(conn *connection) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -74,21 +86,32 @@ func (s *socket) dial(ctx context.Context) (*connection, error) {
 	}
 	conn := &connection{Conn: s.pace.Wrap(bare)}
 	conn.hangUp = func() { _ = conn.Close() }
-	conn.reader = bufio.NewReaderSize(conn.Conn, 16<<10)
+	conn.reader = bufio.NewReaderSize(conn.Conn, readBufferBytes)
 	return conn, nil
 }
 
-func (s *socket) send(ctx context.Context, c *Client, one *call) (err error) {
-	for err = ctx.Err(); err == nil; {
+// send fails with the type of error that net/http would give.
+func (s *socket) send(ctx context.Context, c *Client, one *call) error {
+	if err := s.sendAndRetry(ctx, c, one); err != nil {
+		return &url.Error{Op: one.method, URL: "http://kmd" + string(one.target), Err: err}
+	}
+	return nil
+}
+
+// sendAndRetry tries another connection when an idle one fails, as the daemon may have closed it.
+func (s *socket) sendAndRetry(ctx context.Context, c *Client, one *call) (err error) {
+	for ctx.Err() == nil {
 		conn := s.takeIdle(c)
-		kept := conn != nil
-		if !kept {
-			if conn, err = s.dial(ctx); err != nil {
-				break
+		wasIdle := conn != nil
+		if !wasIdle {
+			conn, err = s.dial(ctx)
+			if err != nil {
+				return err
 			}
 		}
-		var sent, reusable bool
-		if sent, reusable, err = conn.exchange(ctx, one); reusable {
+
+		sent, reusable, err := conn.exchange(ctx, one)
+		if reusable {
 			s.keep(conn)
 		} else {
 			conn.hangUp()
@@ -96,30 +119,48 @@ func (s *socket) send(ctx context.Context, c *Client, one *call) (err error) {
 		if err == nil {
 			return nil
 		}
-		// The daemon may have closed a connection that was kept.
-		if kept && (!sent || one.repeatable()) {
-			err = nil
+		safeToRepeat := !sent || one.repeatable()
+		if !wasIdle || !safeToRepeat {
+			return cmp.Or(ctx.Err(), err)
 		}
-		err = cmp.Or(ctx.Err(), err)
 	}
-	return &url.Error{Op: one.method, URL: "http://kmd" + string(one.target), Err: err}
+	return ctx.Err()
 }
 
+// exchange writes a request and reads its reply. It reports whether the daemon may have acted on the
+// request, and whether the connection can take another.
 func (conn *connection) exchange(ctx context.Context, one *call) (sent, reusable bool, err error) {
 	if ctx.Done() != nil {
-		stop := context.AfterFunc(ctx, conn.hangUp)
-		defer func() { reusable = stop() && reusable }()
+		stopWatching := context.AfterFunc(ctx, conn.hangUp)
+		defer func() {
+			stoppedInTime := stopWatching()
+			reusable = reusable && stoppedInTime
+		}()
 	}
-	head := append(append(append(conn.head[:0], one.method...), ' '), one.target...)
-	head = append(append(head, " HTTP/1.1\r\nHost: kmd\r\nAccept: "+binaryType+"\r\nContent-Type: "...), one.contentType...)
-	head = append(strconv.AppendInt(append(head, "\r\nContent-Length: "...), int64(len(one.body())), 10), "\r\n\r\n"...)
-	conn.head = head
-	copy(one.buffer[headroom-len(head):], head)
-	// A daemon that refuses a body may answer, and close, before it has all been sent.
-	_, unsent := conn.Write(one.buffer[headroom-len(head):])
+
+	conn.head = one.appendHead(conn.head[:0])
+	request := one.buffer[headroom-len(conn.head):]
+	copy(request, conn.head)
+
+	// The reply is read even if the write fails: a daemon that refuses a body may answer, and
+	// close, before it has all been sent.
+	_, writeErr := conn.Write(request)
 	if err := conn.response.Read(conn.reader); err != nil {
-		return unsent == nil, false, cmp.Or(unsent, err)
+		return writeErr == nil, false, cmp.Or(writeErr, err)
 	}
-	one.status, one.reply = conn.response.StatusCode(), conn.response.SwapBody(one.reply[:0])
-	return true, unsent == nil && !conn.response.ConnectionClose(), nil
+	one.status = conn.response.StatusCode()
+	one.reply = conn.response.SwapBody(one.reply[:0])
+	return true, writeErr == nil && !conn.response.ConnectionClose(), nil
+}
+
+// appendHead writes the request line and the headers.
+func (c *call) appendHead(to []byte) []byte {
+	to = append(to, c.method...)
+	to = append(to, ' ')
+	to = append(to, c.target...)
+	to = append(to, " HTTP/1.1\r\nHost: kmd\r\nAccept: "+binaryType+"\r\nContent-Type: "...)
+	to = append(to, c.contentType...)
+	to = append(to, "\r\nContent-Length: "...)
+	to = strconv.AppendInt(to, int64(len(c.body())), 10)
+	return append(to, "\r\n\r\n"...)
 }

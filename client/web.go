@@ -16,25 +16,32 @@ type web struct {
 }
 
 func newWeb(address string) *web {
-	transport := &http.Transport{MaxIdleConnsPerHost: idleConnections, DisableCompression: true, WriteBufferSize: 64 << 10}
-	return &web{strings.TrimSuffix(address, "/"), http.Client{Transport: transport}}
+	transport := &http.Transport{
+		MaxIdleConnsPerHost: idleConnections,
+		DisableCompression:  true,
+		WriteBufferSize:     64 << 10,
+	}
+	return &web{base: strings.TrimSuffix(address, "/"), http: http.Client{Transport: transport}}
 }
 
 func (w *web) closeIdle() { w.http.CloseIdleConnections() }
 
 func (w *web) send(ctx context.Context, c *Client, one *call) error {
-	request, err := http.NewRequestWithContext(ctx, one.method, w.base+string(one.target), bytes.NewReader(one.body()))
+	address := w.base + string(one.target)
+	request, err := http.NewRequestWithContext(ctx, one.method, address, bytes.NewReader(one.body()))
 	if err != nil {
 		return err
 	}
-	one.buffer = make([]byte, headroom) // net/http may still be reading the old one when it returns
+	// The call gives up its buffer, which net/http may still be reading after it has returned.
+	one.buffer = make([]byte, headroom)
 	request.Header.Set("Content-Type", one.contentType)
 	request.Header.Set("Accept", binaryType)
 	if c.Token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.Token)
 	}
 	if one.repeatable() {
-		request.Header["Idempotency-Key"] = nil // lets net/http retry on a connection that had gone stale
+		// This header is not sent. It lets net/http try again if the connection has gone stale.
+		request.Header["Idempotency-Key"] = nil
 	}
 	response, err := w.http.Do(request)
 	if err != nil {
