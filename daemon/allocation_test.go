@@ -33,11 +33,13 @@ func TestASmallBinaryRequestAllocatesNothingInKmd(t *testing.T) {
 		}); allocs > inFastHTTP {
 			t.Errorf("%v allocations with %+v", allocs, options)
 		}
-		if err := assign.Verify(context.Background(), costs, result, options); options.Duals && (err != nil || result.Stats.Plan != "small") {
+		if err := assign.Verify(context.Background(), costs, result, options); options.Duals &&
+			(err != nil || result.Stats.Plan != "small") {
 			t.Error(err, result.Stats)
 		}
 	}
-	request := []byte(strings.Replace(post("/v1/solve", encoded(costs, "npy")), "Connection: close", "Accept: "+binaryType, 1))
+	request := []byte(strings.Replace(post("/v1/solve", encoded(costs, "npy")), "Connection: close",
+		"Accept: "+binaryType, 1))
 	conn, reply := r.raw(""), make([]byte, 1<<14)
 	if allocs := testing.AllocsPerRun(300, func() {
 		_, _ = conn.Write(request)

@@ -13,90 +13,135 @@ import (
 	"github.com/kmd-solver/kmd/mmio"
 )
 
+// This file receives a request's body, within the limits on memory and time.
+
+const (
+	// chunkedLength is fasthttp's ContentLength for a chunked body. A lower one means that no length is given.
+	chunkedLength = -1
+	// firstChunkBytes is the room that a chunked body starts with. The room doubles whenever it is full.
+	firstChunkBytes = 4096
+
+	// An unwanted body is skipped in pieces of skipBytes. The client has skipPatience to send each
+	// piece, and skipLongest for them all.
+	skipBytes    = 1 << 16
+	skipPatience = 200 * time.Millisecond
+	skipLongest  = 5 * time.Second
+)
+
 // readBody returns the body, aligned for use in place, and says whether it is binary. It reserves
 // the memory that reading a problem from it takes.
-func (x *exchange) readBody() (body []byte, binary bool, err error) {
+func (x *exchange) readBody() (body []byte, isBinary bool, err error) {
 	header := &x.request.Request.Header
-	if len(header.ContentEncoding()) > 0 && string(header.ContentEncoding()) != "identity" {
+	encoding := header.ContentEncoding()
+	if len(encoding) > 0 && string(encoding) != "identity" {
 		return nil, false, refuse(http.StatusBadRequest, "the body must not be compressed")
 	}
-	if body, err = x.receive(); err != nil {
+	body, err = x.receive()
+	if err != nil {
 		return nil, false, err
 	}
 	if len(body) > smallBody {
 		x.class = large
 	}
-	// curl labels a file as a form unless it is told otherwise.
-	binary = bytes.HasPrefix(header.ContentType(), []byte(binaryType)) ||
-		bytes.HasPrefix(body, []byte("\x93NUMPY")) || bytes.HasPrefix(body, []byte("\x89KMX"))
-	if binary {
+
+	// The content type alone will not do, as curl labels a file as a form unless it is told otherwise.
+	if bytes.HasPrefix(header.ContentType(), []byte(binaryType)) || startsAsBinary(body) {
 		return body, true, x.reserve(mmio.ViewBytes(body))
 	}
 	return body, false, x.reserve(jsontape.Footprint(body))
 }
 
-// receive reads a body to its end. One that is cut short is an error, so it changes nothing.
+// startsAsBinary reports whether a body starts as a .npy or a .kmx file does.
+func startsAsBinary(body []byte) bool {
+	return bytes.HasPrefix(body, []byte("\x93NUMPY")) || bytes.HasPrefix(body, []byte("\x89KMX"))
+}
+
+// receive reads a body to its end. One that is cut short is an error, so that its request changes nothing.
 func (x *exchange) receive() ([]byte, error) {
-	stream, length := x.request.RequestBodyStream(), x.request.Request.Header.ContentLength()
-	chunked, filled, size := length == -1, 0, 0
-	for stream != nil && (chunked || filled < length) {
-		if filled == size {
-			// A chunked body's length is unknown, so it is admitted a piece at a time.
-			if size = length; chunked {
-				size = max(2*filled, 4096)
-			}
-			if err := x.makeRoom(filled, size); err != nil {
-				return nil, err
-			}
-		}
-		n, err := stream.Read(x.body.Data[filled:size])
-		// Only the last chunk gives io.EOF itself.
-		if filled += n; errors.Is(err, io.EOF) && (chunked || filled == length) {
-			break
-		} else if err != nil {
-			return nil, x.unreadable(err)
+	filled := 0
+	if stream := x.request.RequestBodyStream(); stream != nil {
+		var err error
+		filled, err = x.fillBody(stream)
+		if err != nil {
+			return nil, err
 		}
 	}
 	x.bodyRead = true
-	return x.body.Data[:filled], x.admission.checkBody(filled)
+	return x.space.body.Data[:filled], x.server.admission.checkBody(filled)
 }
 
+// fillBody copies the stream into the workspace's buffer, and returns the number of bytes.
+func (x *exchange) fillBody(stream io.Reader) (filled int, _ error) {
+	length := x.request.Request.Header.ContentLength()
+	chunked := length == chunkedLength
+	room := 0
+	for chunked || filled < length {
+		if filled == room {
+			room = length
+			if chunked {
+				// The length is unknown, so the body is admitted a piece at a time.
+				room = max(2*filled, firstChunkBytes)
+			}
+			if err := x.makeRoom(filled, room); err != nil {
+				return 0, err
+			}
+		}
+
+		n, err := stream.Read(x.space.body.Data[filled:room])
+		filled += n
+		// A chunked body gives io.EOF only after its last chunk. If it is cut short, the error is another.
+		if errors.Is(err, io.EOF) && (chunked || filled == length) {
+			break
+		}
+		if err != nil {
+			return 0, x.server.unreadable(err)
+		}
+	}
+	return filled, nil
+}
+
+// makeRoom grows the body's buffer, which is full, to a new size.
 func (x *exchange) makeRoom(filled, size int) error {
-	if err := x.admission.checkBody(filled); err != nil {
+	if err := x.server.admission.checkBody(filled); err != nil {
 		return err
 	}
 	if err := x.reserve(int64(size - filled)); err != nil {
 		return err
 	}
-	return x.body.Grow(size)
+	return x.space.body.Grow(size)
 }
 
-// parse runs work, which reads a JSON body. Large bodies take turns, to leave the CPUs to others.
+// parse runs work, which reads a JSON body. Only a few large bodies are parsed at once, to leave CPUs to others.
 func (x *exchange) parse(body []byte, work func() error) error {
 	if len(body) > smallBody {
-		if err := x.enterCPU(&x.context, x.admission.parsers); err != nil {
+		if err := x.enterCPU(&x.context, x.server.admission.parsers); err != nil {
 			return err
 		}
 		defer x.leaveCPU()
 	}
-	x.pace.Work(1)
-	defer x.pace.Work(-1)
+	x.server.pace.Work(1)
+	defer x.server.pace.Work(-1)
 	return work()
 }
 
 // skipBody reads a body that was not wanted, as many clients look for the answer only once they
-// have sent it all. One that keeps the daemon waiting is cut off instead.
+// have sent it all. A client that keeps the daemon waiting is cut off instead.
 func (s *Server) skipBody(ctx *fasthttp.RequestCtx) {
-	stream, length := ctx.RequestBodyStream(), ctx.Request.Header.ContentLength()
-	if stream == nil || length == 0 || length < -1 {
+	stream := ctx.RequestBodyStream()
+	length := ctx.Request.Header.ContentLength()
+	hasBody := length > 0 || length == chunkedLength
+	if stream == nil || !hasBody {
 		return
 	}
+
 	ctx.SetConnectionClose()
-	const patience, longest = 200 * time.Millisecond, 5 * time.Second
-	var err error
-	for start := time.Now(); err == nil && time.Since(start) < longest && s.solving.Err() == nil; {
-		if err = ctx.Conn().SetReadDeadline(time.Now().Add(patience)); err == nil {
-			_, err = io.CopyN(io.Discard, stream, 1<<16)
+	start := time.Now()
+	for time.Since(start) < skipLongest && s.solving.Err() == nil {
+		if err := ctx.Conn().SetReadDeadline(time.Now().Add(skipPatience)); err != nil {
+			return
+		}
+		if _, err := io.CopyN(io.Discard, stream, skipBytes); err != nil {
+			return
 		}
 	}
 }

@@ -18,12 +18,14 @@ import (
 
 // Config is a server's settings. A field left at zero takes its value from DefaultConfig.
 type Config struct {
-	// Socket is the Unix socket's path, and SocketMode its permissions.
-	Socket     string
+	// Socket is the Unix socket's path.
+	Socket string
+	// SocketMode is the Unix socket's permissions.
 	SocketMode fs.FileMode
-	// Listen is a TCP address to serve on as well. Unless it is loopback it needs a Token,
-	// which TCP clients then send as a bearer token.
-	Listen, Token string
+	// Listen is a TCP address to serve on as well. Unless it is loopback it needs a Token.
+	Listen string
+	// Token is what TCP clients must send as a bearer token.
+	Token string
 	// DataDir is the folder under which requests may name a file. Empty allows none.
 	DataDir string
 	// Kernel is the default for requests that name none.
@@ -33,28 +35,36 @@ type Config struct {
 	// never polls. That is the default on one CPU, or under a CPU quota.
 	Poll time.Duration
 
-	// Threads is what a large solve uses, unless it asks for another number, and Workers is how
-	// many large solves run at once.
-	Threads, Workers int
-	// MaxBody limits a request's bytes, MaxSide its rows and columns, and MaxBatch its problems.
-	MaxBody           int64
-	MaxSide, MaxBatch int
+	// Threads is what a large solve uses, unless it asks for another number.
+	Threads int
+	// Workers is how many large solves run at once.
+	Workers int
+	// MaxBody limits a request's bytes.
+	MaxBody int64
+	// MaxSide limits a problem's rows, and its columns.
+	MaxSide int
+	// MaxBatch limits the problems in a batch.
+	MaxBatch int
 	// MaxMemory limits the memory of all requests in flight.
 	MaxMemory int64
-	// MaxQueue is how many requests may wait for a worker or for memory, and QueueWait for how long.
-	MaxQueue  int
+	// MaxQueue is how many requests may wait for a worker or for memory.
+	MaxQueue int
+	// QueueWait is how long they may wait.
 	QueueWait time.Duration
-	// MaxConnections limits the clients, and ClientTimeout the time to send a request or read its answer.
+	// MaxConnections limits the clients.
 	MaxConnections int
-	ClientTimeout  time.Duration
-	// MaxProblems, MaxLiveMemory and LiveIdle limit live problems: in number, in bytes together,
-	// and in time since each was last used.
-	MaxProblems   int
+	// ClientTimeout limits the time that a client takes to send a request, or to read its answer.
+	ClientTimeout time.Duration
+	// MaxProblems limits the number of live problems.
+	MaxProblems int
+	// MaxLiveMemory limits the bytes of all live problems together.
 	MaxLiveMemory int64
-	LiveIdle      time.Duration
+	// LiveIdle is how long a live problem is kept after its last use.
+	LiveIdle time.Duration
 	// DrainTimeout is how long requests get to finish when the server stops.
 	DrainTimeout time.Duration
 
+	// Logger receives the server's log.
 	Logger *slog.Logger
 }
 
@@ -75,21 +85,37 @@ func DefaultSocket() string {
 // DefaultConfig returns the defaults. Large solves leave one CPU free for the small ones.
 func DefaultConfig() Config { return Config{}.withDefaults() }
 
+// neverPoll is a Config.Poll that turns polling off, since zero asks for the default.
+const neverPoll = -1
+
 func (c Config) withDefaults() Config {
-	c.Socket, c.SocketMode, c.Logger = cmp.Or(c.Socket, DefaultSocket()), cmp.Or(c.SocketMode, 0o600), cmp.Or(c.Logger, slog.Default())
-	c.Threads, c.Workers = cmp.Or(c.Threads, max(1, shard.Threads()-1)), cmp.Or(c.Workers, 1)
-	c.MaxBody, c.MaxSide, c.MaxBatch = cmp.Or(c.MaxBody, 1<<30), cmp.Or(c.MaxSide, 10_000_000), cmp.Or(c.MaxBatch, 100_000)
-	c.MaxMemory, c.MaxQueue, c.QueueWait = cmp.Or(c.MaxMemory, sysmem.Total()/2), cmp.Or(c.MaxQueue, 64), cmp.Or(c.QueueWait, 10*time.Second)
-	c.MaxConnections, c.ClientTimeout = cmp.Or(c.MaxConnections, 1024), cmp.Or(c.ClientTimeout, 30*time.Second)
-	c.MaxProblems, c.MaxLiveMemory = cmp.Or(c.MaxProblems, 1024), cmp.Or(c.MaxLiveMemory, sysmem.Total()/4)
-	c.LiveIdle, c.DrainTimeout = cmp.Or(c.LiveIdle, time.Hour), cmp.Or(c.DrainTimeout, 30*time.Second)
-	c.Poll = cmp.Or(c.Poll, poll.Default(), -1)
+	c.Socket = cmp.Or(c.Socket, DefaultSocket())
+	c.SocketMode = cmp.Or(c.SocketMode, 0o600)
+	c.Poll = cmp.Or(c.Poll, poll.Default(), neverPoll)
+	c.Threads = cmp.Or(c.Threads, max(1, shard.Threads()-1))
+	c.Workers = cmp.Or(c.Workers, 1)
+	c.MaxBody = cmp.Or(c.MaxBody, 1<<30)
+	c.MaxSide = cmp.Or(c.MaxSide, 10_000_000)
+	c.MaxBatch = cmp.Or(c.MaxBatch, 100_000)
+	c.MaxMemory = cmp.Or(c.MaxMemory, sysmem.Total()/2)
+	c.MaxQueue = cmp.Or(c.MaxQueue, 64)
+	c.QueueWait = cmp.Or(c.QueueWait, 10*time.Second)
+	c.MaxConnections = cmp.Or(c.MaxConnections, 1024)
+	c.ClientTimeout = cmp.Or(c.ClientTimeout, 30*time.Second)
+	c.MaxProblems = cmp.Or(c.MaxProblems, 1024)
+	c.MaxLiveMemory = cmp.Or(c.MaxLiveMemory, sysmem.Total()/4)
+	c.LiveIdle = cmp.Or(c.LiveIdle, time.Hour)
+	c.DrainTimeout = cmp.Or(c.DrainTimeout, 30*time.Second)
+	c.Logger = cmp.Or(c.Logger, slog.Default())
 	return c
 }
 
+// check refuses negative limits.
 func (c Config) check() error {
-	least := min(c.MaxBody, c.MaxMemory, c.MaxLiveMemory, int64(min(c.QueueWait, c.ClientTimeout, c.LiveIdle, c.DrainTimeout)),
-		int64(min(c.Threads, c.Workers, c.MaxSide, c.MaxBatch, c.MaxQueue, c.MaxConnections, c.MaxProblems)))
+	leastSize := min(c.MaxBody, c.MaxMemory, c.MaxLiveMemory)
+	leastTime := min(c.QueueWait, c.ClientTimeout, c.LiveIdle, c.DrainTimeout)
+	leastCount := min(c.Threads, c.Workers, c.MaxSide, c.MaxBatch, c.MaxQueue, c.MaxConnections, c.MaxProblems)
+	least := min(leastSize, int64(leastTime), int64(leastCount))
 	if least < 0 {
 		return fmt.Errorf("a limit is %d, but none can be negative", least)
 	}

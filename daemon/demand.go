@@ -9,9 +9,13 @@ import (
 	"github.com/kmd-solver/kmd/matrix"
 )
 
+// This file estimates the memory that a solve needs, and decides how much it is given.
+
 // A request within these is small: it is solved at once, usually in a millisecond or less.
 const (
-	smallBody  = 1 << 20
+	// smallBody counts the body's bytes.
+	smallBody = 1 << 20
+	// smallCells counts a dense matrix's cells.
 	smallCells = 1 << 17
 	// smallWork counts a sparse or many-to-many problem's entries, and any problem's sides.
 	smallWork = 1 << 13
@@ -21,18 +25,26 @@ const (
 const (
 	// sideBytes is for each row or column, shortlists aside.
 	sideBytes = 200
-	// shortlistBytes is for each row or column of a dense matrix, and packedBytes for each cell of a small one.
-	shortlistBytes, packedBytes = 3 << 10, 16
+	// shortlistBytes is for each row or column of a dense matrix.
+	shortlistBytes = 3 << 10
+	// packedBytes is for each cell of a dense matrix so small that this comes to less than shortlists.
+	packedBytes = 16
 	// entryBytes is for each entry of a sparse matrix.
 	entryBytes = 48
-	// pointBytes is a point's shortlist and its share of the trees, and coordinateBytes its copies of a coordinate.
-	pointBytes, coordinateBytes = 600, 32
-	// thinnedBytes is for each pair that a threshold or a goal keeps, of which a row or column has at most thinnedEntries.
-	thinnedBytes, thinnedEntries = 12, 1 << 10
+	// pointBytes is a point's shortlist and its share of the trees.
+	pointBytes = 600
+	// coordinateBytes is for the copies of one coordinate of a point.
+	coordinateBytes = 32
+	// thinnedBytes is for each pair that a threshold or a goal keeps.
+	thinnedBytes = 12
+	// thinnedEntries is the most such pairs that are counted for a row or column.
+	thinnedEntries = 1 << 10
 	// listedBytes is a row's or column's share of one of the K best, with its text.
 	listedBytes = 80
 	// pairBytes is for each pair that is made. A fixed number of pairs takes twice that, as it blends two matchings.
 	pairBytes = 256
+	// costBytes is for each cell of a dense copy of the costs.
+	costBytes = 8
 	// spreadBytes is the most for each entry of a sparse matrix that is spread out to a dense one.
 	spreadBytes = 1 << 10
 )
@@ -45,20 +57,26 @@ const flippedGrowth = 8
 type demand struct {
 	// bytes is what it takes whatever the costs are.
 	bytes int64
-	// It holds from fewestPairs to mostPairs pairs, at pairBytes each.
-	fewestPairs, mostPairs, pairBytes int64
+	// It holds from fewestPairs to mostPairs pairs.
+	fewestPairs int64
+	mostPairs   int64
+	// pairBytes is the memory for each of those pairs.
+	pairBytes int64
 	// copyBytes is the size of a copy of the costs, which it makes only if there is room.
 	copyBytes int64
-	isLarge   bool
+	// isLarge says that the solve takes long enough to need a worker.
+	isLarge bool
 }
 
 // demandOf estimates a problem's demand from its shape and its options.
 func demandOf(m *matrix.Matrix, o *assign.Options) demand {
-	cells, sides := m.Values.Len(), m.Rows+m.Cols
+	cellCount := m.Values.Len()
+	sides := m.Rows + m.Cols
 	if m.Points != nil || o.MissingCost != nil {
-		cells = max(cells, min(m.Rows*m.Cols, 2*smallCells)) // so many are written out whatever the room
+		// Costs that are not stored are written out up to this number, however little room there is.
+		cellCount = max(cellCount, min(m.Rows*m.Cols, 2*smallCells))
 	}
-	d := demand{bytes: fixedBytes(m, o, cells), pairBytes: pairBytes}
+	d := demand{bytes: fixedBytes(m, o, cellCount), pairBytes: pairBytes}
 
 	rowPlaces := places(o.RowMin, o.RowMax, m.Rows, m.Cols)
 	colPlaces := places(o.ColMin, o.ColMax, m.Cols, m.Rows)
@@ -76,16 +94,18 @@ func demandOf(m *matrix.Matrix, o *assign.Options) demand {
 	if manyToMany {
 		d.mostPairs = min(max(rowPlaces, colPlaces), flippedGrowth*fullSize)
 	}
-	switch whole := 8 * int64(m.Rows) * int64(m.Cols); {
+	whole := costBytes * int64(m.Rows) * int64(m.Cols)
+	switch {
 	case !m.IsSparse() || o.MissingCost != nil:
 		d.copyBytes = whole
 	case manyToMany || o.Best > 1:
-		d.copyBytes = min(whole, spreadBytes*int64(cells))
+		d.copyBytes = min(whole, spreadBytes*int64(cellCount))
 	}
 
 	slowPerCell := m.IsSparse() || manyToMany
-	d.isLarge = cells > smallCells || slowPerCell && cells > smallWork || max(1, o.Best)*sides > smallWork ||
-		fullSize > smallWork || o.Shards > 1
+	manyCells := cellCount > smallCells || slowPerCell && cellCount > smallWork
+	manySearches := max(1, o.Best)*sides > smallWork || fullSize > smallWork
+	d.isLarge = manyCells || manySearches || o.Shards > 1
 	return d
 }
 
@@ -130,8 +150,12 @@ func places(minima, maxima []int, size, others int) int64 {
 
 // grant is the memory that a solve is given.
 type grant struct {
-	// bytes is all of it, which has room for that many pairs and for a copy of spare bytes.
-	bytes, pairs, spare int64
+	// bytes is all of it, which includes the room for the pairs and the spare bytes.
+	bytes int64
+	// pairs is the most that the solve may hold.
+	pairs int64
+	// spare is the room for a copy of the costs.
+	spare int64
 }
 
 // within shares out the room that a request may still take. The grant is greater only if the solve cannot fit.
@@ -143,6 +167,7 @@ func (d *demand) within(room int64) grant {
 	}
 	room -= d.bytes
 	if d.pairBytes*d.mostPairs > room {
+		// The pairs get three quarters of what is left, so that there is still some room for a copy.
 		g.pairs = max(d.fewestPairs, room/4*3/d.pairBytes)
 	}
 	room -= d.pairBytes * g.pairs

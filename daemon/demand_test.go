@@ -74,7 +74,8 @@ func TestASolveKeepsWithinItsGrant(t *testing.T) {
 			result, err := solver.Solve(grant.bind(context.Background()), m, o)
 			if err == nil {
 				reply = (&wire.Answer{Result: result}).AppendJSON(nil)
-			} else if !errors.Is(err, sysmem.ErrTooManyPairs) && !strings.Contains(err.Error(), "MiB that may be used") {
+			} else if !errors.Is(err, sysmem.ErrTooManyPairs) &&
+				!strings.Contains(err.Error(), "MiB that may be used") {
 				t.Errorf("%s, options %d: %v", name, k, err)
 			}
 			if held := liveBytes() - before; held > grant.bytes {
@@ -101,7 +102,8 @@ func pointsRequest(n int, options string) string {
 func TestLargeMaximaAreRefusedOnlyIfThePairsOutgrowTheMemory(t *testing.T) {
 	r, limits := start(t, Config{MaxMemory: 32 << 20}), `"row_max":2000,"col_max":2000`
 	r.expect("POST /v1/solve", pointsRequest(2000, limits+`,"unmatched_cost":0.001`), "200", `"status":"optimal"`)
-	r.expect("POST /v1/solve", pointsRequest(2000, limits+`,"unmatched_cost":1000`), "413", "pairs, which is all that fit", "--max-memory")
+	r.expect("POST /v1/solve", pointsRequest(2000, limits+`,"unmatched_cost":1000`), "413",
+		"pairs, which is all that fit", "--max-memory")
 	r.expect("POST /v1/solve", pointsRequest(2000, limits), "413", "the request needs about", "--max-memory")
 }
 

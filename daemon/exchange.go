@@ -15,21 +15,28 @@ import (
 	"github.com/kmd-solver/kmd/mmio"
 )
 
-const jsonType, binaryType = "application/json", "application/octet-stream"
+// The content types of requests and answers.
+const (
+	jsonType   = "application/json"
+	binaryType = "application/octet-stream"
+)
 
 // exchange is one request in flight, with the memory that it reuses from earlier ones.
 type exchange struct {
-	*Server
+	server  *Server
 	request *fasthttp.RequestCtx
-	started time.Time
-	class   int
-	holdings
 	context clientContext
-	file    *mmio.File
-	// posed is the request's problem, which is kept here as it would otherwise be allocated.
-	posed    wire.Request
+	started time.Time
+	// class is small or large. A small request becomes large when it turns out to need more.
+	class int
+	held  holdings
+	// bodyRead says that the body has been received to its end.
 	bodyRead bool
-	workspace
+	// file holds the problem's matrix, unless that came as JSON in the body.
+	file *mmio.File
+	// posed is the request's problem, which is kept here as it would otherwise be allocated.
+	posed wire.Request
+	space workspace
 }
 
 // workspace is the memory that a request is read, solved and answered in.
@@ -37,13 +44,16 @@ type workspace struct {
 	solver  assign.Solver
 	decoder wire.Decoder
 	body    cells.Buffer
-	view    mmio.File
-	out     []byte
-	// query is the last query string that was read, and queried its options.
-	query   []byte
-	queried assign.Options
+	// view is a binary body, seen as a file.
+	view mmio.File
+	// out is the body of the reply.
+	out []byte
+	// lastQuery is the last query string that was read, or nil, and lastOptions is what it said.
+	lastQuery   []byte
+	lastOptions assign.Options
 }
 
+// begin returns an exchange for a request, and reuses an idle one if it can.
 func (s *Server) begin(request *fasthttp.RequestCtx) *exchange {
 	class := small
 	if request.Request.Header.ContentLength() > smallBody {
@@ -51,10 +61,14 @@ func (s *Server) begin(request *fasthttp.RequestCtx) *exchange {
 	}
 	x, _ := s.exchanges[class].Get().(*exchange)
 	if x == nil {
-		x = &exchange{Server: s}
-		x.decoder.Admit = x.admitShape
+		x = &exchange{server: s}
+		x.space.decoder.Admit = x.admitShape
 	}
-	x.request, x.started, x.class, x.bodyRead = request, request.Time(), class, false
+
+	x.request = request
+	x.started = request.Time()
+	x.class = class
+	x.bodyRead = false
 	x.context.begin(s.solving, connectionOf(request), x.started)
 	return x
 }
@@ -64,9 +78,16 @@ func (x *exchange) end(panicked bool) {
 	x.closeFile()
 	x.context.end()
 	x.posed = wire.Request{}
-	class := min(len(x.body.Data)/(2*smallBody), large)
-	if x.request = nil; x.giveBack(class) && !panicked {
-		x.exchanges[class].Put(x)
+	x.request = nil
+
+	// An idle exchange is classed by the buffer that it keeps, which may be larger than the body was.
+	class := small
+	if len(x.space.body.Data) >= 2*smallBody {
+		class = large
+	}
+	reusable := x.giveBack(class)
+	if reusable && !panicked {
+		x.server.exchanges[class].Put(x)
 	}
 }
 
@@ -77,61 +98,69 @@ func (x *exchange) closeFile() {
 	}
 }
 
+// enterCPU waits for a place among the workers or among the parsers.
 func (x *exchange) enterCPU(ctx context.Context, cpu *gate) error {
-	err := x.admission.enter(ctx, cpu, 1, large)
-	if err == nil {
-		x.cpu = cpu
+	if err := x.server.admission.enter(ctx, cpu, 1, large); err != nil {
+		return err
 	}
-	return err
+	x.held.cpu = cpu
+	return nil
 }
 
+// leaveCPU gives up the place that enterCPU took, if the request has one.
 func (x *exchange) leaveCPU() {
-	if x.cpu != nil {
-		x.cpu.leave(1)
-		x.cpu = nil
+	if x.held.cpu != nil {
+		x.held.cpu.leave(1)
+		x.held.cpu = nil
 	}
 }
 
+// admitShape checks the shape that a JSON body declares, and reserves memory for its rows and columns.
 func (x *exchange) admitShape(rows, cols int) error {
-	if err := x.admission.checkShape(rows, cols); err != nil {
+	if err := x.server.admission.checkShape(rows, cols); err != nil {
 		return err
 	}
 	return x.reserveForSolve(int64(sideBytes * (rows + cols)))
 }
 
-// queue waits for a worker. The wait counts towards the options' timeout.
-func (x *exchange) queue(options *assign.Options) error {
-	if x.class = large; x.cpu == x.admission.workers {
+// awaitWorker makes the request a large one, and waits for a worker unless it has one.
+// The time that has passed is taken off the options' timeout.
+func (x *exchange) awaitWorker(options *assign.Options) error {
+	x.class = large
+	workers := x.server.admission.workers
+	if x.held.cpu == workers {
 		return nil
 	}
-	var ctx context.Context = &x.context
-	if options.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, x.started.Add(options.Timeout))
-		defer cancel()
+	if options.Timeout <= 0 {
+		return x.enterCPU(&x.context, workers)
 	}
-	err := x.enterCPU(ctx, x.admission.workers)
-	if options.Timeout > 0 {
-		options.Timeout = max(1, options.Timeout-time.Since(x.started))
-	}
+
+	ctx, cancel := context.WithDeadline(&x.context, x.started.Add(options.Timeout))
+	defer cancel()
+	err := x.enterCPU(ctx, workers)
+	// A timeout of zero would mean none.
+	options.Timeout = max(time.Nanosecond, options.Timeout-time.Since(x.started))
 	return err
 }
 
-// options gives those of the query string, which a client mostly repeats.
-func (x *exchange) options() (_ assign.Options, err error) {
-	if query := x.request.URI().QueryString(); x.query == nil || !bytes.Equal(query, x.query) {
-		x.query = nil
-		if x.queried, err = x.readQuery(); err != nil {
-			return x.queried, err
-		}
-		x.query = append([]byte{}, query...)
+// queryOptions returns the options of the query string. A client mostly repeats it, so the last one is remembered.
+func (x *exchange) queryOptions() (assign.Options, error) {
+	query := x.request.URI().QueryString()
+	if x.space.lastQuery != nil && bytes.Equal(query, x.space.lastQuery) {
+		return x.space.lastOptions, nil
 	}
-	return x.queried, nil
+	options, err := x.readQuery()
+	if err != nil {
+		return options, err
+	}
+	x.space.lastQuery = append([]byte{}, query...) // it is not nil even if the query is empty
+	x.space.lastOptions = options
+	return options, nil
 }
 
-// readQuery takes a list with commas, or as one key for each number.
-func (x *exchange) readQuery() (options assign.Options, err error) {
-	options.Kernel = x.config.Kernel
+// readQuery reads the query string. A list may come with commas, or as one key for each number.
+func (x *exchange) readQuery() (assign.Options, error) {
+	options := assign.Options{Kernel: x.server.config.Kernel}
 	query := x.request.QueryArgs()
 	var done []string
 	for key := range query.All() {
@@ -139,18 +168,25 @@ func (x *exchange) readQuery() (options assign.Options, err error) {
 		if slices.Contains(done, name) {
 			continue
 		}
+		done = append(done, name)
+
 		values := query.PeekMulti(name)
-		if len(values) > 1 && !slices.ContainsFunc(wire.Options(), func(o wire.Option) bool { return o.List && o.Name == name }) {
+		if len(values) > 1 && !isListOption(name) {
 			return options, refuse(http.StatusBadRequest, "%.40q is given twice in the query string", name)
 		}
-		if err := wire.SetOption(&options, name, string(bytes.Join(values, []byte(",")))); err != nil {
+		joined := bytes.Join(values, []byte(","))
+		if err := wire.SetOption(&options, name, string(joined)); err != nil {
 			return options, err
 		}
-		done = append(done, name)
 	}
 	return options, nil
 }
 
+func isListOption(name string) bool {
+	return slices.ContainsFunc(wire.Options(), func(o wire.Option) bool { return o.List && o.Name == name })
+}
+
+// wantsBinary reports whether the client asks for the binary form of an answer.
 func (x *exchange) wantsBinary() bool {
 	return bytes.Contains(x.request.Request.Header.Peek("Accept"), []byte(binaryType))
 }
@@ -160,15 +196,17 @@ func (x *exchange) reply(answer *wire.Answer) {
 	if answer.Result.Status == assign.Infeasible {
 		x.request.SetStatusCode(http.StatusUnprocessableEntity)
 	}
+	out := x.space.out[:0]
 	if x.wantsBinary() {
-		x.send(binaryType, answer.AppendBinary(x.out[:0]))
+		x.send(binaryType, answer.AppendBinary(out))
 	} else {
-		x.send(jsonType, append(answer.AppendJSON(x.out[:0]), '\n'))
+		x.send(jsonType, append(answer.AppendJSON(out), '\n'))
 	}
 }
 
+// send sets the reply to a copy of body, and keeps body's memory for the next reply.
 func (x *exchange) send(contentType string, body []byte) {
-	x.out = body
+	x.space.out = body
 	x.request.SetContentType(contentType)
 	x.request.SetBody(body)
 }

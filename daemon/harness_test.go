@@ -42,7 +42,8 @@ func shortFolder(t *testing.T) string {
 }
 
 func start(t *testing.T, c Config) *running {
-	if c.Logger = slog.New(slog.DiscardHandler); c.Socket == "" {
+	c.Logger = slog.New(slog.DiscardHandler)
+	if c.Socket == "" {
 		c.Socket = filepath.Join(shortFolder(t), "s")
 	}
 	s, err := Listen(c)
@@ -60,7 +61,9 @@ func start(t *testing.T, c Config) *running {
 		err = s.Serve(ctx)
 	}()
 	dial := func(context.Context, string, string) (net.Conn, error) { return connect(s) }
-	r := &running{s, t, client.New(cmp.Or(s.config.Socket, "http://"+s.TCPAddress())), &http.Client{Transport: &http.Transport{DialContext: dial, MaxIdleConnsPerHost: 64}}, nil}
+	address := cmp.Or(s.config.Socket, "http://"+s.TCPAddress())
+	web := &http.Client{Transport: &http.Transport{DialContext: dial, MaxIdleConnsPerHost: 64}}
+	r := &running{s, t, client.New(address), web, nil}
 	r.stop = func() error {
 		cancel()
 		<-done
@@ -125,7 +128,8 @@ func (r *running) raw(text string) net.Conn {
 }
 
 func post(path, body string) string {
-	return fmt.Sprintf("POST %s HTTP/1.1\r\nHost: kmd\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s", path, len(body), body)
+	return fmt.Sprintf("POST %s HTTP/1.1\r\nHost: kmd\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s", path,
+		len(body), body)
 }
 
 // await polls until a condition holds. Only go test's own timeout ends it otherwise.

@@ -16,9 +16,10 @@ func TestEachLimitRefusesAndIsCounted(t *testing.T) {
 		config             Config
 		line, body, status string
 	}{
-		"max-body":        {Config{MaxBody: 100}, "POST /v1/solve", strings.Repeat(" ", 3<<20) + tiny, "413"},
-		"max-side":        {Config{}, "POST /v1/solve", `{"rows": 200000000, "cols": 1, "edges": []}`, "413"},
-		"max-memory":      {Config{MaxMemory: 1 << 20}, "POST /v1/solve", `{"rows": 2000000, "cols": 1, "edges": []}`, "413"},
+		"max-body": {Config{MaxBody: 100}, "POST /v1/solve", strings.Repeat(" ", 3<<20) + tiny, "413"},
+		"max-side": {Config{}, "POST /v1/solve", `{"rows": 200000000, "cols": 1, "edges": []}`, "413"},
+		"max-memory": {Config{MaxMemory: 1 << 20}, "POST /v1/solve", `{"rows": 2000000, "cols": 1, "edges": []}`,
+			"413"},
 		"max-batch":       {Config{MaxBatch: 1}, "POST /v1/batch", `{"problems": [{}, {}]}`, "413"},
 		"max-problems":    {Config{MaxProblems: 1}, live, tiny, "503"},
 		"max-live-memory": {Config{MaxLiveMemory: 6000}, live, tiny, "503"},
@@ -45,8 +46,9 @@ func TestUnfinishedRequests(t *testing.T) {
 	for want, conn := range map[string]net.Conn{
 		"cut short":        short,
 		"--client-timeout": r.raw(whole[:len(whole)-5]),
-		"413":              r.raw("POST /v1/solve HTTP/1.1\r\nHost: kmd\r\nExpect: 100-continue\r\nContent-Length: 9999999999\r\n\r\n"),
-		"not HTTP":         r.raw("hello\r\n\r\n"),
+		"413": r.raw("POST /v1/solve HTTP/1.1\r\nHost: kmd\r\n" +
+			"Expect: 100-continue\r\nContent-Length: 9999999999\r\n\r\n"),
+		"not HTTP": r.raw("hello\r\n\r\n"),
 	} {
 		if got := reply(conn); !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q", got, want)
@@ -58,7 +60,7 @@ func TestUnfinishedRequests(t *testing.T) {
 func TestLargeRequestsQueueAndSmallOnesDoNot(t *testing.T) {
 	r := start(t, Config{MaxQueue: 1, QueueWait: time.Hour})
 	big, waiting := encoded(plane(1, 400), "npy"), &r.admission.waiting[large]
-	r.admission.workers.TryAcquire(1)
+	r.admission.workers.semaphore.TryAcquire(1)
 	r.expect("POST /v1/solve?timeout=20ms", big, "504")
 	quitter := r.raw(post("/v1/solve", big))
 	await(func() bool { return waiting.Load() == 1 })
@@ -72,7 +74,7 @@ func TestLargeRequestsQueueAndSmallOnesDoNot(t *testing.T) {
 	stopped := make(chan error)
 	go func() { stopped <- r.stop() }()
 	await(r.draining.Load)
-	r.admission.workers.Release(1)
+	r.admission.workers.semaphore.Release(1)
 	if got := reply(patient); !strings.Contains(got, `"status":"optimal"`) || <-stopped != nil {
 		t.Errorf("the drain gave %.200q", got)
 	}
@@ -81,7 +83,7 @@ func TestLargeRequestsQueueAndSmallOnesDoNot(t *testing.T) {
 	}
 
 	r = start(t, Config{QueueWait: time.Millisecond})
-	r.admission.workers.TryAcquire(1)
+	r.admission.workers.semaphore.TryAcquire(1)
 	r.expect("POST /v1/solve", big, "503", "--queue-wait")
 }
 
@@ -108,7 +110,8 @@ func TestAnUnfinishedRequestChangesNothing(t *testing.T) {
 	path, edit := "/v1/problems/"+id[:strings.IndexByte(id, '"')], `{"edits":[{"op":"remove_row","row":0}]}`
 	for _, line := range []string{"PATCH " + path, "DELETE " + path, "POST /v1/problems"} {
 		for _, end := range []string{"", "\r\n", "\r\n5", "\r\n5\r\n  "} {
-			conn := r.raw(fmt.Sprintf("%s HTTP/1.1\r\nHost: kmd\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%s%s", line, len(edit), edit, end))
+			conn := r.raw(fmt.Sprintf("%s HTTP/1.1\r\nHost: kmd\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%s%s",
+				line, len(edit), edit, end))
 			if err := conn.(interface{ CloseWrite() error }).CloseWrite(); err != nil {
 				t.Fatal(err)
 			}
@@ -131,7 +134,8 @@ func TestAStalledClientDoesNotOutlastTheDrain(t *testing.T) {
 
 func TestWhatIsGivenWinsOverAFile(t *testing.T) {
 	folder := t.TempDir()
-	if err := os.WriteFile(folder+"/m.json", []byte(`{"maximize": true, "costs": [[1, 5, null], [5, 1, null]]}`), 0o600); err != nil {
+	if err := os.WriteFile(folder+"/m.json", []byte(`{"maximize": true, "costs": [[1, 5, null], [5, 1, null]]}`),
+		0o600); err != nil {
 		t.Fatal(err)
 	}
 	r := start(t, Config{DataDir: folder})

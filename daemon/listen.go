@@ -22,37 +22,50 @@ type socket struct {
 	lock *flock.Flock
 }
 
-func listenUnix(path string, mode fs.FileMode) (_ *socket, err error) {
+// listenUnix listens on a path that no other program serves.
+func listenUnix(path string, mode fs.FileMode) (*socket, error) {
 	if most := len(syscall.RawSockaddrUnix{}.Path) - 1; len(path) > most {
 		return nil, fmt.Errorf("the socket's path has %d bytes, and the system's limit is %d", len(path), most)
 	}
 	if found, err := os.Lstat(path); err == nil && found.Mode().Type() != fs.ModeSocket {
 		return nil, fmt.Errorf("%s exists and is not a socket; choose another --socket", path)
 	}
-	s := &socket{path: path, lock: flock.New(path + ".lock")}
-	locked, err := s.lock.TryLock()
+
+	lock := flock.New(path + ".lock")
+	locked, err := lock.TryLock()
 	if err != nil {
 		return nil, fmt.Errorf("locking the socket: %w", err)
 	}
 	if !locked {
 		return nil, fmt.Errorf("another daemon is already serving on %s", path)
 	}
-	defer func() {
-		if err != nil {
-			err = errors.Join(err, s.lock.Unlock())
-		}
-	}()
-	if peer, err := net.DialTimeout("unix", path, time.Second); err == nil {
-		return nil, errors.Join(fmt.Errorf("another program is already listening on %s", path), peer.Close())
-	} else if errors.Is(err, errRefused) {
-		_ = os.Remove(path) // left by a daemon that was killed; bind reports it if this fails
+
+	listener, err := takeOver(path, mode)
+	if err != nil {
+		return nil, errors.Join(err, lock.Unlock())
 	}
-	if s.Listener, err = bindThenListen(path, mode); errors.Is(err, errNoUnixSockets) {
+	return &socket{Listener: listener, path: path, lock: lock}, nil
+}
+
+// takeOver listens on a path whose lock is held, in place of any socket that nobody listens on.
+func takeOver(path string, mode fs.FileMode) (net.Listener, error) {
+	peer, err := net.DialTimeout("unix", path, time.Second)
+	if err == nil {
+		return nil, errors.Join(fmt.Errorf("another program is already listening on %s", path), peer.Close())
+	}
+	if errors.Is(err, errRefused) {
+		// A daemon that was killed left this socket. If it cannot be removed, binding reports that.
+		_ = os.Remove(path)
+	}
+
+	listener, err := bindThenListen(path, mode)
+	if errors.Is(err, errNoUnixSockets) {
 		return nil, fmt.Errorf("%w; this system has no Unix sockets, so give --listen 127.0.0.1:PORT", err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, fmt.Errorf("listening on %s: %w", path, err)
 	}
-	return s, nil
+	return listener, nil
 }
 
 // release removes the socket. The lock file stays: removing it would let two daemons lock two files.
@@ -65,18 +78,22 @@ func (s *socket) release() error {
 	return errors.Join(err, s.lock.Unlock())
 }
 
+// listenTCP refuses to serve other machines without a token.
 func listenTCP(address, token string) (net.Listener, error) {
 	resolved, err := net.ResolveTCPAddr("tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("--listen: %w", err)
 	}
 	if token == "" && !resolved.IP.IsLoopback() {
-		return nil, fmt.Errorf("--listen %s is not a loopback address, so it needs a token: give --token-file or set KMD_TOKEN", address)
+		return nil, fmt.Errorf("--listen %s is not a loopback address, so it needs a token: "+
+			"give --token-file or set KMD_TOKEN", address)
 	}
 	return net.ListenTCP("tcp", resolved)
 }
 
 // hungUp reports whether a client has gone.
-func hungUp(conn *poll.Conn) (gone bool) {
-	return conn.Control(func(fd uintptr) { gone = hasEnded(fd, !conn.IsUnix()) }) != nil || gone
+func hungUp(conn *poll.Conn) bool {
+	ended := false
+	err := conn.Control(func(fd uintptr) { ended = hasEnded(fd, !conn.IsUnix()) })
+	return err != nil || ended
 }

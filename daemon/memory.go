@@ -2,18 +2,25 @@ package daemon
 
 import "runtime"
 
+// This file reserves a request's memory before it is spent.
+//
+// The memory is in three pools. Small requests have one to themselves. Large requests take from the
+// lobby what it can give at once, and otherwise from the large pool.
+//
 // A request learns what it needs step by step: its body, then the parse, then the solve. Several
-// that each held a part and waited for the rest would wait for ever. So only the request that has
-// the turn may wait while it holds memory, and it alone adds to the large pool. All other holders
-// of that pool have what they need, and will finish. Those that wait for the turn hold only memory
-// of the small pool and the lobby, which its holder never waits for.
+// that each held a part and waited for the rest would deadlock. So only the request that has "the
+// turn" may wait for the large pool, and it alone takes more from that pool. All other holders of the
+// large pool have what they need, and will finish. Those that wait for the turn hold only memory
+// of the small pool and the lobby, which the turn's holder never waits for.
 
-// keptBytes is the most memory that an exchange takes back to its class's pool.
-var keptBytes = [2]int64{small: 32 << 20, large: 256 << 20}
+// keptBytes is, by class, the most memory that an idle exchange keeps for the next request.
+var keptBytes = [classCount]int64{small: 32 << 20, large: 256 << 20}
 
 // holdings are what a request has been admitted to, and gives back when it ends.
 type holdings struct {
-	reserved   [3]int64
+	// reserved is the memory that it has from each pool.
+	reserved [poolCount]int64
+	// solveBytes is the part of that memory which is for solving.
 	solveBytes int64
 	hasTurn    bool
 	// inBatch says that more problems may follow this one, so the turn cannot be passed on.
@@ -22,89 +29,116 @@ type holdings struct {
 	cpu *gate
 }
 
-func (h *holdings) held() int64 { return h.reserved[small] + h.reserved[large] + h.reserved[lobby] }
+// bytes is the memory that is held in all pools together.
+func (h *holdings) bytes() int64 { return h.reserved[small] + h.reserved[large] + h.reserved[lobby] }
 
-// reserve takes memory before it is spent.
+// reserve takes more memory for the request, and waits for it if need be.
 func (x *exchange) reserve(bytes int64) error {
-	a, held := x.admission, x.held()
-	if most := a.memory[large].size; held+bytes > most {
-		return tooMuchMemory("max-memory", held+bytes, most)
+	total := x.held.bytes() + bytes
+	if most := x.server.admission.memory[large].size; total > most {
+		return tooMuchMemory("max-memory", total, most)
 	}
-	pool, staysSmall := large, x.class == small && held+bytes <= min(a.memory[small].size, keptBytes[small])
-	var err error
-	switch {
-	case staysSmall && held == 0:
-		pool, err = small, a.enter(&x.context, a.memory[small], bytes, small)
-	case staysSmall && a.memory[small].try(bytes):
-		pool = small
-	case !x.hasTurn && a.memory[lobby].try(bytes):
-		pool = lobby
-	default:
-		err = x.reserveLarge(bytes)
-	}
+	pool, err := x.takeFromSomePool(bytes)
 	if pool != small {
 		x.class = large
 	}
-	if err == nil {
-		x.reserved[pool] += bytes
+	if err != nil {
+		return err
 	}
-	return err
+	x.held.reserved[pool] += bytes
+	return nil
 }
 
-func (x *exchange) reserveLarge(bytes int64) (err error) {
-	a := x.admission
-	if x.hasTurn = x.hasTurn || a.turn.try(1); x.hasTurn && a.memory[large].try(bytes) {
+// takeFromSomePool takes memory from the first pool that the request may use, and says which that was.
+func (x *exchange) takeFromSomePool(bytes int64) (pool int, err error) {
+	a := x.server.admission
+	held := x.held.bytes()
+	staysSmall := x.class == small && held+bytes <= min(a.memory[small].size, keptBytes[small])
+	if staysSmall {
+		if held == 0 {
+			// A request that holds nothing can wait without blocking any other.
+			return small, a.enter(&x.context, a.memory[small], bytes, small)
+		}
+		if a.memory[small].try(bytes) {
+			return small, nil
+		}
+	}
+	if !x.held.hasTurn && a.memory[lobby].try(bytes) {
+		return lobby, nil
+	}
+	return large, x.takeFromLargePool(bytes)
+}
+
+// takeFromLargePool takes the turn and then the memory.
+func (x *exchange) takeFromLargePool(bytes int64) error {
+	a := x.server.admission
+	if !x.held.hasTurn {
+		x.held.hasTurn = a.turn.try(1)
+	}
+	if x.held.hasTurn && a.memory[large].try(bytes) {
 		return nil
 	}
-	// Those that it waits for may need the CPU to finish.
-	cpu := x.cpu
-	if x.leaveCPU(); !x.hasTurn {
+
+	// The request must wait, and gives up its CPU meanwhile: those that it waits for may need it to finish.
+	cpu := x.held.cpu
+	x.leaveCPU()
+	if !x.held.hasTurn {
 		if err := a.enter(&x.context, a.turn, 1, large); err != nil {
 			return err
 		}
-		x.hasTurn = true
+		x.held.hasTurn = true
 	}
-	if err = a.enter(&x.context, a.memory[large], bytes, large); err == nil && cpu != nil {
-		if err = x.enterCPU(&x.context, cpu); err != nil {
-			a.memory[large].leave(bytes)
-		}
+	if err := a.enter(&x.context, a.memory[large], bytes, large); err != nil {
+		return err
 	}
-	return err
+	if cpu == nil {
+		return nil
+	}
+	if err := x.enterCPU(&x.context, cpu); err != nil {
+		a.memory[large].leave(bytes)
+		return err
+	}
+	return nil
 }
 
 // reserveForSolve counts only the largest of a request's solves, as they share their memory.
-func (x *exchange) reserveForSolve(bytes int64) (err error) {
-	if bytes > x.solveBytes {
-		if err = x.reserve(bytes - x.solveBytes); err == nil {
-			x.solveBytes = bytes
-		}
+func (x *exchange) reserveForSolve(bytes int64) error {
+	if bytes <= x.held.solveBytes {
+		return nil
 	}
-	return err
+	if err := x.reserve(bytes - x.held.solveBytes); err != nil {
+		return err
+	}
+	x.held.solveBytes = bytes
+	return nil
 }
 
-// passTurn is for a request that will reserve no more.
+// passTurn gives up the turn, for a request that will reserve no more.
 func (x *exchange) passTurn() {
-	if x.hasTurn {
-		x.admission.turn.leave(1)
-		x.hasTurn = false
+	if x.held.hasTurn {
+		x.server.admission.turn.leave(1)
+		x.held.hasTurn = false
 	}
 }
 
 // giveBack ends a request's holdings, and reports whether its exchange is small enough to reuse.
 func (x *exchange) giveBack(class int) (reusable bool) {
 	x.leaveCPU()
-	share := x.config.MaxMemory / 16
-	if reusable = x.held() <= min(keptBytes[class], share); x.held() > share {
-		// Left to the collector's own pace, the next request would come on top of this one.
-		x.workspace = workspace{}
+
+	held := x.held.bytes()
+	share := x.server.config.MaxMemory / memoryShares
+	if held > share {
+		// If the garbage collector kept its own pace, the next request's memory would come on top of this one's.
+		x.space = workspace{}
 		runtime.GC()
 	}
-	for pool, bytes := range x.reserved {
+
+	for pool, bytes := range x.held.reserved {
 		if bytes > 0 {
-			x.admission.memory[pool].leave(bytes)
+			x.server.admission.memory[pool].leave(bytes)
 		}
 	}
 	x.passTurn()
-	x.holdings = holdings{}
-	return reusable
+	x.held = holdings{}
+	return held <= min(keptBytes[class], share)
 }

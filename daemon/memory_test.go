@@ -10,7 +10,8 @@ import (
 func repeated(item string, n int) string { return "[" + strings.Repeat(item+",", n-1) + item + "]" }
 
 func TestRequestsThatFitOneAtATimeAllFinish(t *testing.T) {
-	r, body := start(t, Config{MaxMemory: 64 << 20, QueueWait: 1 << 40}), `{"costs":`+repeated(repeated("1", 1000), 1000)+"}"
+	r := start(t, Config{MaxMemory: 64 << 20, QueueWait: 1 << 40})
+	body := `{"costs":` + repeated(repeated("1", 1000), 1000) + "}"
 	var sent sync.WaitGroup
 	for k := range 6 {
 		sent.Go(func() {

@@ -1,238 +1,166 @@
 package daemon
 
 import (
-	"context"
-	"crypto/rand"
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
-	"github.com/kmd-solver/kmd/matrix"
 )
 
-// problem is a live problem. Edits take turns; reads need only the last answer.
+// problem is a live problem. Its edits run one at a time, and a read needs only the last answer.
 type problem struct {
-	turn     *gate
+	// editing is held by the request that is changing live.
+	editing  *gate
 	live     *assign.Live
 	maximize bool
 	sparse   bool
 
-	// These are guarded by the store's mutex.
+	// The rest is guarded by the mutex of problems.
 	answer   wire.Answer
 	bytes    int64
 	lastUsed time.Time
-	editors  int
+	// editors counts the edits in flight, which keep the problem from expiring.
+	editors int
 }
 
 // problems holds the live problems, in memory only.
 type problems struct {
 	config *Config
-	mutex  sync.Mutex
-	byID   map[string]*problem
+
+	// mutex guards the rest.
+	mutex sync.Mutex
+	byID  map[string]*problem
 	// count and bytes include what has been reserved for problems and edits in flight.
-	count, expired int
-	bytes          int64
+	count int
+	bytes int64
+	// expired counts the problems that were dropped for lack of use.
+	expired int
 }
 
-// reserve takes room for that many more problems and bytes, of which one problem will have own.
-func (p *problems) reserve(count int, bytes, own int64) error {
+// reserve takes room for that many more problems and bytes. problemBytes is the size that the
+// problem in question will then have.
+func (p *problems) reserve(count int, bytes, problemBytes int64) error {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	switch c := p.config; {
-	case own > c.MaxLiveMemory:
-		return tooMuchMemory("max-live-memory", own, c.MaxLiveMemory)
-	case p.count+count > c.MaxProblems:
-		return overLimit(http.StatusServiceUnavailable, "max-problems", "there are already %d live problems, so delete one", p.count)
-	case bytes > 0 && p.bytes+bytes > c.MaxLiveMemory:
-		return overLimit(http.StatusServiceUnavailable, "max-live-memory", "live problems hold %d bytes, and %d more do not fit", p.bytes, bytes)
+	switch {
+	case problemBytes > p.config.MaxLiveMemory:
+		return tooMuchMemory("max-live-memory", problemBytes, p.config.MaxLiveMemory)
+	case p.count+count > p.config.MaxProblems:
+		return tooBusy("max-problems", "there are already %d live problems, so delete one", p.count)
+	case bytes > 0 && p.bytes+bytes > p.config.MaxLiveMemory:
+		return tooBusy("max-live-memory", "live problems hold %d bytes, and %d more do not fit", p.bytes, bytes)
 	}
-	p.count, p.bytes = p.count+count, p.bytes+bytes
+	p.count += count
+	p.bytes += bytes
 	return nil
 }
 
-func (p *problems) locked(work func()) {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	work()
-}
-
+// unreserve gives back what reserve took.
 func (p *problems) unreserve(count int, bytes int64) {
-	p.locked(func() { p.count, p.bytes = p.count-count, p.bytes-bytes })
-}
-
-// with runs work on a problem, under the mutex.
-func (p *problems) with(id string, work func(*problem)) error {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	found := p.byID[id]
-	if found == nil || p.expireOne(id, found) {
-		return refuse(http.StatusNotFound, "there is no live problem %.40q: it is unknown, was deleted, or has expired. "+
-			"Live problems are held in memory, until %v without use or a restart", id, p.config.LiveIdle)
+	p.count -= count
+	p.bytes -= bytes
+}
+
+// add stores a new problem, for which room has been reserved.
+func (p *problems) add(created *problem) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.byID[created.answer.ID] = created
+}
+
+// lastAnswer returns a problem's answer after its last edits.
+func (p *problems) lastAnswer(id string) (wire.Answer, error) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	found, err := p.use(id)
+	if err != nil {
+		return wire.Answer{}, err
 	}
-	found.lastUsed = time.Now()
-	work(found)
-	return nil
+	return found.answer, nil
 }
 
-func (p *problems) remove(id string) {
-	p.count, p.bytes = p.count-1, p.bytes-p.byID[id].bytes
-	delete(p.byID, id)
-}
-
-func (p *problems) expireOne(id string, one *problem) bool {
-	if one.editors > 0 || time.Since(one.lastUsed) <= p.config.LiveIdle {
-		return false
+// delete drops a problem at its client's request.
+func (p *problems) delete(id string) error {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if _, err := p.use(id); err != nil {
+		return err
 	}
 	p.remove(id)
-	p.expired++
-	return true
+	return nil
 }
 
+// beginEdit returns a problem, which will not expire until endEdit.
+func (p *problems) beginEdit(id string) (*problem, error) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	found, err := p.use(id)
+	if err != nil {
+		return nil, err
+	}
+	found.editors++
+	return found, nil
+}
+
+func (p *problems) endEdit(edited *problem) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	edited.editors--
+	edited.lastUsed = time.Now()
+}
+
+// update records a problem's result and size after an edit, and returns its new answer.
+func (p *problems) update(edited *problem, result *assign.Result) wire.Answer {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	bytes := int64(edited.live.Bytes())
+	// A problem that was deleted during the edit no longer counts.
+	if p.byID[edited.answer.ID] == edited {
+		p.bytes += bytes - edited.bytes
+	}
+	edited.bytes = bytes
+	edited.answer.Result = result
+	return edited.answer
+}
+
+// expire drops every problem that has gone unused for too long.
 func (p *problems) expire() {
-	p.locked(func() {
-		for id, one := range p.byID {
-			p.expireOne(id, one)
-		}
-	})
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	for id := range p.byID {
+		p.expireIfIdle(id)
+	}
 }
 
-func (x *exchange) problemID() string {
-	return strings.TrimPrefix(string(x.request.Path()), "/v1/problems/")
+// use finds a problem and marks it as used. The caller holds the mutex.
+func (p *problems) use(id string) (*problem, error) {
+	p.expireIfIdle(id)
+	found := p.byID[id]
+	if found == nil {
+		return nil, refuse(http.StatusNotFound,
+			"there is no live problem %.40q: it is unknown, was deleted, or has expired. "+
+				"Live problems are held in memory, until %v without use or a restart", id, p.config.LiveIdle)
+	}
+	found.lastUsed = time.Now()
+	return found, nil
 }
 
-// liveSideBytes is what a live problem holds for a row or column, its costs aside.
-const liveSideBytes = 1 << 10
-
-func (x *exchange) createProblem() error {
-	request, err := x.readRequest()
-	if err != nil {
-		return err
+// expireIfIdle drops a problem that has gone unused for too long. The caller holds the mutex.
+func (p *problems) expireIfIdle(id string) {
+	found := p.byID[id]
+	if found != nil && found.editors == 0 && time.Since(found.lastUsed) > p.config.LiveIdle {
+		p.remove(id)
+		p.expired++
 	}
-	created := &problem{turn: newGate(1, "queue-wait")}
-	kept, reserved := false, 0
-	defer func() {
-		if !kept {
-			x.problems.unreserve(reserved, created.bytes)
-		}
-	}()
-	created.answer, err = x.solve(request, func(ctx context.Context, m matrix.Matrix, options assign.Options) (_ *assign.Result, err error) {
-		bytes := int64(12*m.Values.Len() + liveSideBytes*(m.Rows+m.Cols))
-		if err := x.problems.reserve(1, bytes, bytes); err != nil {
-			return nil, err
-		}
-		reserved, created.bytes, created.maximize, created.sparse = 1, bytes, options.Maximize, m.IsSparse()
-		// Time spent in the queue came off this solve's timeout, and must not come off every edit's.
-		if options.Timeout > 0 {
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeout(ctx, options.Timeout)
-			defer cancel()
-			options.Timeout = max(options.Timeout, request.Options.Timeout)
-		}
-		if created.live, err = assign.NewLive(ctx, m, options); err != nil {
-			return nil, err
-		}
-		return created.live.Result(), nil
-	})
-	if err != nil {
-		return err
-	}
-	created.answer.ID, created.lastUsed, kept = strings.ToLower(rand.Text()), time.Now(), true
-	x.reply(&created.answer)
-	x.problems.locked(func() { x.problems.byID[created.answer.ID] = created })
-	return nil
 }
 
-func (x *exchange) readProblem() error {
-	var answer wire.Answer
-	err := x.problems.with(x.problemID(), func(p *problem) { answer = p.answer })
-	if err == nil {
-		x.reply(&answer)
-	}
-	return err
-}
-
-func (x *exchange) deleteProblem() error {
-	if _, err := x.receive(); err != nil {
-		return err
-	}
-	id := x.problemID()
-	err := x.problems.with(id, func(*problem) { x.problems.remove(id) })
-	if err == nil {
-		x.send(jsonType, append(x.out[:0], `{"id":"`+id+`","deleted":true}`+"\n"...))
-	}
-	return err
-}
-
-func (x *exchange) editProblem() error {
-	if x.request.QueryArgs().Len() > 0 {
-		return refuse(http.StatusBadRequest, "an edit takes no options: a live problem keeps those that it was made with")
-	}
-	body, _, err := x.readBody()
-	if err != nil {
-		return err
-	}
-	var p *problem
-	if err := x.problems.with(x.problemID(), func(found *problem) { p, found.editors = found, found.editors+1 }); err != nil {
-		return err
-	}
-	defer x.problems.locked(func() { p.editors, p.lastUsed = p.editors-1, time.Now() })
-	var edits []assign.Edit
-	if err := x.parse(body, func() (err error) {
-		edits, err = x.decoder.Edits(body, p.maximize)
-		return err
-	}); err != nil {
-		return err
-	}
-	x.passTurn()
-	if err := x.admission.enter(&x.context, p.turn, 1, small); err != nil {
-		return err
-	}
-	defer p.turn.leave(1)
-	return x.apply(p, edits)
-}
-
-// apply makes edits on the connection's goroutine: one search is too short to queue.
-func (x *exchange) apply(p *problem, edits []assign.Edit) error {
-	rows, cols := p.live.Shape()
-	var growth int64
-	for _, edit := range edits {
-		switch edit.Op {
-		case assign.AddRow:
-			rows, growth = rows+1, growth+liveSideBytes
-		case assign.AddCol:
-			cols, growth = cols+1, growth+liveSideBytes
-		}
-		growth += int64(12 * (len(edit.Costs) + len(edit.Entries)))
-	}
-	held := int64(p.live.Bytes())
-	if !p.sparse {
-		growth = max(0, int64(10*rows*cols+liveSideBytes/2*rows)-held)
-	}
-	if err := x.admission.checkShape(rows, cols); err != nil {
-		return err
-	}
-	if err := x.problems.reserve(0, growth, held+growth); err != nil {
-		return err
-	}
-	defer x.problems.unreserve(0, growth)
-	if held+growth > smallBody {
-		x.class = large
-	}
-	result, err := p.live.Apply(&x.context, edits...)
-	if err != nil {
-		return err
-	}
-	var answer wire.Answer
-	x.problems.locked(func() {
-		if x.problems.byID[p.answer.ID] == p {
-			x.problems.bytes += int64(p.live.Bytes()) - p.bytes
-		}
-		p.bytes, p.answer.Result = int64(p.live.Bytes()), result
-		answer = p.answer
-	})
-	x.reply(&answer)
-	return nil
+// remove drops a problem that exists. The caller holds the mutex.
+func (p *problems) remove(id string) {
+	p.count--
+	p.bytes -= p.byID[id].bytes
+	delete(p.byID, id)
 }

@@ -32,8 +32,10 @@ func TestRoutes(t *testing.T) {
 		{"POST /v1/solve", "\uFEFF" + `{"costs": [[NaN, 1], [2, Infinity]], "nan": "forbid"}`, "200", `"total":3,`},
 		{"POST /v1/solve", `{"costs": [[null, 1], [2, 0]], "maximize": true}`, "200", `"total":3,`},
 		{"POST /v1/solve", `{"costs": [[1, null], [2, null]]}`, "422", `"short_by":1`, "partial"},
-		{"POST /v1/match", `{"rows": 2, "cols": 2, "edges": [[0, 0], [1, 0]], "duals": true}`, "200", `"total":1,`, `"cover":{"rows":[],"cols":[0]}`},
-		{"POST /v1/batch", `{"problems": [` + tiny + `, {"costs": 1}], "maximize": true}`, "200", `{"results":[{"status":"optimal","total":10,`, `},{"error":{`},
+		{"POST /v1/match", `{"rows": 2, "cols": 2, "edges": [[0, 0], [1, 0]], "duals": true}`, "200", `"total":1,`,
+			`"cover":{"rows":[],"cols":[0]}`},
+		{"POST /v1/batch", `{"problems": [` + tiny + `, {"costs": 1}], "maximize": true}`, "200",
+			`{"results":[{"status":"optimal","total":10,`, `},{"error":{`},
 		{"POST /v1/solve", `{"costs": [[1]], "maximise": true}`, "400", `"code":"bad_input"`, "maximise"},
 		{"POST /v1/solve", `{"costs": [[1]], "row_max": 1.9}`, "400", "`row_max` is \\\"1.9"},
 		{"POST /v1/solve", `{"rows": 1, "cols": 1, "edges": [[0.5, 0, 1]]}`, "400", "edges, item 0"},
@@ -53,7 +55,9 @@ func TestRoutes(t *testing.T) {
 			r.expect(c[0], c[1], c[2:]...)
 		}
 	}
-	if got := r.call("POST /v1/solve", io.MultiReader(strings.NewReader(strings.Repeat(" ", 9000)), strings.NewReader(tiny))); !strings.HasPrefix(got, "200") {
+	got := r.call("POST /v1/solve",
+		io.MultiReader(strings.NewReader(strings.Repeat(" ", 9000)), strings.NewReader(tiny)))
+	if !strings.HasPrefix(got, "200") {
 		t.Errorf("a chunked body: %s", got)
 	}
 }
@@ -66,7 +70,8 @@ func TestOpenAPIMatchesTheRoutesAndOptions(t *testing.T) {
 		}
 	}
 	text, err := os.ReadFile("../docs/openapi.yaml")
-	if err = errors.Join(err, yaml.Unmarshal(text, &spec)); err != nil {
+	err = errors.Join(err, yaml.Unmarshal(text, &spec))
+	if err != nil {
 		t.Fatal(err)
 	}
 	documented, served := slices.Collect(maps.Keys(spec.Components.Schemas["Options"].Properties)), []string{}
@@ -83,7 +88,8 @@ func TestOpenAPIMatchesTheRoutesAndOptions(t *testing.T) {
 		served = append(served, option.Name)
 	}
 	slices.Sort(served)
-	if slices.Sort(documented); !slices.Equal(documented, served) {
+	slices.Sort(documented)
+	if !slices.Equal(documented, served) {
 		t.Errorf("documented: %q\nserved: %q", documented, served)
 	}
 }
@@ -95,10 +101,13 @@ func TestTheClientGivesTheLibrarysResults(t *testing.T) {
 		o assign.Options
 	}{
 		{plane(1, 500), assign.Options{Duals: true, Threads: 1}},
-		{matrix.Dense(2, 2, []int64{1 << 55, 3, 1<<55 + 1, 1 << 56}), assign.Options{Duals: true, UnmatchedCost: new(float64(1 << 56))}},
+		{matrix.Dense(2, 2, []int64{1 << 55, 3, 1<<55 + 1, 1 << 56}),
+			assign.Options{Duals: true, UnmatchedCost: new(float64(1 << 56))}},
 		{matrix.Dense(2, 2, []float64{1, inf, 2, inf}), assign.Options{}},
-		{matrix.Sparse(2, 2, []int64{0, 1, 2}, []int32{1, 1}, []float32{1, 2}), assign.Options{Partial: true, Duals: true}},
-		{matrix.Dense(1, 20000, make([]int32, 20000)), assign.Options{RowMax: []int{3}, ColMax: slices.Repeat([]int{1}, 20000)}},
+		{matrix.Sparse(2, 2, []int64{0, 1, 2}, []int32{1, 1}, []float32{1, 2}),
+			assign.Options{Partial: true, Duals: true}},
+		{matrix.Dense(1, 20000, make([]int32, 20000)),
+			assign.Options{RowMax: []int{3}, ColMax: slices.Repeat([]int{1}, 20000)}},
 	} {
 		want, errWant := assign.Solve(ctx, c.m, c.o)
 		got, errGot := r.client.Solve(ctx, c.m, c.o)
@@ -108,7 +117,9 @@ func TestTheClientGivesTheLibrarysResults(t *testing.T) {
 		}
 		for _, result := range []*assign.Result{got, batch[0].Result} {
 			result.Stats = want.Stats
-			if a, b := (&wire.Answer{Result: result}).AppendJSON(nil), (&wire.Answer{Result: want}).AppendJSON(nil); string(a) != string(b) || !reflect.DeepEqual(result.Exact, want.Exact) {
+			a := (&wire.Answer{Result: result}).AppendJSON(nil)
+			b := (&wire.Answer{Result: want}).AppendJSON(nil)
+			if string(a) != string(b) || !reflect.DeepEqual(result.Exact, want.Exact) {
 				t.Errorf("case %d: got %.300s\nwant %.300s", k, a, b)
 			}
 		}
@@ -117,7 +128,8 @@ func TestTheClientGivesTheLibrarysResults(t *testing.T) {
 
 func TestLiveProblems(t *testing.T) {
 	r, ctx := start(t, Config{}), context.Background()
-	live, first, err := r.client.NewLive(ctx, matrix.Dense(3, 3, []int32{5, 1, 1, 4, 3, 1, 5, 4, 3}), assign.Options{Maximize: true})
+	live, first, err := r.client.NewLive(ctx, matrix.Dense(3, 3, []int32{5, 1, 1, 4, 3, 1, 5, 4, 3}),
+		assign.Options{Maximize: true})
 	if err != nil || first.Total != 11 {
 		t.Fatal(first, err)
 	}
@@ -126,7 +138,8 @@ func TestLiveProblems(t *testing.T) {
 		t.Fatal(result, err)
 	}
 	route := " /v1/problems/" + live.ID
-	r.expect("PATCH"+route, `{"edits": [{"op": "remove_row", "row": 0}, {"op": "remove_row", "row": 0}]}`, "400", "edit 1", "has been removed")
+	r.expect("PATCH"+route, `{"edits": [{"op": "remove_row", "row": 0}, {"op": "remove_row", "row": 0}]}`, "400",
+		"edit 1", "has been removed")
 	r.expect("PATCH"+route, `{"edits": [{"op": "remove_row", "col": 0}]}`, "400", "remove_row takes")
 	r.expect("GET"+route, "", "200", `"total":17`, live.ID)
 	r.expect("PATCH"+route, `{"edits": [{"op": "set_cost", "row": 3, "col": 1, "cost": null}]}`, "422")

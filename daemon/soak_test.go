@@ -88,11 +88,13 @@ func TestSoak(t *testing.T) {
 		}
 		clients.Wait()
 		now := r.settled()
-		if t.Logf("round %d: %+v; %d refused as busy so far", round, now, busy.Load()); round == 0 {
+		t.Logf("round %d: %+v; %d refused as busy so far", round, now, busy.Load())
+		if round == 0 {
 			first = now
 		}
 		// fasthttp keeps an idle goroutine for each connection that it has lately had.
-		if now.HeapMB > first.HeapMB+16 || now.Goroutines > first.Goroutines+4*connections || now.Descriptors > first.Descriptors+connections/4 {
+		if now.HeapMB > first.HeapMB+16 || now.Goroutines > first.Goroutines+4*connections ||
+			now.Descriptors > first.Descriptors+connections/4 {
 			t.Errorf("usage grew from %+v to %+v", first, now)
 		}
 	}

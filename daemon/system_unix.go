@@ -10,9 +10,12 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const errRefused, errNoUnixSockets = unix.ECONNREFUSED, unix.EAFNOSUPPORT
+const (
+	errRefused       = unix.ECONNREFUSED
+	errNoUnixSockets = unix.EAFNOSUPPORT
+)
 
-// bindThenListen sets the mode in between, when no one can connect yet.
+// bindThenListen sets the socket's mode between binding and listening, when no one can connect yet.
 func bindThenListen(path string, mode fs.FileMode) (net.Listener, error) {
 	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM, 0)
 	if err != nil {
@@ -37,9 +40,14 @@ func bindThenListen(path string, mode fs.FileMode) (net.Listener, error) {
 func hasEnded(fd uintptr, isTCP bool) bool {
 	polled := []unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}
 	_, _ = unix.Poll(polled, 0) // a failure leaves no events, and the next look tries again
-	if gone := polled[0].Revents&(unix.POLLHUP|unix.POLLERR) != 0; gone || !isTCP || polled[0].Revents == 0 {
-		return gone
+	events := polled[0].Revents
+	if events&(unix.POLLHUP|unix.POLLERR) != 0 {
+		return true
 	}
+	if !isTCP || events == 0 {
+		return false
+	}
+	// A TCP socket that is readable, but has no byte to read, is at its end.
 	n, _, err := unix.Recvfrom(int(fd), make([]byte, 1), unix.MSG_PEEK|unix.MSG_DONTWAIT)
 	return n == 0 && err == nil
 }

@@ -1,0 +1,190 @@
+package daemon
+
+import (
+	"context"
+	"crypto/rand"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/matrix"
+)
+
+// This file serves the routes of live problems, which problems.go stores.
+
+// These estimate a live problem's bytes before it is made or edited. Each edit then records the true size.
+const (
+	// liveSideBytes is for each row or column, its costs aside.
+	liveSideBytes = 1 << 10
+	// liveCostBytes is for each cost that a request brings.
+	liveCostBytes = 12
+	// An edited dense problem is estimated from its shape, at these for each cell and each row.
+	liveCellBytes = 10
+	liveRowBytes  = liveSideBytes / 2
+)
+
+func (x *exchange) problemID() string {
+	return strings.TrimPrefix(string(x.request.Path()), "/v1/problems/")
+}
+
+// createProblem serves POST /v1/problems.
+func (x *exchange) createProblem() error {
+	request, err := x.readRequest()
+	if err != nil {
+		return err
+	}
+
+	store := x.server.problems
+	created := &problem{editing: newGate(1, "queue-wait")}
+	// Room that was reserved is given back, even after a panic, unless the problem has been stored.
+	mustUnreserve := false
+	defer func() {
+		if mustUnreserve {
+			store.unreserve(1, created.bytes)
+		}
+	}()
+	reserveAndSolve := func(ctx context.Context, m matrix.Matrix, options assign.Options) (*assign.Result, error) {
+		created.bytes = int64(liveCostBytes*m.Values.Len() + liveSideBytes*(m.Rows+m.Cols))
+		if err := store.reserve(1, created.bytes, created.bytes); err != nil {
+			return nil, err
+		}
+		mustUnreserve = true
+		return created.start(ctx, m, options, request.Options.Timeout)
+	}
+	created.answer, err = x.solve(request, reserveAndSolve)
+	if err != nil {
+		return err
+	}
+
+	created.answer.ID = strings.ToLower(rand.Text())
+	created.lastUsed = time.Now()
+	x.reply(&created.answer)
+	store.add(created)
+	mustUnreserve = false
+	return nil
+}
+
+// start solves a new live problem. Time in the queue has come off the options' timeout, but must not
+// come off that of every edit, so the edits get fullTimeout.
+func (p *problem) start(
+	ctx context.Context, m matrix.Matrix, options assign.Options, fullTimeout time.Duration,
+) (*assign.Result, error) {
+	if options.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, options.Timeout)
+		defer cancel()
+		options.Timeout = max(options.Timeout, fullTimeout)
+	}
+	live, err := assign.NewLive(ctx, m, options)
+	if err != nil {
+		return nil, err
+	}
+	p.live = live
+	p.maximize = options.Maximize
+	p.sparse = m.IsSparse()
+	return live.Result(), nil
+}
+
+// readProblem serves GET /v1/problems/{id}.
+func (x *exchange) readProblem() error {
+	answer, err := x.server.problems.lastAnswer(x.problemID())
+	if err != nil {
+		return err
+	}
+	x.reply(&answer)
+	return nil
+}
+
+// deleteProblem serves DELETE /v1/problems/{id}.
+func (x *exchange) deleteProblem() error {
+	// The body is not used, but a request that is cut short must change nothing.
+	if _, err := x.receive(); err != nil {
+		return err
+	}
+	id := x.problemID()
+	if err := x.server.problems.delete(id); err != nil {
+		return err
+	}
+	x.send(jsonType, append(x.space.out[:0], `{"id":"`+id+`","deleted":true}`+"\n"...))
+	return nil
+}
+
+// editProblem serves PATCH /v1/problems/{id}.
+func (x *exchange) editProblem() error {
+	if x.request.QueryArgs().Len() > 0 {
+		return refuse(http.StatusBadRequest,
+			"an edit takes no options: a live problem keeps those that it was made with")
+	}
+	body, _, err := x.readBody()
+	if err != nil {
+		return err
+	}
+	p, err := x.server.problems.beginEdit(x.problemID())
+	if err != nil {
+		return err
+	}
+	defer x.server.problems.endEdit(p)
+
+	var edits []assign.Edit
+	err = x.parse(body, func() (err error) {
+		edits, err = x.space.decoder.Edits(body, p.maximize)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	x.passTurn()
+
+	if err := x.server.admission.enter(&x.context, p.editing, 1, small); err != nil {
+		return err
+	}
+	defer p.editing.leave(1)
+	return x.apply(p, edits)
+}
+
+// apply makes edits without waiting for a worker, since an edit is one search, which is too short to queue.
+func (x *exchange) apply(p *problem, edits []assign.Edit) error {
+	store := x.server.problems
+	rows, cols, growth := p.afterEdits(edits)
+	if err := x.server.admission.checkShape(rows, cols); err != nil {
+		return err
+	}
+	grown := int64(p.live.Bytes()) + growth
+	if err := store.reserve(0, growth, grown); err != nil {
+		return err
+	}
+	defer store.unreserve(0, growth)
+	if grown > smallBody {
+		x.class = large
+	}
+
+	result, err := p.live.Apply(&x.context, edits...)
+	if err != nil {
+		return err
+	}
+	answer := store.update(p, result)
+	x.reply(&answer)
+	return nil
+}
+
+// afterEdits returns the greatest shape that the edits can lead to, and an estimate of the bytes that they add.
+func (p *problem) afterEdits(edits []assign.Edit) (rows, cols int, growth int64) {
+	rows, cols = p.live.Shape()
+	for _, edit := range edits {
+		switch edit.Op {
+		case assign.AddRow:
+			rows++
+			growth += liveSideBytes
+		case assign.AddCol:
+			cols++
+			growth += liveSideBytes
+		}
+		growth += int64(liveCostBytes * (len(edit.Costs) + len(edit.Entries)))
+	}
+	if !p.sparse {
+		needed := liveCellBytes*rows*cols + liveRowBytes*rows
+		growth = int64(max(0, needed-p.live.Bytes()))
+	}
+	return rows, cols, growth
+}
