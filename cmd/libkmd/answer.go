@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,50 +14,94 @@ import (
 	"unsafe"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/cmd/internal/proof"
 	"github.com/kmd-solver/kmd/daemon/wire"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
+
+// This file turns a call's options and matrices into its binary answers.
 
 // answerer does what one entry point does with a matrix.
 type answerer func(context.Context, *worker, matrix.Matrix, assign.Options) (wire.Answer, error)
 
 // answerEach returns the binary answers, one after another, in C's memory.
 func answerEach(costs []C.kmd_matrix, query *C.char, stop *C.kmd_stop, answer answerer) *C.kmd_result {
-	options, badOptions := parseOptions(C.GoString(query))
-	answers, work := make([][]byte, len(costs)), 0
+	options, optionsErr := parseOptions(C.GoString(query))
+	work := 0
 	for k := range costs {
 		work += workOf(&costs[k])
 	}
 	work = max(work, min(work, briefWork)*options.Best) // each of the best is a search of its own
+
+	answers := make([][]byte, len(costs))
 	share(stop, len(costs), work, func(ctx context.Context, w *worker, k, threads int) {
 		answers[k] = encode(func() (wire.Answer, error) {
-			m, err := w.view(&costs[k])
-			if err != nil || badOptions != nil {
-				return wire.Answer{}, errors.Join(badOptions, err)
+			m, matrixErr := w.view(&costs[k])
+			if err := errors.Join(optionsErr, matrixErr); err != nil {
+				return wire.Answer{}, err
 			}
 			own := options
-			if own.Threads == 0 {
-				own.Threads = threads
-			}
+			own.Threads = cmp.Or(options.Threads, threads)
 			return answer(ctx, w, m, own)
 		})
 	})
 	return export(slices.Concat(answers...))
 }
 
+// solveMatrix is the answerer of kmd_solve.
+func solveMatrix(ctx context.Context, w *worker, m matrix.Matrix, o assign.Options) (wire.Answer, error) {
+	result, err := w.solver.Solve(ctx, m, o)
+	return wire.Answer{Result: result}, err
+}
+
+// matchMatrix is the answerer of kmd_match.
+func matchMatrix(ctx context.Context, w *worker, m matrix.Matrix, o assign.Options) (wire.Answer, error) {
+	result, err := w.solver.Match(ctx, m, o)
+	return wire.Answer{Result: result}, err
+}
+
+// verifier returns the answerer of kmd_verify. If the claimed result holds, its answer is an empty one.
+func verifier(claim []byte) answerer {
+	return func(ctx context.Context, _ *worker, m matrix.Matrix, o assign.Options) (wire.Answer, error) {
+		err := checkClaim(ctx, m, o, claim)
+		if err != nil && !errors.Is(err, context.DeadlineExceeded) {
+			err = &wire.Error{Code: "not_verified", Message: "not verified: " + err.Error()}
+		}
+		return wire.Answer{Result: new(assign.Result)}, err
+	}
+}
+
+// checkClaim checks the proof in a binary answer.
+func checkClaim(ctx context.Context, m matrix.Matrix, o assign.Options, claim []byte) error {
+	answer, _, err := wire.DecodeBinary(claim)
+	if err != nil {
+		return err
+	}
+	if answer.Error != nil {
+		return answer.Error
+	}
+	_, err = proof.Check(ctx, m, answer.Result, o)
+	return err
+}
+
+// export copies answers to C's memory, for the caller to give to kmd_free.
 func export(answers []byte) *C.kmd_result { return (*C.kmd_result)(C.CBytes(answers)) }
 
-func parseOptions(query string) (options assign.Options, err error) {
+// parseOptions reads a query string.
+func parseOptions(query string) (assign.Options, error) {
+	var options assign.Options
 	for part := range strings.SplitSeq(strings.TrimPrefix(query, "?"), "&") {
-		name, value, _ := strings.Cut(part, "=")
-		if value, err = url.QueryUnescape(value); err != nil {
+		if part == "" {
+			continue
+		}
+		name, escaped, _ := strings.Cut(part, "=")
+		value, err := url.QueryUnescape(escaped)
+		if err != nil {
 			return options, fmt.Errorf("`%s`: %w", name, err)
 		}
-		if part != "" {
-			if err := wire.SetOption(&options, name, value); err != nil {
-				return options, err
-			}
+		if err := wire.SetOption(&options, name, value); err != nil {
+			return options, err
 		}
 	}
 	return options, nil
@@ -76,22 +121,29 @@ func encode(answer func() (wire.Answer, error)) (binary []byte) {
 	return found.AppendBinary(nil)
 }
 
-// failure has the code that the daemon would give.
+// failure is an error as a binary answer.
 func failure(err error) []byte {
-	cause := &wire.Error{Code: "bad_input", Message: err.Error()}
-	switch {
-	case errors.As(err, &cause):
-	case errors.Is(err, context.DeadlineExceeded):
-		cause = &wire.Error{Code: "timeout", Message: "the solve timed out"}
-	case errors.Is(err, context.Canceled):
-		cause = &wire.Error{Code: "stopped", Message: "the caller stopped the solve"}
-	case errors.Is(err, shard.ErrInternal):
-		cause.Code = "internal"
-	}
-	return (&wire.Answer{Error: cause}).AppendBinary(nil)
+	answer := wire.Answer{Error: classify(err)}
+	return answer.AppendBinary(nil)
 }
 
-// assign does a job of kmd_assign.
+// classify gives an error the code that the daemon would give it.
+func classify(err error) *wire.Error {
+	if coded, ok := errors.AsType[*wire.Error](err); ok {
+		return coded
+	}
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return &wire.Error{Code: "timeout", Message: "the solve timed out"}
+	case errors.Is(err, context.Canceled):
+		return &wire.Error{Code: "stopped", Message: "the caller stopped the solve"}
+	case errors.Is(err, shard.ErrInternal):
+		return &wire.Error{Code: "internal", Message: err.Error()}
+	}
+	return &wire.Error{Code: "bad_input", Message: err.Error()}
+}
+
+// assign does a job of kmd_assign, unless assign.c has done it. A job that has no answer keeps its -1 pairs.
 func (w *worker) assign(ctx context.Context, job *C.kmd_job, threads int) {
 	if job.pairs >= 0 {
 		return
@@ -102,6 +154,7 @@ func (w *worker) assign(ctx context.Context, job *C.kmd_job, threads int) {
 	}
 	options := assign.Options{Maximize: job.maximize != 0, Threads: threads}
 	if job.limited != 0 {
+		// A pair is then worth making if it costs less than leaving both its row and its column over.
 		w.unmatchedCost = float64(job.limit) / 2
 		options.UnmatchedCost = &w.unmatchedCost
 	}
@@ -109,9 +162,11 @@ func (w *worker) assign(ctx context.Context, job *C.kmd_job, threads int) {
 	if err != nil || result.Conflict != nil {
 		return
 	}
-	rows, cols := unsafe.Slice(job.rows, len(result.Pairs)), unsafe.Slice(job.cols, len(result.Pairs))
+	rows := unsafe.Slice(job.rows, len(result.Pairs))
+	cols := unsafe.Slice(job.cols, len(result.Pairs))
 	for k, pair := range result.Pairs {
-		rows[k], cols[k] = C.int64_t(pair[0]), C.int64_t(pair[1])
+		rows[k] = C.int64_t(pair[0])
+		cols[k] = C.int64_t(pair[1])
 	}
 	job.pairs = C.int64_t(len(rows))
 }

@@ -16,13 +16,7 @@ import "C"
 
 import (
 	"context"
-	"errors"
 	"unsafe"
-
-	"github.com/kmd-solver/kmd/assign"
-	"github.com/kmd-solver/kmd/cmd/internal/proof"
-	"github.com/kmd-solver/kmd/daemon/wire"
-	"github.com/kmd-solver/kmd/matrix"
 )
 
 func main() {}
@@ -31,7 +25,8 @@ func main() {}
 //
 //export assignInGo
 func assignInGo(first *C.kmd_job, count C.int64_t, stop *C.stop_in) {
-	jobs, work := unsafe.Slice(first, max(0, count)), 0
+	jobs := unsafe.Slice(first, max(0, count))
+	work := 0
 	for k := range jobs {
 		work += workOf(&jobs[k].costs)
 	}
@@ -43,23 +38,19 @@ func assignInGo(first *C.kmd_job, count C.int64_t, stop *C.stop_in) {
 		w.release()
 		return
 	}
-	share(stop, len(jobs), work, func(ctx context.Context, w *worker, k, threads int) { w.assign(ctx, &jobs[k], threads) })
+	share(stop, len(jobs), work, func(ctx context.Context, w *worker, k, threads int) {
+		w.assign(ctx, &jobs[k], threads)
+	})
 }
 
 //export kmd_solve
 func kmd_solve(first *C.matrix_in, count C.int64_t, options *C.text_in, stop *C.stop_in) *C.kmd_result {
-	return answerEach(unsafe.Slice(first, max(0, count)), options, stop, func(ctx context.Context, w *worker, m matrix.Matrix, o assign.Options) (a wire.Answer, err error) {
-		a.Result, err = w.solver.Solve(ctx, m, o)
-		return a, err
-	})
+	return answerEach(unsafe.Slice(first, max(0, count)), options, stop, solveMatrix)
 }
 
 //export kmd_match
 func kmd_match(allowed *C.matrix_in, options *C.text_in, stop *C.stop_in) *C.kmd_result {
-	return answerEach(unsafe.Slice(allowed, 1), options, stop, func(ctx context.Context, w *worker, m matrix.Matrix, o assign.Options) (a wire.Answer, err error) {
-		a.Result, err = w.solver.Match(ctx, m, o)
-		return a, err
-	})
+	return answerEach(unsafe.Slice(allowed, 1), options, stop, matchMatrix)
 }
 
 //export kmd_check
@@ -71,19 +62,14 @@ func kmd_check(options *C.text_in) *C.kmd_result {
 }
 
 //export kmd_verify
-func kmd_verify(costs *C.matrix_in, options *C.text_in, result *C.result_in, size C.int64_t, stop *C.stop_in) *C.kmd_result {
-	verdict := answerEach(unsafe.Slice(costs, 1), options, stop, func(ctx context.Context, _ *worker, m matrix.Matrix, o assign.Options) (wire.Answer, error) {
-		claim, _, err := wire.DecodeBinary(unsafe.Slice((*byte)(unsafe.Pointer(result)), max(0, size)))
-		if err == nil && claim.Error != nil {
-			err = claim.Error
-		} else if err == nil {
-			_, err = proof.Check(ctx, m, claim.Result, o)
-		}
-		if err != nil && !errors.Is(err, context.DeadlineExceeded) {
-			err = &wire.Error{Code: "not_verified", Message: "not verified: " + err.Error()}
-		}
-		return wire.Answer{Result: new(assign.Result)}, err
-	})
+func kmd_verify(
+	costs *C.matrix_in, options *C.text_in, result *C.result_in, size C.int64_t, stop *C.stop_in,
+) *C.kmd_result {
+	var claim []byte
+	if result != nil {
+		claim = unsafe.Slice((*byte)(unsafe.Pointer(result)), max(0, size))
+	}
+	verdict := answerEach(unsafe.Slice(costs, 1), options, stop, verifier(claim))
 	if verdict.status != C.KMD_FAILED {
 		kmd_free(verdict)
 		return nil

@@ -13,22 +13,30 @@ import (
 	"github.com/kmd-solver/kmd/daemon/wire"
 )
 
+// This file shares the jobs of one call among threads.
+
 // Work is measured in dense cells.
 const (
 	// Up to briefWork a job usually ends in a few milliseconds, and waking another thread for it
-	// would show in its time. So does a batch of briefJobs times that.
-	briefWork, briefJobs = 1 << 18, 8
+	// would show in its time.
+	briefWork = 1 << 18
+	// A batch is brief too, up to briefJobs times that work.
+	briefJobs = 8
 	// sharedWork is the least in a batch that repays waking another thread.
 	sharedWork = 1 << 14
 	// lastSpins is how long the caller polls for the last job, as waking it takes longer than a small one.
 	lastSpins = 50_000
+	// runsPerThread is about the least number of claims for each thread, so that the threads finish together.
+	runsPerThread = 8
 )
 
 // worker is the memory that one call at a time reuses.
 type worker struct {
-	solver        assign.Solver
-	decoder       wire.Decoder
-	gathered      []uint64
+	solver  assign.Solver
+	decoder wire.Decoder
+	// gathered holds the copy of a matrix that has gaps.
+	gathered []uint64
+	// unmatchedCost is what a job's options point to, and is kept here so that it is not allocated.
 	unmatchedCost float64
 	// context serves a call that has this worker alone.
 	context stopContext
@@ -45,11 +53,14 @@ type job func(ctx context.Context, w *worker, k, threads int)
 
 // batch is the jobs of one call, which threads claim a run at a time.
 type batch struct {
-	context        stopContext
-	job            job
-	count, threads int
+	context stopContext
+	job     job
+	count   int
+	// threads is what each job may use.
+	threads int
 	// run is how many jobs are claimed at once, so that two threads seldom write to one cache line.
-	run           int
+	run int
+	// claimed and done count jobs, and finished is closed when all are done.
 	claimed, done atomic.Int64
 	finished      chan struct{}
 }
@@ -67,12 +78,14 @@ func share(stop *C.kmd_stop, count, work int, job job) {
 		helpers = min(count, cpus) - 1
 		b.threads = max(1, cpus/count)
 	}
-	b.run = max(1, min(count/(8*(helpers+1)), count*sharedWork/max(1, work)))
+	balancedRun := count / (runsPerThread * (helpers + 1))
+	worthwhileRun := count * sharedWork / max(1, work)
+	b.run = max(1, min(balancedRun, worthwhileRun))
 	for range helpers {
 		go b.help()
 	}
 
-	// Asking may block, as when Python's lock is taken, so large work is left to another thread.
+	// Asking whether to stop may block, as when Python's lock is taken, so large work is left to another thread.
 	if b.context.stop != nil && work > briefWork*min(count, briefJobs) {
 		go b.help()
 		b.context.await(b.finished)
@@ -93,7 +106,8 @@ func (b *batch) help() {
 	w := takeWorker()
 	defer w.release()
 	for {
-		from := int(b.claimed.Add(int64(b.run))) - b.run
+		claimed := b.claimed.Add(int64(b.run))
+		from := int(claimed) - b.run
 		if from >= b.count {
 			return
 		}

@@ -35,13 +35,15 @@ const stopPoll = 20 * time.Millisecond
 type stopContext struct {
 	context.Context
 	// stop is nil if the call cannot be stopped.
-	stop   *C.kmd_stop
+	stop *C.kmd_stop
+	// caller is the thread that made the call.
 	caller uintptr
 	// due is when to ask next, as the time since epoch.
 	due     atomic.Int64
 	stopped atomic.Bool
 }
 
+// epoch lets a time be held as one integer, which can be read atomically.
 var epoch = time.Now()
 
 // begin readies the context for a call. It must run on the caller's thread.
@@ -67,7 +69,7 @@ func (c *stopContext) Err() error {
 	return nil
 }
 
-// ask must run on the caller's thread.
+// ask asks the caller whether to stop. It must run on the caller's thread.
 func (c *stopContext) ask() {
 	if c.stop == nil || c.stopped.Load() {
 		return
