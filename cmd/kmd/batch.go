@@ -11,7 +11,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/semaphore"
 
@@ -24,25 +23,11 @@ import (
 // largeFileBytes is the size from which a file is solved alone, on all cores.
 const largeFileBytes = 32 << 20
 
-// spareShare is the part of --memory, as a divisor, that is set aside for the copies of their costs that solves may make.
-// With the default --memory, a solve may then copy as much as it may under kmd solve.
+// spareShare is the part of --memory, as a divisor, that is set aside for the copies of their costs
+// that solves may make. With the default --memory, a solve may then copy as much as it may under kmd solve.
 const spareShare = 4
 
-// byteSize is a flag's number of bytes, such as 512MiB.
-type byteSize int64
-
-func (b *byteSize) String() string { return humanize.IBytes(uint64(*b)) }
-func (b *byteSize) Type() string   { return "size" }
-
-func (b *byteSize) Set(text string) error {
-	n, err := humanize.ParseBytes(text)
-	if err != nil || n == 0 || n > math.MaxInt64/16 {
-		return errors.New("give a size such as 512MiB")
-	}
-	*b = byteSize(n)
-	return nil
-}
-
+// outcome is what became of one file.
 type outcome int
 
 const (
@@ -50,6 +35,7 @@ const (
 	skipped
 	infeasible
 	failed
+	outcomeCount
 )
 
 // batch is one run over many files.
@@ -58,31 +44,40 @@ type batch struct {
 	folder  *resultFolder
 	threads int
 	stderr  io.Writer
-	// memory is for the files being solved. spare is for copies of their costs, and copies shares it out.
-	memory, spare int64
-	copies        *semaphore.Weighted
+	// memory is the bytes for the files being solved.
+	memory int64
+	// spare is the bytes for copies of their costs, and copies shares it out.
+	spare  int64
+	copies *semaphore.Weighted
 
+	// mutex guards counts, and keeps one file's messages together.
 	mutex  sync.Mutex
-	counts [4]int
+	counts [outcomeCount]int
 }
 
 func batchCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "batch PATH... --out DIR", Short: "Solve many files, with a JSON result for each", Args: arguments(1, math.MaxInt),
-		Long: "Solve files, and those in folders, and write DIR/<file name>.json for each.\nRun again, it skips the files whose input and options have not changed.",
+		Use:   "batch PATH... --out DIR",
+		Short: "Solve many files, with a JSON result for each",
+		Long: "Solve files, and those in folders, and write DIR/<file name>.json for each.\n" +
+			"Run again, it skips the files whose input and options have not changed.",
+		Args: arguments(1, math.MaxInt),
 	}
-	flags, memory := addProblemFlags(cmd), byteSize(sysmem.Total()/2)
+	flags := addProblemFlags(cmd)
 	out := cmd.Flags().String("out", "", "the `folder` for the results")
-	part := cmd.Flags().String("part", "", "take only share `I/N` of the files; I counts from 0 or from 1")
-	cmd.Flags().Var(&memory, "memory", "the memory that files being solved may take together")
 	cobra.CheckErr(cmd.MarkFlagRequired("out"))
+	part := cmd.Flags().String("part", "", "take only share `I/N` of the files; I counts from 0 or from 1")
+	memory := byteSize(sysmem.Total() / 2)
+	cmd.Flags().Var(&memory, "memory", "the memory that files being solved may take together")
+
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		share, err := parsePart(*part)
-		if err = errors.Join(usage(err), flags.check()); err != nil {
+		if err := errors.Join(usage(err), flags.check()); err != nil {
 			return err
 		}
 		b := newBatch(flags, int64(memory), cmd.ErrOrStderr())
-		if b.folder, err = openResultFolder(*out, flags); err != nil {
+		b.folder, err = openResultFolder(*out, flags)
+		if err != nil {
 			return err
 		}
 		inputs := findInputs(args, *out)
@@ -98,89 +93,119 @@ func newBatch(flags *problemFlags, memory int64, stderr io.Writer) *batch {
 	flags.reading.MaxBytes = memory
 	spare := memory / spareShare
 	return &batch{
-		flags: flags, threads: cmp.Or(flags.options.Threads, shard.Threads()), stderr: stderr,
-		memory: memory - spare, spare: spare, copies: semaphore.NewWeighted(spare),
+		flags:   flags,
+		threads: cmp.Or(flags.options.Threads, shard.Threads()),
+		stderr:  stderr,
+		memory:  memory - spare,
+		spare:   spare,
+		copies:  semaphore.NewWeighted(spare),
 	}
 }
 
+// run solves the inputs and sums them up. The worst outcome sets the exit code.
 func (b *batch) run(ctx context.Context, inputs []input) error {
 	start := time.Now()
-	cores, memory := semaphore.NewWeighted(int64(b.threads)), semaphore.NewWeighted(b.memory)
-	var running sync.WaitGroup
-	for _, in := range inputs {
-		threads, bytes := 1, min(b.memory, in.memory())
-		if in.size >= largeFileBytes {
-			threads = b.threads
-		}
-		if cores.Acquire(ctx, int64(threads)) != nil || memory.Acquire(ctx, bytes) != nil {
-			break
-		}
-		running.Go(func() {
-			defer cores.Release(int64(threads))
-			defer memory.Release(bytes)
-			b.do(ctx, in, threads)
-		})
-	}
-	running.Wait()
+	b.solveAll(ctx, inputs)
 	summary := fmt.Sprintf("%d solved, %d skipped as done, %d infeasible, %d failed, of %d in %.1f s",
-		b.counts[solved], b.counts[skipped], b.counts[infeasible], b.counts[failed], len(inputs), time.Since(start).Seconds())
+		b.counts[solved], b.counts[skipped], b.counts[infeasible], b.counts[failed],
+		len(inputs), time.Since(start).Seconds())
 	switch {
 	case ctx.Err() != nil:
-		return exitError{exitInterrupted, errors.New("interrupted: " + summary)}
+		return exitError{code: exitInterrupted, error: errors.New("interrupted: " + summary)}
 	case b.counts[failed] > 0:
 		return errors.New(summary)
 	case b.counts[infeasible] > 0:
-		return exitError{exitInfeasible, errors.New(summary)}
+		return exitError{code: exitInfeasible, error: errors.New(summary)}
 	}
 	say(b.stderr, "%s", summary)
 	return nil
 }
 
-func (b *batch) do(ctx context.Context, in input, threads int) {
+// solveAll starts each input, in order, as soon as there are cores and memory for it.
+func (b *batch) solveAll(ctx context.Context, inputs []input) {
+	cores := semaphore.NewWeighted(int64(b.threads))
+	memory := semaphore.NewWeighted(b.memory)
+	var running sync.WaitGroup
+	defer running.Wait()
+	for _, in := range inputs {
+		threads := 1
+		if in.size >= largeFileBytes {
+			threads = b.threads
+		}
+		bytes := min(b.memory, in.memory())
+
+		// These fail only when the run is interrupted.
+		if err := cores.Acquire(ctx, int64(threads)); err != nil {
+			return
+		}
+		if err := memory.Acquire(ctx, bytes); err != nil {
+			return
+		}
+		running.Go(func() {
+			defer cores.Release(int64(threads))
+			defer memory.Release(bytes)
+			b.attemptAndReport(ctx, in, threads)
+		})
+	}
+}
+
+// attemptAndReport counts an input's outcome and shows its messages, unless the run's interruption stopped it.
+func (b *batch) attemptAndReport(ctx context.Context, in input, threads int) {
 	state, notes, err := b.attempt(ctx, in, threads)
 	if ctx.Err() != nil && err != nil {
 		return
 	}
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
+	b.counts[state]++
 	for _, note := range notes {
 		say(b.stderr, "note: %s: %s", in.path, note)
 	}
-	if b.counts[state]++; err != nil {
+	if err != nil {
 		say(b.stderr, "%s", err.Error())
 	}
 }
 
-func (b *batch) attempt(ctx context.Context, in input, threads int) (outcome, []string, error) {
+// attempt solves an input unless its result is up to date, and records the result or the failure.
+func (b *batch) attempt(ctx context.Context, in input, threads int) (_ outcome, notes []string, _ error) {
 	from, err := b.folder.identify(in)
 	path, recorded := b.folder.place(in, from)
-	switch {
-	case err == nil && recorded == assign.Infeasible:
+	if err != nil {
+		return failed, nil, b.recordFailure(in, path, from, err)
+	}
+	if recorded == assign.Infeasible {
 		return infeasible, nil, nil
-	case err == nil && recorded != "":
+	}
+	if recorded != "" {
 		return skipped, nil, nil
 	}
-	var answer *wire.Answer
-	if err == nil {
-		answer, err = b.solve(ctx, in.path, threads)
-	}
+
+	answer, err := b.solve(ctx, in.path, threads)
 	if errors.Is(err, context.Canceled) {
 		return failed, nil, err
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		answer = &wire.Answer{Error: &wire.Error{Code: "timeout", Message: in.path + ": timed out"}}
-		err = answer.Error
-	} else if err != nil {
-		answer = &wire.Answer{Error: &wire.Error{Code: "bad_input", Message: err.Error()}}
+	if err != nil {
+		return failed, nil, b.recordFailure(in, path, from, err)
 	}
-	if err = errors.Join(err, b.folder.record(path, from, answer)); err != nil {
+	if err := b.folder.record(path, from, answer); err != nil {
 		return failed, nil, err
 	}
-	notes := slices.Concat(answer.Notes, answer.Result.Notes)
-	if c := answer.Result.Conflict; c != nil {
-		return infeasible, notes, fmt.Errorf("%s: infeasible: %s", in.path, c.Explain(answer.RowNames, answer.ColNames))
+
+	notes = slices.Concat(answer.Notes, answer.Result.Notes)
+	if conflict := answer.Result.Conflict; conflict != nil {
+		why := conflict.Explain(answer.RowNames, answer.ColNames)
+		return infeasible, notes, fmt.Errorf("%s: infeasible: %s", in.path, why)
 	}
 	return solved, notes, nil
+}
+
+// recordFailure writes an error to path, in the place of an input's result, and returns the error to show.
+func (b *batch) recordFailure(in input, path string, from source, err error) error {
+	failure := &wire.Error{Code: "bad_input", Message: err.Error()}
+	if errors.Is(err, context.DeadlineExceeded) {
+		failure = &wire.Error{Code: "timeout", Message: in.path + ": timed out"}
+	}
+	return errors.Join(failure, b.folder.record(path, from, &wire.Answer{Error: failure}))
 }
 
 func (b *batch) solve(ctx context.Context, path string, threads int) (*wire.Answer, error) {

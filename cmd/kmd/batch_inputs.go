@@ -14,73 +14,111 @@ import (
 	"github.com/kmd-solver/kmd/mmio"
 )
 
+// This file finds the files of a batch, and picks a share of them.
+
 // input is a file of a batch.
 type input struct {
-	// path is as the user gave it, and absolute tells it from others.
-	path, absolute string
+	// path is as the user gave it.
+	path string
+	// absolute is the path that tells it from other inputs.
+	absolute string
 	// relative is the path under the argument that led to it, which is the same on every machine.
 	relative string
 	size     int64
-	// namesake says that another input has the same file name.
-	namesake bool
-	err      error
+	// hasNamesake says that another input has the same file name.
+	hasNamesake bool
+	// err is why it could not be listed, if it could not.
+	err error
 }
 
 // memory is a generous guess at what solving the file takes.
 func (in input) memory() int64 {
+	const least = 1 << 20
 	switch strings.ToLower(filepath.Ext(in.path)) {
-	case ".npy":
-		return in.size/8 + 1<<20
+	case ".npy": // it is mapped, and not copied
+		return least + in.size/8
 	case ".kmx":
-		return 4*in.size + 1<<20
-	case ".gz", ".npz", ".xlsx":
-		return 32*in.size + 1<<20
+		return least + 4*in.size
+	case ".gz", ".npz", ".xlsx": // these are compressed
+		return least + 32*in.size
 	}
-	return 12*in.size + 1<<20
+	return least + 12*in.size
 }
+
+// foldedName is the file's name as a file system that ignores case sees it.
+func (in input) foldedName() string { return strings.ToLower(filepath.Base(in.path)) }
 
 // findInputs lists files, and the files in folders, less hidden ones and the results.
 // What cannot be read is listed too, with its error.
-func findInputs(paths []string, out string) (inputs []input) {
-	seen, names := map[string]bool{}, map[string]int{}
+func findInputs(paths []string, out string) []input {
+	finder := inputFinder{out: out, seen: map[string]bool{}}
 	for _, root := range expandPatterns(paths) {
-		visit := func(path string, entry fs.DirEntry, err error) error {
-			inside := filepath.Clean(path) != filepath.Clean(root)
-			hidden := inside && strings.HasPrefix(filepath.Base(path), ".")
-			switch isFolder := err == nil && entry.IsDir(); {
-			case isFolder && inside && (hidden || sameFile(path, out)):
-				return filepath.SkipDir
-			case isFolder || hidden || inside && isResult(path, out):
-				return nil
-			}
-			in := input{path: path, relative: filepath.Base(path), err: err}
-			if inside {
-				in.relative, _ = filepath.Rel(root, path)
-			}
-			if found, err := os.Stat(path); err == nil {
-				in.size = found.Size()
-			}
-			if in.absolute, _ = filepath.Abs(path); !seen[in.absolute] {
-				seen[in.absolute], inputs = true, append(inputs, in)
-				names[strings.ToLower(filepath.Base(path))]++
-			}
-			return nil
-		}
-		start := root
-		if found, err := os.Stat(root); err == nil && found.IsDir() {
-			start += string(filepath.Separator) // so that a link to a folder is followed
-		}
-		if file, sheet := mmio.SplitSheet(root); sheet != "" {
-			found, err := os.Stat(file)
-			_ = visit(root, fs.FileInfoToDirEntry(found), err)
-		} else {
-			_ = filepath.WalkDir(start, visit) // visit keeps every error
-		}
+		finder.search(root)
 	}
-	for k := range inputs {
-		inputs[k].namesake = names[strings.ToLower(filepath.Base(inputs[k].path))] > 1
+
+	inputs := finder.found
+	uses := map[string]int{}
+	for _, in := range inputs {
+		uses[in.foldedName()]++
+	}
+	for k, in := range inputs {
+		inputs[k].hasNamesake = uses[in.foldedName()] > 1
 	}
 	return inputs
+}
+
+// inputFinder collects the inputs that a batch's arguments lead to, each of them once.
+type inputFinder struct {
+	// out is the folder of the results.
+	out string
+	// seen has the absolute paths of what has been found.
+	seen  map[string]bool
+	found []input
+}
+
+// search adds what one argument names: a sheet of a workbook, a file, or the files in a folder.
+func (f *inputFinder) search(root string) {
+	// visit keeps every error with its input, so there is none to handle here.
+	visit := func(path string, entry fs.DirEntry, err error) error { return f.visit(root, path, entry, err) }
+	if file, sheet := mmio.SplitSheet(root); sheet != "" {
+		found, err := os.Stat(file)
+		_ = visit(root, fs.FileInfoToDirEntry(found), err)
+		return
+	}
+	start := root
+	if found, err := os.Stat(root); err == nil && found.IsDir() {
+		start += string(filepath.Separator) // so that a link to a folder is followed
+	}
+	_ = filepath.WalkDir(start, visit)
+}
+
+// visit is an fs.WalkDirFunc. What an argument names is taken even if it is hidden, or a result.
+func (f *inputFinder) visit(root, path string, entry fs.DirEntry, walkErr error) error {
+	inside := filepath.Clean(path) != filepath.Clean(root)
+	hidden := strings.HasPrefix(filepath.Base(path), ".")
+	if walkErr == nil && entry.IsDir() {
+		if inside && (hidden || sameFile(path, f.out)) {
+			return filepath.SkipDir
+		}
+		return nil
+	}
+	if inside && (hidden || isResult(path, f.out)) {
+		return nil
+	}
+
+	in := input{path: path, relative: filepath.Base(path), err: walkErr}
+	in.absolute, _ = filepath.Abs(path)
+	if inside {
+		in.relative, _ = filepath.Rel(root, path)
+	}
+	if found, err := os.Stat(path); err == nil {
+		in.size = found.Size()
+	}
+	if !f.seen[in.absolute] {
+		f.seen[in.absolute] = true
+		f.found = append(f.found, in)
+	}
+	return nil
 }
 
 // expandPatterns does what a Unix shell has done already, and Windows's shells leave to the program.
@@ -90,13 +128,16 @@ func expandPatterns(paths []string) (expanded []string) {
 		if _, err := os.Lstat(path); err != nil {
 			matches, _ = filepath.Glob(path) // what is no pattern is reported as a missing file
 		}
-		if expanded = append(expanded, matches...); matches == nil {
+		if matches == nil {
 			expanded = append(expanded, path)
+		} else {
+			expanded = append(expanded, matches...)
 		}
 	}
 	return expanded
 }
 
+// isResult reports whether a file is one that a batch has written to the folder out.
 func isResult(path, out string) bool {
 	if !strings.HasSuffix(path, ".json") || !sameFile(filepath.Dir(path), out) {
 		return false
@@ -111,7 +152,7 @@ type part struct{ index, count uint64 }
 // parsePart reads I/N. Share N is share 0, so that schedulers may count from either.
 func parsePart(text string) (part, error) {
 	if text == "" {
-		return part{0, 1}, nil
+		return part{index: 0, count: 1}, nil
 	}
 	first, second, _ := strings.Cut(text, "/")
 	index, badIndex := strconv.ParseUint(first, 10, 32)
@@ -119,7 +160,7 @@ func parsePart(text string) (part, error) {
 	if badIndex != nil || badCount != nil || count == 0 || index > count {
 		return part{}, fmt.Errorf("--part is %q, but must be I/N, with I from 0 to N-1 or from 1 to N", text)
 	}
-	return part{index % count, count}, nil
+	return part{index: index % count, count: count}, nil
 }
 
 // of picks the share by a hash of each name, so that adding a file moves no other.

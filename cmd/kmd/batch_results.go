@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"encoding/json"
@@ -13,16 +14,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kmd-solver/kmd/mmio"
-
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/mmio"
 )
+
+// This file names a batch's results, and tells whether one is up to date.
 
 // hashedBytes is how much of an input is hashed. A larger one is also known by its time of change.
 const hashedBytes = 64 << 20
 
-// source opens each result, and says what it is the result of.
+// source is the first member of each result, and says what it is the result of.
 type source struct {
 	Path        string `json:"path"`
 	Fingerprint string `json:"fingerprint"`
@@ -41,50 +43,83 @@ func openResultFolder(path string, flags *problemFlags) (*resultFolder, error) {
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, err
 	}
-	folder := &resultFolder{path: path, settings: describeSettings(flags), unfinished: map[string][]string{}}
-	for _, name := range slices.Sorted(maps.Keys(flags.limitFiles)) {
-		file, sheet := mmio.SplitSheet(flags.limitFiles[name])
-		limits, err := os.ReadFile(file)
-		if err != nil {
-			return nil, err
-		}
-		folder.settings += fmt.Sprintf(" %s=%x%s", name, sha256.Sum256(limits), sheet)
+	limits, err := describeLimitFiles(flags.limitFiles)
+	if err != nil {
+		return nil, err
 	}
-	entries, err := os.ReadDir(path)
-	for _, entry := range entries {
-		name := entry.Name()
-		if result := strings.TrimRight(name, "0123456789"); name[0] == '.' && result != name && strings.HasSuffix(result, ".json") {
-			folder.unfinished[result[1:]] = append(folder.unfinished[result[1:]], filepath.Join(path, name))
-		}
+	unfinished, err := findUnfinished(path)
+	if err != nil {
+		return nil, err
 	}
-	return folder, err
+	return &resultFolder{path: path, settings: describeSettings(flags) + limits, unfinished: unfinished}, nil
 }
 
-// describeSettings must keep its form, or stored results would all be solved again.
+// findUnfinished lists writeFile's temporary files, which are named a dot, the result's name and some digits.
+func findUnfinished(folder string) (map[string][]string, error) {
+	entries, err := os.ReadDir(folder)
+	unfinished := map[string][]string{}
+	for _, entry := range entries {
+		numbered, isHidden := strings.CutPrefix(entry.Name(), ".")
+		result := strings.TrimRight(numbered, "0123456789")
+		if isHidden && result != numbered && strings.HasSuffix(result, ".json") {
+			unfinished[result] = append(unfinished[result], filepath.Join(folder, entry.Name()))
+		}
+	}
+	return unfinished, err
+}
+
+// describeLimitFiles gives a hash of each file of limits. Like describeSettings, it must keep its form.
+func describeLimitFiles(files map[string]string) (string, error) {
+	description := ""
+	for _, option := range slices.Sorted(maps.Keys(files)) {
+		file, sheet := mmio.SplitSheet(files[option])
+		limits, err := os.ReadFile(file)
+		if err != nil {
+			return "", err
+		}
+		description += fmt.Sprintf(" %s=%x%s", option, sha256.Sum256(limits), sheet)
+	}
+	return description, nil
+}
+
+// describeSettings gives the flags that a result depends on. It must keep its form, odd as that is,
+// or stored results would all be solved again.
 func describeSettings(flags *problemFlags) string {
-	options, r := flags.options, flags.reading
-	options.Timeout, options.Threads, options.Kernel = 0, 0, ""
+	options := flags.options
+	options.Timeout = 0
+	options.Threads = 0
+	options.Kernel = ""
 	query := wire.Query(options)
 	for _, option := range wire.Options() {
 		if option.Switch && slices.Contains(flags.given, option.Name) && !query.Has(option.Name) {
 			query.Set(option.Name, "false") // it overrides a file's own
 		}
 	}
-	for name, value := range map[string]string{
-		"name_column": r.NameColumn, "skip_columns": r.SkipColumns, "rank_costs": r.RankCosts, "repeats": r.Repeats, "encoding": r.Encoding, "metric": flags.metric,
-	} {
+
+	r := flags.reading
+	onlyIfGiven := map[string]string{
+		"name_column":  r.NameColumn,
+		"skip_columns": r.SkipColumns,
+		"rank_costs":   r.RankCosts,
+		"repeats":      r.Repeats,
+		"encoding":     r.Encoding,
+		"metric":       flags.metric,
+	}
+	for name, value := range onlyIfGiven {
 		if value != "" {
 			query.Set(name, value)
 		}
 	}
-	return fmt.Sprintf("%s{%s %t %s %s %s %s false  0}", query.Encode(), r.Format, r.Maximize, r.Header, r.RowNames, r.Decimal, r.Delimiter)
+	return fmt.Sprintf("%s{%s %t %s %s %s %s false  0}",
+		query.Encode(), r.Format, r.Maximize, r.Header, r.RowNames, r.Decimal, r.Delimiter)
 }
 
+// identify gives an input its fingerprint, a hash of its content and of the settings.
 func (r *resultFolder) identify(in input) (source, error) {
 	from := source{Path: strings.ToValidUTF8(in.absolute, "?")}
 	name, sheet := mmio.SplitSheet(in.path)
 	found, err := os.Stat(name)
-	if err = cmp.Or(in.err, err); err != nil {
+	if err := cmp.Or(in.err, err); err != nil {
 		return from, err
 	}
 	if !found.Mode().IsRegular() {
@@ -106,16 +141,24 @@ func (r *resultFolder) identify(in input) (source, error) {
 }
 
 // place returns the path of an input's result, and its status if it is there and up to date.
-// A name that is another input's gets a hash of the input's path.
+// The result is named after the input. Where that name is not free, it has a hash of the input's path too.
 func (r *resultFolder) place(in input, from source) (string, assign.Status) {
-	name := filepath.Join(r.path, filepath.Base(in.path))
-	own := fmt.Sprintf("%s.%.4x.json", name, sha256.Sum256([]byte(in.absolute)))
-	path := name + ".json"
-	recorded, status := readRecord(path)
-	free := !in.namesake && !exists(own) && (recorded.Fingerprint == from.Fingerprint && recorded.Path != "" || !exists(path) || recorded.Path == "" && !r.holdsInput(in))
-	if recorded.Path != from.Path && !free {
-		path = own
-		recorded, status = readRecord(path)
+	stem := filepath.Join(r.path, filepath.Base(in.path))
+	plain := stem + ".json"
+	hashed := fmt.Sprintf("%s.%.4x.json", stem, sha256.Sum256([]byte(in.absolute)))
+	recorded, status := readRecord(plain)
+
+	isOwn := recorded.Path == from.Path
+	isRecord := recorded.Path != ""
+	inputHasMoved := isRecord && recorded.Fingerprint == from.Fingerprint
+	isStray := !isRecord && !r.holdsInput(in)
+	mayReplace := !exists(plain) || inputHasMoved || isStray
+	isFree := mayReplace && !in.hasNamesake && !exists(hashed)
+
+	path := plain
+	if !isOwn && !isFree {
+		path = hashed
+		recorded, status = readRecord(hashed)
 	}
 	if recorded.Fingerprint != from.Fingerprint {
 		return path, ""
@@ -128,25 +171,32 @@ func (r *resultFolder) holdsInput(in input) bool { return sameFile(filepath.Dir(
 
 // readRecord returns what a result says of itself, or nothing if it is not a whole result.
 func readRecord(path string) (source, assign.Status) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return source{}, ""
+	}
 	var record struct {
 		Source source
 		Status assign.Status
 	}
-	if text, err := os.ReadFile(path); err != nil || json.Unmarshal(text, &record) != nil {
+	if err := json.Unmarshal(text, &record); err != nil {
 		return source{}, ""
 	}
 	return record.Source, record.Status
 }
 
+// record writes an answer, with its source as the first member.
 func (r *resultFolder) record(path string, from source, answer *wire.Answer) error {
 	for _, leftover := range r.unfinished[filepath.Base(path)] {
 		_ = os.Remove(leftover) // it does no harm if it stays
 	}
+	sourceJSON, err := json.Marshal(from)
+	if err != nil {
+		return err
+	}
+	members := bytes.TrimPrefix(answer.AppendJSON(nil), []byte("{"))
 	return writeFile(path, func(w io.Writer) error {
-		opening, err := json.Marshal(from)
-		if err == nil {
-			_, err = fmt.Fprintf(w, "{\"source\":%s,%s\n", opening, answer.AppendJSON(nil)[1:])
-		}
+		_, err := fmt.Fprintf(w, "{\"source\":%s,%s\n", sourceJSON, members)
 		return err
 	})
 }

@@ -40,13 +40,15 @@ func amongForms(t *testing.T, more map[string]string) {
 func TestFormsAndSpreadsheets(t *testing.T) {
 	amongForms(t, map[string]string{
 		"one.csv": "Robotics,1\n", "typo.csv": "Name,First choice,Second choice\nAda,chess ,Film\nBela,Robtics,Film\n",
-		"sides.csv":   "Club,Min,Max\nRobotics,0,1\nPottery,0,2\nChess,0,1\nFilm,2,2\n",
-		"crowd.csv":   "Name,First choice,Second choice\nAda,Chess,Film\nBela,Chess,Film\nChen,Film,Chess\nDara,Art,\n",
-		"essay.csv":   "Timestamp,Name,First choice,Second choice,Why?\n2026-09-14 08:02,Ada,Chess,Film,\"I like\nboth of\nthem a lot\"\n2026-09-14 08:03,Bela,Chess,Art,\n",
+		"sides.csv": "Club,Min,Max\nRobotics,0,1\nPottery,0,2\nChess,0,1\nFilm,2,2\n",
+		"crowd.csv": "Name,First choice,Second choice\nAda,Chess,Film\nBela,Chess,Film\nChen,Film,Chess\nDara,Art,\n",
+		"essay.csv": "Timestamp,Name,First choice,Second choice,Why?\n" +
+			"2026-09-14 08:02,Ada,Chess,Film,\"I like\nboth of\nthem a lot\"\n2026-09-14 08:03,Bela,Chess,Art,\n",
 		"accents.csv": ",p,q\nZo\u00eb,1,2\nZoe\u0308,3,9\n", "remarks.csv": "Remark,Name,p,q\nlate,Al,1,2\n,Bo,2,9\n",
 	})
 	expect(t, [][]string{
-		{"solve form-export.csv --col-max form-places.csv", "Total: 8 ", "read choices", `left out "Timestamp"`, "1st choice: 3", "Gardening  0 of 4"},
+		{"solve form-export.csv --col-max form-places.csv", "Total: 8 ", "read choices", `left out "Timestamp"`,
+			"1st choice: 3", "Gardening  0 of 4"},
 		{"solve form.xlsx --col-max form.xlsx#Places", "Total: 8 ", "Gardening  0 of 4"},
 		{"solve form-export.csv --col-max form-places.csv --rank-costs 0,1,10", "Total: 11 "},
 		{"solve form-export.csv --col-max sides.csv --col-min sides.csv", "Film      2 of 2"},
@@ -69,9 +71,11 @@ func TestFormsAndSpreadsheets(t *testing.T) {
 		{"solve blanks.csv --col-max 2 --col-max one.csv", "Total: 4 "},
 		{"solve typo.csv --col-max form-places.csv", "1 kmd:", "line 3", `"Robtics"`, `"Robotics"`},
 		{"solve crowd.csv --col-min 0 --row-min 1", "3 Infeasible", `"Chess"`, `"Film"`},
-		{"solve form-export.csv --col-max form-places.csv --row-min 2", "3 Infeasible", "Lower --row-min, raise --col-max"},
+		{"solve form-export.csv --col-max form-places.csv --row-min 2", "3 Infeasible",
+			"Lower --row-min, raise --col-max"},
 		{"solve form-export.csv --col-max 12 --col-min 4", "3 Infeasible", "Lower --col-min, raise --row-max"},
-		{"solve form-export.csv --col-max form-places.csv --col-min 4", "1 kmd:", `--col-min is 4 for column "Robotics"`},
+		{"solve form-export.csv --col-max form-places.csv --col-min 4", "1 kmd:",
+			`--col-min is 4 for column "Robotics"`},
 		{"solve blanks.csv --output pairs.csv", "note: pairs.csv gets a table", "--format csv"},
 		{"solve essay.csv", "read choices", "Total: 3 "},
 		{"solve accents.csv --repeats first", "Total: 1 "},
@@ -84,7 +88,8 @@ func TestFormsAndSpreadsheets(t *testing.T) {
 
 func TestNamesInCodePages(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for label, name := range map[string]string{"windows-1251": "Иванов", "shift_jis": "さくら", "gbk": "王小明", "euc-kr": "김민준"} {
+	for label, name := range map[string]string{"windows-1251": "Иванов", "shift_jis": "さくら", "gbk": "王小明",
+		"euc-kr": "김민준"} {
 		page, err := htmlindex.Get(label)
 		if err != nil {
 			t.Fatal(err)
@@ -94,9 +99,11 @@ func TestNamesInCodePages(t *testing.T) {
 			t.Fatal(err)
 		}
 		path := write(t, label+".csv", text)
-		expect(t, [][]string{{"solve " + path + " --format csv --encoding " + label, name + ",q,2"}, {"solve " + path, "--encoding"}})
+		expect(t, [][]string{{"solve " + path + " --format csv --encoding " + label, name + ",q,2"},
+			{"solve " + path, "--encoding"}})
 	}
-	expect(t, [][]string{{"solve " + write(t, "stray.csv", ",p,q\nZoë Müller-Søren,1,2\nRen\xe9,2,9\n") + " --format csv", "Zoë Müller-Søren,q,2"}})
+	expect(t, [][]string{{"solve " + write(t, "stray.csv",
+		",p,q\nZoë Müller-Søren,1,2\nRen\xe9,2,9\n") + " --format csv", "Zoë Müller-Søren,q,2"}})
 }
 
 func TestPointsAndGoals(t *testing.T) {
@@ -112,7 +119,8 @@ func TestPointsAndGoals(t *testing.T) {
 		{"verify r.json --maximize" + points, "1 kmd: not verified"},
 		{"solve --metric cosine" + points, "1 kmd:", "Ada"},
 		{"solve --row-points " + write(t, "turned.csv", "y,x\n4,3\n") + " --col-points b.csv", "Total: 1 "},
-		{"solve --row-points " + write(t, "gap.csv", "x,y\n4,3\n5,\n") + " --col-points b.csv", "gap.csv, line 3", "a blank"},
+		{"solve --row-points " + write(t, "gap.csv", "x,y\n4,3\n5,\n") + " --col-points b.csv", "gap.csv, line 3",
+			"a blank"},
 		{"solve --threshold 0.5" + points, "3 Infeasible"},
 		{"solve m.csv --bottleneck --format json", `"total":12`, `"worst":6`},
 		{"solve m.csv --best 3 --format json", `"alternatives":[{"total":12,`},

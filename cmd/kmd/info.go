@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/klauspost/cpuid/v2"
@@ -12,103 +11,149 @@ import (
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/kernel"
+	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
+
+// report is what kmd info prints, a line for each fact.
+type report []fact
+
+type fact struct{ name, value string }
+
+func (r *report) add(name, value string) { *r = append(*r, fact{name: name, value: value}) }
+
+func (r *report) addf(name, format string, args ...any) { r.add(name, fmt.Sprintf(format, args...)) }
+
+func (r *report) write(to io.Writer) error {
+	for _, line := range *r {
+		if _, err := fmt.Fprintf(to, "%-12s %s\n", line.name+":", line.value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 func infoCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "info [FILE]", Short: "Describe this machine, or a file's matrix"}
 	flags := addProblemFlags(cmd)
 	plot := cmd.Flags().String("plot", "", "draw the allowed pairs, before and after ordering, to this PNG `file`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		var facts [][2]string
+		var r report
 		switch {
 		case len(args) == 1:
-			facts, err = describeFile(cmd, flags, args[0], *plot)
+			err = r.describeFile(cmd, flags, args[0], *plot)
 		case *plot != "":
 			err = usage(errors.New("--plot needs a FILE"))
 		default:
-			facts, err = describeMachine(flags)
+			err = r.describeMachine(flags)
 		}
-		for k := 0; k < len(facts) && err == nil; k++ {
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%-12s %s\n", facts[k][0]+":", facts[k][1])
+		if err != nil {
+			return err
 		}
-		return err
+		return r.write(cmd.OutOrStdout())
 	}
 	flags.takePoints(cmd, 0, 1)
 	return cmd
 }
 
-func describeMachine(flags *problemFlags) ([][2]string, error) {
+func (r *report) describeMachine(flags *problemFlags) error {
 	if err := flags.check(); err != nil {
-		return nil, err
-	}
-	var names []string
-	for _, table := range kernel.Available() {
-		names = append(names, table.Name)
+		return err
 	}
 	chosen, err := kernel.Choose(flags.options.Kernel)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	facts := [][2]string{
-		{"version", version()}, {"cpu", strings.TrimSpace(cpuid.CPU.BrandName)}, {"threads", fmt.Sprint(shard.Threads())},
-		{"kernel", fmt.Sprintf("%s (available: %s)", chosen.Name, strings.Join(names, ", "))},
+	var available []string
+	for _, table := range kernel.Available() {
+		available = append(available, table.Name)
 	}
+	r.add("version", version())
+	r.add("cpu", strings.TrimSpace(cpuid.CPU.BrandName))
+	r.addf("threads", "%d", shard.Threads())
+	r.addf("kernel", "%s (available: %s)", chosen.Name, strings.Join(available, ", "))
+
 	nodes := shard.Host().Nodes
 	if len(nodes) == 0 {
-		return append(facts, [2]string{"NUMA nodes", "unknown, so workers run unpinned"}), nil
+		r.add("NUMA nodes", "unknown, so workers run unpinned")
+		return nil
 	}
-	facts = append(facts, [2]string{"NUMA nodes", fmt.Sprint(len(nodes))})
+	r.addf("NUMA nodes", "%d", len(nodes))
 	for _, node := range nodes {
-		facts = append(facts, [2]string{fmt.Sprint("node ", node.ID), fmt.Sprint("CPUs ", node.CPUs)})
+		r.addf(fmt.Sprint("node ", node.ID), "CPUs %v", node.CPUs)
 	}
-	return facts, nil
+	return nil
 }
 
-func describeFile(cmd *cobra.Command, flags *problemFlags, path, plot string) ([][2]string, error) {
+// describeFile also draws the matrix to the file plot, unless that is "".
+func (r *report) describeFile(cmd *cobra.Command, flags *problemFlags, path, plot string) error {
 	p, err := flags.load(cmd.Context(), cmd, path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer release(p)
 	m := &p.Matrix
 	s, err := assign.Inspect(cmd.Context(), *m, p.options)
-	if err = p.explain(err); err != nil {
-		return nil, err
+	if err := p.explain(err); err != nil {
+		return err
 	}
-	planned := [][2]string{{"facts", strings.Join(s.Facts, "; ")}, {"plan", s.Plan}}
-	if m.Points != nil && plot != "" {
-		return nil, usage(errors.New("--plot draws a matrix's band here; solve --plot draws a matching of points"))
-	} else if m.Points != nil {
-		return append([][2]string{{"format", p.Format}, {"shape", fmt.Sprintf("%d x %d, with %d coordinates", m.Rows, m.Cols, m.Points.Dimensions)}}, planned...), nil
+
+	r.add("format", p.Format)
+	if m.Points != nil {
+		r.addf("shape", "%d x %d, with %d coordinates", m.Rows, m.Cols, m.Points.Dimensions)
+	} else {
+		r.describeCosts(m, s)
+		r.describeOrdering(s)
 	}
-	layout, kind := "dense, row-major", m.Values.Type().String()
-	if m.IsSparse() {
-		layout = "sparse"
-	} else if m.ColumnMajor {
-		layout = "dense, column-major"
+	r.add("facts", strings.Join(s.Facts, "; "))
+	r.add("plan", s.Plan)
+
+	switch {
+	case plot == "":
+		return nil
+	case m.Points != nil:
+		return usage(errors.New("--plot draws a matrix's band here; solve --plot draws a matching of points"))
+	case s.Cuts == nil:
+		return errors.New("--plot: the matrix has too many allowed pairs to order")
 	}
+	return writeFile(plot, func(w io.Writer) error { return drawPattern(w, m, s) })
+}
+
+// describeCosts says how a matrix is stored.
+func (r *report) describeCosts(m *matrix.Matrix, s *assign.Structure) {
+	r.addf("shape", "%d x %d", m.Rows, m.Cols)
 	if m.Whole {
-		kind = "int64, with forbidden pairs"
+		r.add("type", "int64, with forbidden pairs")
+	} else {
+		r.add("type", m.Values.Type().String())
 	}
-	facts := [][2]string{
-		{"format", p.Format}, {"shape", fmt.Sprintf("%d x %d", m.Rows, m.Cols)}, {"type", kind}, {"layout", layout},
-		{"density", fmt.Sprintf("%.4g%% (%d allowed pairs)", 100*float64(s.Allowed)/max(1, float64(m.Rows*m.Cols)), s.Allowed)},
+	switch {
+	case m.IsSparse():
+		r.add("layout", "sparse")
+	case m.ColumnMajor:
+		r.add("layout", "dense, column-major")
+	default:
+		r.add("layout", "dense, row-major")
 	}
+	percent := 100 * float64(s.Allowed) / max(1, float64(m.Rows*m.Cols))
+	r.addf("density", "%.4g%% (%d allowed pairs)", percent, s.Allowed)
+}
+
+// describeOrdering says how narrow a band the allowed pairs can be put in, and how it is cut into shards.
+func (r *report) describeOrdering(s *assign.Structure) {
 	if s.Cuts == nil {
-		if plot != "" {
-			return nil, errors.New("--plot: the matrix has too many allowed pairs to order")
-		}
-		return slices.Concat(facts, [][2]string{{"bandwidth", "not measured: too many pairs are allowed"}}, planned), nil
+		r.add("bandwidth", "not measured: too many pairs are allowed")
+		return
 	}
-	plan := "1"
-	if len(s.Cuts) > 2 {
-		plan = fmt.Sprintf("%d, cut at columns %v, with %.2g%% of the rows on a border", len(s.Cuts)-1, s.Cuts[1:len(s.Cuts)-1], 100*s.Border)
+	r.addf("components", "%d", s.Components)
+	r.addf("bandwidth", "%d before ordering, %d after", s.Bandwidth, s.OrderedBandwidth)
+
+	// The first cut and the last are the matrix's own edges.
+	shards := len(s.Cuts) - 1
+	if shards <= 1 {
+		r.add("shards", "1")
+		return
 	}
-	facts = append(facts, [2]string{"components", fmt.Sprint(s.Components)},
-		[2]string{"bandwidth", fmt.Sprintf("%d before ordering, %d after", s.Bandwidth, s.OrderedBandwidth)}, [2]string{"shards", plan})
-	if plot != "" {
-		err = writeFile(plot, func(w io.Writer) error { return drawPattern(w, m, s) })
-	}
-	return append(facts, planned...), err
+	r.addf("shards", "%d, cut at columns %v, with %.2g%% of the rows on a border",
+		shards, s.Cuts[1:shards], 100*s.Border)
 }

@@ -57,7 +57,8 @@ func proved(t *testing.T, command, path string, flags ...string) *wire.Answer {
 	if err != nil {
 		t.Fatalf("%s: %v: %s", path, err, messages)
 	}
-	if code, _, messages := kmd(append([]string{"verify", path, write(t, t.TempDir()+"/r.json", out)}, flags...)...); code != 0 {
+	code, _, messages := kmd(append([]string{"verify", path, write(t, t.TempDir()+"/r.json", out)}, flags...)...)
+	if code != 0 {
 		t.Errorf("%s: %s", path, messages)
 	}
 	return answer
@@ -80,7 +81,8 @@ func TestCasesThatBrokeOtherSolvers(t *testing.T) {
 	for _, c := range cases {
 		for _, flags := range [][]string{nil, {"--kernel", "go"}, {"--shards", "2"}} {
 			r := proved(t, "solve", write(t, t.TempDir()+"/p.json", string(c.Request)), flags...).Result
-			if string(r.Status) != c.Want.Status || len(r.Pairs) != c.Want.PairCount || math.Abs(r.Total-c.Want.Total) > 1e-15*math.Abs(r.Total) {
+			if string(r.Status) != c.Want.Status || len(r.Pairs) != c.Want.PairCount ||
+				math.Abs(r.Total-c.Want.Total) > 1e-15*math.Abs(r.Total) {
 				t.Errorf("%s %v: got %+v, want %+v", c.Name, flags, r, c.Want)
 			}
 		}
@@ -99,10 +101,13 @@ func TestPublishedAnswers(t *testing.T) {
 	const reviews = "solve midl/scores.npy --maximize --row-max midl/loads.npy --col-min midl/covs.npy"
 	for line, want := range map[string]float64{
 		"solve orlib/assign100.txt": 305, "solve orlib/assign300.txt": 626, "solve orlib/assign500.txt": 991,
-		"solve orlib/assignp800.txt": 2239, "solve orlib/assignp3000.txt": 18696, "solve lap/cost_eps.csv.gz": 224.8899507294651,
-		"match matrix-market/Pd.mtx": 8081, "match matrix-market/bcspwr10.mtx": 5300, "match matrix-market/olm1000.mtx": 1000,
-		"match matrix-market/west0479.mtx": 479, "match matrix-market/plskz362.mtx": 362, "match matrix-market/lp_e226.mtx": 223,
-		"match matrix-market/zenios.mtx": 2873, "match dimacs/glpk-sample.asn": 7,
+		"solve orlib/assignp800.txt": 2239, "solve orlib/assignp3000.txt": 18696,
+		"solve lap/cost_eps.csv.gz":  224.8899507294651,
+		"match matrix-market/Pd.mtx": 8081, "match matrix-market/bcspwr10.mtx": 5300,
+		"match matrix-market/olm1000.mtx":  1000,
+		"match matrix-market/west0479.mtx": 479, "match matrix-market/plskz362.mtx": 362,
+		"match matrix-market/lp_e226.mtx": 223,
+		"match matrix-market/zenios.mtx":  2873, "match dimacs/glpk-sample.asn": 7,
 		"solve dimacs/glpk-sample.asn --maximize --unmatched-cost 0": 180,
 		reviews: 201.8848795011, reviews + " --row-min midl/loads-lb.npy": 150.0431251406,
 	} {
@@ -118,10 +123,14 @@ func TestPublishedAnswers(t *testing.T) {
 func TestCommandsAndExitCodes(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for name, text := range map[string]string{
-		"m.csv": ",p,q\nAl,1,2\nBo,2,9\n", "nan.csv": "\n,p,q\nAl,1,nan\n", "stuck.csv": ",p,q\nAl,1,\nBo,2,\n", "sly.csv": ",=1+1\n\x1b[2J,5\n",
-		"limits.csv": "name,most\nBo,2\n", "typo.csv": "Al,1\nBob,2\n", "zeros.csv": "1,0\n1,0\n", "filler.csv": "1,2\n3,1000000000000\n", "ids.json": `{"costs": [[1]], "row_names": ["7"]}`,
+		"m.csv": ",p,q\nAl,1,2\nBo,2,9\n", "nan.csv": "\n,p,q\nAl,1,nan\n", "stuck.csv": ",p,q\nAl,1,\nBo,2,\n",
+		"sly.csv":    ",=1+1\n\x1b[2J,5\n",
+		"limits.csv": "name,most\nBo,2\n", "typo.csv": "Al,1\nBob,2\n", "zeros.csv": "1,0\n1,0\n",
+		"filler.csv": "1,2\n3,1000000000000\n", "ids.json": `{"costs": [[1]], "row_names": ["7"]}`,
 		"dirty.csv": "Al,two\nBo,2\n", "list.txt": "2\n0\n", "big.json": `{"costs": [[9007199254740993]]}`,
-		"edits.jsonl": `{"op": "remove_row", "row": 0}` + "\n\n{]\n", "wrong.json": `{"status": "optimal", "total": 10, "objective": 10, "pairs": [[0,0],[1,1]], "row_duals": [1, 2], "col_duals": [0, 0]}`,
+		"edits.jsonl": `{"op": "remove_row", "row": 0}` + "\n\n{]\n",
+		"wrong.json": `{"status": "optimal", "total": 10, "objective": 10, "pairs": [[0,0],[1,1]], ` +
+			`"row_duals": [1, 2], "col_duals": [0, 0]}`,
 	} {
 		write(t, name, text)
 	}
@@ -144,7 +153,8 @@ func TestCommandsAndExitCodes(t *testing.T) {
 		{"solve stuck.csv", "3 Infeasible\n"},
 		{"solve stuck.csv --format json", `column \"q\" cannot be served, short by 1`},
 		{"solve m.csv --timeout 1ns", "4 kmd: timed out"},
-		{"solve m.csv --edits edits.jsonl", "Total: 2 (optimal, 1 pairs)\nUnmatched columns: q\nkmd: edits.jsonl: line 3, column 2"},
+		{"solve m.csv --edits edits.jsonl",
+			"Total: 2 (optimal, 1 pairs)\nUnmatched columns: q\nkmd: edits.jsonl: line 3, column 2"},
 		{"solve none.csv", "1 kmd: open none.csv"},
 		{"solve m.csv --output m.csv", "2 kmd: --output is the input"},
 		{"solve m.csv --kernel neon", "2 kmd: --kernel"},
@@ -160,7 +170,8 @@ func TestCommandsAndExitCodes(t *testing.T) {
 		{"info stuck.csv --plot p.png --shards 2", "density:     50% (2 allowed pairs)\ncomponents:  1"},
 	} {
 		code, out, messages := kmd(strings.Fields(c[0])...)
-		if got := fmt.Sprint(code, " ", out, messages); !strings.Contains(got, c[1]) && (runtime.GOOS != "windows" || !strings.Contains(c[0], "1ns")) {
+		got := fmt.Sprint(code, " ", out, messages)
+		if !strings.Contains(got, c[1]) && (runtime.GOOS != "windows" || !strings.Contains(c[0], "1ns")) {
 			t.Errorf("kmd %s:\n%s\nwant %q", c[0], got, c[1])
 		}
 	}

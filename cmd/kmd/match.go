@@ -13,20 +13,27 @@ import (
 
 func matchCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "match FILE", Short: "Find as many pairs as can be made, whatever they cost",
-		Long: "Find a maximum matching. The total is the number of pairs, and --duals adds a vertex cover of that size.",
+		Use:   "match FILE",
+		Short: "Find as many pairs as can be made, whatever they cost",
+		Long: "Find a maximum matching. The total is the number of pairs, " +
+			"and --duals adds a vertex cover of that size.",
 	}
-	flags, output := addProblemFlags(cmd, "maximize", "threshold", "seed", "nan", "duals", "timeout", "kernel", "threads", "shards"), addOutputFlags(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return solveOnce(cmd, flags, output, args[0], func(ctx context.Context, m matrix.Matrix, o assign.Options) (*assign.Result, error) {
-			result, err := assign.Match(ctx, m, o)
-			if err == nil && !m.IsSparse() && !m.Boolean && m.Points == nil && o.Threshold == nil && usesAZero(&m, result) {
-				say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; if 0 means no and 1 means yes, "+
-					"give --maximize --threshold 1, or else forbid a pair with x or an empty cell")
-			}
-			return result, err
-		})
+	flags := addProblemFlags(cmd,
+		"maximize", "threshold", "seed", "nan", "duals", "timeout", "kernel", "threads", "shards")
+	output := addOutputFlags(cmd)
+	match := func(ctx context.Context, m matrix.Matrix, o assign.Options) (*assign.Result, error) {
+		result, err := assign.Match(ctx, m, o)
+		if err != nil {
+			return nil, err
+		}
+		isTableOfCosts := !m.IsSparse() && !m.Boolean && m.Points == nil
+		if isTableOfCosts && o.Threshold == nil && usesAZero(&m, result) {
+			say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; if 0 means no and 1 means yes, "+
+				"give --maximize --threshold 1, or else forbid a pair with x or an empty cell")
+		}
+		return result, nil
 	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return solveOnce(cmd, flags, output, args[0], match) }
 	flags.takePoints(cmd, 1, 1)
 	return cmd
 }
@@ -36,5 +43,7 @@ func usesAZero(m *matrix.Matrix, result *assign.Result) (found bool) {
 	// The file may have shrunk since the solve, which the caller goes on to report.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() { _ = recover() }()
-	return slices.ContainsFunc(result.Pairs, func(pair [2]int) bool { return m.Values.Float(m.Find(pair[0], pair[1])) == 0 })
+	return slices.ContainsFunc(result.Pairs, func(pair [2]int) bool {
+		return m.Values.Float(m.Find(pair[0], pair[1])) == 0
+	})
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -21,39 +20,66 @@ import (
 )
 
 // outputFlags say how and where results are written.
-type outputFlags struct{ format, path, plot string }
+type outputFlags struct {
+	// format is table, csv, json or xlsx, once it has been checked.
+	format string
+	// path is the file for the result. Both "" and "-" mean standard output.
+	path string
+	// plot is the file for a picture of the result, or "".
+	plot string
+}
+
+// emitter writes one line of output, and adds the line's end.
+type emitter func(line []byte)
 
 func addOutputFlags(cmd *cobra.Command) *outputFlags {
 	o := new(outputFlags)
-	cmd.Flags().StringVar(&o.format, "format", "", "write the result as a `table`, csv, json or xlsx (default: table, or xlsx for FILE.xlsx)")
+	cmd.Flags().StringVar(&o.format, "format", "",
+		"write the result as a `table`, csv, json or xlsx (default: table, or xlsx for FILE.xlsx)")
 	cmd.Flags().StringVarP(&o.path, "output", "o", "", "write the result to this `file`")
 	return o
 }
 
-// check fails before a solve, so that the solve is not lost.
+// check settles the format. It also finds before the solve what would fail after it, so that no solve is wasted.
 func (o *outputFlags) check(cmd *cobra.Command, inputs ...string) error {
-	named := ""
+	extension := strings.TrimPrefix(strings.ToLower(filepath.Ext(o.path)), ".")
+	// Scripts rely on the table whatever the file is called, so these two extensions do not set the format.
+	nameMisleads := o.format == "" && (extension == "csv" || extension == "json")
 	if o.format == "" {
-		named = strings.TrimPrefix(strings.ToLower(filepath.Ext(o.path)), ".")
-	}
-	if named == "xlsx" {
-		o.format = named
-	}
-	if o.format = cmp.Or(o.format, "table"); !slices.Contains([]string{"table", "csv", "json", "xlsx"}, o.format) {
-		return usage(fmt.Errorf("--format is %q, but must be table, csv, json or xlsx", o.format))
-	} else if o.format == "xlsx" && o.path == "" {
-		return usage(errors.New("--format xlsx needs --output"))
-	}
-	for flag, path := range map[string]string{"--output": o.path, "--plot": o.plot} {
-		if slices.ContainsFunc(inputs, func(input string) bool { file, _ := mmio.SplitSheet(input); return sameFile(path, file) }) {
-			return usage(fmt.Errorf("%s is the input file, which would be lost", flag))
-		} else if _, err := os.Stat(filepath.Dir(path)); err != nil {
-			return fmt.Errorf("%s: %w", flag, err)
+		o.format = "table"
+		if extension == "xlsx" {
+			o.format = "xlsx"
 		}
 	}
-	// Scripts rely on the table whatever the file is called, so these names do not set the format.
-	if named == "csv" || named == "json" {
-		say(cmd.ErrOrStderr(), "note: %s gets a table; for what its name says, give --format %s", o.path, named)
+	if !slices.Contains([]string{"table", "csv", "json", "xlsx"}, o.format) {
+		return usage(fmt.Errorf("--format is %q, but must be table, csv, json or xlsx", o.format))
+	}
+	if o.format == "xlsx" && o.path == "" {
+		return usage(errors.New("--format xlsx needs --output"))
+	}
+
+	if err := checkDestination("--output", o.path, inputs); err != nil {
+		return err
+	}
+	if err := checkDestination("--plot", o.plot, inputs); err != nil {
+		return err
+	}
+	if nameMisleads {
+		say(cmd.ErrOrStderr(), "note: %s gets a table; for what its name says, give --format %s", o.path, extension)
+	}
+	return nil
+}
+
+// checkDestination checks that a flag's file is none of the inputs, and that its folder exists.
+func checkDestination(flag, path string, inputs []string) error {
+	for _, input := range inputs {
+		file, _ := mmio.SplitSheet(input)
+		if sameFile(path, file) {
+			return usage(fmt.Errorf("%s is the input file, which would be lost", flag))
+		}
+	}
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return fmt.Errorf("%s: %w", flag, err)
 	}
 	return nil
 }
@@ -94,6 +120,12 @@ func (o *outputFlags) render(to io.Writer, p *problem, a *wire.Answer) error {
 	return w.Flush()
 }
 
+// pairLabels returns the labels of a pair's row and column.
+func pairLabels(a *wire.Answer, pair [2]int) (row, col string) {
+	return label(a.RowNames, pair[0]), label(a.ColNames, pair[1])
+}
+
+// label is the name of the k-th row or column, or its number if it has none.
 func label(names []string, k int) string {
 	if k < len(names) {
 		return names[k]
@@ -101,6 +133,7 @@ func label(names []string, k int) string {
 	return strconv.Itoa(k)
 }
 
+// appendCost writes the cost of the k-th pair in full.
 func appendCost(to []byte, r *assign.Result, k int) []byte {
 	if r.Exact != nil {
 		return strconv.AppendInt(to, r.Exact.Costs[k], 10)
@@ -108,6 +141,7 @@ func appendCost(to []byte, r *assign.Result, k int) []byte {
 	return jsontape.AppendFloat(to, r.Costs[k], false)
 }
 
+// worstText is the cost of the worst pair in full.
 func worstText(r *assign.Result) string {
 	if r.Exact != nil {
 		return strconv.FormatInt(r.Exact.Worst, 10)
@@ -118,39 +152,55 @@ func worstText(r *assign.Result) string {
 // showsCosts is false for a maximum matching, which ignores them.
 func showsCosts(r *assign.Result) bool { return r.Stats.Engine != "matching" }
 
-func renderCSV(emit func([]byte), a *wire.Answer) {
-	line := []byte("row,col")
-	if showsCosts(a.Result) {
-		line = append(line, ",cost"...)
-	}
+func renderCSV(emit emitter, a *wire.Answer) {
 	if a.Result.Alternatives != nil {
 		renderBestCSV(emit, a)
 		return
 	}
+	withCosts := showsCosts(a.Result)
+	line := []byte("row,col")
+	if withCosts {
+		line = append(line, ",cost"...)
+	}
 	emit(line)
 	for k, pair := range a.Result.Pairs {
-		line = append(mmio.AppendName(line[:0], label(a.RowNames, pair[0])), ',')
-		if line = mmio.AppendName(line, label(a.ColNames, pair[1])); showsCosts(a.Result) {
-			line = appendCost(append(line, ','), a.Result, k)
+		line = appendPairCSV(line[:0], a, pair)
+		if withCosts {
+			line = append(line, ',')
+			line = appendCost(line, a.Result, k)
 		}
 		emit(line)
 	}
+}
+
+func appendPairCSV(to []byte, a *wire.Answer, pair [2]int) []byte {
+	row, col := pairLabels(a, pair)
+	to = mmio.AppendName(to, row)
+	to = append(to, ',')
+	return mmio.AppendName(to, col)
 }
 
 // eachBest visits the result and its alternatives, numbered from 1, each with only its totals and pairs.
 func eachBest(r *assign.Result, visit func(number int, one *assign.Result)) {
 	visit(1, r)
 	for k, other := range r.Alternatives {
-		visit(k+2, &assign.Result{Total: other.Total, Objective: other.Objective, Pairs: other.Pairs, Exact: other.Exact})
+		visit(k+2, &assign.Result{
+			Total:     other.Total,
+			Objective: other.Objective,
+			Pairs:     other.Pairs,
+			Exact:     other.Exact,
+		})
 	}
 }
 
-func renderBestCSV(emit func([]byte), a *wire.Answer) {
+// renderBestCSV lists the pairs of the result and of each alternative.
+func renderBestCSV(emit emitter, a *wire.Answer) {
 	emit([]byte("row,col,matching,objective"))
 	eachBest(a.Result, func(number int, one *assign.Result) {
 		for _, pair := range one.Pairs {
-			line := append(mmio.AppendName(nil, label(a.RowNames, pair[0])), ',')
-			emit(wire.AppendObjective(fmt.Appendf(mmio.AppendName(line, label(a.ColNames, pair[1])), ",%d,", number), one))
+			line := appendPairCSV(nil, a, pair)
+			line = fmt.Appendf(line, ",%d,", number)
+			emit(wire.AppendObjective(line, one))
 		}
 	})
 }

@@ -13,39 +13,83 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-const panelSize, panelMargin = 600, 16
+// This file draws the picture of kmd info --plot.
 
-// Positions in the palette, which starts with the margin.
-const panelColor, pairColor, borderColor = 1, 2, 3
+// The picture is two square panels side by side. These are in pixels.
+const (
+	panelSize   = 600
+	panelMargin = 16
+)
+
+// These are positions in patternPalette. A new picture is all marginColor.
+const (
+	marginColor = iota
+	panelColor
+	pairColor
+	borderColor
+)
+
+var patternPalette = color.Palette{
+	marginColor: color.Gray{Y: 0xD8},
+	panelColor:  color.White,
+	pairColor:   color.RGBA{R: 0x1F, G: 0x3A, B: 0x68, A: 0xFF},
+	borderColor: color.RGBA{R: 0xE0, G: 0x30, B: 0x20, A: 0xFF},
+}
 
 // drawPattern draws the allowed pairs as they stand, and beside that in order with the shards' borders.
 func drawPattern(w io.Writer, m *matrix.Matrix, s *assign.Structure) error {
-	palette := color.Palette{color.Gray{0xD8}, color.White, color.RGBA{0x1F, 0x3A, 0x68, 0xFF}, color.RGBA{0xE0, 0x30, 0x20, 0xFF}}
-	picture := image.NewPaletted(image.Rect(0, 0, 2*panelSize+3*panelMargin, panelSize+2*panelMargin), palette)
-	corners := [2]image.Point{{panelMargin, panelMargin}, {panelSize + 2*panelMargin, panelMargin}}
-	for _, corner := range corners {
-		draw.Draw(picture, image.Rect(0, 0, panelSize, panelSize).Add(corner), image.NewUniform(palette[panelColor]), image.Point{}, draw.Src)
-	}
-	paint := func(corner image.Point, row, col int) {
-		top, left := row*panelSize/m.Rows, col*panelSize/m.Cols
-		for y := top; y == top || y < (row+1)*panelSize/m.Rows; y++ {
-			for x := left; x == left || x < (col+1)*panelSize/m.Cols; x++ {
-				picture.SetColorIndex(corner.X+x, corner.Y+y, pairColor)
-			}
-		}
-	}
-	rowAt, colAt := shard.Inverse(s.RowOrder, m.Rows, nil), shard.Inverse(s.ColOrder, m.Cols, nil)
+	picture := image.NewPaletted(image.Rect(0, 0, 2*panelSize+3*panelMargin, panelSize+2*panelMargin), patternPalette)
+	given := newPanel(picture, panelMargin, m)
+	ordered := newPanel(picture, panelSize+2*panelMargin, m)
+
+	rowAt := shard.Inverse(s.RowOrder, m.Rows, nil)
+	colAt := shard.Inverse(s.ColOrder, m.Cols, nil)
 	m.Each(func(row, col, at int) bool {
-		if math.Abs(m.Values.Float(at)) <= math.MaxFloat64 {
-			paint(corners[0], row, col)
-			paint(corners[1], int(rowAt[row]), int(colAt[col]))
+		isFinite := math.Abs(m.Values.Float(at)) <= math.MaxFloat64
+		if isFinite {
+			given.paintCell(row, col)
+			ordered.paintCell(int(rowAt[row]), int(colAt[col]))
 		}
 		return true
 	})
 	for _, cut := range s.Cuts[1 : len(s.Cuts)-1] {
-		for y := range panelSize {
-			picture.SetColorIndex(corners[1].X+int(cut)*panelSize/m.Cols, corners[1].Y+y, borderColor)
-		}
+		ordered.paintBorder(int(cut))
 	}
 	return png.Encode(w, picture)
+}
+
+// panel is a square of the picture, which shows a matrix of that shape.
+type panel struct {
+	picture    *image.Paletted
+	corner     image.Point
+	rows, cols int
+}
+
+// newPanel draws an empty panel, that many pixels from the picture's left edge.
+func newPanel(picture *image.Paletted, left int, m *matrix.Matrix) panel {
+	corner := image.Pt(left, panelMargin)
+	square := image.Rect(0, 0, panelSize, panelSize).Add(corner)
+	draw.Draw(picture, square, image.NewUniform(patternPalette[panelColor]), image.Point{}, draw.Src)
+	return panel{picture: picture, corner: corner, rows: m.Rows, cols: m.Cols}
+}
+
+// paintCell paints at least one pixel, however small a cell is.
+func (p panel) paintCell(row, col int) {
+	top := row * panelSize / p.rows
+	left := col * panelSize / p.cols
+	bottom := max(top+1, (row+1)*panelSize/p.rows)
+	right := max(left+1, (col+1)*panelSize/p.cols)
+	for y := top; y < bottom; y++ {
+		for x := left; x < right; x++ {
+			p.picture.SetColorIndex(p.corner.X+x, p.corner.Y+y, pairColor)
+		}
+	}
+}
+
+// paintBorder draws a line down the left edge of a column.
+func (p panel) paintBorder(col int) {
+	x := col * panelSize / p.cols
+	for y := range panelSize {
+		p.picture.SetColorIndex(p.corner.X+x, p.corner.Y+y, borderColor)
+	}
 }

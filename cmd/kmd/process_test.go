@@ -27,7 +27,8 @@ func results(t *testing.T, folder string) map[string]string {
 
 func expectBatch(t *testing.T, line, want string) {
 	t.Helper()
-	if code, _, messages := kmd(strings.Fields("batch " + line)...); !regexp.MustCompile(want).MatchString(fmt.Sprint(messages, code)) {
+	code, _, messages := kmd(strings.Fields("batch " + line)...)
+	if !regexp.MustCompile(want).MatchString(fmt.Sprint(messages, code)) {
 		t.Errorf("batch %s: got %d, %q; want %q", line, code, messages, want)
 	}
 }
@@ -40,7 +41,12 @@ func TestAKilledBatchResumes(t *testing.T) {
 	expectBatch(t, "in --out calm", "200 solved")
 	self, err := os.Executable()
 	cmd := process("batch", "in", "--out", "killed")
-	if cmd.Path, cmd.Err = self, nil; err != nil || cmd.Start() != nil {
+	cmd.Path = self
+	cmd.Err = nil
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
 		t.Fatal("the batch did not start")
 	}
 	for !exists("killed/100.csv.json") {
@@ -63,7 +69,9 @@ func TestABatchRedoesOnlyWhatChanged(t *testing.T) {
 	write(t, "b/m.csv", "2")
 	expectBatch(t, "a --out a/out", `1 solved, 0 skipped as done, 0 infeasible, 1 failed, .*\n1$`)
 	expectBatch(t, "b --out a/out", "1 solved")
-	if all := results(t, "a/out"); len(all) != 3 || !strings.Contains(all["m.csv.json"], `"total":1`) || !strings.Contains(all["bad.csv.json"], "line 2") {
+	all := results(t, "a/out")
+	if len(all) != 3 || !strings.Contains(all["m.csv.json"], `"total":1`) ||
+		!strings.Contains(all["bad.csv.json"], "line 2") {
 		t.Errorf("got %v", all)
 	}
 	write(t, "a/bad.csv", "3")

@@ -27,11 +27,13 @@ func TestAFileTruncatedDuringTheSolve(t *testing.T) {
 	for _, size := range []int{npy.Len() * 3 / 4, npy.Len() - 4} {
 		path := write(t, t.TempDir()+"/m.npy", npy.String())
 		p, err := new(problemFlags).open(path)
-		if err = errors.Join(err, os.Truncate(path, int64(size))); err != nil {
+		err = errors.Join(err, os.Truncate(path, int64(size)))
+		if err != nil {
 			t.Fatal(err)
 		}
 		_, err = assign.Solve(context.Background(), p.Matrix, assign.Options{Threads: 2})
-		if errors.Is(err, shard.ErrFault) != (size < npy.Len()-4) || !strings.Contains(fmt.Sprint(p.explain(err)), "m.npy: the file was truncated") {
+		if errors.Is(err, shard.ErrFault) != (size < npy.Len()-4) ||
+			!strings.Contains(fmt.Sprint(p.explain(err)), "m.npy: the file was truncated") {
 			t.Errorf("got %v, then %v", err, p.explain(err))
 		}
 		release(p)
@@ -63,7 +65,8 @@ func TestSignals(t *testing.T) {
 		}
 		first, _ := bufio.NewReader(messages).ReadString('\n')
 		_ = cmd.Process.Signal(c.signal)
-		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != c.want {
+		_ = cmd.Wait()
+		if cmd.ProcessState.ExitCode() != c.want {
 			t.Errorf("%s: %v after %q, want %d", c.args, cmd.ProcessState, first, c.want)
 		}
 	}

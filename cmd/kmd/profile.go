@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
+// profileModes has the values of --profile.
 var profileModes = map[string]func(*profile.Profile){
 	"cpu": profile.CPUProfile, "mem": profile.MemProfile, "block": profile.BlockProfile,
 	"mutex": profile.MutexProfile, "trace": profile.TraceProfile,
@@ -29,31 +30,41 @@ func withProfile(command *cobra.Command) func(*cobra.Command, []string) error {
 		if *mode == "trace" {
 			name = "trace.out"
 		}
-		path, err := claimProfile(*folder+string(os.PathSeparator)+name, *folder)
-		if err != nil {
+		path := *folder + string(os.PathSeparator) + name
+		if err := claimProfile(path, *folder); err != nil {
 			return fmt.Errorf("--profile-dir: %w", err)
 		}
 		defer say(cmd.ErrOrStderr(), "wrote %s", path)
 		// The library's own hook would exit with 0 at Ctrl-C, and skip the daemon's drain.
-		defer profile.Start(profileModes[*mode], profile.ProfilePath(*folder), profile.NoShutdownHook, profile.Quiet).Stop()
+		running := profile.Start(profileModes[*mode],
+			profile.ProfilePath(*folder), profile.NoShutdownHook, profile.Quiet)
+		defer running.Stop()
 		return work(cmd, args)
 	}
 }
 
 // claimProfile checks that the profile can be written, as the library exits if it cannot.
 // An earlier one of that name is kept, with a number.
-func claimProfile(path, folder string) (string, error) {
+func claimProfile(path, folder string) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return "", err
+		return err
 	}
-	for n := 1; exists(path); n++ {
-		if older := fmt.Sprintf("%s.%d", path, n); !exists(older) {
-			if err := os.Rename(path, older); err != nil {
-				return "", err
-			}
+	if exists(path) {
+		if err := os.Rename(path, firstFreeNumbered(path)); err != nil {
+			return err
 		}
 	}
-	return path, os.WriteFile(path, nil, 0o666)
+	return os.WriteFile(path, nil, 0o666)
+}
+
+// firstFreeNumbered returns the first of path.1, path.2 and so on that does not exist.
+func firstFreeNumbered(path string) string {
+	for n := 1; ; n++ {
+		numbered := fmt.Sprintf("%s.%d", path, n)
+		if !exists(numbered) {
+			return numbered
+		}
+	}
 }
 
 func exists(path string) bool {

@@ -10,7 +10,12 @@ import (
 )
 
 // progressDelay keeps a short solve from flashing a bar.
-const progressDelay = 300 * time.Millisecond
+const (
+	// progressDelay keeps a short solve from flashing a bar.
+	progressDelay = 300 * time.Millisecond
+	// redrawInterval is the least time between two drawings of the bar.
+	redrawInterval = 100 * time.Millisecond
+)
 
 // showProgress returns the solver's callback, which is nil unless stderr is a terminal, and
 // the function that wipes the bar.
@@ -24,11 +29,14 @@ func showProgress(stderr io.Writer) (report func(phase string, done float64), wi
 		if time.Now().Before(next) {
 			return
 		}
-		if next = time.Now().Add(progressDelay / 3); bar == nil {
-			bar = progressbar.NewOptions(100, progressbar.OptionSetWriter(stderr), progressbar.OptionSetPredictTime(false))
+		next = time.Now().Add(redrawInterval)
+		if bar == nil {
+			bar = progressbar.NewOptions(100,
+				progressbar.OptionSetWriter(stderr), progressbar.OptionSetPredictTime(false))
 		}
 		bar.Describe(phase)
-		_ = bar.Set(max(1, min(99, int(100*done)))) // a bar that cannot be drawn is no loss
+		percent := max(1, min(99, int(100*done)))
+		_ = bar.Set(percent) // a bar that cannot be drawn is no loss
 	}
 	return report, func() {
 		if bar != nil {

@@ -20,12 +20,16 @@ func TestInputIsTakenAsItWasMeant(t *testing.T) {
 	t.Chdir(t.TempDir())
 	quad := func(top string) string { return strings.Repeat("\x00", 13) + top }
 	for name, text := range map[string]string{
-		"bool.npy": npy("|b1", "\x01\x00\x01\x00"), "bool.json": "[[true, false], [true, null]]", "bool.csv": ",p,q\nAl,True,False\nBo,True,False\n",
-		"mixed.json": "[[true, 2]]", "quads.npy": npy("<f16", quad("\x80\xff\x3f")+quad("\x40\x00\x40")+quad("\x80\x00\x40")+quad("\x00\x00\x40")),
-		"most.json": `{"maximize": true, "partial": true, "costs": [[1, 5, null], [5, 1, null]]}`, "short.json": `{"costs": [[1]], "row_max": [1, 1]}`,
-		"twice.mtx": "%%MatrixMarket matrix coordinate real general\n1 1 2\n1 1 3\n1 1 3\n",
-		"clash.mtx": "%%MatrixMarket matrix coordinate real general\n2 2 3\n2 2 3\n1 1 1\n% aside\n2 2 4\n",
-		"pairs.csv": "Al,p,1\nBo,q,nan\n", "plain.csv": "1,2\n3,nan\n", "m.csv": "1,2\n3,4\n", "wrapped.txt": "2\n1 2 3\nnan\n",
+		"bool.npy": npy("|b1", "\x01\x00\x01\x00"), "bool.json": "[[true, false], [true, null]]",
+		"bool.csv":   ",p,q\nAl,True,False\nBo,True,False\n",
+		"mixed.json": "[[true, 2]]", "quads.npy": npy("<f16",
+			quad("\x80\xff\x3f")+quad("\x40\x00\x40")+quad("\x80\x00\x40")+quad("\x00\x00\x40")),
+		"most.json":  `{"maximize": true, "partial": true, "costs": [[1, 5, null], [5, 1, null]]}`,
+		"short.json": `{"costs": [[1]], "row_max": [1, 1]}`,
+		"twice.mtx":  "%%MatrixMarket matrix coordinate real general\n1 1 2\n1 1 3\n1 1 3\n",
+		"clash.mtx":  "%%MatrixMarket matrix coordinate real general\n2 2 3\n2 2 3\n1 1 1\n% aside\n2 2 4\n",
+		"pairs.csv":  "Al,p,1\nBo,q,nan\n", "plain.csv": "1,2\n3,nan\n", "m.csv": "1,2\n3,4\n",
+		"wrapped.txt": "2\n1 2 3\nnan\n",
 	} {
 		write(t, name, text)
 	}
@@ -69,7 +73,8 @@ func TestAnOutputIsReplacedAtItsLinksTarget(t *testing.T) {
 	t.Chdir(t.TempDir())
 	write(t, "data/m.csv", "1,2\n3,9\n")
 	kmd("convert", "data/m.csv", "data/m.npy")
-	if err := errors.Join(os.Chmod("data/m.npy", 0o640), os.Symlink("data/m.npy", "link.npy"), os.Symlink("data/new.txt", "dangling")); err != nil {
+	if err := errors.Join(os.Chmod("data/m.npy", 0o640), os.Symlink("data/m.npy", "link.npy"),
+		os.Symlink("data/new.txt", "dangling")); err != nil {
 		t.Fatal(err)
 	}
 	if code, _, messages := kmd("convert", "link.npy", "link.npy"); code != 0 {
@@ -81,7 +86,8 @@ func TestAnOutputIsReplacedAtItsLinksTarget(t *testing.T) {
 	kmd("solve", "data/m.npy", "-o", "dangling")
 	result, _ := os.ReadFile("data/new.txt")
 	file, _ := os.Stat("data/m.npy")
-	if target, _ := os.Readlink("link.npy"); target != "data/m.npy" || file.Mode().Perm() != 0o640 || !strings.Contains(string(result), "Total: 5") {
+	target, _ := os.Readlink("link.npy")
+	if target != "data/m.npy" || file.Mode().Perm() != 0o640 || !strings.Contains(string(result), "Total: 5") {
 		t.Errorf("the link leads to %q, with mode %v and the result %q", target, file.Mode(), result)
 	}
 }

@@ -15,7 +15,8 @@ import (
 // testdata/v1 has matrices, and their results as JSON and in binary, as version 1 of each format wrote them.
 func TestWhatTheReleaseWroteStillVerifies(t *testing.T) {
 	for name, options := range map[string]assign.Options{
-		"named": {}, "floats": {Maximize: true}, "sparse": {Partial: true}, "huge": {}, "infeasible": {}, "limits": {ColMax: []int{2}},
+		"named": {}, "floats": {Maximize: true}, "sparse": {Partial: true}, "huge": {}, "infeasible": {},
+		"limits": {ColMax: []int{2}},
 	} {
 		path := filepath.Join(released, name)
 		file, err := mmio.Open(path+".kmx", mmio.Options{})
@@ -25,7 +26,8 @@ func TestWhatTheReleaseWroteStillVerifies(t *testing.T) {
 		if name == "named" && strings.Join(file.RowNames, " ") != "Ada Bela Chen Dara" {
 			t.Errorf("the names are %q", file.RowNames)
 		}
-		for extension, decode := range map[string]func([]byte) (*wire.Answer, error){".json": wire.DecodeJSON, ".kmdr": decodeBinary} {
+		for extension, decode := range map[string]func([]byte) (*wire.Answer, error){".json": wire.DecodeJSON,
+			".kmdr": decodeBinary} {
 			data, err := os.ReadFile(path + extension)
 			if err != nil {
 				t.Fatal(err)

@@ -29,12 +29,14 @@ func writeFile(path string, produce func(io.Writer) error) error {
 	return replace(target, produce)
 }
 
-// followLinks returns the name that a path ends at, which need not exist yet.
+// followLinks returns the name that a path ends at, which need not exist yet. It is replaceable
+// if it is a regular file, or nothing so far.
 func followLinks(path string) (target string, replaceable bool, err error) {
 	for range maxLinks {
 		// Neither Dir nor Join will do: they drop a "..", which may follow a link.
 		folder, name := filepath.Split(path)
-		if folder, err = filepath.EvalSymlinks(folder + "."); err != nil {
+		folder, err = filepath.EvalSymlinks(folder + ".")
+		if err != nil {
 			return "", false, err
 		}
 		path = filepath.Join(folder, name)
@@ -43,10 +45,14 @@ func followLinks(path string) (target string, replaceable bool, err error) {
 			return path, false, nil
 		}
 		found, err := os.Lstat(path)
-		if err != nil || found.Mode().Type() != os.ModeSymlink {
-			return path, err != nil || found.Mode().IsRegular(), nil
+		if err != nil {
+			return path, true, nil
 		}
-		if path, err = os.Readlink(path); err != nil {
+		if found.Mode().Type() != os.ModeSymlink {
+			return path, found.Mode().IsRegular(), nil
+		}
+		path, err = os.Readlink(path)
+		if err != nil {
 			return "", false, err
 		}
 		if !filepath.IsAbs(path) {

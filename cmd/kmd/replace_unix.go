@@ -10,6 +10,7 @@ import (
 	"github.com/google/renameio/v2"
 )
 
+// replace writes a temporary file beside the target, and then renames it.
 func replace(target string, produce func(io.Writer) error) error {
 	pending, err := renameio.NewPendingFile(target, renameio.WithTempDir(filepath.Dir(target)),
 		renameio.WithPermissions(0o666), renameio.WithExistingPermissions())

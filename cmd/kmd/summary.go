@@ -11,40 +11,39 @@ import (
 	"github.com/kmd-solver/kmd/assign"
 )
 
+// This file speaks of a result as an organiser would: rows are people, and columns are the places that they chose.
+
 // summary is what an organiser wants to know of a result.
 type summary struct {
-	// got counts the pairs by their rank; 0 is for a place that was not chosen.
-	got     []int
+	// byRank counts the pairs by their rank; 0 is for a place that was not chosen.
+	byRank  []int
 	places  []place
 	leftOut []string
 }
 
+// place is a column, with how many rows it has taken, and how many it has room for.
 type place struct {
 	name        string
 	taken, room int
 }
 
+// isRanked reports whether the costs come from people's first, second and later choices.
 func (p *problem) isRanked() bool { return p.Format == "choices" || p.Format == "preflib" }
 
 // room is a column's maximum.
-func (p *problem) room(col int) int {
-	if most := p.options.ColMax; len(most) > 0 {
-		return most[min(col, len(most)-1)]
-	} else if least := p.options.ColMin; len(least) > 0 {
-		return max(1, least[min(col, len(least)-1)])
-	}
-	return 1
-}
+func (p *problem) room(col int) int { return p.defaultLimit(limit{onCols: true, isMin: false}, col) }
 
 func (p *problem) summarize(r *assign.Result) summary {
-	s := summary{got: []int{0}}
+	s := summary{byRank: []int{0}}
 	for col := range p.Matrix.Cols {
 		s.places = append(s.places, place{name: label(p.ColNames, col), room: p.room(col)})
 	}
 	for _, pair := range r.Pairs {
 		rank := p.Rank(pair[0], pair[1])
-		s.got = append(s.got, make([]int, max(0, rank+1-len(s.got)))...)
-		s.got[rank]++
+		for len(s.byRank) <= rank {
+			s.byRank = append(s.byRank, 0)
+		}
+		s.byRank[rank]++
 		s.places[pair[1]].taken++
 	}
 	for _, row := range r.UnmatchedRows {
@@ -55,21 +54,21 @@ func (p *problem) summarize(r *assign.Result) summary {
 
 // eachRank visits the ranks in order up to the worst that anyone got, and then the rest if there are any.
 func (s *summary) eachRank(visit func(title string, count int)) {
-	for rank, count := range s.got[1:] {
-		if count > 0 || rank < shownRanks {
-			visit(humanize.Ordinal(rank+1)+" choice", count)
+	for rank := 1; rank < len(s.byRank); rank++ {
+		if s.byRank[rank] > 0 || rank <= shownRanks {
+			visit(humanize.Ordinal(rank)+" choice", s.byRank[rank])
 		}
 	}
-	if s.got[0] > 0 {
-		visit("Not a choice", s.got[0])
+	if s.byRank[0] > 0 {
+		visit("Not a choice", s.byRank[0])
 	}
 	visit("Left out", len(s.leftOut))
 }
 
-// shownRanks are listed even if nobody got them.
+// shownRanks is how many of the first ranks are listed even if nobody got them.
 const shownRanks = 3
 
-func renderSummary(emit func([]byte), s summary) {
+func renderSummary(emit emitter, s summary) {
 	emit(nil)
 	s.eachRank(func(title string, count int) { emit(fmt.Appendf(nil, "%s: %d", title, count)) })
 	rows := [][3]string{{"Place", "Taken", ""}}
@@ -83,23 +82,33 @@ func renderSummary(emit func([]byte), s summary) {
 // whyInfeasible is the conflict in a sentence, in an organiser's terms if the problem is one of choices.
 func (p *problem) whyInfeasible(c *assign.Conflict) string {
 	general := c.Explain(p.RowNames, p.ColNames)
-	if !p.isRanked() || c.PairCount != "" || c.Minima && !c.ColsInNeed {
+	aboutRowMinima := c.Minima && !c.ColsInNeed
+	if !p.isRanked() || c.PairCount != "" || aboutRowMinima {
 		return general
 	}
-	rows, cols := c.Rows, c.Cols
-	if c.ColsInNeed && !c.Minima && p.places() == p.Matrix.Rows && len(p.options.RowMax)+len(p.options.RowMin) == 0 {
-		// With as many places as people, those who chose none of the unwanted places lack as much.
-		rows, cols = allBut(c.Rows, p.Matrix.Rows), allBut(c.Cols, p.Matrix.Cols)
-	} else if c.ColsInNeed {
-		return general + " Too few people chose those places to fill them."
+	if !c.ColsInNeed {
+		return p.whyTooPopular(c.Rows, c.Cols, c.ShortBy)
 	}
+
+	onePlaceEach := len(p.options.RowMax)+len(p.options.RowMin) == 0
+	if !c.Minima && onePlaceEach && p.totalRoom() == p.Matrix.Rows {
+		// The conflict is of places that too few chose. With just as much room as people, those who
+		// chose none of these places are short of room in the others by the same number.
+		return p.whyTooPopular(allBut(c.Rows, p.Matrix.Rows), allBut(c.Cols, p.Matrix.Cols), c.ShortBy)
+	}
+	return general + " Too few people chose those places to fill them."
+}
+
+// whyTooPopular says that some people chose only places that have too little room for them all.
+func (p *problem) whyTooPopular(rows, cols []int, shortBy int) string {
 	advice := "Add places, or give `partial` to leave some out."
 	if p.options.MissingCost == nil {
-		advice = "Add places, or give `missing_cost` to put people anywhere else if need be, or `partial` to leave some out."
+		advice = "Add places, or give `missing_cost` to put people anywhere else if need be, " +
+			"or `partial` to leave some out."
 	}
 	var popular, people []string
 	for _, col := range cols {
-		popular = append(popular, fmt.Sprintf("%s (room for %d)", strconv.Quote(label(p.ColNames, col)), p.room(col)))
+		popular = append(popular, fmt.Sprintf("%q (room for %d)", label(p.ColNames, col), p.room(col)))
 	}
 	for _, row := range rows {
 		people = append(people, strconv.Quote(label(p.RowNames, row)))
@@ -108,10 +117,11 @@ func (p *problem) whyInfeasible(c *assign.Conflict) string {
 		return fmt.Sprintf("%s made too few choices. %s", someOf(people), advice)
 	}
 	return fmt.Sprintf("these places are too popular: %s. The %d people who depend on them, %s, are short by %d. %s",
-		someOf(popular), len(people), someOf(people), c.ShortBy, advice)
+		someOf(popular), len(people), someOf(people), shortBy, advice)
 }
 
-func (p *problem) places() (all int) {
+// totalRoom is how many people all the places can take.
+func (p *problem) totalRoom() (all int) {
 	for col := range p.Matrix.Cols {
 		all += min(p.room(col), p.Matrix.Rows)
 	}
@@ -128,6 +138,7 @@ func allBut(listed []int, size int) (rest []int) {
 	return rest
 }
 
+// someOf joins the first few words, and counts the rest.
 func someOf(words []string) string {
 	const most = 20
 	if len(words) > most {

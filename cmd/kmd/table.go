@@ -13,6 +13,8 @@ import (
 	"github.com/kmd-solver/kmd/internal/jsontape"
 )
 
+// This file writes a result as a table for a terminal.
+
 // printable replaces the characters that a terminal would act on.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -26,8 +28,8 @@ func printable(text string) string {
 	}, text)
 }
 
-// align writes two columns of text, and one of numbers.
-func align(emit func([]byte), rows [][3]string) {
+// align writes three columns: two of text, flush left, and one of numbers, flush right.
+func align(emit emitter, rows [][3]string) {
 	var widths [3]int
 	for n := range rows {
 		for k, cell := range rows[n] {
@@ -36,47 +38,53 @@ func align(emit func([]byte), rows [][3]string) {
 		}
 	}
 	for _, row := range rows {
-		line := runewidth.FillRight(row[0], widths[0]) + "  " + runewidth.FillRight(row[1], widths[1]) + "  " + runewidth.FillLeft(row[2], widths[2])
-		emit([]byte(strings.TrimRight(line, " ")))
+		first := runewidth.FillRight(row[0], widths[0])
+		second := runewidth.FillRight(row[1], widths[1])
+		number := runewidth.FillLeft(row[2], widths[2])
+		emit([]byte(strings.TrimRight(first+"  "+second+"  "+number, " ")))
 	}
 }
 
-// renderAlternatives shows each by the pairs that the best one lacks, and the rows that it leaves out besides.
-func renderAlternatives(emit func([]byte), a *wire.Answer) {
+// renderAlternatives shows each alternative by how it differs from the best matching.
+func renderAlternatives(emit emitter, a *wire.Answer) {
 	eachBest(a.Result, func(number int, one *assign.Result) {
-		var changes []string
-		placed := map[int]bool{}
-		for _, pair := range one.Pairs {
-			if _, same := slices.BinarySearchFunc(a.Result.Pairs, pair, func(x, y [2]int) int { return slices.Compare(x[:], y[:]) }); !same {
-				changes = append(changes, label(a.RowNames, pair[0])+" to "+label(a.ColNames, pair[1]))
-			}
-			placed[pair[0]] = true
+		if number == 1 {
+			return // this is the best one itself
 		}
-		for _, pair := range a.Result.Pairs {
-			if !placed[pair[0]] {
-				changes = append(changes, label(a.RowNames, pair[0])+" unmatched")
-			}
-		}
-		if number > 1 {
-			emit(fmt.Appendf(nil, "Number %d, at %s: %s", number, wire.AppendObjective(nil, one), printable(strings.Join(changes, ", "))))
-		}
+		changes := printable(strings.Join(changesFromBest(a, one.Pairs), ", "))
+		emit(fmt.Appendf(nil, "Number %d, at %s: %s", number, wire.AppendObjective(nil, one), changes))
 	})
 }
 
-func renderTable(emit func([]byte), a *wire.Answer) {
+// changesFromBest lists those of the pairs that the best matching lacks, and then the rows that only it matches.
+func changesFromBest(a *wire.Answer, pairs [][2]int) []string {
+	comparePairs := func(x, y [2]int) int { return slices.Compare(x[:], y[:]) }
+	var changes []string
+	isMatched := map[int]bool{}
+	for _, pair := range pairs {
+		isMatched[pair[0]] = true
+		if _, inBest := slices.BinarySearchFunc(a.Result.Pairs, pair, comparePairs); !inBest {
+			row, col := pairLabels(a, pair)
+			changes = append(changes, row+" to "+col)
+		}
+	}
+	for _, pair := range a.Result.Pairs {
+		if !isMatched[pair[0]] {
+			changes = append(changes, label(a.RowNames, pair[0])+" unmatched")
+		}
+	}
+	return changes
+}
+
+// renderTable writes the pairs, and under them the totals and whatever else the result has.
+func renderTable(emit emitter, a *wire.Answer) {
 	r := a.Result
 	if r.Status == assign.Infeasible {
 		emit([]byte("Infeasible"))
 		return
 	}
-	rows := [][3]string{{"Row", "Column", "Cost"}}
-	for k, pair := range r.Pairs {
-		rows = append(rows, [3]string{label(a.RowNames, pair[0]), label(a.ColNames, pair[1]), string(appendCost(nil, r, k))})
-	}
-	for k := 0; k < len(rows) && !showsCosts(r); k++ {
-		rows[k][2] = ""
-	}
-	align(emit, rows)
+	renderPairs(emit, a)
+
 	emit(fmt.Appendf(nil, "\nTotal: %s (%s, %d pairs)", wire.AppendTotal(nil, r), r.Status, len(r.Pairs)))
 	if r.Objective != r.Total {
 		emit(wire.AppendObjective([]byte("Objective: "), r))
@@ -95,7 +103,26 @@ func renderTable(emit func([]byte), a *wire.Answer) {
 	}
 }
 
-func listSome(emit func([]byte), title string, numbers []int, names []string) {
+func renderPairs(emit emitter, a *wire.Answer) {
+	r := a.Result
+	costHeading := ""
+	if showsCosts(r) {
+		costHeading = "Cost"
+	}
+	rows := [][3]string{{"Row", "Column", costHeading}}
+	for k, pair := range r.Pairs {
+		row, col := pairLabels(a, pair)
+		cost := ""
+		if showsCosts(r) {
+			cost = string(appendCost(nil, r, k))
+		}
+		rows = append(rows, [3]string{row, col, cost})
+	}
+	align(emit, rows)
+}
+
+// listSome writes a line with the first few of some rows or columns, unless there are none.
+func listSome(emit emitter, title string, numbers []int, names []string) {
 	var shown []string
 	for _, k := range numbers {
 		shown = append(shown, label(names, k))

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"unicode/utf8"
 
@@ -19,65 +18,79 @@ import (
 
 func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "verify FILE RESULT.json", Short: "Check a result's proof, without solving",
-		Long: "Check a result of solve or match that was made with --duals --format json.\nGive the same problem options as when solving.",
+		Use:   "verify FILE RESULT.json",
+		Short: "Check a result's proof, without solving",
+		Long: "Check a result of solve or match that was made with --duals --format json.\n" +
+			"Give the same problem options as when solving.",
 	}
 	flags := addProblemFlags(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		p, err := flags.load(cmd.Context(), cmd, args[0])
-		if err != nil {
-			return err
-		}
-		defer release(p)
-		answer, err := unlessDone(cmd.Context(), func() (*wire.Answer, error) { return readAnswer(args[1]) })
-		if err != nil {
-			return fmt.Errorf("%s: %w", args[1], err)
-		}
-		if namesDiffer(answer.RowNames, p.RowNames) || namesDiffer(answer.ColNames, p.ColNames) {
-			return fmt.Errorf("not verified: the result's names are not those of %s", p.name)
-		}
-		result := answer.Result
-		matching, err := proof.Check(cmd.Context(), p.Matrix, result, p.options)
-		if err := p.explain(err); err != nil {
-			return fmt.Errorf("not verified: %w", err)
-		}
-		verdict := string(result.Status)
-		if matching {
-			verdict = "a maximum matching, costs ignored"
-		}
-		if result.Status != assign.Infeasible {
-			verdict += ", total " + string(wire.AppendTotal(nil, result))
-		}
-		if result.Worst != nil {
-			verdict += ", worst pair " + worstText(result)
-		} else if len(result.Alternatives) > 0 {
-			verdict += fmt.Sprintf("; the %d alternatives are valid, different and in order", len(result.Alternatives))
-		}
-		_, err = fmt.Fprintln(cmd.OutOrStdout(), "Verified:", verdict)
-		return err
-	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return verify(cmd, flags, args[0], args[1]) }
 	flags.takePoints(cmd, 2, 2)
 	return cmd
 }
 
-// namesDiffer passes a side with no names in either, as a converted file may have lost them.
-func namesDiffer(claimed, own []string) bool {
-	return claimed != nil && own != nil && !slices.EqualFunc(claimed, own, func(a, b string) bool { return names.Key(a) == names.Key(b) || !utf8.ValidString(b) })
+func verify(cmd *cobra.Command, flags *problemFlags, problemPath, resultPath string) error {
+	p, err := flags.load(cmd.Context(), cmd, problemPath)
+	if err != nil {
+		return err
+	}
+	defer release(p)
+	answer, err := unlessDone(cmd.Context(), func() (*wire.Answer, error) { return readAnswer(resultPath) })
+	if err != nil {
+		return fmt.Errorf("%s: %w", resultPath, err)
+	}
+
+	if namesDiffer(answer.RowNames, p.RowNames) || namesDiffer(answer.ColNames, p.ColNames) {
+		return fmt.Errorf("not verified: the result's names are not those of %s", p.name)
+	}
+	asMatching, err := proof.Check(cmd.Context(), p.Matrix, answer.Result, p.options)
+	if err := p.explain(err); err != nil {
+		return fmt.Errorf("not verified: %w", err)
+	}
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), "Verified:", describeVerified(answer.Result, asMatching))
+	return err
 }
 
-func readAnswer(path string) (_ *wire.Answer, err error) {
-	source := os.Stdin
-	if path != "-" {
-		if source, err = os.Open(path); err != nil {
-			return nil, err
-		}
-		defer release(source)
+// describeVerified says just what has been proved of a result.
+func describeVerified(result *assign.Result, asMatching bool) string {
+	verdict := string(result.Status)
+	if asMatching {
+		verdict = "a maximum matching, costs ignored"
 	}
-	text, err := io.ReadAll(source)
+	if result.Status != assign.Infeasible {
+		verdict += ", total " + string(wire.AppendTotal(nil, result))
+	}
+	if result.Worst != nil {
+		verdict += ", worst pair " + worstText(result)
+	} else if len(result.Alternatives) > 0 {
+		verdict += fmt.Sprintf("; the %d alternatives are valid, different and in order", len(result.Alternatives))
+	}
+	return verdict
+}
+
+// namesDiffer compares a result's names with the problem's own.
+func namesDiffer(claimed, own []string) bool {
+	if claimed == nil || own == nil {
+		return false // a converted file may have lost its names
+	}
+	return !slices.EqualFunc(claimed, own, func(claimedName, ownName string) bool {
+		// JSON cannot hold a name that is not UTF-8 as it is.
+		return names.Key(claimedName) == names.Key(ownName) || !utf8.ValidString(ownName)
+	})
+}
+
+// readAnswer reads a stored result.
+func readAnswer(path string) (*wire.Answer, error) {
+	source, err := openOrStdin(path)
 	if err != nil {
 		return nil, err
 	}
-	answer, err := decodeAnswer(text)
+	defer release(source)
+	data, err := io.ReadAll(source)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := decodeAnswer(data)
 	if err != nil {
 		return nil, err
 	}

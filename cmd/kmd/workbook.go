@@ -11,64 +11,101 @@ import (
 	"github.com/kmd-solver/kmd/internal/workbook"
 )
 
-// renderWorkbook writes the pairs, the same pairs place by place, a summary and any alternatives.
+// This file writes a result as an .xlsx workbook.
+
+// renderWorkbook writes the pairs, the same pairs column by column, a summary and any alternatives.
 func renderWorkbook(to io.Writer, p *problem, a *wire.Answer) error {
-	r := a.Result
 	header := []any{"Row", "Column", "Cost"}
 	if p.isRanked() {
 		header = []any{"Name", "Place", "Cost", "Choice"}
 	}
-	pairs, groups, order := [][]any{header}, [][]any{{header[1], header[0]}}, slices.Clone(r.Pairs)
-	for k, pair := range r.Pairs {
-		row := []any{label(a.RowNames, pair[0]), label(a.ColNames, pair[1]), r.Costs[k]}
-		if r.Exact != nil {
-			row[2] = string(appendCost(nil, r, k)) // a workbook's numbers would round it
-		}
-		if rank := p.Rank(pair[0], pair[1]); rank > 0 {
-			row = append(row, rank)
-		}
-		pairs = append(pairs, row)
+	sheets := []workbook.Sheet{
+		{Name: "Pairs", Rows: slices.Values(pairsSheet(header, p, a))},
+		{Name: "Groups", Rows: slices.Values(groupsSheet([]any{header[1], header[0]}, a))},
+		{Name: "Summary", Rows: slices.Values(summarySheet(p, a.Result))},
 	}
-	slices.SortStableFunc(order, func(x, y [2]int) int { return cmp.Compare(x[1], y[1]) })
-	for _, pair := range order {
-		groups = append(groups, []any{label(a.ColNames, pair[1]), label(a.RowNames, pair[0])})
-	}
-	sheets := []workbook.Sheet{{Name: "Pairs", Rows: slices.Values(pairs)}, {Name: "Groups", Rows: slices.Values(groups)}, {Name: "Summary", Rows: slices.Values(p.summaryRows(r))}}
-	if r.Alternatives != nil {
-		best := [][]any{{"Row", "Column", "Matching", "Objective"}}
-		eachBest(r, func(number int, one *assign.Result) {
-			for _, pair := range one.Pairs {
-				best = append(best, []any{label(a.RowNames, pair[0]), label(a.ColNames, pair[1]), number, one.Objective})
-			}
-		})
-		sheets = append(sheets, workbook.Sheet{Name: "Best", Rows: slices.Values(best)})
+	if a.Result.Alternatives != nil {
+		sheets = append(sheets, workbook.Sheet{Name: "Best", Rows: slices.Values(bestSheet(a))})
 	}
 	return workbook.Write(to, sheets...)
 }
 
-func (p *problem) summaryRows(r *assign.Result) [][]any {
-	rows := [][]any{{"Status", string(r.Status)}}
-	if r.Conflict != nil {
-		return append(rows, []any{"Why", phrase.Options(p.whyInfeasible(r.Conflict), asFlag)})
+// pairsSheet lists the pairs by row, each with its cost, and its rank if it was a choice.
+func pairsSheet(header []any, p *problem, a *wire.Answer) [][]any {
+	r := a.Result
+	sheet := [][]any{header}
+	for k, pair := range r.Pairs {
+		var cost any = r.Costs[k]
+		if r.Exact != nil {
+			cost = string(appendCost(nil, r, k)) // a workbook's numbers would round it
+		}
+		row, col := pairLabels(a, pair)
+		line := []any{row, col, cost}
+		if rank := p.Rank(pair[0], pair[1]); rank > 0 {
+			line = append(line, rank)
+		}
+		sheet = append(sheet, line)
 	}
-	if rows = append(rows, []any{"Total", r.Total}, []any{"Pairs", len(r.Pairs)}); r.Objective != r.Total {
-		rows = append(rows, []any{"Objective", r.Objective})
+	return sheet
+}
+
+// groupsSheet lists the pairs by column.
+func groupsSheet(header []any, a *wire.Answer) [][]any {
+	byColumn := slices.Clone(a.Result.Pairs)
+	slices.SortStableFunc(byColumn, func(x, y [2]int) int { return cmp.Compare(x[1], y[1]) })
+	sheet := [][]any{header}
+	for _, pair := range byColumn {
+		row, col := pairLabels(a, pair)
+		sheet = append(sheet, []any{col, row})
+	}
+	return sheet
+}
+
+// bestSheet lists the pairs of the result and of each alternative.
+func bestSheet(a *wire.Answer) [][]any {
+	sheet := [][]any{{"Row", "Column", "Matching", "Objective"}}
+	eachBest(a.Result, func(number int, one *assign.Result) {
+		for _, pair := range one.Pairs {
+			row, col := pairLabels(a, pair)
+			sheet = append(sheet, []any{row, col, number, one.Objective})
+		}
+	})
+	return sheet
+}
+
+// summarySheet has the totals, how full each place is, and who is left out. A nil row is a blank one.
+func summarySheet(p *problem, r *assign.Result) [][]any {
+	sheet := [][]any{{"Status", string(r.Status)}}
+	add := func(cells ...any) { sheet = append(sheet, cells) }
+	if r.Conflict != nil {
+		add("Why", phrase.Options(p.whyInfeasible(r.Conflict), asFlag))
+		return sheet
+	}
+
+	add("Total", r.Total)
+	add("Pairs", len(r.Pairs))
+	if r.Objective != r.Total {
+		add("Objective", r.Objective)
 	} else if r.Worst != nil {
-		rows = append(rows, []any{"Worst pair", *r.Worst})
+		add("Worst pair", *r.Worst)
 	}
 	s := p.summarize(r)
 	if p.isRanked() {
-		s.eachRank(func(title string, count int) { rows = append(rows, []any{title, count}) })
+		s.eachRank(func(title string, count int) { add(title, count) })
 	}
-	rows = append(rows, nil, []any{"Place", "Taken", "Room"})
+
+	sheet = append(sheet, nil)
+	add("Place", "Taken", "Room")
 	for _, one := range s.places {
-		rows = append(rows, []any{one.name, one.taken, one.room})
+		add(one.name, one.taken, one.room)
 	}
+
 	if len(s.leftOut) > 0 {
-		rows = append(rows, nil, []any{"Left out"})
+		sheet = append(sheet, nil)
+		add("Left out")
 	}
 	for _, name := range s.leftOut {
-		rows = append(rows, []any{name})
+		add(name)
 	}
-	return rows
+	return sheet
 }
