@@ -1,3 +1,5 @@
+// This file judges whether floating-point rounding may have spoilt an answer.
+
 package answer
 
 import (
@@ -6,24 +8,34 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/number"
 )
 
-// A price may be peakRatio times the chosen costs' total magnitude before its rounding shows in
-// them, and the pairs may be mostSlack from tight. The verifier allows for more of both.
-const peakRatio, mostSlack = 16, 24 * number.Rounding
+const (
+	// maxPriceRatio is how many times the chosen costs' total magnitude a price may be. A larger price
+	// rounds away the low digits of the costs that it is added to. The verifier allows 64.
+	maxPriceRatio = 16
 
-// wholePeak is where float64 stops holding whole prices, and their sums with costs, exactly.
-const wholePeak = 0x1p52
+	// maxRelativeSlack is how far the pairs' reduced costs may be from 0, as a share of their terms.
+	// The verifier allows 64 roundings.
+	maxRelativeSlack = 24 * number.Rounding
 
-// Accurate reports whether the engine's prices stayed too small to swamp the costs that it chose.
-// exits is the total magnitude of the exits that were taken.
+	// maxWholePrice bounds the prices of integer costs. float64 holds every integer up to 2^53, so a
+	// price under 2^52 is exact, and so is its sum with a cost of no greater magnitude.
+	maxWholePrice = 0x1p52
+)
+
+// Accurate reports whether the engine's prices stayed too small for their rounding to affect the pairs
+// that it chose. whole says that the costs are integers. exits is the total magnitude of what the rows
+// paid to leave pairs unmade.
 func (a *Answer[W]) Accurate(whole bool, exits float64) bool {
 	if whole {
-		return !number.IsFloat[W]() || a.LargestPrice < wholePeak
+		return !number.IsFloat[W]() || a.LargestPrice < maxWholePrice
 	}
-	return a.LargestPrice <= peakRatio*(a.CostMagnitude()+exits) && a.Tight()
+	return a.LargestPrice <= maxPriceRatio*(a.CostMagnitude()+exits) && a.Tight()
 }
 
-// Tight reports whether the pairs are as near to their duals as a proof needs.
-func (a *Answer[W]) Tight() bool { return a.RelativeSlack <= mostSlack }
+// Tight reports whether the pairs' reduced costs are as near to 0 as a proof needs.
+func (a *Answer[W]) Tight() bool {
+	return a.RelativeSlack <= maxRelativeSlack
+}
 
 // CostMagnitude is the total magnitude of the pairs' costs.
 func (a *Answer[W]) CostMagnitude() (total float64) {
@@ -33,7 +45,10 @@ func (a *Answer[W]) CostMagnitude() (total float64) {
 	return total
 }
 
-// Shifted is dual + by. One that cancels keeps the rounding of its old size, so it gives that much away.
+// Shifted returns dual + by. whole says that the costs are integers, whose sums are exact.
+//
+// If two floats nearly cancel, their small sum still carries the rounding error of the large dual, which
+// the verifier would not excuse. So the sum is lowered by that error, which keeps the dual feasible.
 func Shifted[W number.Number](dual, by W, whole bool) W {
 	if !whole && number.Abs(dual+by) < number.Abs(by)/2 {
 		return dual + by - W(number.Rounding*float64(number.Abs(dual)))
