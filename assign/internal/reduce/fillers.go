@@ -10,141 +10,218 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
-// Filler takes out a cost that is the greatest and fills much of a dense matrix, such as a gate's or
-// an unranked choice's. A row that would take it exits at that cost instead, and is given a place
-// afterwards. That problem is no harder to satisfy, so if the places can be found the answer is optimal.
+// maxTriedPlaces is how many further open places a row tries, after the first, before it looks for another row
+// to swap with. It bounds the time that is spent on a row with many forbidden pairs.
+const maxTriedPlaces = 256
+
+// Filler takes the filler out of a problem. A filler is a cost that is the matrix's greatest and fills much of
+// it, such as a tracker gives to pairs beyond its gate, or a survey to choices that were not ranked.
+//
+// In the inner problem a row may exit, which is to leave a pair unmade, at the filler's cost, and nothing has a
+// minimum. Afterwards each row that exited is given an open place: a column with room for one more pair.
+//
+// The inner problem is a relaxation: any outer matching gives an inner one of the same total, by exiting where
+// it paid the filler. So the inner optimum is a lower bound on the outer one. No place costs more than the
+// exit that it replaces, so if places are found for all, within the limits, that bound is met.
 type Filler[W number.Number] struct {
-	count [2][]int32
+	// cost is the filler.
+	cost W
+	// zeros is memory for the inner problem's minima.
 	zeros []int32
-	// open lists the columns with room, those under their minima last.
+	// degree counts the pairs of each row and each column.
+	degree [2][]int32
+	// open has a column for each open place. Places are taken from its end, which has those that minima need.
 	open []int32
-	// taken holds the pairs in use, of the rows that have exited and make several.
-	taken  map[[2]int32]bool
-	filler W
+	// used holds the pairs of the rows that exited, so that none is made twice. It is nil if a row has one pair.
+	used map[cell]bool
 }
 
-// Cap makes filler the exit of a surveyed problem, or of one that has only the pairs under it. It
-// reports whether no other pair of the whole costs less.
+// Cap makes the filler the cost of an exit in p, which is either the whole problem or only its pairs that cost
+// less. The whole problem must have been surveyed. Cap reports whether the reduction holds: the filler must be
+// the whole problem's greatest cost, or else the cost of its missing pairs.
 func (f *Filler[W]) Cap(whole, p *costs.Problem[W], filler W) (costs.Problem[W], bool) {
+	f.cost = filler
+
 	inner := p.FullAndExact()
-	inner.Exit, inner.ExitIsFiller, f.filler = filler, true, filler
-	for side := 0; side < 2 && !p.OneToOne(); side++ {
-		f.zeros = slab.Fill(f.zeros, max(len(p.Limits[0].Max), len(p.Limits[1].Max)), 0)
-		inner.Limits[side].Min = f.zeros[:len(p.Limits[side].Max)]
+	inner.Exit = filler
+	inner.ExitIsFiller = true
+	if !p.OneToOne() {
+		rows := len(p.Limits[costs.RowSide].Max)
+		cols := len(p.Limits[costs.ColSide].Max)
+		f.zeros = slab.Fill(f.zeros, max(rows, cols), 0)
+		inner.Limits[costs.RowSide].Min = f.zeros[:rows]
+		inner.Limits[costs.ColSide].Min = f.zeros[:cols]
 	}
 	return inner, whole.HasMissingCost || W(whole.Range.MostFinite) == filler
 }
 
-// Refill is the inverse of Cap. It reports whether it found a place for every row.
+// Refill is the inverse of Cap. It reports whether it placed every row and met every minimum. It is greedy,
+// so a failure does not show that the problem is infeasible.
 func (f *Filler[W]) Refill(p *costs.Problem[W], m *machine.Machine, inner, out *answer.Answer[W]) bool {
 	Relabelled(p, answer.Part{}, answer.Solved, inner, out)
-	f.countPairs(p, out.Pairs)
-	rows, cols, first := p.Limits[costs.RowSide], p.Limits[costs.ColSide], len(out.Pairs)
-	// One that takes no pair may have any dual that suits the pairs which were kept.
-	for side, most := range [2]W{f.filler, 0} {
-		for k, places := range p.Limits[side].Max {
-			if places == 0 && p.WantsDuals {
-				out.Duals[side][k] = min(out.Duals[side][k], most)
-			}
-		}
+	if p.WantsDuals {
+		f.capIdleDuals(p, out)
 	}
-	for row := range f.count[costs.RowSide] {
-		for range rows.MaxOf(row) - f.count[costs.RowSide][row] {
-			m.Spend(mapCells)
-			if !f.place(p, int32(row), out, first) {
+
+	f.countPairs(p, out.Pairs)
+	f.listOpenPlaces(p, len(out.Pairs))
+	f.noteUsedPairs(p, out.Pairs)
+
+	rowLimits := p.Limits[costs.RowSide]
+	firstRefilled := len(out.Pairs)
+	for row, degree := range f.degree[costs.RowSide] {
+		for range rowLimits.MaxOf(row) - degree {
+			m.Spend(mapLookupWork)
+			if !f.place(p, int32(row), out, firstRefilled) {
 				return false
 			}
 		}
 	}
-	for col, count := range f.count[costs.ColSide] {
-		if count < cols.MinOf(col) {
-			return false
-		}
-	}
-	return true
+	return f.meetsMinima(p.Limits[costs.ColSide])
 }
 
+// capIdleDuals lowers the duals of the rows and columns whose maximum is 0. The inner problem bounds those only
+// by the pairs that it kept, so they could give a filler's pair a negative reduced cost.
+func (f *Filler[W]) capIdleDuals(p *costs.Problem[W], out *answer.Answer[W]) {
+	ceilings := [2]W{costs.RowSide: f.cost, costs.ColSide: 0}
+	for side, ceiling := range ceilings {
+		for k, maximum := range p.Limits[side].Max {
+			if maximum == 0 {
+				out.Duals[side][k] = min(out.Duals[side][k], ceiling)
+			}
+		}
+	}
+}
+
+// countPairs sets each row's and column's degree.
 func (f *Filler[W]) countPairs(p *costs.Problem[W], pairs []answer.Pair[W]) {
 	rows, cols := p.Shape()
-	f.count, f.open = [2][]int32{slab.Fill(f.count[0], rows, 0), slab.Fill(f.count[1], cols, 0)}, f.open[:0]
+	f.degree[costs.RowSide] = slab.Fill(f.degree[costs.RowSide], rows, 0)
+	f.degree[costs.ColSide] = slab.Fill(f.degree[costs.ColSide], cols, 0)
 	for _, pair := range pairs {
-		f.count[costs.RowSide][pair.Row]++
-		f.count[costs.ColSide][pair.Col]++
-	}
-	missing := p.Places(costs.RowSide) - len(pairs)
-	f.listOpen(p.Limits[costs.ColSide], int32(rows), missing+triedPlaces+1)
-	if f.taken = nil; !p.OneToOne() {
-		f.taken = map[[2]int32]bool{}
-		f.spread(len(f.open) - missing)
-	}
-	for _, pair := range pairs {
-		if f.count[costs.RowSide][pair.Row] < p.Limits[costs.RowSide].MaxOf(int(pair.Row)) {
-			f.taken[[2]int32{pair.Row, pair.Col}] = true
-		}
+		f.degree[costs.RowSide][pair.Row]++
+		f.degree[costs.ColSide][pair.Col]++
 	}
 }
 
-// listOpen lists the open places, but no more than the most that can be tried.
-func (f *Filler[W]) listOpen(limits costs.Limits, rows int32, most int) {
-	for _, needed := range [2]bool{true, false} {
-		for col, count := range f.count[costs.ColSide] {
-			least := limits.MinOf(col)
-			places := least - count
-			if !needed {
-				places = limits.MaxOf(col) - max(count, least)
-			}
-			for range min(int(min(places, rows)), most-len(f.open)) {
-				f.open = append(f.open, int32(col))
-			}
+// listOpenPlaces lists the open places that a number of pairs have left, but no more than can ever be tried.
+func (f *Filler[W]) listOpenPlaces(p *costs.Problem[W], pairCount int) {
+	rows, _ := p.Shape()
+	limits := p.Limits[costs.ColSide]
+	exits := p.Places(costs.RowSide) - pairCount
+	maxListed := exits + maxTriedPlaces + 1
+
+	f.open = f.open[:0]
+	list := func(col int, places int32) {
+		for range min(int(places), rows, maxListed-len(f.open)) {
+			f.open = append(f.open, int32(col))
 		}
+	}
+	for col, degree := range f.degree[costs.ColSide] {
+		list(col, limits.MinOf(col)-degree)
+	}
+	for col, degree := range f.degree[costs.ColSide] {
+		list(col, limits.MaxOf(col)-max(degree, limits.MinOf(col)))
 	}
 	slices.Reverse(f.open)
+
+	// A row cannot take two places in one column, so those that will be taken should not stand in runs.
+	if !p.OneToOne() {
+		shufflePlaces(f.open[max(0, len(f.open)-exits):])
+	}
 }
 
-// spread shuffles the places from first on, as a row cannot take two in one column.
-func (f *Filler[W]) spread(first int) {
-	places := f.open[max(0, first):]
+// shufflePlaces is a Fisher–Yates shuffle that is the same on every run.
+func shufflePlaces(places []int32) {
 	for k := range places {
 		other := number.PseudoRandom(k, k+1)
 		places[k], places[other] = places[other], places[k]
 	}
 }
 
-func (f *Filler[W]) mayTake(p *costs.Problem[W], row, col int32) bool {
-	return !f.taken[[2]int32{row, col}] && p.Cost(int(row), int(col)) <= f.filler
-}
-
-func (f *Filler[W]) note(row, col int32, taken bool) {
-	if f.taken != nil {
-		f.taken[[2]int32{row, col}] = taken
+// noteUsedPairs records the pairs that the rows which exited already have.
+func (f *Filler[W]) noteUsedPairs(p *costs.Problem[W], pairs []answer.Pair[W]) {
+	f.used = nil
+	if p.OneToOne() {
+		return
 	}
-}
 
-// triedPlaces is how many open places a row tries before it looks for another row to swap with.
-const triedPlaces = 256
-
-// place gives a row an open place, or that of a row placed since first which can take one.
-func (f *Filler[W]) place(p *costs.Problem[W], row int32, out *answer.Answer[W], first int) bool {
-	last := len(f.open) - 1
-	k := last
-	for k >= max(0, last-triedPlaces) && !f.mayTake(p, row, f.open[k]) {
-		k--
-	}
-	swaps := k < max(0, last-triedPlaces)
-	if swaps {
-		k = last
-	}
-	col := f.open[k]
-	f.open[k], f.open = f.open[last], f.open[:last]
-	f.count[costs.ColSide][col]++
-	for at := first; at < len(out.Pairs) && swaps; at++ {
-		if other := &out.Pairs[at]; f.mayTake(p, other.Row, col) && f.mayTake(p, row, other.Col) {
-			f.note(other.Row, other.Col, false)
-			f.note(other.Row, col, true)
-			other.Col, other.Cost, col, swaps = col, p.Cost(int(other.Row), int(col)), other.Col, false
+	f.used = map[cell]bool{}
+	for _, pair := range pairs {
+		exited := f.degree[costs.RowSide][pair.Row] < p.Limits[costs.RowSide].MaxOf(int(pair.Row))
+		if exited {
+			f.used[cellOf(pair)] = true
 		}
 	}
-	f.note(row, col, true)
+}
+
+// place gives a row one more pair, and reports whether it could. The pairs from firstRefilled on are those that
+// Refill has made, and only they may be changed.
+func (f *Filler[W]) place(p *costs.Problem[W], row int32, out *answer.Answer[W], firstRefilled int) bool {
+	col, placed := f.takeOpenPlace(p, row)
+	if !placed {
+		col, placed = f.swapPlace(p, row, col, out.Pairs[firstRefilled:])
+	}
+
+	f.setUsed(row, col, true)
 	out.Add(row, col, p.Cost(int(row), int(col)))
-	return !swaps
+	return placed
+}
+
+// takeOpenPlace takes one of the last open places off the list, and returns its column. It prefers one that the
+// row may take, and reports whether it found one.
+func (f *Filler[W]) takeOpenPlace(p *costs.Problem[W], row int32) (col int32, suits bool) {
+	last := len(f.open) - 1
+	chosen := last
+	for k := last; k >= max(0, last-maxTriedPlaces); k-- {
+		if f.mayTake(p, row, f.open[k]) {
+			chosen = k
+			suits = true
+			break
+		}
+	}
+
+	col = f.open[chosen]
+	f.open[chosen] = f.open[last]
+	f.open = f.open[:last]
+	f.degree[costs.ColSide][col]++
+	return col, suits
+}
+
+// swapPlace looks among the refilled pairs for a row that may move to openCol, from a column that this row may
+// take. It moves that row, and returns the column that it left. If there is none it returns openCol and false.
+func (f *Filler[W]) swapPlace(p *costs.Problem[W], row, openCol int32, refilled []answer.Pair[W]) (int32, bool) {
+	for k := range refilled {
+		other := &refilled[k]
+		if f.mayTake(p, other.Row, openCol) && f.mayTake(p, row, other.Col) {
+			vacated := other.Col
+			f.setUsed(other.Row, vacated, false)
+			f.setUsed(other.Row, openCol, true)
+			other.Col = openCol
+			other.Cost = p.Cost(int(other.Row), int(openCol))
+			return vacated, true
+		}
+	}
+	return openCol, false
+}
+
+// mayTake reports whether a pair is still unused, and costs no more than the exit that it would replace.
+func (f *Filler[W]) mayTake(p *costs.Problem[W], row, col int32) bool {
+	return !f.used[cell{row: row, col: col}] && p.Cost(int(row), int(col)) <= f.cost
+}
+
+func (f *Filler[W]) setUsed(row, col int32, used bool) {
+	if f.used != nil {
+		f.used[cell{row: row, col: col}] = used
+	}
+}
+
+// meetsMinima reports whether every column has at least its minimum of pairs.
+func (f *Filler[W]) meetsMinima(colLimits costs.Limits) bool {
+	for col, degree := range f.degree[costs.ColSide] {
+		if degree < colLimits.MinOf(col) {
+			return false
+		}
+	}
+	return true
 }

@@ -39,7 +39,9 @@ func TestRefillPlacesTheRowsThatExit(t *testing.T) {
 	for name, p := range map[string]*problem{
 		"one-to-one":      oneCheapColumn(),
 		"two pairs a row": et.Limited(oneCheapColumn(), 2, 0, 2),
-		"minima that the rows which exit can just meet": withColumnLimits(oneCheapColumn(), []int32{0, 0, 1, 2}, []int32{1, 4, 4, 4}),
+		"minima that the rows which exit can just meet": withColumnLimits(
+			oneCheapColumn(), []int32{0, 0, 1, 2}, []int32{1, 4, 4, 4},
+		),
 		"a row that must swap": dense(
 			[]float64{1, filler, filler},
 			[]float64{2, filler, filler},

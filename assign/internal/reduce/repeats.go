@@ -9,50 +9,70 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// Merger keeps one of each set of equal rows or columns, with their number as its maximum. Users
-// write capacities that way, and the ties between copies slow every other method.
+// Merger turns a dense one-to-one problem with repeated rows, or repeated columns, into a smaller problem with
+// limits. Each group of equal ones becomes a single one, whose maximum of pairs is the size of the group.
+// Users often write a capacity as copies, and the ties between the copies slow every other method.
+//
+// The copies are interchangeable. So dealing a group's pairs out to its copies turns any inner matching into
+// an outer one of the same total, every outer matching arises in that way, and an optimum maps to an optimum.
 type Merger[W number.Number] struct {
-	repeats     costs.Repeats
-	side        int
+	repeats    costs.Repeats
+	mergedSide int
+	// zeros and ones are memory for the inner problem's limits.
 	zeros, ones []int32
 }
 
-// Merge reports whether a side of a dense one-to-one problem is copies of at most that many.
-func (g *Merger[W]) Merge(p *costs.Problem[W], m *machine.Machine, side, most int) (costs.Problem[W], bool) {
-	inner, view := p.FullAndExact(), p.View
-	if g.side = side; side == costs.ColSide {
+// Merge merges the copies on one side. It reports false if that side has more than maxGroups different ones.
+func (g *Merger[W]) Merge(p *costs.Problem[W], m *machine.Machine, side, maxGroups int) (costs.Problem[W], bool) {
+	inner := p.FullAndExact()
+	g.mergedSide = side
+
+	// Find compares a view's rows.
+	view := p.View
+	if side == costs.ColSide {
 		view = view.Flip()
 	}
-	if m.Team.Enter(shard.Reading); !g.repeats.Find(view, most, m) {
+	m.Team.Enter(shard.Reading)
+	if !g.repeats.Find(view, maxGroups, m) {
 		return inner, false
 	}
-	size, others := view.Shape()
+
 	var picked [2][]int32
 	picked[side] = g.repeats.First
 	inner.View = p.Select(picked[costs.RowSide], picked[costs.ColSide])
-	g.zeros, g.ones = slab.Fill(g.zeros, max(size, others), 0), slab.Fill(g.ones, others, 1)
+
+	size, otherSize := view.Shape()
+	g.zeros = slab.Fill(g.zeros, max(size, otherSize), 0)
+	g.ones = slab.Fill(g.ones, otherSize, 1)
 	inner.Limits[side] = costs.Limits{Min: g.zeros[:len(g.repeats.Count)], Max: g.repeats.Count}
-	inner.Limits[1-side] = costs.Limits{Min: g.zeros[:others], Max: g.ones}
+	inner.Limits[1-side] = costs.Limits{Min: g.zeros[:otherSize], Max: g.ones}
 	return inner, true
 }
 
-// Unmerge is the inverse of Merge, for a problem that has been solved.
+// Unmerge is the inverse of Merge, for an inner problem that has been solved. Each copy takes its group's dual,
+// and each of a group's pairs goes to the next copy that has none.
 func (g *Merger[W]) Unmerge(p *costs.Problem[W], inner, out *answer.Answer[W]) {
-	merged, single := g.side, 1-g.side
+	merged := g.mergedSide
+	other := 1 - merged
+
 	if p.WantsDuals {
 		out.ZeroDuals(p.Shape())
-		copy(out.Duals[single], inner.Duals[single])
+		copy(out.Duals[other], inner.Duals[other])
 		for k, group := range g.repeats.Group {
 			out.Duals[merged][k] = inner.Duals[merged][group]
 		}
 	}
+
 	for _, pair := range inner.Pairs {
-		at := [2]int32{pair.Row, pair.Col}
-		at[merged] = int32(g.repeats.Take(at[merged]))
-		// With limits a used pair may cost less than its duals; here the single side takes up the gap.
-		if out.Add(at[costs.RowSide], at[costs.ColSide], pair.Cost); p.WantsDuals {
-			dual := &out.Duals[single][at[single]]
-			*dual = min(*dual, pair.Cost-out.Duals[merged][at[merged]])
+		ends := [2]int32{pair.Row, pair.Col}
+		ends[merged] = int32(g.repeats.Take(ends[merged]))
+		out.Add(ends[costs.RowSide], ends[costs.ColSide], pair.Cost)
+
+		// With limits, a used pair may have a negative reduced cost, but in a one-to-one problem it may not.
+		// Lowering the dual of its other end, which is in no other pair, makes it tight.
+		if p.WantsDuals {
+			dual := &out.Duals[other][ends[other]]
+			*dual = min(*dual, pair.Cost-out.Duals[merged][ends[merged]])
 		}
 	}
 }
