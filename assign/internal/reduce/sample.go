@@ -1,9 +1,10 @@
+// This file makes a sample of a problem, and extend.go turns the sample's prices into prices for the whole.
+
 package reduce
 
 import (
 	"math"
 
-	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
@@ -14,190 +15,175 @@ import (
 )
 
 const (
-	// A sample has 1/sampleStep of the rows, or fewer if its copy would pass mostSampleCells.
-	sampleStep, mostSampleCells = 4, 1 << 22
-	// A sample keeps every column if each has keptPlaces places, or a row takes 1/keptShare of them.
-	keptPlaces, keptShare = 4, 16
+	// sampleStep says that a sample has one row in this many. A larger sample gives better prices, and takes
+	// longer to solve.
+	sampleStep = 4
+	// maxSampleCells bounds the memory of a dense sample's copy. The step grows to keep within it.
+	maxSampleCells = 1 << 22
+
+	// A sample keeps every column, with smaller limits, if the columns average this many pairs.
+	keepColsAtPairsPerCol = 4
+	// It also keeps them if the rows' maxima come to one cell in this many.
+	keepColsAtCellsPerPair = 16
+
+	// roundingMargin keeps a product that should be a whole number from being rounded to the next one.
+	roundingMargin = 1e-6
 )
 
-// Sampler makes a smaller problem of the same kind, whose prices are close to the whole one's.
-// W must be float64.
+// Sampler turns a problem into a smaller one of the same kind, whose prices (the columns' duals) are close to the
+// whole one's. Only prices map back, as a start for an exact method, so a poor sample costs time and cannot make
+// an answer wrong. W must be float64.
 type Sampler[W number.Number] struct {
-	picked  [2][]int32
-	limits  [2]costs.Limits
-	copied  []W
-	sample  matrix.Matrix
-	duals   []W
-	readers []costs.Scanner[W]
-	tree    kdtree.Tree
+	// picked lists the sample's rows and columns.
+	picked [2][]int32
+	// limits are the sample's minima and maxima of pairs.
+	limits [2]costs.Limits
+	// sample is a dense sample's own matrix, and sampleCosts is its memory.
+	sample      matrix.Matrix
+	sampleCosts []W
 
-	// What the job in hand works on.
+	// rowDuals are the sample's row duals, from which Extend computes prices.
+	rowDuals []W
+	prices   []W
+	// scanners has a reader of the matrix for each worker.
+	scanners []costs.Scanner[W]
+	// rowTree holds the points of the sample's rows.
+	rowTree kdtree.Tree
+
+	// These are the arguments of the parallel job that is running. Each job is the Sampler itself, under
+	// another type, so that starting one allocates nothing.
 	problem *costs.Problem[W]
 	machine *machine.Machine
-	price   []W
 	workers int
 }
 
-// Sample picks from a dense problem, or from points that are in Order.
+// Sample returns a sample of a dense problem, or of points that have been through Order.
 func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Problem[W] {
 	m.Team.Enter(shard.Sampling)
 	rows, cols := p.Shape()
-	places := p.Places(costs.RowSide)
-	steps := [2]int{sampleStep, 1}
-	if min(places, p.Places(costs.ColSide)) < keptPlaces*cols && places*keptShare < rows*cols {
-		step := max(sampleStep, int(math.Ceil(math.Sqrt(float64(rows)*float64(cols)/mostSampleCells))))
-		if p.Clouds != nil {
-			step = sampleStep
-		}
-		steps = [2]int{min(step, rows), min(step, rows)}
-	}
-	for side, size := range [2]int{rows, cols} {
-		s.picked[side] = slab.Resize(s.picked[side], max(1, size/steps[side]))
-		for k := range s.picked[side] {
-			s.picked[side][k] = int32(min(size-1, costs.PickInRun(k, steps[side], side)))
-		}
-	}
+	rowStep, colStep := sampleSteps(p)
+	s.pick(costs.RowSide, rows, rowStep)
+	s.pick(costs.ColSide, cols, colStep)
+
 	inner := p.FullAndExact()
-	inner.WantsDuals, inner.Feasible, inner.Shards = true, false, 0
-	if inner.View = p.Select(s.picked[costs.RowSide], nil); !p.OneToOne() {
+	inner.WantsDuals = true
+	inner.Feasible = false
+	inner.Shards = 0
+	if !p.OneToOne() {
 		inner.Limits = s.scaleLimits(p)
 	}
-	if p.Clouds != nil {
+
+	switch {
+	case p.Clouds != nil:
 		inner.View = p.Select(s.picked[costs.RowSide], s.picked[costs.ColSide])
-	} else if steps[costs.ColSide] > 1 {
-		inner.View, inner.Sign, inner.CostSign = s.copy(p, m), 1, 1
+	case colStep > 1:
+		// The picked columns are scattered, so they are copied together. The copy has the sign applied.
+		inner.View = s.copyCosts(p, m)
+		inner.Sign = 1
+		inner.CostSign = 1
+	default:
+		inner.View = p.Select(s.picked[costs.RowSide], nil)
 	}
 	return inner
 }
 
-// scaleLimits keeps the rows' limits, and the ratio of the columns' to them.
+// sampleSteps returns how many of the problem's rows, and columns, there are for each one of the sample's.
+func sampleSteps[W number.Number](p *costs.Problem[W]) (rowStep, colStep int) {
+	rows, cols := p.Shape()
+	rowPlaces := p.Places(costs.RowSide)
+	manyPairsPerCol := min(rowPlaces, p.Places(costs.ColSide)) >= keepColsAtPairsPerCol*cols
+	manyPairsPerRow := rowPlaces*keepColsAtCellsPerPair >= rows*cols
+	if manyPairsPerCol || manyPairsPerRow {
+		return sampleStep, 1
+	}
+
+	step := sampleStep
+	if p.Clouds == nil { // Points are not copied, so their sample needs no bound.
+		stepThatFits := math.Ceil(math.Sqrt(float64(rows) * float64(cols) / maxSampleCells))
+		step = max(step, int(stepThatFits))
+	}
+	step = min(step, rows)
+	return step, step
+}
+
+// pick chooses one of a side's rows or columns from each run of step, and at least one in all.
+func (s *Sampler[W]) pick(side, size, step int) {
+	s.picked[side] = slab.Resize(s.picked[side], max(1, size/step))
+	for k := range s.picked[side] {
+		s.picked[side][k] = int32(min(size-1, costs.PickInRun(k, step, side)))
+	}
+}
+
+// scaleLimits returns the sample's limits. Its rows keep their own. Its columns' are scaled so that their sums
+// bear the same ratio to the rows' as in the whole problem, because prices depend on how scarce columns are.
 func (s *Sampler[W]) scaleLimits(p *costs.Problem[W]) [2]costs.Limits {
 	for side := range s.limits {
-		own, whole := &s.limits[side], p.Limits[side]
-		own.Min, own.Max = own.Min[:0], own.Max[:0]
+		limits := &s.limits[side]
+		limits.Min = limits.Min[:0]
+		limits.Max = limits.Max[:0]
 		for _, k := range s.picked[side] {
-			own.Min, own.Max = append(own.Min, whole.Min[k]), append(own.Max, whole.Max[k])
+			limits.Min = append(limits.Min, p.Limits[side].Min[k])
+			limits.Max = append(limits.Max, p.Limits[side].Max[k])
 		}
 	}
-	cols, share := &s.limits[costs.ColSide], float64(costs.Total(s.limits[costs.RowSide].Max))/float64(max(1, p.Places(costs.RowSide)))
-	scaleTo(cols.Max, int(math.Ceil(share*float64(p.Places(costs.ColSide))-1e-6)))
-	scaleTo(cols.Min, int(share*float64(costs.Total(p.Limits[costs.ColSide].Min))))
-	for k, most := range cols.Max {
-		cols.Min[k] = min(cols.Min[k], most)
+
+	share := float64(costs.Total(s.limits[costs.RowSide].Max)) / float64(max(1, p.Places(costs.RowSide)))
+	sumOfMaxima := float64(p.Places(costs.ColSide))
+	sumOfMinima := float64(costs.Total(p.Limits[costs.ColSide].Min))
+
+	// Maxima are rounded up and minima down, so that the columns still have room for the rows.
+	cols := &s.limits[costs.ColSide]
+	scaleToSum(cols.Max, int(math.Ceil(share*sumOfMaxima-roundingMargin)))
+	scaleToSum(cols.Min, int(share*sumOfMinima))
+	for k, maximum := range cols.Max {
+		cols.Min[k] = min(cols.Min[k], maximum)
 	}
 	return s.limits
 }
 
-func scaleTo(limits []int32, total int) {
-	share, sum, given := float64(total)/float64(max(1, costs.Total(limits))), 0, int32(0)
+// scaleToSum scales limits so that they have that sum. It rounds their running sum, and not each limit, so that
+// the errors do not add up.
+func scaleToSum(limits []int32, sum int) {
+	factor := float64(sum) / float64(max(1, costs.Total(limits)))
+	var oldSum int
+	var newSum int32
 	for k, limit := range limits {
-		sum += int(limit)
-		limits[k] = int32(share*float64(sum)+1e-6) - given
-		given += limits[k]
+		oldSum += int(limit)
+		limits[k] = int32(factor*float64(oldSum)+roundingMargin) - newSum
+		newSum += limits[k]
 	}
 }
 
-func (s *Sampler[W]) copy(p *costs.Problem[W], m *machine.Machine) costs.View {
-	rows, cols := len(s.picked[costs.RowSide]), len(s.picked[costs.ColSide])
-	s.copied = slab.Resize(s.copied, rows*cols)
-	s.sample = matrix.Dense(rows, cols, s.copied)
+// copyCosts copies the sample's costs, times the problem's sign, to a dense matrix of their own.
+func (s *Sampler[W]) copyCosts(p *costs.Problem[W], m *machine.Machine) costs.View {
+	rows := len(s.picked[costs.RowSide])
+	cols := len(s.picked[costs.ColSide])
+	s.sampleCosts = slab.Resize(s.sampleCosts, rows*cols)
+	s.sample = matrix.Dense(rows, cols, s.sampleCosts)
 	s.sample.ColumnMajor = p.Strided()
-	s.problem, s.machine, s.workers = p, m, m.Workers(sampleStep*rows*cols)
+
+	s.prepareJob(p, m, sampleStep*rows*cols)
 	m.Run((*copyJob[W])(s), s.workers)
 	return costs.View{Matrix: &s.sample}
 }
 
+// prepareJob sets the arguments of a parallel job that reads about that many cells.
+func (s *Sampler[W]) prepareJob(p *costs.Problem[W], m *machine.Machine, cells int) {
+	s.problem = p
+	s.machine = m
+	s.workers = m.Workers(cells)
+}
+
+// copyJob is the parallel part of copyCosts.
 type copyJob[W number.Number] Sampler[W]
 
+// Do copies a worker's share of the lines, which are the rows or columns that are contiguous in memory.
 func (j *copyJob[W]) Do(worker int) {
 	view := j.problem.Select(j.picked[costs.RowSide], j.picked[costs.ColSide]).AlongLines()
 	lines, length := view.Shape()
-	for k, to := shard.Share(lines, worker, j.workers); k < to; k++ {
-		j.machine.Pace(k, sampleStep*length)
-		costs.Widen(j.copied[k*length:][:length], view.StoredLine(k), view.Cols, j.problem.Sign)
-	}
-}
-
-// Extend is the inverse of Sample, on prices. A column that was left out of it takes the highest
-// price at which it undercuts none of the sample's rows.
-func (s *Sampler[W]) Extend(p *costs.Problem[W], m *machine.Machine, inner, out *answer.Answer[W]) {
-	rows, cols := p.Shape()
-	if out.SetPrices(inner.Duals[costs.ColSide]); len(s.picked[costs.ColSide]) == cols {
-		return
-	}
-	m.Team.Enter(shard.Sampling)
-	inf := number.Inf[W]()
-	// A row outside the sample has a dual of -Inf, so that it sets no price.
-	s.duals, s.price = slab.Fill(s.duals, rows, -inf), slab.Fill(s.price, cols, inf)
-	for k, row := range s.picked[costs.RowSide] {
-		s.duals[row] = inner.Duals[costs.RowSide][k]
-	}
-	s.problem, s.machine, s.workers = p, m, m.Workers(len(s.picked[costs.RowSide])*cols)
-	s.readers = slab.Resize(s.readers, s.workers)
-	m.CountRows(len(s.picked[costs.RowSide]), cols)
-	if p.Clouds != nil {
-		s.extendPoints(inner.Duals[costs.RowSide])
-	} else {
-		m.Run((*extendJob[W])(s), s.workers)
-	}
-	top, rigid := -inf, !p.HasExit() && p.Places(costs.RowSide) == p.Places(costs.ColSide)
-	for _, price := range s.price {
-		if price != inf {
-			top = max(top, price)
-		}
-	}
-	if !rigid && costs.Total(p.Limits[costs.ColSide].Min) == 0 {
-		top = 0 // the price of the sample's free columns
-	}
-	for col := range s.price {
-		if s.price[col] = min(s.price[col], top); rigid {
-			s.price[col] -= top
-		}
-	}
-	out.SetPrices(s.price)
-}
-
-type extendJob[W number.Number] Sampler[W]
-
-func (j *extendJob[W]) Do(worker int) {
-	r, lines := &j.readers[worker], j.problem.AlongLines()
-	defer r.Forget()
-	r.Use(j.machine.Kernel, j.problem.Sign)
-	from, to := shard.Share(len(j.price), worker, j.workers)
-	if j.problem.Strided() {
-		for col := from; col < to; col++ {
-			j.machine.Pace(col, len(j.duals))
-			r.Read(&lines, col)
-			j.price[col] = r.Least(j.duals)
-		}
-		return
-	}
-	for done, row := range j.picked[costs.RowSide] {
-		j.machine.Pace(done, len(j.price))
-		r.Read(&lines, int(row))
-		r.Line = r.Line.Slice(from, to)
-		r.Lower(j.duals[row], j.price[from:to])
-	}
-}
-
-// extendPoints finds each column's best row in a tree of the sample's, whose duals serve as prices.
-func (s *Sampler[W]) extendPoints(duals []W) {
-	sample := *s.problem
-	sample.View = sample.Select(s.picked[costs.RowSide], nil).Flip()
-	sample.BuildTree(&s.tree, s.machine)
-	s.duals = append(s.duals[:0], duals...)
-	s.tree.Reprice(number.Floats(s.duals))
-	s.machine.Run((*pointsJob[W])(s), s.workers)
-}
-
-type pointsJob[W number.Number] Sampler[W]
-
-func (j *pointsJob[W]) Do(worker int) {
-	var search kdtree.Search
-	cols, duals := j.problem.View.Flip(), number.Floats(j.duals)
-	for col, to := shard.Share(len(j.price), worker, j.workers); col < to; col++ {
-		j.machine.Pace(col, 1<<11)
-		// A list of none has the least value as its bound.
-		j.price[col] = W(search.Best(&j.tree, cols.Point(col), duals, 0, math.Inf(1), col).Bound)
+	from, to := shard.Share(lines, worker, j.workers)
+	for line := from; line < to; line++ {
+		j.machine.Pace(line, sampleStep*length)
+		costs.Widen(j.sampleCosts[line*length:][:length], view.StoredLine(line), view.Cols, j.problem.Sign)
 	}
 }

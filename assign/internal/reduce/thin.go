@@ -15,121 +15,205 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// Thinner copies the cheap pairs of any view to sparse form.
-type Thinner[W number.Number] struct {
-	// lines has a row for each of the matrix's lines, or for each row's point.
-	lines        matrix.Matrix
-	scanner      costs.Scanner[W]
-	zeros, costs []W
+const (
+	// linesPerReport is how many lines are read between reports of progress.
+	linesPerReport = 64
 
-	problem costs.Problem[W]
-	found   kernel.List[W]
-	places  []int32
-	line    []W
-	dearest W
-	tree    kdtree.Tree
-	search  kdtree.Search
-	seen    kernel.Range
-	lanes   [kernel.Lanes]float64
+	// Points come in no order, so the first lines forecast how many pairs all will keep. After linesForForecast
+	// lines, thinning gives up if they average forecastMargin times as many as there is room for.
+	linesForForecast = 256
+	forecastMargin   = 4
+)
+
+// These are amounts of work, in dense cells that take as long to read.
+const (
+	treeSearchWork   = 1 << 12 // one search of the k-d tree
+	storedPairWork   = 8       // one stored pair of a sparse line
+	expandedCellWork = 4       // one cell of a sparse line that is written out in full
+)
+
+// Thinner turns a problem of any form into a sparse one that has only its cheap pairs. Rows and columns keep
+// their numbers, so the inverse is Relabelled. The optimum is the same if no optimal matching needs a pair that
+// is dropped, and the caller chooses the limit to make that so.
+//
+// It reads the costs by lines. A line is a row or column that is contiguous in memory, or one row's point.
+type Thinner[W number.Number] struct {
+	// source is the problem that is being read, flipped if need be so that its rows are its lines.
+	source costs.Problem[W]
+	// kept is the result, with a row for each line, and keptCosts is the memory of its costs.
+	kept      matrix.Matrix
+	keptCosts []W
+	// zeros serve as duals, so that a reduced cost is a plain cost.
+	zeros []W
+	// lanes is memory for the kernel that surveys the result.
+	lanes [kernel.Lanes]float64
+
+	// These serve a dense source.
+	scanner costs.Scanner[W]
+	seen    kernel.Range // the range of the costs that have been read
+
+	// These serve a sparse source.
+	found        kernel.List[W] // memory for one line's result
+	colPositions []int32        // where each of the matrix's columns is in the view, or -1
+	expanded     []W            // one line, with its missing costs written out
+	highestPrice W
+
+	// These serve a source of points.
+	tree   kdtree.Tree
+	search kdtree.Search
 }
 
-// Thin keeps the allowed pairs that cost at most limit, and makes the first pass meanwhile. It gives
-// up, early, past most of them. Its inverse is Relabelled.
-func (t *Thinner[W]) Thin(p *costs.Problem[W], m *machine.Machine, limit W, most int) (costs.Problem[W], answer.Outcome) {
-	rows, cols := p.Shape()
-	if t.zeros = slab.Fill(t.zeros, max(rows, cols), 0); p.HasThreshold {
+// Thin keeps the allowed pairs that cost at most limit. The outcome is Solved if it succeeds, and Declined as soon
+// as it finds more than maxPairs of them. If the costs have not been surveyed it does that as it reads them, and
+// so may end with UnexpectedCost.
+func (t *Thinner[W]) Thin(
+	p *costs.Problem[W], m *machine.Machine, limit W, maxPairs int,
+) (costs.Problem[W], answer.Outcome) {
+	if p.HasThreshold {
 		limit = min(limit, p.Threshold)
 	}
-	return t.WithinReducedCost(p, m, [2][]W{t.zeros[:rows], t.zeros[:cols]}, limit, most)
+
+	rows, cols := p.Shape()
+	t.zeros = slab.Fill(t.zeros, max(rows, cols), 0)
+	return t.WithinReducedCost(p, m, [2][]W{t.zeros[:rows], t.zeros[:cols]}, limit, maxPairs)
 }
 
-// WithinReducedCost is Thin for the pairs that cost at most limit more than their duals.
-func (t *Thinner[W]) WithinReducedCost(p *costs.Problem[W], m *machine.Machine, duals [2][]W, limit W, most int) (costs.Problem[W], answer.Outcome) {
+// WithinReducedCost is like Thin, but keeps the pairs whose reduced cost (cost − row dual − price) is at most limit.
+func (t *Thinner[W]) WithinReducedCost(
+	p *costs.Problem[W], m *machine.Machine, duals [2][]W, limit W, maxPairs int,
+) (costs.Problem[W], answer.Outcome) {
 	defer t.scanner.Forget()
 	m.Team.Enter(shard.Reading)
-	across := p.Clouds == nil && p.Strided()
-	if t.problem = *p; across {
-		t.problem.View, duals = p.View.Flip(), [2][]W{duals[costs.ColSide], duals[costs.RowSide]}
+
+	t.source = *p
+	lineDuals := duals[costs.RowSide]
+	prices := duals[costs.ColSide]
+	linesAreCols := p.Clouds == nil && p.Strided()
+	if linesAreCols {
+		t.source.View = p.View.Flip()
+		lineDuals, prices = prices, lineDuals
 	}
-	lines, length := t.problem.Shape()
-	t.prepare(m, duals[costs.ColSide])
-	offsets, indices := append(t.lines.Offsets[:0], 0), t.lines.Indices[:0]
-	t.costs, t.seen = t.costs[:0], kernel.EmptyRange()
-	for k := 0; k < lines; k++ {
-		if k%64 == 0 {
-			m.Team.Report(float64(k) / float64(lines))
-		}
-		var found kernel.List[W]
-		if length > 0 {
-			found = t.below(m, k, duals[costs.ColSide], min(limit, number.Inf[W]()/2)+duals[costs.RowSide][k])
-		}
-		indices, t.costs = append(indices, found.Cols...), append(t.costs, found.Costs...)
-		// The first lines of points, which are in no order, show where the count is heading.
-		if len(indices) > min(most, math.MaxInt32) || p.Clouds != nil && k >= 256 && len(indices)/k > 4*(most/lines+1) {
-			return *p, answer.Declined
-		}
-		offsets = append(offsets, int64(len(indices)))
+
+	t.prepare(m, prices)
+	if !t.copyCheapPairs(m, lineDuals, prices, limit, maxPairs) {
+		return *p, answer.Declined
 	}
-	if t.lines = matrix.Sparse(lines, length, offsets, indices, t.costs); !p.AcceptRange(t.seen) {
+	if !p.AcceptRange(t.seen) {
 		return *p, answer.UnexpectedCost
 	}
-	inner := p.WithView(costs.View{Matrix: &t.lines, Flipped: across})
-	inner.Range = m.Kernel.Survey(t.lines.Values, 1, &t.lanes)
+
+	inner := p.WithView(costs.View{Matrix: &t.kept, Flipped: linesAreCols})
+	inner.Range = m.Kernel.Survey(t.kept.Values, 1, &t.lanes)
 	return inner, answer.Solved
 }
 
-func (t *Thinner[W]) prepare(m *machine.Machine, price []W) {
-	p := &t.problem
-	switch t.scanner.Use(m.Kernel, p.CostSign); {
-	case len(price) == 0:
+// prepare sets up what the source's form needs for its lines to be read.
+func (t *Thinner[W]) prepare(m *machine.Machine, prices []W) {
+	p := &t.source
+	t.scanner.Use(m.Kernel, p.CostSign)
+	t.seen = kernel.EmptyRange()
+	if len(prices) == 0 {
+		return
+	}
+
+	switch {
 	case p.Clouds != nil:
 		p.BuildTree(&t.tree, m)
 		t.tree.Unweighted = false
-		t.tree.Reprice(number.Floats(price))
+		t.tree.Reprice(number.Floats(prices))
 	case p.Matrix.IsSparse():
-		t.places, t.dearest = costs.ColumnPositions(p.View, t.places), slices.Max(price)
+		t.colPositions = costs.ColumnPositions(p.View, t.colPositions)
+		t.highestPrice = slices.Max(prices)
 	}
 }
 
-// below lists a line's allowed pairs whose cost − price is at most limit.
-func (t *Thinner[W]) below(m *machine.Machine, line int, price []W, limit W) kernel.List[W] {
-	switch p := &t.problem; {
+// copyCheapPairs builds the sparse result, line by line. It reports false if there are too many pairs to keep.
+func (t *Thinner[W]) copyCheapPairs(m *machine.Machine, lineDuals, prices []W, limit W, maxPairs int) bool {
+	// Half of the greatest integer leaves room to add a dual without overflow. For floats this changes nothing.
+	limit = min(limit, number.Inf[W]()/2)
+
+	lines, length := t.source.Shape()
+	offsets := append(t.kept.Offsets[:0], 0)
+	indices := t.kept.Indices[:0]
+	t.keptCosts = t.keptCosts[:0]
+
+	for line := range lines {
+		if line%linesPerReport == 0 {
+			m.Team.Report(float64(line) / float64(lines))
+		}
+		if length > 0 {
+			cheap := t.cheapPairs(m, line, prices, limit+lineDuals[line])
+			indices = append(indices, cheap.Cols...)
+			t.keptCosts = append(t.keptCosts, cheap.Costs...)
+		}
+
+		tooMany := len(indices) > min(maxPairs, math.MaxInt32)
+		canForecast := t.source.Clouds != nil && line >= linesForForecast
+		if tooMany || canForecast && len(indices)/line > forecastMargin*(maxPairs/lines+1) {
+			return false
+		}
+		offsets = append(offsets, int64(len(indices)))
+	}
+
+	t.kept = matrix.Sparse(lines, length, offsets, indices, t.keptCosts)
+	return true
+}
+
+// cheapPairs lists a line's allowed pairs whose cost − price is at most limit. The list lasts until the next call.
+func (t *Thinner[W]) cheapPairs(m *machine.Machine, line int, prices []W, limit W) kernel.List[W] {
+	p := &t.source
+	switch {
 	case p.Clouds != nil:
-		const searchCells = 1 << 12
-		m.CountRows(1, searchCells)
-		return any(t.search.Below(&t.tree, p.Point(line), number.Floats(price), float64(limit))).(kernel.List[W])
+		m.CountRows(1, treeSearchWork)
+		cheap := t.search.Below(&t.tree, p.Point(line), number.Floats(prices), float64(limit))
+		return any(cheap).(kernel.List[W]) // W is always float64 for points.
+
 	case p.Matrix.IsSparse():
-		return t.sparseLine(m, line, price, limit)
+		return t.cheapSparsePairs(m, line, prices, limit)
+
 	default:
 		lines, _ := p.Shape()
-		m.CountRows(1, len(price))
-		if t.scanner.ReadBefore(&p.View, line, min(line+1, lines-1)); !p.Surveyed {
+		m.CountRows(1, len(prices))
+		t.scanner.ReadBefore(&p.View, line, min(line+1, lines-1))
+		if !p.Surveyed {
 			t.seen.Add(t.scanner.Survey())
 		}
-		return t.scanner.Below(price, limit)
+		return t.scanner.Below(prices, limit)
 	}
 }
 
-func (t *Thinner[W]) sparseLine(m *machine.Machine, line int, price []W, limit W) kernel.List[W] {
-	p, found := &t.problem, kernel.List[W]{Cols: t.found.Cols[:0], Costs: t.found.Costs[:0]}
-	take := func(col int, cost W) {
-		if col >= 0 && number.Finite(cost) && cost-price[col] <= limit && (!p.HasThreshold || cost <= p.Threshold) {
-			found.Cols, found.Costs = append(found.Cols, int32(col)), append(found.Costs, cost)
+// cheapSparsePairs is cheapPairs for a sparse source. It reads only the stored pairs, unless the others have a
+// missing cost that may be cheap enough to keep.
+func (t *Thinner[W]) cheapSparsePairs(m *machine.Machine, line int, prices []W, limit W) kernel.List[W] {
+	p := &t.source
+	found := kernel.List[W]{Cols: t.found.Cols[:0], Costs: t.found.Costs[:0]}
+	keepIfCheap := func(col int, cost W) {
+		cheap := col >= 0 && number.Finite(cost) && cost-prices[col] <= limit
+		if cheap && (!p.HasThreshold || cost <= p.Threshold) {
+			found.Cols = append(found.Cols, int32(col))
+			found.Costs = append(found.Costs, cost)
 		}
 	}
-	if stored, row := p.Matrix, costs.Pick(p.Rows, line); !p.HasMissingCost || p.MissingCost-t.dearest > limit {
-		for at := stored.Offsets[row]; at < stored.Offsets[row+1]; at++ {
-			take(costs.Pick(t.places, int(stored.Indices[at])), costs.Cost(stored.Values, int(at), p.CostSign))
+
+	onlyStoredPairs := !p.HasMissingCost || p.MissingCost-t.highestPrice > limit
+	if onlyStoredPairs {
+		stored := p.Matrix
+		row := costs.Pick(p.Rows, line)
+		from, to := stored.Offsets[row], stored.Offsets[row+1]
+		for at := from; at < to; at++ {
+			col := costs.Pick(t.colPositions, int(stored.Indices[at]))
+			keepIfCheap(col, costs.Cost(stored.Values, int(at), p.CostSign))
 		}
-		m.Spend(8 * int(1+stored.Offsets[row+1]-stored.Offsets[row]))
+		m.Spend(storedPairWork * int(1+to-from))
 	} else {
-		t.line = slab.Resize(t.line, len(price))
-		p.ExpandRow(t.line, line, t.places)
-		for col, cost := range t.line {
-			take(col, cost)
+		t.expanded = slab.Resize(t.expanded, len(prices))
+		p.ExpandRow(t.expanded, line, t.colPositions)
+		for col, cost := range t.expanded {
+			keepIfCheap(col, cost)
 		}
-		m.CountRows(1, 4*len(price))
+		m.CountRows(1, expandedCellWork*len(prices))
 	}
+
 	t.found = found
 	return found
 }
