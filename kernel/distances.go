@@ -1,5 +1,7 @@
 package kernel
 
+// This file computes the costs between some points and many others, for a problem that has no stored matrix.
+
 import (
 	"math"
 	"unsafe"
@@ -7,12 +9,32 @@ import (
 	"github.com/kmd-solver/kmd/internal/metric"
 )
 
-// A panel holds panelPoints points a coordinate at a time, so that a vector has one of each of several.
-// A kernel takes one point against two panels, or tilePoints against one.
-const panelPoints, tilePoints = 8, 4
+const (
+	// panelPoints is the number of points in a panel. A panel stores its points' first coordinates, then their
+	// second ones, and so on, so that one vector load gives the same coordinate of several points.
+	panelPoints = 8
+	// linePoints is the number of laid-out points that a line kernel takes in one step.
+	linePoints = 2 * panelPoints
+	// tilePoints is the number of points that a tile kernel takes against each panel, to share its loads.
+	tilePoints = 4
 
-// distanceKernel takes count panels, and stores each point's sums, or their roots, stride apart.
-type distanceKernel func(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
+	// sumKinds is the number of values of metric.Sum.
+	sumKinds = metric.Products + 1
+)
+
+// distanceKernel computes a metric.Sum between its points and each point of count panels, and takes the square roots
+// if root is set. The results of one point are contiguous in out, and those of the next start stride later.
+type distanceKernel func(
+	points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool,
+)
+
+// distanceKernels are the two kernels of one metric.Sum.
+type distanceKernels struct {
+	// line takes one point.
+	line distanceKernel
+	// tile takes tilePoints points.
+	tile distanceKernel
+}
 
 // Panels are points that have been laid out for Distances.
 type Panels struct {
@@ -20,56 +42,85 @@ type Panels struct {
 	data       []float64
 }
 
-// Lay lays out count points, and then as many zeros as make that a multiple of 16.
+// Lay lays out count points, and pads them with zeros to a multiple of 16 points.
 func (p *Panels) Lay(count, dimensions int, point func(k int) []float64) {
-	size := (count + 2*panelPoints - 1) &^ (2*panelPoints - 1) * dimensions
-	p.dimensions, p.data = dimensions, append(p.data[:0], make([]float64, size)...)
+	padded := (count + linePoints - 1) &^ (linePoints - 1)
+	p.dimensions = dimensions
+	p.data = append(p.data[:0], make([]float64, padded*dimensions)...)
+
 	for k := range count {
-		panel := p.data[k/panelPoints*panelPoints*dimensions+k%panelPoints:]
-		for d, x := range point(k) {
-			panel[d*panelPoints] = x
+		panel, place := k/panelPoints, k%panelPoints
+		coordinates := p.data[panel*panelPoints*dimensions+place:]
+		for axis, x := range point(k) {
+			coordinates[axis*panelPoints] = x
 		}
 	}
 }
 
-// Distances gives the costs of each of some points with count laid ones, from first on; both are multiples
-// of 16. Each point's are stride apart in out.
+// Distances computes the cost between each of points and count of the laid-out ones, starting at first.
+// Both first and count are multiples of 16. The costs of points[k] start at out[k × stride].
 //
 //go:noinline
-func (t *Table) Distances(m metric.Metric, points []float64, laid *Panels, first, count int, out []float64, stride int) {
-	dimensions, kernels := laid.dimensions, &t.distances[m.Sum()]
+func (t *Table) Distances(
+	m metric.Metric, points []float64, laid *Panels, first, count int, out []float64, stride int,
+) {
+	dimensions := laid.dimensions
+	kernels := &t.distances[m.Sum()]
 	panels := laid.data[first*dimensions:][:count*dimensions]
-	for at := 0; len(points) > 0; {
-		taken, kernel := 1, kernels[0]
+	// The kernels can finish a sum only by taking its root.
+	root := m == metric.Euclidean
+	finishInGo := m == metric.Cosine || m == metric.Haversine
+
+	at := 0
+	for len(points) > 0 {
+		kernel := kernels.line
+		taken := 1
 		if len(points) >= tilePoints*dimensions {
-			taken, kernel = tilePoints, kernels[1]
+			kernel = kernels.tile
+			taken = tilePoints
 		}
-		_ = out[at+(taken-1)*stride+count-1]
-		kernel(&points[0], dimensions, &panels[0], count/panelPoints, &out[at], stride, m == metric.Euclidean)
-		for points = points[taken*dimensions:]; taken > 0; taken, at = taken-1, at+stride {
-			for k := at; k < at+count && (m == metric.Cosine || m == metric.Haversine); k++ {
-				out[k] = m.Finish(out[k])
+		_ = out[at+(taken-1)*stride+count-1] // The assembly checks no bounds.
+		kernel(&points[0], dimensions, &panels[0], count/panelPoints, &out[at], stride, root)
+
+		if finishInGo {
+			for k := range taken {
+				finish(m, out[at+k*stride:][:count])
 			}
 		}
+		points = points[taken*dimensions:]
+		at += taken * stride
 	}
 }
 
-func goDistances() (kernels [4][2]distanceKernel) {
-	for sum := range metric.Products + 1 {
-		for k, taken := range [2]int{1, tilePoints} {
-			kernels[sum][k] = func(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool) {
-				own, into := unsafe.Slice(points, taken*dimensions), unsafe.Slice(out, (taken-1)*stride+count*panelPoints)
-				for point := range taken {
-					distances(sum, own[point*dimensions:][:dimensions], unsafe.Slice(panels, count*panelPoints*dimensions), into[point*stride:], root)
-				}
-			}
-		}
+// finish turns sums into costs, in place.
+func finish(m metric.Metric, sums []float64) {
+	for k, sum := range sums {
+		sums[k] = m.Finish(sum)
+	}
+}
+
+func goDistances() (kernels [sumKinds]distanceKernels) {
+	for sum := range sumKinds {
+		kernels[sum] = distanceKernels{line: goDistanceKernel(sum, 1), tile: goDistanceKernel(sum, tilePoints)}
 	}
 	return kernels
 }
 
+// goDistanceKernel returns the Go kernel that takes that many points.
+func goDistanceKernel(sum metric.Sum, taken int) distanceKernel {
+	return func(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool) {
+		coordinates := unsafe.Slice(points, taken*dimensions)
+		laid := unsafe.Slice(panels, count*panelPoints*dimensions)
+		results := unsafe.Slice(out, (taken-1)*stride+count*panelPoints)
+		for k := range taken {
+			distances(sum, coordinates[k*dimensions:][:dimensions], laid, results[k*stride:], root)
+		}
+	}
+}
+
+// distances computes the sums, or their roots, between one point and every point of the panels.
 func distances(sum metric.Sum, point, panels, out []float64, root bool) {
-	for ; len(panels) > 0; out = out[panelPoints:] {
+	for len(panels) > 0 {
 		var sums [panelPoints]float64
 		for _, x := range point {
 			for k, y := range (*[panelPoints]float64)(panels) {
@@ -77,10 +128,13 @@ func distances(sum metric.Sum, point, panels, out []float64, root bool) {
 			}
 			panels = panels[panelPoints:]
 		}
+
 		for k, total := range sums {
-			if out[k] = total; root {
-				out[k] = math.Sqrt(total)
+			if root {
+				total = math.Sqrt(total)
 			}
+			out[k] = total
 		}
+		out = out[panelPoints:]
 	}
 }

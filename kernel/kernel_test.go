@@ -48,7 +48,14 @@ type rowResults struct {
 // byDefinition computes what the row kernels should, in the plainest way.
 func byDefinition(row matrix.Values, sign float64, price []float64, limit float64) rowResults {
 	n := row.Len()
-	want := rowResults{EmptyRange(), emptyLanes, emptyLanes, [Lanes]int64{}, make([]uint32, (n+31)/32), slices.Clone(price), n}
+	want := rowResults{
+		Range:    EmptyRange(),
+		Surveyed: emptyLanes,
+		Minima:   emptyLanes,
+		Masks:    make([]uint32, (n+31)/32),
+		Least:    slices.Clone(price),
+		First:    n,
+	}
 	for col := range n {
 		cost := sign * row.Float(col)
 		value := cost - price[col]
@@ -111,8 +118,15 @@ func testPacked[E matrix.Element](t *testing.T) {
 		costs := randomCosts(rng, guarded[E](t, rows*cols, cols%3))
 		var want []any
 		for _, table := range slices.Backward(Available()) {
-			p := &Packed{stride, guarded[float64](t, rows*stride, 0), guarded[float64](t, stride, 0),
-				guarded[float64](t, stride, 0), guarded[int32](t, stride, 0), guarded[float64](t, stride, 0), guarded[Step](t, rows, 0)}
+			p := &Packed{
+				Stride:   stride,
+				Costs:    guarded[float64](t, rows*stride, 0),
+				Price:    guarded[float64](t, stride, 0),
+				Slack:    guarded[float64](t, stride, 0),
+				RowOfCol: guarded[int32](t, stride, 0),
+				Rank:     guarded[float64](t, stride, 0),
+				Steps:    guarded[Step](t, rows, 0),
+			}
 			table.PackAcross(p, costs, rows, cols, -1, []float64{inf, 7}[cols%2])
 			across := slices.Clone(p.Costs)
 			table.Pack(p, costs, rows, cols, 1, []float64{inf, 7}[cols%2])
@@ -123,7 +137,8 @@ func testPacked[E matrix.Element](t *testing.T) {
 					p.RowOfCol[col], p.Rank[col] = int32(col+1), Rank(col, true)
 				}
 			}
-			if got = append(got, table.Search(p, 0, rows)); want == nil {
+			got = append(got, table.Search(p, 0, rows))
+			if want == nil {
 				want = got
 			} else if !reflect.DeepEqual(got, want) {
 				t.Fatalf("%s, %d columns:\n got %v\nwant %v", table.Name, cols, got, want)
@@ -154,7 +169,8 @@ func TestBestTwo(t *testing.T) {
 		sorted := slices.Sorted(slices.Values(values))
 		wantAt := max(-1, slices.Index(values, sorted[0])-2)
 		for _, table := range Available() {
-			if at, best, second := table.BestTwo(cols, costs, price); at != wantAt || best != sorted[0] || second != sorted[1] {
+			at, best, second := table.BestTwo(cols, costs, price)
+			if at != wantAt || best != sorted[0] || second != sorted[1] {
 				t.Fatalf("%s: got %d, %g, %g for %v", table.Name, at, best, second, values[2:])
 			}
 		}
@@ -168,7 +184,11 @@ func TestBidAgreesWithGo(t *testing.T) {
 		a := Auction[float64]{Epsilon: 0.3, MaxGap: 5, Exit: inf, None: inf}
 		for range rows {
 			length := rng.IntN(n + 1)
-			list := List[float64]{guarded[int32](t, length, 0), guarded[float64](t, length, 0), []float64{inf, 3}[rng.IntN(2)]}
+			list := List[float64]{
+				Cols:  guarded[int32](t, length, 0),
+				Costs: guarded[float64](t, length, 0),
+				Bound: []float64{inf, 3}[rng.IntN(2)],
+			}
 			for k := range length {
 				list.Cols[k], list.Costs[k] = rng.Int32N(int32(cols)), float64(rng.IntN(30))
 			}
@@ -211,7 +231,8 @@ func TestChoose(t *testing.T) {
 func TestDistancesAreTheMetricsToTheBit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	for trial := range 300 {
-		m, dimensions, own, others := metric.Metric(trial%len(metric.Names)), 1+rng.IntN(9), 1+rng.IntN(9), 1+rng.IntN(50)
+		m := metric.Metric(trial % len(metric.Names))
+		dimensions, own, others := 1+rng.IntN(9), 1+rng.IntN(9), 1+rng.IntN(50)
 		points, count := guarded[float64](t, (others+own)*dimensions, 0), (others+15)&^15
 		for k := range points {
 			points[k] = rng.NormFloat64() / 3
@@ -223,7 +244,9 @@ func TestDistancesAreTheMetricsToTheBit(t *testing.T) {
 			out := guarded[float64](t, own*count, 0)
 			table.Distances(m, points[others*dimensions:], &laid, 0, count, out, count)
 			for k := range own * others {
-				if got, want := out[k/others*count+k%others], m.Distance(point(others+k/others), point(k%others)); got != want {
+				got := out[k/others*count+k%others]
+				want := m.Distance(point(others+k/others), point(k%others))
+				if got != want {
 					t.Fatalf("%s, %s: got %v, want %v", table.Name, metric.Names[m], got, want)
 				}
 			}
@@ -237,7 +260,8 @@ func TestBoundsAreTheSameOnEveryKernel(t *testing.T) {
 		x, m := guarded[float64](t, 1+rng.IntN(4), 0), metric.Metric(trial%2)
 		boxes := guarded[float64](t, Boxes*(2+3*len(x)), 0)
 		for k := range boxes {
-			if boxes[k] = rng.NormFloat64() * float64(rng.IntN(3)); k/Boxes%3 == 0 && k >= Boxes {
+			boxes[k] = rng.NormFloat64() * float64(rng.IntN(3))
+			if row := k / Boxes; row >= halfWidthRow && (row-halfWidthRow)%rowsPerAxis == 0 {
 				boxes[k] = math.Abs(boxes[k])
 			}
 		}
@@ -245,7 +269,8 @@ func TestBoundsAreTheSameOnEveryKernel(t *testing.T) {
 		var got, want [Boxes]float64
 		portable.Bounds(m, x, boxes, &want)
 		for _, table := range Available() {
-			if table.Bounds(m, x, boxes, &got); got != want || got[0] != inf {
+			table.Bounds(m, x, boxes, &got)
+			if got != want || got[0] != inf {
 				t.Fatalf("%s:\n got %v\nwant %v", table.Name, got, want)
 			}
 		}

@@ -1,54 +1,75 @@
 package kernel
 
+// This file has the Go table, which runs on any CPU, and its kernels for a dense row.
+// The fields of rowKernels say what each computes.
+
 import (
 	"math"
 	"unsafe"
 
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-var (
-	inf        = math.Inf(1)
-	emptyLanes = func() (lanes [Lanes]float64) {
-		for lane := range lanes {
-			lanes[lane] = inf
-		}
-		return lanes
-	}()
-)
+// emptyLanes is the minima of no columns: +Inf in every lane.
+var emptyLanes = func() (lanes [Lanes]float64) {
+	for lane := range lanes {
+		lanes[lane] = inf
+	}
+	return lanes
+}()
 
 var portable = Table{
 	Name: "go",
 	BestTwo: func(cols []int32, costs, price []float64) (int, float64, float64) {
 		return BestTwo(cols, costs, price, inf)
 	},
-	rows:      [4]rowKernels{goKernels[float64](), goKernels[float32](), goKernels[int32](), goKernels[int64]()},
+	rows: [elementTypes]rowKernels{
+		matrix.Float64: goKernels[float64](),
+		matrix.Float32: goKernels[float32](),
+		matrix.Int32:   goKernels[int32](),
+		matrix.Int64:   goKernels[int64](),
+	},
+	distances: goDistances(),
+	bounds:    [2]boundKernel{metric.Euclidean: goBounds(true), metric.SqEuclidean: goBounds(false)},
 	ranks:     Ranks[float64],
 	search:    search,
-	distances: goDistances(),
-	bounds:    [2]boundKernel{goBounds(true), goBounds(false)},
 }
 
-// tails hold the kernels that carry on from the lanes of a row's whole blocks.
-var tails = [4]struct {
+// tailKernels take the columns after a row's whole blocks. They lower the lanes that they are given,
+// where the table's kernels start afresh.
+type tailKernels struct {
 	survey func(row *byte, n int, sign float64, lanes *[Lanes]float64) Range
 	minima func(row *byte, n int, sign float64, price *float64, lanes *[Lanes]float64)
-}{
-	{surveyMore[float64], minimaMore[float64]},
-	{surveyMore[float32], minimaMore[float32]},
-	{surveyMore[int32], minimaMore[int32]},
-	{surveyMore[int64], minimaMore[int64]},
+}
+
+var tails = [elementTypes]tailKernels{
+	matrix.Float64: {survey: surveyMore[float64], minima: minimaMore[float64]},
+	matrix.Float32: {survey: surveyMore[float32], minima: minimaMore[float32]},
+	matrix.Int32:   {survey: surveyMore[int32], minima: minimaMore[int32]},
+	matrix.Int64:   {survey: surveyMore[int64], minima: minimaMore[int64]},
 }
 
 func goKernels[E matrix.Element]() rowKernels {
-	return rowKernels{survey[E], minima[E], below[E], lower[E], firstUnder[E], pack[E], turn[E]}
+	return rowKernels{
+		survey:     survey[E],
+		minima:     minima[E],
+		below:      below[E],
+		lower:      lower[E],
+		firstUnder: firstUnder[E],
+		pack:       pack[E],
+		transpose:  transpose[E],
+	}
 }
 
+// elements views the memory at row as n elements.
 func elements[E matrix.Element](row *byte, n int) []E {
 	return unsafe.Slice((*E)(unsafe.Pointer(row)), n)
 }
 
-func survey[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64) (least, most, mostFinite, poison float64) {
+func survey[E matrix.Element](
+	row *byte, n int, sign float64, lanes *[Lanes]float64,
+) (least, most, mostFinite, poison float64) {
 	*lanes = emptyLanes
 	r := surveyMore[E](row, n, sign, lanes)
 	if r.HasInf {
@@ -60,58 +81,76 @@ func survey[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]floa
 	return r.Least, most, r.MostFinite, poison
 }
 
+// surveyMore carries a survey on from the given lanes. The range's Least counts only the cells that lower a lane.
 func surveyMore[E matrix.Element](row *byte, n int, sign float64, lanes *[Lanes]float64) Range {
-	r, most := EmptyRange(), -inf
+	r := EmptyRange()
+	mostFinite := -inf
 	for col, element := range elements[E](row, n) {
 		cost := sign * float64(element)
 		if lane := &lanes[col&(Lanes-1)]; cost < *lane {
-			*lane, r.Least = cost, min(r.Least, cost)
+			*lane = cost
+			r.Least = min(r.Least, cost)
 		}
+
 		switch {
-		case cost <= most:
+		case cost <= mostFinite:
+			// This is the usual case, so it is tested first.
 		case cost < inf:
-			most = cost
+			mostFinite = cost
 		case cost == inf:
 			r.HasInf = true
 		default:
 			r.HasNaN = true
 		}
 	}
-	r.MostFinite = most
+	r.MostFinite = mostFinite
 	return r
 }
 
 func minima[E matrix.Element](row *byte, n int, sign float64, price *float64, lanes *[Lanes]float64) {
-	costs, prices := elements[E](row, n), unsafe.Slice(price, n)
+	costs := elements[E](row, n)
+	prices := unsafe.Slice(price, n)
 	*lanes = emptyLanes
-	// Four lanes fit in registers, and the built-in min does not branch.
+
+	// Take four lanes at a time: they fit in registers, and the built-in min does not branch.
 	for first := 0; first < Lanes; first += 4 {
-		a, b, c, d := inf, inf, inf, inf
+		least0, least1, least2, least3 := inf, inf, inf, inf
 		for col := first; col+4 <= n; col += Lanes {
-			e, p := (*[4]E)(costs[col:]), (*[4]float64)(prices[col:])
-			a, b = min(a, sign*float64(e[0])-p[0]), min(b, sign*float64(e[1])-p[1])
-			c, d = min(c, sign*float64(e[2])-p[2]), min(d, sign*float64(e[3])-p[3])
+			c := (*[4]E)(costs[col:])
+			p := (*[4]float64)(prices[col:])
+			least0 = min(least0, sign*float64(c[0])-p[0])
+			least1 = min(least1, sign*float64(c[1])-p[1])
+			least2 = min(least2, sign*float64(c[2])-p[2])
+			least3 = min(least3, sign*float64(c[3])-p[3])
 		}
-		if math.IsNaN(min(a, b, c, d)) {
+
+		// The built-in min keeps a NaN, which must be skipped, so such a row starts again in the slower loop.
+		if math.IsNaN(min(least0, least1, least2, least3)) {
 			*lanes = emptyLanes
 			minimaMore[E](row, n, sign, price, lanes)
 			return
 		}
-		lanes[first], lanes[first+1], lanes[first+2], lanes[first+3] = a, b, c, d
+		lanes[first] = least0
+		lanes[first+1] = least1
+		lanes[first+2] = least2
+		lanes[first+3] = least3
 	}
 }
 
+// minimaMore lowers each of the given lanes to the least value among its columns.
 func minimaMore[E matrix.Element](row *byte, n int, sign float64, price *float64, lanes *[Lanes]float64) {
 	prices := unsafe.Slice(price, n)
 	for col, cost := range elements[E](row, n) {
-		if value, lane := sign*float64(cost)-prices[col], &lanes[col&(Lanes-1)]; value < *lane {
+		value := sign*float64(cost) - prices[col]
+		if lane := &lanes[col&(Lanes-1)]; value < *lane {
 			*lane = value
 		}
 	}
 }
 
 func below[E matrix.Element](row *byte, n int, sign float64, price *float64, limit float64, masks *uint32, _ *byte) {
-	prices, words := unsafe.Slice(price, n), unsafe.Slice(masks, (n+Lanes-1)/Lanes)
+	prices := unsafe.Slice(price, n)
+	words := unsafe.Slice(masks, (n+Lanes-1)/Lanes)
 	clear(words)
 	for col, cost := range elements[E](row, n) {
 		if sign*float64(cost)-prices[col] <= limit {
@@ -132,6 +171,7 @@ func lower[E matrix.Element](row *byte, n int, sign, dual float64, least *float6
 func firstUnder[E matrix.Element](row *byte, n int, sign float64, price *float64, limit float64) int {
 	prices := unsafe.Slice(price, n)
 	for col, cost := range elements[E](row, n) {
+		// NaN fails this test, as a value under the limit does.
 		if sign*float64(cost)-prices[col] >= limit {
 			continue
 		}
@@ -145,6 +185,7 @@ func Ranks[W float64 | int64](lanes *[Lanes]W, ranks *[Lanes]int64) {
 	for lane, own := range lanes {
 		var rank int64
 		for _, rival := range lanes {
+			// In this form the compiler emits no branch, which here would be unpredictable.
 			var smaller int64
 			if rival < own {
 				smaller = 1
@@ -153,19 +194,4 @@ func Ranks[W float64 | int64](lanes *[Lanes]W, ranks *[Lanes]int64) {
 		}
 		ranks[lane] = rank
 	}
-}
-
-// BestTwo returns the least and second least of costs[k] − price[cols[k]], and the first k
-// that gives the least. What is missing is none, and k is then -1.
-func BestTwo[W float64 | int64](cols []int32, costs, price []W, none W) (at int, best, second W) {
-	at, best, second = -1, none, none
-	costs = costs[:len(cols)]
-	for k, col := range cols {
-		if value := costs[k] - price[col]; value < second {
-			if second = value; value < best {
-				at, best, second = k, value, best
-			}
-		}
-	}
-	return at, best, second
 }

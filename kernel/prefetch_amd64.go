@@ -13,5 +13,7 @@ func Prefetch(first, second unsafe.Pointer) { asm.PrefetchLine((*byte)(first), (
 
 // PrefetchList is Prefetch for the first n entries of a list of int32 and one of 8-byte costs.
 func PrefetchList(cols, costs unsafe.Pointer, n int) {
-	asm.Prefetch((*byte)(cols), (*byte)(costs), n>>4+2)
+	// A cache line holds 16 columns. Two more lines allow for rounding down, and for a start in mid-line.
+	lines := n>>4 + 2
+	asm.Prefetch((*byte)(cols), (*byte)(costs), lines)
 }

@@ -2,4 +2,5 @@
 
 package kernel
 
+// assemblyTables lists none, as this build has no assembly.
 func assemblyTables() []*Table { return nil }
