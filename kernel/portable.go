@@ -114,7 +114,8 @@ func minima[E matrix.Element](row *byte, n int, sign float64, price *float64, la
 
 	// Take four lanes at a time: they fit in registers, and the built-in min does not branch.
 	for first := 0; first < Lanes; first += 4 {
-		least0, least1, least2, least3 := inf, inf, inf, inf
+		least0, least1 := inf, inf
+		least2, least3 := inf, inf
 		for col := first; col+4 <= n; col += Lanes {
 			c := (*[4]E)(costs[col:])
 			p := (*[4]float64)(prices[col:])

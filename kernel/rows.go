@@ -1,7 +1,7 @@
 package kernel
 
 // This file has the kernels that scan one dense row, of any element type, in place. Each gives the row's whole blocks
-// to the table, and the columns that are left over to Go. None is inlined, so that profiles show it by name.
+// to the table, and the columns that are left over to Go.
 
 import (
 	"math"
@@ -13,7 +13,8 @@ import (
 // split divides a row into a head of whole blocks and a tail of fewer than Lanes columns.
 func split(row matrix.Values) (head *byte, headCols int, tail *byte, tailCols int) {
 	bytes := row.Bytes()
-	headCols, tailCols = row.Len()&^(Lanes-1), row.Len()&(Lanes-1)
+	headCols = row.Len() &^ (Lanes - 1)
+	tailCols = row.Len() & (Lanes - 1)
 	if tailCols > 0 {
 		tail = &bytes[headCols*row.Type().Size()]
 	}

@@ -1,32 +1,53 @@
 package main
 
+// This file emits the auction's kernels. Package kernel's bid.go has the same steps in Go.
+
 import (
 	b "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The layout of kernel.List, and kernel.Stale.
-const listCols, listLength, listCosts, listBound, listSize, stale = 0, 8, 24, 48, 56, 1 << 30
+// The layout of kernel.List, in bytes.
+const (
+	listCols   = 0
+	listLength = 8
+	listCosts  = 24
+	listBound  = 48
+	listSize   = 56
+)
 
-// A shortlist's first fetchedEntries are fetched lookAhead bids early, and its header as many before that.
-const lookAhead, fetchedEntries = 6, 96
+// The outcomes of a bid, as package kernel defines them.
+const (
+	unheld       = -1
+	reservedBase = -2
+	stale        = 1 << 30
+)
+
+const (
+	// lookAhead is how many bids early a shortlist is fetched. Its header is fetched as many bids before that.
+	lookAhead = 6
+	// fetchedEntries is the most entries of a shortlist that are fetched early.
+	fetchedEntries = 96
+)
 
 // ranking is the least and second least values so far, with the label of the least.
 // It is scalar, as gathers are no faster, but unlike compiled Go it does not branch.
 type ranking struct {
 	best, second reg.VecVirtual
-	label        reg.GPVirtual
+	// label is a column or a position in a list, or -1 while there is no least value.
+	label reg.GPVirtual
 }
 
 func newRanking() ranking {
-	r := ranking{b.XMM(), b.XMM(), b.GP64()}
+	r := ranking{best: b.XMM(), second: b.XMM(), label: b.GP64()}
 	b.VMOVSD(infinity, r.best)
 	b.VMOVSD(infinity, r.second)
 	b.MOVQ(operand.I32(-1), r.label)
 	return r
 }
 
+// add takes one more value into the ranking. On a tie, the earlier label stays.
 func (r ranking) add(value reg.VecVirtual, label reg.Register) {
 	loser := b.XMM()
 	b.VUCOMISD(value, r.best)
@@ -41,24 +62,31 @@ func (r ranking) addList(cols, costs, n, price reg.Register, byColumn bool) {
 	b.TESTQ(n, n)
 	b.JZ(operand.LabelRef("ranked"))
 	loop("entry", n, 1, func(entry reg.GPVirtual) {
-		col, value := b.GP64(), b.XMM()
-		b.MOVLQZX(at(cols, entry, 4, 0), col)
-		b.VMOVSD(at(costs, entry, 8, 0), value)
-		b.VSUBSD(at(price, col, 8, 0), value, value)
+		col := b.GP64()
+		value := b.XMM()
+		b.MOVLQZX(at(cols, entry, int32Size, 0), col)
+		b.VMOVSD(at(costs, entry, float64Size, 0), value)
+		b.VSUBSD(at(price, col, float64Size, 0), value, value)
 		if byColumn {
-			entry = col
+			r.add(value, col)
+		} else {
+			r.add(value, entry)
 		}
-		r.add(value, entry)
 	})
 	b.Label("ranked")
 }
 
+// bestTwo emits kernel.BestTwo for float64.
 func bestTwo() {
 	begin("BestTwo", "func(cols []int32, costs, price []float64) (at int, best, second float64)")
-	cols, n := b.Load(b.Param("cols").Base(), b.GP64()), b.Load(b.Param("cols").Len(), b.GP64())
-	costs, price := b.Load(b.Param("costs").Base(), b.GP64()), b.Load(b.Param("price").Base(), b.GP64())
+	cols := b.Load(b.Param("cols").Base(), b.GP64())
+	n := b.Load(b.Param("cols").Len(), b.GP64())
+	costs := b.Load(b.Param("costs").Base(), b.GP64())
+	price := b.Load(b.Param("price").Base(), b.GP64())
+
 	r := newRanking()
 	r.addList(cols, costs, n, price, false)
+
 	b.Store(r.label, b.Return("at"))
 	b.Store(r.best, b.Return("best"))
 	b.Store(r.second, b.Return("second"))
@@ -74,114 +102,151 @@ func listOf(row operand.Mem) reg.GPVirtual {
 	return list
 }
 
+// unpack loads a list's two addresses and its length.
 func unpack(list reg.Register) (cols, costs, n reg.GPVirtual) {
-	cols, costs, n = b.GP64(), b.GP64(), b.GP64()
+	cols = b.GP64()
+	costs = b.GP64()
+	n = b.GP64()
 	b.MOVQ(operand.Mem{Base: list, Disp: listCols}, cols)
 	b.MOVQ(operand.Mem{Base: list, Disp: listCosts}, costs)
 	b.MOVQ(operand.Mem{Base: list, Disp: listLength}, n)
 	return cols, costs, n
 }
 
-// fetchAhead starts on the memory of later bids, which the hardware cannot foresee.
+// fetchAhead prefetches the lists of later bids, which the hardware cannot foresee. left is the queue's length.
 func fetchAhead(queue, left reg.Register) {
 	b.CMPQ(left, operand.U8(lookAhead))
 	b.JLE(operand.LabelRef("fetched"))
-	cols, costs, n := unpack(listOf(operand.Mem{Base: queue, Disp: 4 * lookAhead}))
+	cols, costs, n := unpack(listOf(operand.Mem{Base: queue, Disp: int32Size * lookAhead}))
 	most := b.GP64()
 	b.MOVQ(operand.U32(fetchedEntries), most)
 	b.CMPQ(n, most)
 	b.CMOVQGT(most, n)
-	b.PREFETCHT0(at(cols, n, 4, -1))
-	b.PREFETCHT0(at(costs, n, 8, -1))
-	loop("fetch", n, 16, func(entry reg.GPVirtual) {
-		b.PREFETCHT0(at(cols, entry, 4, 0))
-		b.PREFETCHT0(at(costs, entry, 8, 0))
-		b.PREFETCHT0(at(costs, entry, 8, 8))
+
+	// The list need not start on a cache line, so the loop may miss its last entry.
+	b.PREFETCHT0(at(cols, n, int32Size, -1))
+	b.PREFETCHT0(at(costs, n, float64Size, -1))
+	loop("fetch", n, cacheLine/int32Size, func(entry reg.GPVirtual) {
+		b.PREFETCHT0(at(cols, entry, int32Size, 0))
+		b.PREFETCHT0(at(costs, entry, float64Size, 0))
+		b.PREFETCHT0(at(costs, entry, float64Size, cacheLine/float64Size))
 	})
+
 	b.CMPQ(left, operand.U8(2*lookAhead))
 	b.JLE(operand.LabelRef("fetched"))
-	fetchHeader(operand.Mem{Base: queue, Disp: 8 * lookAhead})
+	fetchHeader(operand.Mem{Base: queue, Disp: int32Size * 2 * lookAhead})
 	b.Label("fetched")
 }
 
+// fetchHeader prefetches both ends of a row's kernel.List, which may straddle two cache lines.
 func fetchHeader(row operand.Mem) {
 	list := listOf(row)
 	b.PREFETCHT0(operand.Mem{Base: list})
 	b.PREFETCHT0(operand.Mem{Base: list, Disp: listBound})
 }
 
-// bid runs a whole round, as calls for each bid would cost as much as the bid.
+// bid emits a whole round of bids, as a call for each bid would cost as much as the bid.
 func bid() {
-	begin("Bid", "func(lists *byte, queue *int32, n int, price *float64, cols int, holders, outcomes *int32, epsilon, maxGap, exit float64, exits int) int")
-	queue, left, price, holders, outcomes := argument("queue"), argument("n"), argument("price"), argument("holders"), argument("outcomes")
+	begin("Bid", "func(lists *byte, queue *int32, n int, price *float64, cols int, holders, outcomes *int32, "+
+		"epsilon, maxGap, exit float64, exits int) int")
+	queue := argument("queue")
+	left := argument("n")
+	price := argument("price")
+	holders := argument("holders")
+	outcomes := argument("outcomes")
 	halfEpsilon := b.XMM()
 	b.VMOVSD(slot("epsilon"), halfEpsilon)
 	b.VMULSD(b.ConstData("half", operand.F64(0.5)), halfEpsilon, halfEpsilon)
 
+	// Find the next row's two best values.
 	b.Label("row")
 	fetchAhead(queue, left)
-	list, r := listOf(operand.Mem{Base: queue}), newRanking()
-	bound, row, outcome := b.XMM(), b.GP64(), b.GP32()
+	list := listOf(operand.Mem{Base: queue})
+	r := newRanking()
+	bound := b.XMM()
+	row := b.GP64()
+	outcome := b.GP32()
 	b.VMOVSD(operand.Mem{Base: list, Disp: listBound}, bound)
 	cols, costs, n := unpack(list)
 	r.addList(cols, costs, n, price, true)
 	b.MOVLQZX(operand.Mem{Base: queue}, row)
 	r.addExit(row, price)
 
+	// The row is stale if best − epsilon/2 is above its list's bound.
 	lowest := b.XMM()
 	b.LEAL(operand.Mem{Base: row, Disp: stale}, outcome)
 	b.VSUBSD(halfEpsilon, r.best, lowest)
 	b.VUCOMISD(bound, lowest)
 	b.JHI(operand.LabelRef("note"))
-	// Unsigned, this is both "there is no column" and the check on the stores.
+
+	// One unsigned comparison skips a row with no column, whose label is -1, and keeps the stores within bounds.
 	b.CMPQ(r.label, slot("cols"))
 	b.JCC(operand.LabelRef("next"))
 	r.lowerPrice(price, bound)
-	reserved := b.GP32()
-	b.MOVL(at(holders, r.label, 4, 0), outcome)
-	// In a short queue, the evicted row's turn comes too soon for fetchAhead.
-	fetchHeader(at(holders, r.label, 4, 0))
-	b.MOVL(row.As32(), at(holders, r.label, 4, 0))
-	b.MOVL(operand.I32(-2), reserved)
-	b.SUBL(r.label.As32(), reserved)
-	b.CMPL(outcome, operand.I8(-1))
-	b.CMOVLLT(reserved, outcome)
+	r.takeColumn(row, holders, outcome)
 
 	b.Label("note")
-	after := b.GP64()
-	b.MOVL(outcome, operand.Mem{Base: outcomes})
-	b.LEAQ(operand.Mem{Base: outcomes, Disp: 4}, after)
-	b.CMPL(outcome, operand.I8(-1))
-	b.CMOVQNE(after, outcomes)
+	noteOutcome(outcome, outcomes)
 	b.Label("next")
-	b.ADDQ(operand.U8(4), queue)
+	b.ADDQ(operand.U8(int32Size), queue)
 	b.DECQ(left)
 	b.JNZ(operand.LabelRef("row"))
 
+	// The number of outcomes is the distance that their pointer has moved, in units of four bytes.
 	b.SUBQ(slot("outcomes"), outcomes)
 	b.SHRQ(operand.U8(2), outcomes)
 	b.Store(outcomes, b.ReturnIndex(0))
 	b.RET()
 }
 
+// takeColumn gives the best column to row. It sets outcome to the column's last holder, or to reservedBase − column
+// if the column was reserved.
+func (r ranking) takeColumn(row, holders, outcome reg.GPVirtual) {
+	holder := at(holders, r.label, int32Size, 0)
+	reserved := b.GP32()
+	b.MOVL(holder, outcome)
+	// In a short queue, the evicted row's turn comes too soon for fetchAhead.
+	fetchHeader(holder)
+	b.MOVL(row.As32(), holder)
+
+	b.MOVL(operand.I32(reservedBase), reserved)
+	b.SUBL(r.label.As32(), reserved)
+	b.CMPL(outcome, operand.I8(unheld))
+	b.CMOVLLT(reserved, outcome)
+}
+
+// noteOutcome stores an outcome, and moves the pointer past it unless it is unheld. It does not branch.
+func noteOutcome(outcome, outcomes reg.GPVirtual) {
+	after := b.GP64()
+	b.MOVL(outcome, operand.Mem{Base: outcomes})
+	b.LEAQ(operand.Mem{Base: outcomes, Disp: int32Size}, after)
+	b.CMPL(outcome, operand.I8(unheld))
+	b.CMOVQNE(after, outcomes)
+}
+
+// addExit ranks the row's own exit column, if the auction has exits.
 func (r ranking) addExit(row, price reg.Register) {
-	col, value := argument("exits"), b.XMM()
+	col := argument("exits")
+	value := b.XMM()
 	b.TESTQ(col, col)
 	b.JS(operand.LabelRef("chosen"))
 	b.ADDQ(row, col)
 	b.VMOVSD(slot("exit"), value)
-	b.VSUBSD(at(price, col, 8, 0), value, value)
+	b.VSUBSD(at(price, col, float64Size, 0), value, value)
 	r.add(value, col)
 	b.Label("chosen")
 }
 
+// lowerPrice lowers the best column's price by min(min(second, bound) − best, maxGap) + epsilon.
 func (r ranking) lowerPrice(price reg.Register, bound reg.VecVirtual) {
-	step, lowered := b.XMM(), b.XMM()
+	step := b.XMM()
+	lowered := b.XMM()
 	b.VMINSD(bound, r.second, step)
 	b.VSUBSD(r.best, step, step)
 	b.VMINSD(slot("maxGap"), step, step)
 	b.VADDSD(slot("epsilon"), step, step)
-	b.VMOVSD(at(price, r.label, 8, 0), lowered)
+
+	b.VMOVSD(at(price, r.label, float64Size, 0), lowered)
 	b.VSUBSD(step, lowered, lowered)
-	b.VMOVSD(lowered, at(price, r.label, 8, 0))
+	b.VMOVSD(lowered, at(price, r.label, float64Size, 0))
 }

@@ -1,84 +1,124 @@
 package main
 
+// This file emits the kernels behind kernel.Table.Distances.
+
 import (
 	b "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// panel is the number of points whose coordinates lie side by side.
-const panel = 8
+// panelPoints is the number of points in a panel, whose values of one coordinate lie side by side.
+const panelPoints = 8
 
-// sums emit a step of each of package metric's sums. They may overwrite spare.
-var sums = []struct {
+// sum is one of package metric's sums.
+type sum struct {
 	name string
-	add  func(own, others, spare, sum reg.VecVirtual)
-}{
-	{"Squares", func(own, others, spare, sum reg.VecVirtual) {
-		b.VSUBPD(others, own, spare)
-		b.VFMADD231PD(spare, spare, sum)
-	}},
-	{"Absolutes", func(own, others, spare, sum reg.VecVirtual) {
-		b.VSUBPD(others, own, spare)
-		b.VANDPD(magnitude, spare, spare)
-		b.VADDPD(spare, sum, sum)
-	}},
-	{"Greatest", func(own, others, spare, sum reg.VecVirtual) {
-		b.VSUBPD(others, own, spare)
-		b.VANDPD(magnitude, spare, spare)
-		b.VMAXPD(spare, sum, sum)
-	}},
-	{"Products", func(own, others, _, sum reg.VecVirtual) { b.VFMADD231PD(others, own, sum) }},
+	// add emits the step that takes coordinates x and y into total. It may overwrite scratch.
+	add func(x, y, scratch, total reg.VecVirtual)
 }
 
-// distances takes that many points against that many panels at a time, with all their sums in registers.
-func (s isa) distances(name string, add func(own, others, spare, sum reg.VecVirtual), points, panels int) {
-	begin(name+s.name, "func(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)")
-	dimensions, count, out, stride := argument("dimensions"), argument("count"), argument("out"), argument("stride")
-	own, panelBytes, start := []reg.GPVirtual{argument("points")}, b.GP64(), argument("panels")
-	for k := 1; k < points; k++ {
-		own = append(own, b.GP64())
-		b.LEAQ(at(own[k-1], dimensions, 8, 0), own[k])
+var sums = []sum{
+	{name: "Squares", add: func(x, y, scratch, total reg.VecVirtual) {
+		b.VSUBPD(y, x, scratch)
+		b.VFMADD231PD(scratch, scratch, total)
+	}},
+	{name: "Absolutes", add: func(x, y, scratch, total reg.VecVirtual) {
+		b.VSUBPD(y, x, scratch)
+		b.VANDPD(magnitude, scratch, scratch)
+		b.VADDPD(scratch, total, total)
+	}},
+	{name: "Greatest", add: func(x, y, scratch, total reg.VecVirtual) {
+		b.VSUBPD(y, x, scratch)
+		b.VANDPD(magnitude, scratch, scratch)
+		b.VMAXPD(scratch, total, total)
+	}},
+	{name: "Products", add: func(x, y, _, total reg.VecVirtual) {
+		b.VFMADD231PD(y, x, total)
+	}},
+}
+
+// shape is how many points a kernel takes against how many panels in one step. All their totals stay in registers.
+type shape struct {
+	name           string
+	points, panels int
+}
+
+var (
+	lineShape = shape{name: "Line", points: 1, panels: 2}
+	tileShape = shape{name: "Tile", points: 4, panels: 1}
+)
+
+// distances emits the kernel of one sum and one shape.
+func (s isa) distances(sum sum, shape shape) {
+	begin(sum.name+shape.name+s.name,
+		"func(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)")
+	dimensions := argument("dimensions")
+	count := argument("count")
+	out := argument("out")
+	stride := argument("stride")
+	points := []reg.GPVirtual{argument("points")}
+	panelBytes := b.GP64()
+	panel := argument("panels")
+	for k := 1; k < shape.points; k++ {
+		points = append(points, b.GP64())
+		b.LEAQ(at(points[k-1], dimensions, float64Size, 0), points[k])
 	}
-	b.IMUL3Q(operand.U8(8*panel), dimensions, panelBytes)
-	loop("panel", count, panels, func(reg.GPVirtual) {
-		across := panels * panel / s.lanes
-		totals := s.several(points*across, zeros)
-		loop("coordinate", dimensions, 1, func(coordinate reg.GPVirtual) {
-			var others []reg.VecVirtual
-			for k := range across {
-				from := operand.Mem{Base: start, Disp: 8 * (k * s.lanes % panel)}
-				if k*s.lanes >= panel {
-					from.Index, from.Scale = panelBytes, 1
-				}
-				others = append(others, s.from(from))
-			}
-			for point, address := range own {
+	b.IMUL3Q(operand.U8(float64Size*panelPoints), dimensions, panelBytes)
+
+	vectorsPerPoint := shape.panels * panelPoints / s.lanes
+	loop("panel", count, shape.panels, func(reg.GPVirtual) {
+		totals := s.copies(shape.points*vectorsPerPoint, zeros)
+		loop("coordinate", dimensions, 1, func(axis reg.GPVirtual) {
+			others := s.loadCoordinate(panel, panelBytes, vectorsPerPoint)
+			for point, address := range points {
 				x := s.vector()
-				b.VBROADCASTSD(at(address, coordinate, 8, 0), x)
+				b.VBROADCASTSD(at(address, axis, float64Size, 0), x)
 				for k, y := range others {
-					add(x, y, s.vector(), totals[point*across+k])
+					sum.add(x, y, s.vector(), totals[point*vectorsPerPoint+k])
 				}
 			}
-			b.ADDQ(operand.U8(8*panel), start)
+			b.ADDQ(operand.U8(float64Size*panelPoints), panel)
 		})
-		for range panels - 1 {
-			b.ADDQ(panelBytes, start)
+		// That loop has moved past only the first of the panels.
+		for range shape.panels - 1 {
+			b.ADDQ(panelBytes, panel)
 		}
-		b.CMPB(slot("root"), operand.U8(0))
-		b.JEQ(operand.LabelRef("store"))
-		for _, total := range totals {
-			b.VSQRTPD(total, total)
-		}
-		b.Label("store")
-		into := b.GP64()
-		b.MOVQ(out, into)
-		for k, total := range totals {
-			if b.VMOVUPD(total, operand.Mem{Base: into, Disp: 8 * s.lanes * (k % across)}); k%across == across-1 {
-				b.LEAQ(at(into, stride, 8, 0), into)
-			}
-		}
-		b.ADDQ(operand.U32(8*panel*panels), out)
+
+		s.storeTotals(totals, vectorsPerPoint, out, stride)
+		b.ADDQ(operand.U32(float64Size*panelPoints*shape.panels), out)
 	})
 	finish()
+}
+
+// loadCoordinate loads that many vectors of one coordinate: from a panel, and then from the one after it.
+func (s isa) loadCoordinate(panel, panelBytes reg.Register, vectors int) (loaded []reg.VecVirtual) {
+	for k := range vectors {
+		point := k * s.lanes
+		from := operand.Mem{Base: panel, Disp: float64Size * (point % panelPoints)}
+		if point >= panelPoints {
+			from = from.Idx(panelBytes, 1)
+		}
+		loaded = append(loaded, s.load(from))
+	}
+	return loaded
+}
+
+// storeTotals stores each point's totals, stride apart. It takes their roots first if the parameter root is set.
+func (s isa) storeTotals(totals []reg.VecVirtual, vectorsPerPoint int, out, stride reg.Register) {
+	b.CMPB(slot("root"), operand.U8(0))
+	b.JEQ(operand.LabelRef("store"))
+	for _, total := range totals {
+		b.VSQRTPD(total, total)
+	}
+
+	b.Label("store")
+	into := b.GP64()
+	b.MOVQ(out, into)
+	for first := 0; first < len(totals); first += vectorsPerPoint {
+		for k, total := range totals[first:][:vectorsPerPoint] {
+			b.VMOVUPD(total, operand.Mem{Base: into, Disp: float64Size * s.lanes * k})
+		}
+		b.LEAQ(at(into, stride, float64Size, 0), into)
+	}
 }

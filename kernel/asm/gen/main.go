@@ -1,5 +1,9 @@
-// Command gen writes kmd's assembly. One routine emits each kernel for both instruction
+// Command gen writes kmd's assembly, with the avo library. One routine emits each kernel for both instruction
 // sets and all four element types; package kernel says what each kernel computes.
+//
+// A call such as b.VSUBPD emits one instruction. As in Go's assembler the destination comes last, and the sources
+// are in the reverse of Intel's order: b.VSUBPD(x, y, z) is z = y − x. Registers are virtual, and avo allocates them.
+// A Go loop here unrolls the code that it emits, and the function loop emits a loop.
 package main
 
 import (
@@ -9,28 +13,33 @@ import (
 func main() {
 	b.ConstraintExpr("amd64,!noasm")
 	declareConstants()
-	for _, set := range []isa{{"AVX512", 8}, {"AVX2", 4}} {
-		for _, e := range []element{{"F64", 8}, {"F32", 4}, {"I32", 4}, {"I64", 8}} {
+
+	for _, set := range []isa{avx512, avx2} {
+		for _, e := range []element{f64, f32, i32, i64} {
 			set.survey(e)
 			set.minima(e)
 			set.below(e)
 			set.lower(e)
 			set.firstUnder(e)
-			if set.pack(e); !set.wide() {
-				set.turn(e)
+			set.pack(e)
+			if set == avx2 {
+				set.transpose(e)
 			}
 		}
 		set.ranks()
 		set.search()
 	}
+
 	for _, sum := range sums {
-		isa{"AVX2", 4}.distances(sum.name+"Line", sum.add, 1, 2)
-		isa{"AVX2", 4}.distances(sum.name+"Tile", sum.add, 4, 1)
+		avx2.distances(sum, lineShape)
+		avx2.distances(sum, tileShape)
 	}
-	isa{"AVX2", 4}.bounds("RootBounds", true)
-	isa{"AVX2", 4}.bounds("SquareBounds", false)
+	avx2.bounds("RootBounds", true)
+	avx2.bounds("SquareBounds", false)
+
 	bestTwo()
 	bid()
-	prefetch()
+	prefetchList()
+	prefetchLine()
 	b.Generate()
 }

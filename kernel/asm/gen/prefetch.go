@@ -5,19 +5,26 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-func prefetch() {
+// prefetchList emits the fetch of a shortlist: that many cache lines of its columns, and twice as many of its costs.
+func prefetchList() {
 	begin("Prefetch", "func(first, second *byte, lines int)")
-	first, second, lines := argument("first"), argument("second"), argument("lines")
+	cols := argument("first")
+	costs := argument("second")
+	lines := argument("lines")
+
 	b.Label("next")
-	b.PREFETCHT0(operand.Mem{Base: first})
-	b.PREFETCHT0(operand.Mem{Base: second})
-	b.PREFETCHT0(operand.Mem{Base: second, Disp: 64})
-	b.ADDQ(operand.U8(64), first)
-	b.ADDQ(operand.U32(128), second)
+	b.PREFETCHT0(operand.Mem{Base: cols})
+	b.PREFETCHT0(operand.Mem{Base: costs})
+	b.PREFETCHT0(operand.Mem{Base: costs, Disp: cacheLine})
+	b.ADDQ(operand.U8(cacheLine), cols)
+	b.ADDQ(operand.U32(2*cacheLine), costs)
 	b.DECQ(lines)
 	b.JG(operand.LabelRef("next"))
 	b.RET()
+}
 
+// prefetchLine emits the fetch of one cache line at each of two addresses.
+func prefetchLine() {
 	begin("PrefetchLine", "func(first, second *byte)")
 	b.PREFETCHT0(operand.Mem{Base: argument("first")})
 	b.PREFETCHT0(operand.Mem{Base: argument("second")})
