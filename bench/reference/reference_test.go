@@ -22,7 +22,10 @@ func TestOneToOneBaselinesMatchBruteForce(t *testing.T) {
 		}
 		least := BruteForce(costs, Limits{filled(rows, 0), filled(rows, 1), filled(cols, 0), filled(cols, 1)})
 		for _, colOfRow := range [][]int{KuhnMunkres(costs, cols), SparseKuhnMunkres(edges, cols)} {
-			total := map[bool]float64{true: math.Inf(1)}[colOfRow == nil]
+			total := 0.0
+			if colOfRow == nil {
+				total = math.Inf(1)
+			}
 			for row, col := range colOfRow {
 				total += costs[row][col]
 			}

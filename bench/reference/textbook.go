@@ -1,108 +1,148 @@
 package reference
 
-import "math"
+// Problem: give every row a column of its own, at the least total cost. There are at least as many columns as rows.
+//
+// Source: the Hungarian method of Kuhn (1955) and Munkres (1957), in its usual form with labels and slacks. The sparse
+// variant is the sKM ("sparse Kuhn–Munkres") of Cui, Zhang, Cui and Chen, "Solving large-scale assignment problems by
+// Kuhn-Munkres algorithm". That paper maximizes, and this code minimizes.
+//
+// Invariant: the labels are dual variables. A pair's reduced cost, which is its cost minus its two labels, is at least
+// 0 in every matched row, and is 0 for a matched pair. That is complementary slackness, so the matching is the
+// cheapest of those that cover its rows.
+//
+// Cost: O(rows² × cols). The sparse variant visits only the columns that a row's tree has reached.
 
-// Edge is an allowed pair of a row.
-type Edge struct {
-	Col  int
-	Cost float64
-}
+import "math"
 
 // KuhnMunkres is the textbook O(n³) algorithm, with labels and slacks, for rows ≤ columns.
 // It returns each row's column, or nil if some row cannot be matched.
 func KuhnMunkres(costs [][]float64, cols int) []int {
-	return grow(len(costs), cols, func(row int, offer func(col int, cost float64)) {
+	return matchAllRows(len(costs), cols, func(h *hungarian, row int) {
 		for col, cost := range costs[row] {
-			offer(col, cost)
+			h.relax(row, col, cost)
 		}
 	})
 }
 
 // SparseKuhnMunkres is the sKM of Cui and others: the same algorithm, visiting only the entries.
 func SparseKuhnMunkres(rows [][]Edge, cols int) []int {
-	return grow(len(rows), cols, func(row int, offer func(col int, cost float64)) {
+	return matchAllRows(len(rows), cols, func(h *hungarian, row int) {
 		for _, edge := range rows[row] {
-			offer(edge.Col, edge.Cost)
+			h.relax(row, edge.Col, edge.Cost)
 		}
 	})
 }
 
-// grow builds a Hungarian tree from each row in turn, and moves the labels at every step.
-func grow(rows, cols int, entries func(row int, offer func(col int, cost float64))) []int {
-	rowLabel, colLabel, slack := make([]float64, rows), make([]float64, cols), filled(cols, math.Inf(1))
-	colOfRow, rowOfCol, from, inTree := filled(rows, -1), filled(cols, -1), make([]int, cols), make([]bool, cols)
+// rowScanner calls h.relax for each of a row's pairs.
+type rowScanner func(h *hungarian, row int)
+
+// hungarian is a matching with its labels, and the alternating tree that is being grown from one free row.
+type hungarian struct {
+	rowLabel, colLabel []float64
+	colOfRow, rowOfCol []int
+
+	// slack is each column's least reduced cost from a row of the tree.
+	slack []float64
+	// parent is the row that gives a column its slack.
+	parent []int
+	// inTree marks the columns of the tree. Its rows are the root, and the rows that hold those columns.
+	inTree []bool
+	// reached lists the columns whose slack is finite.
+	reached []int
+}
+
+func matchAllRows(rows, cols int, scan rowScanner) []int {
+	h := &hungarian{
+		rowLabel: make([]float64, rows),
+		colLabel: make([]float64, cols),
+		colOfRow: filled(rows, none),
+		rowOfCol: filled(cols, none),
+		slack:    filled(cols, math.Inf(1)),
+		parent:   make([]int, cols),
+		inTree:   make([]bool, cols),
+	}
 	for root := range rows {
-		var reached []int
-		row, next := root, -1
-		offer := func(col int, cost float64) {
-			if reduced := cost - rowLabel[row] - colLabel[col]; !inTree[col] && reduced < slack[col] {
-				if math.IsInf(slack[col], 1) {
-					reached = append(reached, col)
-				}
-				slack[col], from[col] = reduced, row
-			}
+		freeCol := h.growTree(root, scan)
+		if freeCol == none {
+			return nil
 		}
-		for ; row >= 0; row = rowOfCol[next] {
-			entries(row, offer)
-			next = -1
-			for _, col := range reached {
-				if !inTree[col] && (next < 0 || slack[col] < slack[next]) {
-					next = col
-				}
-			}
-			if next < 0 {
-				return nil
-			}
-			step := slack[next]
-			rowLabel[root] += step
-			for _, col := range reached {
-				if inTree[col] {
-					rowLabel[rowOfCol[col]], colLabel[col] = rowLabel[rowOfCol[col]]+step, colLabel[col]-step
-				} else {
-					slack[col] -= step
-				}
-			}
-			inTree[next] = true
-		}
-		for next >= 0 {
-			rowOfCol[next], colOfRow[from[next]], next = from[next], next, colOfRow[from[next]]
-		}
-		for _, col := range reached {
-			slack[col], inTree[col] = math.Inf(1), false
-		}
+		h.augment(freeCol)
+		h.clearTree()
 	}
-	return colOfRow
+	return h.colOfRow
 }
 
-// Kuhn is the plain recursive search for a maximum matching. It returns the number of pairs.
-func Kuhn(rows [][]Edge, cols int) (pairs int) {
-	rowOfCol, visitedBy := filled(cols, -1), filled(len(rows), -1)
-	var try func(row, root int) bool
-	try = func(row, root int) bool {
-		if visitedBy[row] == root {
-			return false
+// growTree adds a column at a time to root's tree, until it adds a free one. It returns that column, or none.
+func (h *hungarian) growTree(root int, scan rowScanner) int {
+	row := root
+	for {
+		scan(h, row)
+		col := h.leastSlack()
+		if col == none {
+			return none
 		}
-		visitedBy[row] = root
-		for _, edge := range rows[row] {
-			if rowOfCol[edge.Col] < 0 || try(rowOfCol[edge.Col], root) {
-				rowOfCol[edge.Col] = row
-				return true
-			}
-		}
-		return false
-	}
-	for row := range rows {
-		if try(row, row) {
-			pairs++
+		h.moveLabels(root, h.slack[col])
+		h.inTree[col] = true
+
+		row = h.rowOfCol[col]
+		if row == none {
+			return col
 		}
 	}
-	return pairs
 }
 
-func filled[T any](n int, value T) []T {
-	values := make([]T, n)
-	for k := range values {
-		values[k] = value
+// relax lowers a column's slack to the reduced cost of its pair with row.
+func (h *hungarian) relax(row, col int, cost float64) {
+	reduced := cost - h.rowLabel[row] - h.colLabel[col]
+	if !h.inTree[col] && reduced < h.slack[col] {
+		if h.slack[col] > math.MaxFloat64 {
+			h.reached = append(h.reached, col)
+		}
+		h.slack[col] = reduced
+		h.parent[col] = row
 	}
-	return values
+}
+
+// leastSlack returns the reached column outside the tree that has the least slack, or none.
+func (h *hungarian) leastSlack() int {
+	least := none
+	for _, col := range h.reached {
+		if !h.inTree[col] && (least == none || h.slack[col] < h.slack[least]) {
+			least = col
+		}
+	}
+	return least
+}
+
+// moveLabels raises the tree's rows by step and lowers its columns. Reduced costs within the tree stay as they are,
+// and the slacks outside it fall by step.
+func (h *hungarian) moveLabels(root int, step float64) {
+	h.rowLabel[root] += step
+	for _, col := range h.reached {
+		if h.inTree[col] {
+			h.rowLabel[h.rowOfCol[col]] += step
+			h.colLabel[col] -= step
+		} else {
+			h.slack[col] -= step
+		}
+	}
+}
+
+// augment flips the pairs along the tree's path from a free column back to the root.
+func (h *hungarian) augment(col int) {
+	for col != none {
+		row := h.parent[col]
+		released := h.colOfRow[row]
+		h.rowOfCol[col] = row
+		h.colOfRow[row] = col
+		col = released
+	}
+}
+
+func (h *hungarian) clearTree() {
+	for _, col := range h.reached {
+		h.slack[col] = math.Inf(1)
+		h.inTree[col] = false
+	}
+	h.reached = h.reached[:0]
 }
