@@ -19,23 +19,37 @@ import (
 	"github.com/kmd-solver/kmd/mmio"
 )
 
+// report is the program's output. Status, Stats and Bound are those of kmd's last solve.
 type report struct {
 	Seconds float64       `json:"seconds"`
 	Totals  []float64     `json:"totals"`
 	Status  assign.Status `json:"status"`
 	Stats   assign.Stats  `json:"stats"`
 	Bound   float64       `json:"bound"`
-	last    *assign.Result
+	// last is kept for -verify.
+	last *assign.Result
 }
 
-// A measurement goes on for enough, and takes minRounds over all problems unless it runs tooLong.
-const minRounds, tooLong = 3, 30 * time.Second
+// A round solves every problem once. These set how many rounds a measurement takes.
+const (
+	// minRounds is the fewest, unless they take over maxDuration.
+	minRounds   = 3
+	maxDuration = 30 * time.Second
+	// usualDuration is how long the rounds go on for at least, without -briefly.
+	usualDuration = 400 * time.Millisecond
+)
 
-func check[T any](value T, err error) T {
+// must returns value, or ends the program if there is an error.
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+// check ends the program if there is an error.
+func check(err error) {
 	if err != nil {
 		log.Fatal(err)
 	}
-	return value
 }
 
 func main() {
@@ -46,18 +60,19 @@ func main() {
 	verified := flag.Bool("verify", false, "check the last result's proof, untimed")
 	briefly := flag.Bool("briefly", false, "take only the fewest rounds")
 	flag.Parse()
+
 	var options assign.Options
-	check(0, wire.DecodeOptions(&options, []byte(*settings)))
-	var problems []matrix.Matrix
-	if *stacked {
-		problems = check(mmio.ViewStack(check(os.ReadFile(flag.Arg(0))), func(int) error { return nil }))
-	} else {
-		problems = append(problems, check(mmio.Open(flag.Arg(0), mmio.Options{})).Matrix)
+	check(wire.DecodeOptions(&options, []byte(*settings)))
+	problems := readProblems(flag.Arg(0), *stacked)
+	minDuration := usualDuration
+	if *briefly {
+		minDuration = 0
 	}
 	if *profile != "" {
-		check(0, pprof.StartCPUProfile(check(os.Create(*profile))))
+		check(pprof.StartCPUProfile(must(os.Create(*profile))))
 		defer pprof.StopCPUProfile()
 	}
+
 	var r report
 	switch *mode {
 	case "live":
@@ -65,41 +80,63 @@ func main() {
 	case "read":
 		r.Seconds = readOnce(problems[0], options).Seconds()
 	default:
-		r.measure(problems, prepare(*mode, options, &r), map[bool]time.Duration{false: 400 * time.Millisecond}[*briefly])
+		r.measure(problems, r.taskFor(*mode, options), minDuration)
 	}
+
 	if *verified {
-		check(0, assign.Verify(context.Background(), problems[len(problems)-1], r.last, options))
+		check(assign.Verify(context.Background(), problems[len(problems)-1], r.last, options))
 	}
-	fmt.Println(string(check(json.Marshal(r))))
+	fmt.Println(string(must(json.Marshal(r))))
 }
 
-// A task readies one problem, untimed, and returns the function that solves it.
+// readProblems opens a file of one problem, or a stack of several.
+func readProblems(path string, stacked bool) []matrix.Matrix {
+	if stacked {
+		allowAny := func(int) error { return nil }
+		return must(mmio.ViewStack(must(os.ReadFile(path)), allowAny))
+	}
+	return []matrix.Matrix{must(mmio.Open(path, mmio.Options{})).Matrix}
+}
+
+// A task readies one problem, untimed, and returns the function that solves it and gives its total.
 type task func(matrix.Matrix) func() float64
 
-func prepare(mode string, options assign.Options, r *report) task {
+// taskFor returns a mode's task. Those that run kmd also note each result in the report.
+func (r *report) taskFor(mode string, options assign.Options) task {
 	solver := new(assign.Solver)
-	solve := map[string]func(context.Context, matrix.Matrix, assign.Options) (*assign.Result, error){"solve": solver.Solve, "match": solver.Match}[mode]
-	if solve == nil {
+	var solve func(context.Context, matrix.Matrix, assign.Options) (*assign.Result, error)
+	switch mode {
+	case "solve":
+		solve = solver.Solve
+	case "match":
+		solve = solver.Match
+	default:
 		return baseline(mode, options)
 	}
+
 	return func(m matrix.Matrix) func() float64 {
 		return func() float64 {
-			result := check(solve(context.Background(), m, options))
-			r.Status, r.Stats, r.Bound, r.last = result.Status, result.Stats, result.Bound, result
+			result := must(solve(context.Background(), m, options))
+			r.Status = result.Status
+			r.Stats = result.Stats
+			r.Bound = result.Bound
+			r.last = result
 			return result.Objective
 		}
 	}
 }
 
-// measure sets the median, over rounds, of the mean time of a problem.
-func (r *report) measure(problems []matrix.Matrix, ready task, enough time.Duration) {
+// measure sets the totals, and sets Seconds to the median, over rounds, of the mean time of a problem.
+func (r *report) measure(problems []matrix.Matrix, ready task, minDuration time.Duration) {
 	var solves []func() float64
 	for _, m := range problems {
 		solves = append(solves, ready(m))
 	}
 	r.Totals = make([]float64, len(solves))
+
 	var rounds []float64
-	for began := time.Now(); len(rounds) < minRounds && time.Since(began) < tooLong || time.Since(began) < enough; {
+	began := time.Now()
+	for needsAnotherRound(len(rounds), time.Since(began), minDuration) {
 		start := time.Now()
 		for k, solve := range solves {
 			r.Totals[k] = solve()
@@ -109,6 +146,14 @@ func (r *report) measure(problems []matrix.Matrix, ready task, enough time.Durat
 	r.Seconds = median(rounds)
 }
 
+func needsAnotherRound(rounds int, elapsed, minDuration time.Duration) bool {
+	if elapsed < minDuration {
+		return true
+	}
+	return rounds < minRounds && elapsed < maxDuration
+}
+
+// median sorts values, and returns the middle one.
 func median(values []float64) float64 {
 	slices.Sort(values)
 	return values[len(values)/2]

@@ -23,11 +23,17 @@ import (
 	"github.com/kmd-solver/kmd/mmio"
 )
 
-func check[T any](value T, err error) T {
+// must returns value, or ends the program if there is an error.
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+// check ends the program if there is an error.
+func check(err error) {
 	if err != nil {
 		log.Fatal(err)
 	}
-	return value
 }
 
 // sender sends the k-th request, and waits for its answer.
@@ -40,59 +46,92 @@ func main() {
 	rate := flag.Float64("rate", 0, "requests a second in all; 0 sends each as soon as the last is answered")
 	connections := flag.Int("connections", 1, "how many connections take turns")
 	flag.Parse()
+
+	socket := flag.Arg(0)
 	if *floor {
-		server := fasthttp.Server{Handler: func(*fasthttp.RequestCtx) {}, MaxRequestBodySize: 1 << 30, ReadBufferSize: 64 << 10}
-		log.Fatal(server.ListenAndServeUNIX(flag.Arg(0), 0o600))
+		serveFloor(socket)
+		return
 	}
+
+	files := flag.Args()[1:]
 	var senders []sender
 	for range *connections {
+		var send sender
 		if *kind == "go" {
-			senders = append(senders, goClient(flag.Arg(0), flag.Args()[1:]))
+			send = goClient(socket, files)
 		} else {
-			senders = append(senders, plainClient(flag.Arg(0), flag.Args()[1:], *kind))
+			send = plainClient(socket, files, *kind)
 		}
-		senders[len(senders)-1](0)
+		send(0) // The first request warms the connection up, and is not timed.
+		senders = append(senders, send)
 	}
-	var times []float64
+
 	if *rate == 0 {
-		times = backToBack(senders[0], *duration)
+		printQuantiles(backToBack(senders[0], *duration))
 	} else {
-		times = steadily(senders, *duration, *rate)
+		printQuantiles(steadily(senders, *duration, *rate))
 	}
-	slices.Sort(times)
-	at := func(share float64) float64 { return times[int(share*float64(len(times)))] }
-	check(0, json.NewEncoder(os.Stdout).Encode([]float64{at(0.5), at(0.99), at(0.999)}))
 }
 
+// serveFloor answers every request with nothing, until the process is ended.
+func serveFloor(socket string) {
+	server := fasthttp.Server{
+		Handler:            func(*fasthttp.RequestCtx) {},
+		MaxRequestBodySize: 1 << 30,
+		ReadBufferSize:     64 << 10,
+	}
+	log.Fatal(server.ListenAndServeUNIX(socket, 0o600))
+}
+
+// printQuantiles prints the median, the 99th percentile and the 99.9th, as a JSON array.
+func printQuantiles(seconds []float64) {
+	slices.Sort(seconds)
+	quantile := func(share float64) float64 { return seconds[int(share*float64(len(seconds)))] }
+	check(json.NewEncoder(os.Stdout).Encode([]float64{quantile(0.5), quantile(0.99), quantile(0.999)}))
+}
+
+// goClient sends the files' problems in turn, through package client.
 func goClient(socket string, files []string) sender {
 	var problems []matrix.Matrix
 	for _, file := range files {
-		problems = append(problems, check(mmio.View(check(os.ReadFile(file)))).Matrix)
+		problems = append(problems, must(mmio.View(must(os.ReadFile(file)))).Matrix)
 	}
 	daemon := client.New(socket)
-	return func(k int) { check(daemon.Solve(context.Background(), problems[k%len(problems)], assign.Options{})) }
+	return func(k int) {
+		must(daemon.Solve(context.Background(), problems[k%len(problems)], assign.Options{}))
+	}
 }
 
-// plainClient sleeps until its answer comes.
+// plainClient sends the files in turn, as bodies of that content type. Unlike the Go client, it is bare HTTP,
+// and sleeps until its answer comes.
 func plainClient(socket string, files []string, kind string) sender {
 	var requests [][]byte
 	for _, file := range files {
-		const head = "POST /v1/solve HTTP/1.1\r\nHost: kmd\r\nContent-Type: %s\r\nAccept: %[1]s\r\nContent-Length: %d\r\n\r\n%s"
-		body := check(os.ReadFile(file))
+		const head = "POST /v1/solve HTTP/1.1\r\nHost: kmd\r\n" +
+			"Content-Type: %s\r\nAccept: %[1]s\r\nContent-Length: %d\r\n\r\n%s"
+		body := must(os.ReadFile(file))
 		requests = append(requests, fmt.Appendf(nil, head, kind, len(body), body))
 	}
-	conn := check(net.Dial("unix", socket))
-	reader, response := bufio.NewReader(conn), new(fasthttp.Response)
+
+	conn := must(net.Dial("unix", socket))
+	reader := bufio.NewReader(conn)
+	response := new(fasthttp.Response)
 	return func(k int) {
-		check(conn.Write(requests[k%len(requests)]))
-		if check(0, response.Read(reader)); response.StatusCode() != fasthttp.StatusOK {
+		must(conn.Write(requests[k%len(requests)]))
+		check(response.Read(reader))
+		if response.StatusCode() != fasthttp.StatusOK {
 			log.Fatalf("status %d: %s", response.StatusCode(), response.Body())
 		}
 	}
 }
 
+// minRequests is the fewest requests that backToBack times, however slow they are.
+const minRequests = 10
+
+// backToBack sends each request as soon as the last is answered, and returns their times.
 func backToBack(send sender, duration time.Duration) (seconds []float64) {
-	for began := time.Now(); time.Since(began) < duration || len(seconds) < 10; {
+	began := time.Now()
+	for time.Since(began) < duration || len(seconds) < minRequests {
 		start := time.Now()
 		send(len(seconds))
 		seconds = append(seconds, time.Since(start).Seconds())
@@ -100,15 +139,18 @@ func backToBack(send sender, duration time.Duration) (seconds []float64) {
 	return seconds
 }
 
-// steadily times each request from when it was due, so that one which is held up by the last counts.
+// steadily sends at a fixed rate, through the senders in turn. It times each request from when it was due,
+// so that the wait behind a slow request counts too.
 func steadily(senders []sender, duration time.Duration, rate float64) []float64 {
-	seconds, began := make([]float64, int(duration.Seconds()*rate)), time.Now()
+	seconds := make([]float64, int(duration.Seconds()*rate))
+	began := time.Now()
 	due := func(k int) time.Time { return began.Add(time.Duration(float64(k+1) / rate * float64(time.Second))) }
+
 	var sending sync.WaitGroup
-	for own, send := range senders {
+	for first, send := range senders {
 		sending.Go(func() {
 			waitUntil := newAlarm()
-			for k := own; k < len(seconds); k += len(senders) {
+			for k := first; k < len(seconds); k += len(senders) {
 				waitUntil(due(k))
 				send(k)
 				seconds[k] = time.Since(due(k)).Seconds()
