@@ -1,3 +1,4 @@
+// Package deploy holds only tests, which check that the files for deploying kmd agree with each other.
 package deploy
 
 import (
@@ -17,6 +18,7 @@ func TestTheJobsUserMayWriteToItsVolume(t *testing.T) {
 	if user == nil {
 		t.Fatal("the image has no numbered user")
 	}
+
 	text, err := os.ReadFile("indexed-job.yaml")
 	if err != nil {
 		t.Fatal(err)
@@ -33,6 +35,7 @@ func TestTheJobsUserMayWriteToItsVolume(t *testing.T) {
 	if err := yaml.Unmarshal(text, &job); err != nil {
 		t.Fatal(err)
 	}
+
 	for _, key := range []string{"runAsUser", "runAsGroup", "fsGroup"} {
 		if got := job.Spec.Template.Spec.Security[key]; got != string(user[1]) {
 			t.Errorf("%s is %q, but the image's user is %s", key, got, user[1])
