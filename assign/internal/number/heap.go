@@ -6,31 +6,43 @@ type Item[W Number] struct {
 	ID  int32
 }
 
-// Heap is a four-way min-heap. It has no decrease-key: users push again, and skip what is old.
+// Heap is a four-way min-heap: the children of position k are at 4k + 1 to 4k + 4.
+//
+// It has no decrease-key operation. A user pushes the same ID again with its lower key, and skips the outdated item
+// when that is popped.
 type Heap[W Number] []Item[W]
 
 // Push adds an item.
 func (h *Heap[W]) Push(key W, id int32) {
 	items := append(*h, Item[W]{})
-	k := len(items) - 1
-	for ; k > 0 && items[(k-1)>>2].Key > key; k = (k - 1) >> 2 {
-		items[k] = items[(k-1)>>2]
+
+	// The hole at the end moves up for as long as its parent, at (hole − 1) / 4, has a greater key.
+	hole := len(items) - 1
+	for hole > 0 && items[(hole-1)>>2].Key > key {
+		items[hole] = items[(hole-1)>>2]
+		hole = (hole - 1) >> 2
 	}
-	items[k] = Item[W]{key, id}
+	items[hole] = Item[W]{Key: key, ID: id}
 	*h = items
 }
 
-// Pop removes and returns the item of least key.
+// Pop removes and returns the item of least key. The heap must not be empty.
 func (h *Heap[W]) Pop() Item[W] {
 	items := *h
 	n := len(items) - 1
-	top, last := items[0], items[n]
-	k := 0
-	// The last item stays in place meanwhile, so a full group of children can be read at once.
-	for child := 1; child < n; child = 4*k + 1 {
+	top := items[0]
+	last := items[n]
+
+	// The hole at the top moves down to where the last item belongs. That item stays at position n meanwhile, so it
+	// may be read as a child.
+	hole := 0
+	for child := 1; child < n; child = 4*hole + 1 {
+		// The least child is found by arithmetic, because a branch on the keys would often be mispredicted.
 		if child+3 <= n {
 			four := (*[4]Item[W])(items[child:])
-			left, right := Bit(four[1].Key < four[0].Key), 2+Bit(four[3].Key < four[2].Key)
+			left := Bit(four[1].Key < four[0].Key)
+			right := 2 + Bit(four[3].Key < four[2].Key)
+			// The masks change no index, but they let the compiler drop its bounds checks.
 			child += left + (right-left)*Bit(four[right&3].Key < four[left&3].Key)
 		} else {
 			child += Bit(items[child+1].Key < items[child].Key)
@@ -38,17 +50,10 @@ func (h *Heap[W]) Pop() Item[W] {
 		if items[child].Key >= last.Key {
 			break
 		}
-		items[k], k = items[child], child
+		items[hole] = items[child]
+		hole = child
 	}
-	items[k] = last
+	items[hole] = last
 	*h = items[:n]
 	return top
-}
-
-// Bit compiles to a flag move, where a branch would be mispredicted half the time.
-func Bit(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

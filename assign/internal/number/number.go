@@ -1,4 +1,5 @@
-// Package number holds the arithmetic that a solve does in either of its two types.
+// Package number holds the arithmetic that a solve does in either of its two types, float64 and int64, and a few
+// small tools on such numbers: a heap, selection by rank, and a compensated sum.
 package number
 
 import (
@@ -6,32 +7,37 @@ import (
 	"unsafe"
 )
 
-// Number is the type that a solve computes in. It is float64 unless the costs are integers
-// so large that sums of them would be rounded.
+// Number is the type that a solve computes in, which generic code calls W. It is float64, unless the costs are
+// integers so large that float64 would round their sums.
 type Number interface{ float64 | int64 }
 
-// Rounding is float64's relative rounding.
+// Rounding is the gap between 1 and the next float64, which is also called the machine epsilon.
 const Rounding = 0x1p-52
 
-// IsFloat reports whether W is float64.
+// integerInf stands for infinity in int64. It is the largest int64 that float64 holds exactly too.
+//
+// Every real value and distance stays within ±2^62, and so under it. The length of a path is under 2^61, because
+// integer costs are refused unless (rows + cols) × cost < 2^60, and the auction adds at most 2^58.
+const integerInf = math.MaxInt64 - 1023
+
+// IsFloat reports whether W is float64. Only integer division makes 0 of a half.
 func IsFloat[W Number]() bool { return W(1)/2 != 0 }
 
-// Inf is above every value and distance. For int64 those stay within ±2^62: a path's length
-// is under 2^61, since (rows + cols) × cost < 2^60, and the auction adds at most 2^58.
+// Inf is above every value and distance. In int64 it is an ordinary number, so it must not be added to.
 func Inf[W Number]() W {
 	if IsFloat[W]() {
 		return W(math.Inf(1))
 	}
-	return math.MaxInt64 - 1023 // the largest that float64 holds too
+	return integerInf
 }
 
-// Finite is false for either Inf, and for NaN.
+// Finite reports whether x is neither Inf, -Inf nor NaN.
 func Finite[W Number](x W) bool { return x > -Inf[W]() && x < Inf[W]() }
 
-// Abs is the absolute value.
+// Abs returns the absolute value of x.
 func Abs[W Number](x W) W { return max(x, -x) }
 
-// JustUnder is the greatest number under x.
+// JustUnder returns the greatest number under x. It turns a test for "at most" into one for "less than".
 func JustUnder[W Number](x W) W {
 	if IsFloat[W]() {
 		return W(math.Nextafter(float64(x), math.Inf(-1)))
@@ -39,7 +45,7 @@ func JustUnder[W Number](x W) W {
 	return x - 1
 }
 
-// Floor rounds down to a whole number.
+// Floor rounds x down to a whole number.
 func Floor[W Number](x W) W {
 	if IsFloat[W]() {
 		return W(math.Floor(float64(x)))
@@ -47,17 +53,32 @@ func Floor[W Number](x W) W {
 	return x
 }
 
-// Floats is s itself, for code that only runs when W is float64.
+// Floats returns the memory of s as a []float64. Its elements may be used only where W is known to be float64.
 func Floats[W Number](s []W) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
 }
 
-// Sum adds floats with Neumaier's compensation, so that a total does not depend on its order.
-type Sum struct{ value, lost float64 }
+// Bit returns 1 for true and 0 for false. It compiles without a branch, so hot loops use it to count outcomes that
+// the processor could not predict.
+func Bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
 
-// Add adds x.
+// Sum adds floats with Neumaier's compensation, so that a total hardly depends on the order of its terms.
+// Its zero value is an empty sum.
+type Sum struct {
+	value float64
+	// lost gathers what the additions to value have rounded away.
+	lost float64
+}
+
+// Add adds x to the sum.
 func (s *Sum) Add(x float64) {
 	total := s.value + x
+	// It is the smaller term whose low digits are lost.
 	if math.Abs(s.value) >= math.Abs(x) {
 		s.lost += s.value - total + x
 	} else {
@@ -66,5 +87,5 @@ func (s *Sum) Add(x float64) {
 	s.value = total
 }
 
-// Total is the sum so far.
+// Total returns the sum so far.
 func (s *Sum) Total() float64 { return s.value + s.lost }

@@ -3,41 +3,62 @@ package number
 import "slices"
 
 // Select reorders values, and returns the one that would be at position k if they were sorted.
+//
+// It is quickselect (Hoare, "Algorithm 65: Find", 1961), which takes linear time on average. It departs from that in
+// two ways. Values that equal the pivot are set apart, since costs often tie. And each partition swaps every value and
+// advances by arithmetic, since a branch on the comparison would often be mispredicted.
 func Select[W Number](values []W, k int) W {
 	for round := 0; ; round++ {
 		pivot := values[PseudoRandom(round, len(values))]
+
+		// Move the values under the pivot to the front.
 		under := 0
 		for at, value := range values {
-			values[at], values[under] = values[under], value
+			values[at] = values[under]
+			values[under] = value
 			under += Bit(value < pivot)
 		}
 		if k < under {
 			values = values[:under]
 			continue
 		}
-		upTo := under
+
+		// Move those that equal the pivot after them. The test is "not greater", so that the loop ends even with a
+		// NaN, which a file that is being written to may hold.
+		notOver := under
 		for at := under; at < len(values); at++ {
 			value := values[at]
-			values[at], values[upTo] = values[upTo], value
-			upTo += 1 - Bit(value > pivot) // a NaN, from a file that is being written to, must not stall it
+			values[at] = values[notOver]
+			values[notOver] = value
+			notOver += 1 - Bit(value > pivot)
 		}
-		if k < upTo {
+		if k < notOver {
 			return pivot
 		}
-		values, k = values[upTo:], k-upTo
+		values = values[notOver:]
+		k -= notOver
 	}
-}
-
-// PseudoRandom returns a position under n that looks random, and is the same on every run.
-// Samples are taken with it because real rows come sorted.
-func PseudoRandom(seed, n int) int {
-	x := uint64(seed+1) * 0x9E3779B97F4A7C15
-	x = (x ^ x>>32) * 0xD6E8FEB86659FD93
-	return int((x >> 32) * uint64(n) >> 32)
 }
 
 // Median sorts values, which must not be empty, and returns the middle one.
 func Median[W Number](values []W) W {
 	slices.Sort(values)
 	return values[len(values)/2]
+}
+
+// These odd multipliers carry each bit of a number into the higher bits of the product, as a hash needs.
+const (
+	// GoldenMultiplier is 2^64 divided by the golden ratio.
+	GoldenMultiplier = 0x9E3779B97F4A7C15
+	// MixMultiplier serves for a second round of mixing.
+	MixMultiplier = 0xD6E8FEB86659FD93
+)
+
+// PseudoRandom returns a position under n that looks random, but depends only on the seed. Samples are taken with it,
+// because real data often comes sorted, and because a solve must do the same on every run.
+func PseudoRandom(seed, n int) int {
+	x := uint64(seed+1) * GoldenMultiplier
+	x = (x ^ x>>32) * MixMultiplier
+	// The top 32 bits, read as a fraction of 2^32, are scaled to n.
+	return int((x >> 32) * uint64(n) >> 32)
 }
