@@ -4,4 +4,5 @@ package slab
 
 import "unsafe"
 
+// adviseHuge does nothing, because only Linux takes advice about huge pages.
 func adviseHuge(unsafe.Pointer, uintptr) {}

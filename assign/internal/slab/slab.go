@@ -1,9 +1,9 @@
-// Package slab reuses slices, so that a warm solver allocates nothing.
+// Package slab reuses the memory of slices, so that a solver which has run once allocates nothing when it runs again.
 package slab
 
 import "unsafe"
 
-// Resize returns n elements of any value, in s's memory if there is room.
+// Resize returns a slice of n elements, in the memory of s if that has room. The elements may have any value.
 func Resize[T any](s []T, n int) []T {
 	if n <= cap(s) {
 		return s[:n]
@@ -13,21 +13,28 @@ func Resize[T any](s []T, n int) []T {
 	return s
 }
 
+// Fill sets its first elements in a loop, and then copies those over the rest, because copy uses vector instructions
+// and a compiled loop does not.
+const (
+	// loopedElements is how many the loop sets. For fewer than that, a call to copy does not pay.
+	loopedElements = 64
+	// copiedElements is the most that one copy takes, so that its source stays in the cache.
+	copiedElements = 1024
+)
+
 // Fill is Resize, with every element set to value.
 func Fill[T any](s []T, n int, value T) []T {
-	const looped = 64
 	s = Resize(s, n)
-	for k := range min(n, looped) {
+	for k := range min(n, loopedElements) {
 		s[k] = value
 	}
-	// copy uses vectors, which a compiled loop does not.
-	for done := looped; done < n; {
-		done += copy(s[done:], s[:min(done, 16*looped)])
+	for done := loopedElements; done < n; {
+		done += copy(s[done:], s[:min(done, copiedElements)])
 	}
 	return s
 }
 
-// Sequence is Resize, with the elements 0 to n − 1.
+// Sequence is Resize, with the elements set to 0, 1, and so on up to n − 1.
 func Sequence(s []int32, n int) []int32 {
 	s = Resize(s, n)
 	for k := range s {
