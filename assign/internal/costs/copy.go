@@ -11,53 +11,74 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// Copier copies a dense view so that each of its rows is one stretch of memory.
+// Copier copies a dense view so that each of its rows is one stretch of memory. That transposes a strided view, and
+// gathers one that has only some of the columns.
 type Copier struct {
-	copy    matrix.Matrix
-	room    []int64
-	from    View
+	result matrix.Matrix
+	// memory holds the result's costs, whatever their type.
+	memory  []int64
+	source  View
 	machine *machine.Machine
 	workers int
-	// rounded is set by a worker that meets a cost which float32 does not hold.
+	// rounded is set by a worker that meets a cost which the result's type cannot hold exactly.
 	rounded atomic.Bool
 }
 
-// CopyFits reports whether there is memory for a copy of a view.
+// CopyFits reports whether there is memory for a copy of a dense view, in its own type.
 func CopyFits(view View, m *machine.Machine) bool {
 	rows, cols := view.Shape()
 	return rows*cols*view.Matrix.Values.Type().Size() <= m.SpareBytes
 }
 
-// Copy returns the copy, which lasts until the next call.
+// Copy returns a view of the copy, which lasts until the next call.
 func (c *Copier) Copy(view View, m *machine.Machine) View {
 	c.copyAs(view.Matrix.Values.Type(), view, m)
-	return View{Matrix: &c.copy}
+	return View{Matrix: &c.result}
 }
 
-// Narrow is Copy to float32, which is read twice as fast. It gives up, early, if that would round a cost.
+// Narrow is Copy from a type of eight bytes to float32, which is read twice as fast. If the costs are narrow already,
+// or as soon as one would be rounded, it returns the view that it was given, and false.
 func (c *Copier) Narrow(view View, m *machine.Machine) (View, bool) {
-	if view.Matrix.Values.Type().Size() == 8 && c.copyAs(matrix.Float32, view, m) {
-		return View{Matrix: &c.copy}, true
+	if view.Matrix.Values.Type().Size() != 8 {
+		return view, false
 	}
-	return view, false
+	exact := c.copyAs(matrix.Float32, view, m)
+	if !exact {
+		return view, false
+	}
+	return View{Matrix: &c.result}, true
 }
 
-func (c *Copier) copyAs(kind matrix.Type, view View, m *machine.Machine) bool {
+// copyAs copies a view into the result, and reports whether the given type held every cost exactly.
+func (c *Copier) copyAs(elementType matrix.Type, view View, m *machine.Machine) bool {
 	rows, cols := view.Shape()
-	c.room = slab.Resize(c.room, (rows*cols*kind.Size()+7)/8)
-	c.copy = matrix.Matrix{Rows: rows, Cols: cols, Values: asValues(c.room, kind, rows*cols), Whole: view.Matrix.IsInteger()}
-	c.from, c.machine, c.workers = view, m, m.Workers(rows*cols)
-	c.rounded.Store(false)
-	if m.Run(c, c.workers); !c.rounded.Load() {
-		m.CountRows(rows, cols)
+	bytes := rows * cols * elementType.Size()
+	c.memory = slab.Resize(c.memory, (bytes+7)/8)
+	c.result = matrix.Matrix{
+		Rows:   rows,
+		Cols:   cols,
+		Values: asValues(c.memory, elementType, rows*cols),
+		Whole:  view.Matrix.IsInteger(),
 	}
-	c.from = View{}
-	return !c.rounded.Load()
+
+	c.source = view
+	c.machine = m
+	c.workers = m.Workers(rows * cols)
+	c.rounded.Store(false)
+	m.Run(c, c.workers)
+	c.source = View{} // The caller's matrix may be unmapped after the solve.
+
+	if c.rounded.Load() {
+		return false
+	}
+	m.CountRows(rows, cols)
+	return true
 }
 
-func asValues(room []int64, kind matrix.Type, n int) matrix.Values {
-	start := unsafe.Pointer(unsafe.SliceData(room))
-	switch kind {
+// asValues returns some memory as n values of the given type.
+func asValues(memory []int64, elementType matrix.Type, n int) matrix.Values {
+	start := unsafe.Pointer(unsafe.SliceData(memory))
+	switch elementType {
 	case matrix.Float64:
 		return matrix.ValuesOf(unsafe.Slice((*float64)(start), n))
 	case matrix.Float32:
@@ -65,12 +86,12 @@ func asValues(room []int64, kind matrix.Type, n int) matrix.Values {
 	case matrix.Int32:
 		return matrix.ValuesOf(unsafe.Slice((*int32)(start), n))
 	}
-	return matrix.ValuesOf(room)
+	return matrix.ValuesOf(memory)
 }
 
-// Do copies a worker's share of the lines.
+// Do copies one worker's share of the lines. It implements shard.Job.
 func (c *Copier) Do(worker int) {
-	switch c.from.Matrix.Values.Type() {
+	switch c.source.Matrix.Values.Type() {
 	case matrix.Float64:
 		copyFrom[float64](c, worker)
 	case matrix.Float32:
@@ -82,39 +103,46 @@ func (c *Copier) Do(worker int) {
 	}
 }
 
-func copyFrom[E matrix.Element](c *Copier, worker int) {
-	if narrow := matrix.SliceOf[float32](c.copy.Values); narrow != nil {
-		copyLines[E](c, worker, narrow)
+// copyFrom is Do for a source of type From. The result is either float32 or of that same type.
+func copyFrom[From matrix.Element](c *Copier, worker int) {
+	if c.result.Values.Type() == matrix.Float32 {
+		copyShare[From](c, worker, matrix.SliceOf[float32](c.result.Values))
 	} else {
-		copyLines[E](c, worker, matrix.SliceOf[E](c.copy.Values))
+		copyShare[From](c, worker, matrix.SliceOf[From](c.result.Values))
 	}
 }
 
-// A transposition takes tileLines lines at a time, tileCells of each, and lays them out in a tile that
-// stays in the cache. So both its reads and its writes are runs that the hardware fetches ahead.
-const tileLines, tileCells = 64, 128
+// A transposition goes through a tile that stays in the cache. So both its reads and its writes are runs of memory,
+// which the hardware fetches ahead.
+const (
+	// tileLines is how many lines of the source a tile holds, and tileCells how many cells of each.
+	tileLines = 64
+	tileCells = 128
+	// tilePadding lengthens a tile's lines, so that the cells of one column fall in different sets of the cache.
+	tilePadding = 8
+)
 
-func copyLines[From, To matrix.Element](c *Copier, worker int, into []To) {
-	source, across := c.from.AlongLines(), c.from.Strided()
+type tile[E matrix.Element] [tileLines][tileCells + tilePadding]E
+
+// copyShare copies a worker's lines, tileLines at a time. It stops early once any worker has had to round a cost.
+func copyShare[From, To matrix.Element](c *Copier, worker int, into []To) {
+	source := c.source.AlongLines()
 	lines, length := source.Shape()
-	var tile [tileLines][tileCells + 8]To // the padding spreads a column over the cache's sets
-	for first, last := shard.Share(lines, worker, c.workers); first < last && !c.rounded.Load(); first += tileLines {
-		c.machine.Pace(first/tileLines, tileLines*length)
-		count, exact := min(tileLines, last-first), true
-		for k := 0; k < count && !across; k++ {
-			exact = exact && copyLine(into[(first+k)*length:][:length], matrix.SliceOf[From](source.StoredLine(first+k)), source.Cols, 0)
+	from, to := shard.Share(lines, worker, c.workers)
+	var buffer tile[To]
+
+	for first := from; first < to; first += tileLines {
+		if c.rounded.Load() {
+			return
 		}
-		for from := 0; from < length && across && exact; from += tileCells {
-			width := min(tileCells, length-from)
-			for k := range count {
-				exact = exact && copyLine(tile[k][:width], matrix.SliceOf[From](source.StoredLine(first+k)), source.Cols, from)
-			}
-			for cell := range width {
-				run := into[(from+cell)*lines+first:][:count]
-				for k := range run {
-					run[k] = tile[k%tileLines][cell]
-				}
-			}
+		c.machine.Pace(first/tileLines, tileLines*length)
+
+		count := min(tileLines, to-first)
+		var exact bool
+		if c.source.Strided() {
+			exact = transposeLines[From](into, &source, first, count, &buffer)
+		} else {
+			exact = copyLines[From](into, &source, first, count)
 		}
 		if !exact {
 			c.rounded.Store(true)
@@ -122,15 +150,53 @@ func copyLines[From, To matrix.Element](c *Copier, worker int, into []To) {
 	}
 }
 
-// copyLine copies from a position on, and reports whether every copy has its cost's value.
-func copyLine[From, To matrix.Element](into []To, line []From, picked []int32, from int) bool {
-	if same, ok := any(&line).(*[]To); ok && picked == nil {
-		copy(into, (*same)[from:])
+// copyLines copies count lines, from first on, to the same rows of into. It reports whether no cost was rounded.
+func copyLines[From, To matrix.Element](into []To, source *View, first, count int) bool {
+	_, length := source.Shape()
+	for k := first; k < first+count; k++ {
+		line := matrix.SliceOf[From](source.StoredLine(k))
+		exact := copyCells(into[k*length:][:length], line, source.Cols, 0)
+		if !exact {
+			return false
+		}
+	}
+	return true
+}
+
+// transposeLines copies count lines, from first on, to columns of into. It reports whether no cost was rounded.
+func transposeLines[From, To matrix.Element](into []To, source *View, first, count int, buffer *tile[To]) bool {
+	lines, length := source.Shape()
+	for from := 0; from < length; from += tileCells {
+		width := min(tileCells, length-from)
+		for k := range count {
+			line := matrix.SliceOf[From](source.StoredLine(first + k))
+			exact := copyCells(buffer[k][:width], line, source.Cols, from)
+			if !exact {
+				return false
+			}
+		}
+
+		for cell := range width {
+			run := into[(from+cell)*lines+first:][:count]
+			for k := range run {
+				run[k] = buffer[k%tileLines][cell] // The remainder is k itself, but it saves a bounds check.
+			}
+		}
+	}
+	return true
+}
+
+// copyCells fills into with the picked cells of a line, starting at position from among them. A nil picked means all.
+// It reports whether no cost was rounded.
+func copyCells[From, To matrix.Element](into []To, line []From, picked []int32, from int) bool {
+	if sameType, ok := any(&line).(*[]To); ok && picked == nil {
+		copy(into, (*sameType)[from:])
 		return true
 	}
 	for k := range into {
 		cost := line[Pick(picked, from+k)]
-		if into[k] = To(cost); From(into[k]) != cost && !math.IsNaN(float64(cost)) {
+		into[k] = To(cost)
+		if From(into[k]) != cost && !math.IsNaN(float64(cost)) {
 			return false
 		}
 	}

@@ -6,54 +6,68 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// maxTransposers limits the workers of a transposition, each of which counts every column.
-const maxTransposers = 8
+const (
+	// maxTransposeWorkers limits the workers of a transposition, because each needs a count for every column.
+	maxTransposeWorkers = 8
+	// parallelEntries is the least number of entries that repays starting the workers.
+	parallelEntries = 1 << 18
+)
 
-// parallelEntries is the least number of entries that repays starting the workers.
-const parallelEntries = 1 << 18
-
-// Transposer transposes by a counting sort, with each worker taking a band of rows.
+// Transposer transposes a sparse matrix by a counting sort of its entries by column. Each worker takes a band of rows.
+// It first counts the band's entries in each column, and then puts them in their places.
 type Transposer struct {
-	result  matrix.Matrix
-	source  *matrix.Matrix
-	next    [][]int32
+	result matrix.Matrix
+	source *matrix.Matrix
+	// cursors has a slice for each worker. That first holds the worker's count for each column, and then the position
+	// in the result of its next entry in that column.
+	cursors [][]int32
+	// origins is the position in the source of each entry of the result.
 	origins []int32
-	room    []int64
-	placing bool
-	costs   bool
+	// costMemory holds the result's costs, whatever their type.
+	costMemory []int64
+	// placing says that the workers are past counting.
+	placing   bool
+	withCosts bool
 }
 
-// Transpose returns m's transpose, with or without its costs, until the next call.
-func (t *Transposer) Transpose(m *matrix.Matrix, costs bool, team *shard.Team) *matrix.Matrix {
-	entries, workers := len(m.Indices), 1
+// Transpose returns the transpose of m, with or without its costs. The result lasts until the next call.
+func (t *Transposer) Transpose(m *matrix.Matrix, withCosts bool, team *shard.Team) *matrix.Matrix {
+	entries := len(m.Indices)
+	workers := 1
 	if entries >= parallelEntries {
-		workers = min(team.Size(), maxTransposers)
+		workers = min(team.Size(), maxTransposeWorkers)
 	}
-	t.source, t.costs, t.next = m, costs, slab.Resize(t.next, workers)
+
+	t.source = m
+	t.withCosts = withCosts
+	t.cursors = slab.Resize(t.cursors, workers)
 	t.result = matrix.Matrix{
-		Rows: m.Cols, Cols: m.Rows, Whole: m.Whole,
-		Offsets: slab.Resize(t.result.Offsets, m.Cols+1), Indices: slab.Resize(t.result.Indices, entries),
+		Rows:    m.Cols,
+		Cols:    m.Rows,
+		Whole:   m.Whole,
+		Offsets: slab.Resize(t.result.Offsets, m.Cols+1),
+		Indices: slab.Resize(t.result.Indices, entries),
 	}
-	if costs {
-		t.origins, t.room = slab.Resize(t.origins, entries), slab.Resize(t.room, entries)
+	if withCosts {
+		t.origins = slab.Resize(t.origins, entries)
+		t.costMemory = slab.Resize(t.costMemory, entries)
 	}
-	t.run(false, team)
-	var at int32
-	for col := range m.Cols {
-		for _, next := range t.next {
-			next[col], at = at, at+next[col]
-		}
-		t.result.Offsets[col+1] = int64(at)
-	}
-	t.run(true, team)
-	if t.source = nil; costs {
-		t.result.Values = m.Values.Gather(t.room, t.origins, 1)
+
+	t.placing = false
+	t.runWorkers(team)
+	t.turnCountsIntoPositions()
+	t.placing = true
+	t.runWorkers(team)
+	t.source = nil
+
+	if withCosts {
+		t.result.Values = m.Values.Gather(t.costMemory, t.origins, 1)
 	}
 	return &t.result
 }
 
-func (t *Transposer) run(placing bool, team *shard.Team) {
-	if t.placing = placing; len(t.next) == 1 {
+func (t *Transposer) runWorkers(team *shard.Team) {
+	if len(t.cursors) == 1 {
 		t.Do(0)
 	} else {
 		team.Run(t)
@@ -61,29 +75,54 @@ func (t *Transposer) run(placing bool, team *shard.Team) {
 	team.Check()
 }
 
-// Do counts a band's entries by column, or puts them in their places.
-func (t *Transposer) Do(worker int) {
-	if worker >= len(t.next) {
-		return
-	}
-	m := t.source
-	first, last := shard.Share(m.Rows, worker, len(t.next))
-	if !t.placing {
-		counts := slab.Fill(t.next[worker], m.Cols, 0)
-		for _, col := range m.Indices[m.Offsets[first]:m.Offsets[last]] {
-			counts[col]++
+// turnCountsIntoPositions replaces each count by the sum of those before it, and sets the result's offsets. Within a
+// column the workers come in order, so each row of the result is sorted.
+func (t *Transposer) turnCountsIntoPositions() {
+	var position int32
+	for col := range t.source.Cols {
+		for _, cursors := range t.cursors {
+			count := cursors[col]
+			cursors[col] = position
+			position += count
 		}
-		t.next[worker] = counts
+		t.result.Offsets[col+1] = int64(position)
+	}
+}
+
+// Do counts or places the entries of one worker's band of rows. It implements shard.Job.
+func (t *Transposer) Do(worker int) {
+	if worker >= len(t.cursors) {
 		return
 	}
-	next, indices := t.next[worker], t.result.Indices
-	for row := first; row < last; row++ {
-		from := m.Offsets[row]
-		for k, col := range m.Indices[from:m.Offsets[row+1]] {
-			if indices[next[col]] = int32(row); t.costs {
-				t.origins[next[col]] = int32(from) + int32(k)
+	from, to := shard.Share(t.source.Rows, worker, len(t.cursors))
+	if t.placing {
+		t.placeEntries(worker, from, to)
+	} else {
+		t.countEntries(worker, from, to)
+	}
+}
+
+func (t *Transposer) countEntries(worker, from, to int) {
+	m := t.source
+	counts := slab.Fill(t.cursors[worker], m.Cols, 0)
+	for _, col := range m.Indices[m.Offsets[from]:m.Offsets[to]] {
+		counts[col]++
+	}
+	t.cursors[worker] = counts
+}
+
+func (t *Transposer) placeEntries(worker, from, to int) {
+	m := t.source
+	cursors := t.cursors[worker]
+	indices := t.result.Indices
+	for row := from; row < to; row++ {
+		start := m.Offsets[row]
+		for k, col := range m.Indices[start:m.Offsets[row+1]] {
+			indices[cursors[col]] = int32(row)
+			if t.withCosts {
+				t.origins[cursors[col]] = int32(start) + int32(k)
 			}
-			next[col]++
+			cursors[col]++
 		}
 	}
 }
