@@ -1,5 +1,8 @@
 package costs
 
+// This file restates two kinds of input that the engines cannot take as they are: a sparse matrix that stores a pair
+// twice, and a boolean matrix. It makes new slices, and never writes to the caller's.
+
 import (
 	"fmt"
 	"slices"
@@ -8,92 +11,124 @@ import (
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-// cleaner finds pairs that are stored twice.
-type cleaner struct{ lastAt []int32 }
+// deduplicator finds the pairs that a sparse matrix stores more than once.
+type deduplicator struct {
+	// lastEntry is the position of the latest entry that was seen in each column, or -1.
+	lastEntry []int32
+}
 
-// deduplicate leaves m with each pair stored once. If costs matter, two that differ are an error.
-func (c *cleaner) deduplicate(m *matrix.Matrix, costsMatter bool) error {
-	c.lastAt = c.lastAt[:0]
+// deduplicate leaves m with each pair stored once. If costs matter, it is an error for two copies to differ.
+func (d *deduplicator) deduplicate(m *matrix.Matrix, costsMatter bool) error {
+	d.lastEntry = d.lastEntry[:0]
 	var repeats []int32
 	for row := range m.Rows {
-		from, to := int32(m.Offsets[row]), int32(m.Offsets[row+1])
-		if ascending(m.Indices[from:to]) {
+		from := int32(m.Offsets[row])
+		to := int32(m.Offsets[row+1])
+		if strictlyAscending(m.Indices[from:to]) {
 			continue
 		}
-		if len(c.lastAt) == 0 {
-			c.lastAt = slab.Fill(c.lastAt, m.Cols, -1)
+		// Sorted rows need no table, so it is filled only when the first other row is met.
+		if len(d.lastEntry) == 0 {
+			d.lastEntry = slab.Fill(d.lastEntry, m.Cols, -1)
 		}
+
 		for at := from; at < to; at++ {
 			col := m.Indices[at]
-			if before := c.lastAt[col]; before >= from {
-				if size := m.Values.Type().Size(); costsMatter && differ(m.Values, int(before), int(at), size) {
-					return &CellError{row, int(col), fmt.Sprintf("is stored twice, with costs %v and %v", show(m.Values, int(before)), show(m.Values, int(at)))}
-				}
-				repeats = append(repeats, at)
+			earlier := d.lastEntry[col]
+			d.lastEntry[col] = at
+			if earlier < from {
+				continue // That entry, if there is one, is in an earlier row.
 			}
-			c.lastAt[col] = at
+			if costsMatter && !sameCost(m.Values, int(earlier), int(at)) {
+				problem := fmt.Sprintf("is stored twice, with costs %v and %v",
+					printableCost(m.Values, int(earlier)), printableCost(m.Values, int(at)))
+				return &CellError{Row: row, Col: int(col), Problem: problem}
+			}
+			repeats = append(repeats, at)
 		}
 	}
+
 	if len(repeats) > 0 {
-		drop(m, repeats)
+		dropEntries(m, repeats)
 	}
 	return nil
 }
 
-func ascending(cols []int32) bool {
-	var falls int32
+// strictlyAscending reports whether each column is greater than the one before. It runs over every entry, so it has
+// no branch: a step that does not rise gives a negative number, whose sign bit stays in the union.
+func strictlyAscending(cols []int32) bool {
+	var union int32
 	for k := 1; k < len(cols); k++ {
-		falls |= cols[k] - cols[k-1] - 1
+		union |= cols[k] - cols[k-1] - 1
 	}
-	return falls >= 0
+	return union >= 0
 }
 
-func differ(values matrix.Values, a, b, size int) bool {
+// sameCost reports whether two stored costs are equal as numbers, as 0 and -0 are, or in their bytes, as two NaNs may
+// be. An int64 is compared only by its bytes, because float64 could round two of them to one.
+func sameCost(values matrix.Values, a, b int) bool {
 	if values.Type() != matrix.Int64 && values.Float(a) == values.Float(b) {
-		return false
+		return true
 	}
-	return !slices.Equal(values.Bytes()[a*size:][:size], values.Bytes()[b*size:][:size])
+	size := values.Type().Size()
+	bytes := values.Bytes()
+	return slices.Equal(bytes[a*size:][:size], bytes[b*size:][:size])
 }
 
-func show(values matrix.Values, at int) any {
+// printableCost returns a stored cost in a type that holds it exactly.
+func printableCost(values matrix.Values, at int) any {
 	if values.Type() == matrix.Int64 {
 		return values.Int(at)
 	}
 	return values.Float(at)
 }
 
-func drop(m *matrix.Matrix, repeats []int32) {
-	kept, offsets, indices := []int32{}, make([]int64, m.Rows+1), []int32{}
+// dropEntries makes m a copy of itself without the entries at some positions, which must be in ascending order.
+func dropEntries(m *matrix.Matrix, dropped []int32) {
+	offsets := make([]int64, m.Rows+1)
+	indices := []int32{}
+	kept := []int32{}
 	for row := range m.Rows {
 		for at := int32(m.Offsets[row]); at < int32(m.Offsets[row+1]); at++ {
-			if len(repeats) > 0 && repeats[0] == at {
-				repeats = repeats[1:]
-			} else {
-				kept, indices = append(kept, at), append(indices, m.Indices[at])
+			if len(dropped) > 0 && dropped[0] == at {
+				dropped = dropped[1:]
+				continue
 			}
+			kept = append(kept, at)
+			indices = append(indices, m.Indices[at])
 		}
 		offsets[row+1] = int64(len(kept))
 	}
-	m.Offsets, m.Indices = offsets, indices
+
+	m.Offsets = offsets
+	m.Indices = indices
 	m.Values = m.Values.Gather(make([]int64, len(kept)), kept, 1)
 }
 
-// truePairs returns the cells of a boolean matrix that are not false, as a sparse matrix.
-func truePairs(m *matrix.Matrix, check func()) matrix.Matrix {
-	offsets, indices, values := make([]int64, 1, m.Rows+1), []int32{}, []float32{}
-	take := func(col, at int) {
-		if value := m.Values.Float(at); value != 0 {
-			indices, values = append(indices, int32(col)), append(values, float32(value))
+// truePairs returns the cells of a boolean matrix that are not false, as a sparse matrix. It calls checkStop before
+// each row.
+func truePairs(m *matrix.Matrix, checkStop func()) matrix.Matrix {
+	offsets := make([]int64, 1, m.Rows+1)
+	indices := []int32{}
+	values := []float32{}
+	keepIfTrue := func(col, at int) {
+		value := m.Values.Float(at)
+		if value != 0 {
+			indices = append(indices, int32(col))
+			values = append(values, float32(value))
 		}
 	}
+
 	for row := range m.Rows {
-		if check(); m.IsSparse() {
+		checkStop()
+		if m.IsSparse() {
 			for at := m.Offsets[row]; at < m.Offsets[row+1]; at++ {
-				take(int(m.Indices[at]), int(at))
+				keepIfTrue(int(m.Indices[at]), int(at))
 			}
-		}
-		for col := 0; col < m.Cols && !m.IsSparse(); col++ {
-			take(col, m.Find(row, col))
+		} else {
+			for col := range m.Cols {
+				keepIfTrue(col, m.Find(row, col))
+			}
 		}
 		offsets = append(offsets, int64(len(indices)))
 	}

@@ -1,7 +1,6 @@
 package costs
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,71 +12,49 @@ import (
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-// surveyedCells is the size up to which a dense matrix stays in the cache, so that a pass to
-// survey it costs little.
-const surveyedCells = 1 << 17
+const (
+	// cachedCells is the size up to which a dense matrix stays in the cache, so that a pass to survey it costs little.
+	cachedCells = 1 << 17
+	// surveyChunk is how many costs are surveyed between two checks of whether to stop.
+	surveyChunk = 1 << 19
+	// cellsPerCheckedCost is how many cells a kernel reads in the time that FirstError takes over one.
+	cellsPerCheckedCost = 8
+	// maxIntegerThreshold clamps a threshold so that int64 holds it. That forbids the same pairs, since integer costs
+	// are refused past 2^60.
+	maxIntegerThreshold = 0x1p61
+)
 
-// Terms are the caller's rules.
-type Terms struct {
-	Maximize, NaNForbids bool
-	Limits               [2]Given
-	// Threshold and MissingCost are nil, or as assign.Options has them.
-	Threshold, MissingCost *float64
-	// Unweighted says that only which pairs are allowed matters.
-	Unweighted bool
-}
-
-// Sign turns costs into ones to minimize.
-func (t *Terms) Sign() float64 {
-	if t.Maximize {
-		return -1
-	}
-	return 1
-}
-
-// CellError is a cost that cannot be solved with. Problem completes a sentence about the cell.
-type CellError struct {
-	Row, Col int
-	Problem  string
-}
-
-func (e *CellError) Error() string { return e.Problem }
-
-// CheckCost explains a cost that the terms do not accept, or returns nil.
-func (t *Terms) CheckCost(row, col int, cost float64) error {
-	switch {
-	case math.IsNaN(cost) && !t.NaNForbids:
-		return &CellError{row, col, "is NaN; set `nan` to forbid if that means a forbidden pair"}
-	case math.IsInf(t.Sign()*cost, -1):
-		goal := map[bool]string{false: "minimizing", true: "maximizing"}[t.Maximize]
-		return &CellError{row, col, fmt.Sprintf("is %+v; when %s, a forbidden pair is %+v", cost, goal, -cost)}
-	}
-	return nil
-}
-
-// Input is the caller's matrix and limits, checked.
+// Input is the caller's matrix and limits, once they have been checked. Read fills it, and Pose makes a Problem of it.
+// It keeps its memory from one solve to the next.
 type Input struct {
-	// Matrix is the caller's, or a sparse copy without repeated pairs.
+	// Matrix is the caller's, or a sparse copy of it without repeated pairs or false cells.
 	Matrix matrix.Matrix
-	// Limits and Places go by the matrix's own sides.
+	// Limits are those of the matrix's own rows and columns. Both are empty if the problem is one-to-one.
 	Limits [2]Limits
+	// Places is the sum of the maxima of the matrix's rows, and that of its columns.
 	Places [2]int
+	// Known is what has been learnt about the costs so far.
 	Known
-	// Notes say what was taken in a way that the caller may not expect.
+	// Notes tell the caller of anything that was taken in a way that it may not expect.
 	Notes []string
 
 	terms   Terms
-	clouds  metric.Clouds
+	clouds  metric.Clouds // the points, if the costs are their distances
 	machine *machine.Machine
-	limits  [2]Limits
-	cleaner cleaner
-	lanes   [kernel.Lanes]float64
+
+	limitsMemory [2]Limits
+	deduplicator deduplicator
+	lanes        [kernel.Lanes]float64 // where the survey's kernel writes minima, which are not used
 }
 
-// Read takes a matrix. It surveys all but a large dense one.
+// Read checks a matrix and its terms. It surveys the costs too, unless the matrix is large and dense.
 func (in *Input) Read(m *machine.Machine, given matrix.Matrix, terms Terms) error {
-	in.machine, in.Matrix, in.terms, in.Notes = m, given, terms, nil
+	in.machine = m
+	in.Matrix = given
+	in.terms = terms
+	in.Notes = nil
 	in.Known = Known{Range: kernel.EmptyRange(), NaNForbids: terms.NaNForbids}
+
 	if err := in.Matrix.Check(); err != nil {
 		return err
 	}
@@ -90,129 +67,161 @@ func (in *Input) Read(m *machine.Machine, given matrix.Matrix, terms Terms) erro
 	if terms.Unweighted && given.Boolean {
 		in.Matrix = truePairs(&in.Matrix, m.Team.Check)
 	}
-	if !in.Matrix.IsSparse() && given.Values.Len() > surveyedCells && !terms.Unweighted {
-		return nil
+
+	largeAndDense := !in.Matrix.IsSparse() && given.Values.Len() > cachedCells
+	if largeAndDense && !terms.Unweighted {
+		return nil // The first method to read the matrix will survey it.
 	}
 	if err := in.Survey(); err != nil {
 		return err
 	}
-	// A matching minds a repeated pair only if it may be both allowed and forbidden.
-	if in.Matrix.IsSparse() && (!terms.Unweighted || in.MayForbid() || terms.Threshold != nil) {
-		return in.dropRepeats()
+	if in.Matrix.IsSparse() && in.repeatsMatter() {
+		return in.dropRepeatedPairs()
 	}
 	return nil
-}
-
-func (in *Input) readPoints() error {
-	err := in.clouds.Read(in.Matrix.Points)
-	if err == nil {
-		in.Range, in.Surveyed = rangeOf(&in.clouds, in.terms.Sign()), true
-	}
-	return AsCellError(err)
-}
-
-// AsCellError makes a bad point's error a CellError, with -1 for its other side. It leaves others as they are.
-func AsCellError(err error) error {
-	if bad, ok := errors.AsType[*metric.BadPoint](err); ok {
-		cell := [2]int{-1, -1}
-		cell[bad.Side] = bad.Number
-		return &CellError{cell[RowSide], cell[ColSide], bad.Problem}
-	}
-	return err
-}
-
-// filled reports whether a sparse matrix lacks pairs that are allowed at the missing cost.
-func (in *Input) filled() bool {
-	missing, threshold, m := in.terms.MissingCost, in.terms.Threshold, &in.Matrix
-	return missing != nil && m.IsSparse() && len(m.Indices) < m.Rows*m.Cols && (threshold == nil || in.terms.Sign()*(*missing-*threshold) <= 0)
-}
-
-// IsInteger reports whether the costs are integers.
-func (in *Input) IsInteger() bool {
-	return in.Matrix.IsInteger() && (!in.filled() || *in.terms.MissingCost == math.Floor(*in.terms.MissingCost))
 }
 
 // Forget lets go of the caller's matrix, which may be unmapped next.
-func (in *Input) Forget() { in.Matrix, in.terms = matrix.Matrix{}, Terms{} }
+func (in *Input) Forget() {
+	in.Matrix = matrix.Matrix{}
+	in.terms = Terms{}
+}
 
+// readLimits checks the caller's limits, and sets Limits and Places.
 func (in *Input) readLimits() error {
-	size, given := [2]int{in.Matrix.Rows, in.Matrix.Cols}, &in.terms.Limits
-	in.Limits, in.Places = [2]Limits{}, size
-	if len(given[0].Min)+len(given[0].Max)+len(given[1].Min)+len(given[1].Max) == 0 {
+	size := [2]int{RowSide: in.Matrix.Rows, ColSide: in.Matrix.Cols}
+	in.Limits = [2]Limits{}
+	in.Places = size
+
+	given := &in.terms.Limits
+	if given[RowSide].isEmpty() && given[ColSide].isEmpty() {
 		return nil
 	}
-	limited := false
-	for side, name := range SideNames {
-		others := size[1-side]
-		differ, err := in.limits[side].read(given[side], side, size[side], others)
+
+	oneToOne := true
+	for side := range given {
+		limits := &in.limitsMemory[side]
+		otherSize := size[1-side]
+		allDefault, err := limits.read(given[side], side, size[side], otherSize)
 		if err != nil {
 			return err
 		}
-		limited, in.Places[side] = limited || differ, Total(in.limits[side].Max)
-		if most := given[side].Max; len(most) > 0 && others > 0 && slices.Max(most) > others {
-			in.Notes = append(in.Notes, fmt.Sprintf("`%s_max` of %d counts as %d, the number of %s, as a pair is used at most once",
-				name, slices.Max(most), others, [2]string{"columns", "rows"}[side]))
-		}
+		oneToOne = oneToOne && allDefault
+		in.Places[side] = Total(limits.Max)
+		in.noteLoweredMaximum(side, otherSize)
 	}
-	if limited {
-		in.Limits = in.limits
+	if !oneToOne {
+		in.Limits = in.limitsMemory
 	}
 	return nil
 }
 
-// OnlyMinimaBind says of each side that it need have no more than its minima, even in a matching of full size.
-func (in *Input) OnlyMinimaBind() (sides [2]bool) {
-	for side, limits := range in.Limits {
-		sides[side] = limits.Max != nil && (in.Places[side] > in.Places[1-side] || slices.Equal(limits.Min, limits.Max))
+// noteLoweredMaximum adds a note if one of a side's maxima is above the size of the other side.
+func (in *Input) noteLoweredMaximum(side, otherSize int) {
+	maxima := in.terms.Limits[side].Max
+	if len(maxima) == 0 || otherSize == 0 {
+		return
 	}
-	return sides
+	greatest := slices.Max(maxima)
+	if greatest > otherSize {
+		note := fmt.Sprintf("`%s_max` of %d counts as %d, the number of %ss, as a pair is used at most once",
+			SideNames[side], greatest, otherSize, sideNouns[1-side])
+		in.Notes = append(in.Notes, note)
+	}
 }
 
-func (in *Input) dropRepeats() error {
+// readPoints checks the points. Their bounding box gives a range for the costs, so they need no survey.
+func (in *Input) readPoints() error {
+	if err := in.clouds.Read(in.Matrix.Points); err != nil {
+		return AsCellError(err)
+	}
+	in.Range = rangeOfClouds(&in.clouds, in.terms.Sign())
+	in.Surveyed = true
+	return nil
+}
+
+// repeatsMatter reports whether a pair that is stored twice could change the answer. Without weights it can only if
+// one copy may be allowed and the other forbidden.
+func (in *Input) repeatsMatter() bool {
+	return !in.terms.Unweighted || in.MayForbid() || in.terms.Threshold != nil
+}
+
+// dropRepeatedPairs leaves each pair of a sparse matrix stored once, and adds a note if it dropped a cost.
+func (in *Input) dropRepeatedPairs() error {
+	costsMatter := !in.terms.Unweighted
 	stored := len(in.Matrix.Indices)
-	if err := in.cleaner.deduplicate(&in.Matrix, !in.terms.Unweighted); err != nil {
+	if err := in.deduplicator.deduplicate(&in.Matrix, costsMatter); err != nil {
 		return err
 	}
-	if repeats := stored - len(in.Matrix.Indices); repeats > 0 && !in.terms.Unweighted {
-		in.Notes = append(in.Notes, fmt.Sprintf(
-			"a pair that is stored twice with the same cost counts once, and its costs are not added; repeats left out: %d", repeats))
+
+	dropped := stored - len(in.Matrix.Indices)
+	if dropped > 0 && costsMatter {
+		note := fmt.Sprintf("a pair that is stored twice with the same cost counts once, "+
+			"and its costs are not added; repeats left out: %d", dropped)
+		in.Notes = append(in.Notes, note)
 	}
 	return nil
 }
 
-// Survey finds the range of the costs, and names the first that is wrong.
+// Survey reads all the costs to find their Range. It returns a CellError for the first that the terms do not accept.
 func (in *Input) Survey() error {
-	const chunk = 1 << 19
 	values := in.Matrix.Values
-	in.Range, in.Surveyed = kernel.EmptyRange(), true
-	if in.terms.Unweighted && in.terms.Threshold == nil && values.Type() >= matrix.Int32 {
-		return nil // every stored integer is an allowed pair
+	in.Range = kernel.EmptyRange()
+	in.Surveyed = true
+
+	storesIntegers := values.Type() >= matrix.Int32
+	if in.terms.Unweighted && in.terms.Threshold == nil && storesIntegers {
+		return nil // An integer cannot be infinite or NaN, so every stored pair is allowed.
 	}
-	for from := 0; from < values.Len(); from += chunk {
-		part := values.Slice(from, min(from+chunk, values.Len()))
-		in.machine.Spend(part.Len())
-		in.Range.Add(in.machine.Kernel.Survey(part, in.terms.Sign(), &in.lanes))
+
+	for from := 0; from < values.Len(); from += surveyChunk {
+		chunk := values.Slice(from, min(from+surveyChunk, values.Len()))
+		in.machine.Spend(chunk.Len())
+		in.Range.Add(in.machine.Kernel.Survey(chunk, in.terms.Sign(), &in.lanes))
 	}
-	if missing := in.terms.MissingCost; missing != nil && in.Matrix.IsSparse() {
-		in.Range.Add(kernel.Range{Least: in.terms.Sign() * *missing, MostFinite: in.terms.Sign() * *missing})
+	if in.terms.MissingCost != nil && in.Matrix.IsSparse() {
+		missing := in.terms.Sign() * *in.terms.MissingCost
+		in.Range.Add(kernel.Range{Least: missing, MostFinite: missing})
 	}
-	if in.Range.HasNaN && !in.NaNForbids || math.IsInf(in.Range.Least, -1) {
-		return in.FirstError(func(row, col, at int) error { return in.terms.CheckCost(row, col, values.Float(at)) })
+
+	hasBadNaN := in.Range.HasNaN && !in.NaNForbids
+	if hasBadNaN || math.IsInf(in.Range.Least, -1) {
+		return in.FirstError(func(row, col, at int) error {
+			return in.terms.CheckCost(row, col, values.Float(at))
+		})
 	}
 	return nil
 }
 
-// FirstError returns the first error that check finds in a stored cell.
+// FirstError calls check with each stored cell and its position among the values, and returns the first error.
 func (in *Input) FirstError(check func(row, col, at int) error) (err error) {
 	in.Matrix.Each(func(row, col, at int) bool {
-		in.machine.Spend(8)
+		in.machine.Spend(cellsPerCheckedCost)
 		err = check(row, col, at)
 		return err == nil
 	})
 	return err
 }
 
-// Pairs is the number of pairs in a matching of full size.
+// usesMissingCost reports whether a sparse matrix lacks some pairs, and these are allowed at the missing cost.
+func (in *Input) usesMissingCost() bool {
+	terms := &in.terms
+	m := &in.Matrix
+	if terms.MissingCost == nil || !m.IsSparse() || len(m.Indices) >= m.Rows*m.Cols {
+		return false
+	}
+	return terms.Threshold == nil || terms.Sign()*(*terms.MissingCost-*terms.Threshold) <= 0
+}
+
+// IsInteger reports whether all the costs are integers, the missing cost included.
+func (in *Input) IsInteger() bool {
+	if !in.Matrix.IsInteger() {
+		return false
+	}
+	return !in.usesMissingCost() || *in.terms.MissingCost == math.Floor(*in.terms.MissingCost)
+}
+
+// Pairs returns the number of pairs in a matching of full size, which is one that fills the side with fewer places.
 func (in *Input) Pairs() int {
 	if in.Matrix.Rows == 0 || in.Matrix.Cols == 0 {
 		return 0
@@ -220,34 +229,61 @@ func (in *Input) Pairs() int {
 	return min(in.Places[RowSide], in.Places[ColSide])
 }
 
-// Pose states the input as a problem of sign × its costs. The rows are the side with fewer
-// places or, if neither has, the lines of the memory.
+// OnlyMinimaBind reports, for each side, whether a matching of full size asks no more of it than its minima. That is
+// so if the side has more places than the other, or if its minima are its maxima.
+func (in *Input) OnlyMinimaBind() (sides [2]bool) {
+	for side, limits := range in.Limits {
+		if limits.Max != nil {
+			sides[side] = in.Places[side] > in.Places[1-side] || slices.Equal(limits.Min, limits.Max)
+		}
+	}
+	return sides
+}
+
+// Pose states the input as a Problem with the given Sign and Exit. The problem's rows are the side with fewer places.
+// If the sides have as many, the rows are the side that is contiguous in memory.
 func Pose[W number.Number](in *Input, sign, exit W) Problem[W] {
-	p := Problem[W]{View: View{Matrix: &in.Matrix}, Sign: sign, Exit: exit, Limits: in.Limits, Known: in.Known}
-	if p.CostSign = sign; sign == 0 {
+	p := Problem[W]{
+		View:     View{Matrix: &in.Matrix},
+		Sign:     sign,
+		CostSign: sign,
+		Exit:     exit,
+		Limits:   in.Limits,
+		Known:    in.Known,
+	}
+	if sign == 0 {
 		p.CostSign = W(in.terms.Sign())
 	}
+
+	// The input's range already has the right sign, but not the scale.
 	scale := math.Abs(float64(p.CostSign))
-	p.Range.Least, p.Range.MostFinite = scale*p.Range.Least, scale*p.Range.MostFinite
+	p.Range.Least *= scale
+	p.Range.MostFinite *= scale
+
 	if in.Matrix.Points != nil {
 		p.Clouds = &in.clouds
-	} else if in.terms.MissingCost != nil && in.filled() {
-		p.HasMissingCost, p.MissingCost = true, p.CostSign*W(*in.terms.MissingCost)
+	} else if in.terms.MissingCost != nil && in.usesMissingCost() { // The first test saves tiny solves a call.
+		p.HasMissingCost = true
+		p.MissingCost = p.CostSign * W(*in.terms.MissingCost)
 	}
-	if threshold := in.terms.Threshold; threshold != nil {
-		p.cutAt(in.terms.Sign() * *threshold)
+	if in.terms.Threshold != nil {
+		p.setThreshold(in.terms.Sign() * *in.terms.Threshold)
 	}
-	if rows, cols := in.Places[RowSide], in.Places[ColSide]; rows > cols || rows == cols && in.Matrix.ColumnMajor {
+
+	rowPlaces := in.Places[RowSide]
+	colPlaces := in.Places[ColSide]
+	if rowPlaces > colPlaces || (rowPlaces == colPlaces && in.Matrix.ColumnMajor) {
 		return p.Flip()
 	}
 	return p
 }
 
-// cutAt sets the ceiling, from one on the costs to minimize as they are before scaling.
-func (p *Problem[W]) cutAt(ceiling float64) {
+// setThreshold takes a threshold on the costs to minimize, as they are before scaling. A threshold that is known to
+// forbid no pair is ignored.
+func (p *Problem[W]) setThreshold(threshold float64) {
 	if !number.IsFloat[W]() {
-		ceiling = math.Floor(min(max(ceiling, -0x1p61), 0x1p61))
+		threshold = math.Floor(min(max(threshold, -maxIntegerThreshold), maxIntegerThreshold))
 	}
-	p.Threshold = number.Abs(p.CostSign) * W(ceiling)
+	p.Threshold = number.Abs(p.CostSign) * W(threshold)
 	p.HasThreshold = !p.Surveyed || float64(p.Threshold) <= p.Range.MostFinite
 }

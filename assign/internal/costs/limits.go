@@ -1,18 +1,22 @@
 package costs
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
-// Limits are the bounds on how many pairs each row or column of one side is in.
-type Limits struct{ Min, Max []int32 }
+// Limits holds the least and the most pairs that each member of one side, the rows or the columns, may be in.
+// Both slices are nil in a one-to-one problem.
+type Limits struct {
+	Min []int32
+	Max []int32
+}
 
-// MinOf is a minimum, which is 0 if there are no limits.
+// MinOf returns the minimum of member k, which is 0 if there are no limits.
 func (l Limits) MinOf(k int) int32 {
 	if l.Max == nil {
 		return 0
@@ -20,7 +24,7 @@ func (l Limits) MinOf(k int) int32 {
 	return l.Min[k]
 }
 
-// MaxOf is a maximum, which is 1 if there are no limits.
+// MaxOf returns the maximum of member k, which is 1 if there are no limits.
 func (l Limits) MaxOf(k int) int32 {
 	if l.Max == nil {
 		return 1
@@ -28,7 +32,7 @@ func (l Limits) MaxOf(k int) int32 {
 	return l.Max[k]
 }
 
-// Total sums minima or maxima.
+// Total returns the sum of some minima or maxima.
 func Total(limits []int32) (sum int) {
 	for _, limit := range limits {
 		sum += int(limit)
@@ -36,65 +40,96 @@ func Total(limits []int32) (sum int) {
 	return sum
 }
 
-// Given is a side's limits as the caller gave them: none, one for all, or one each.
-type Given struct{ Min, Max []int }
-
-// crossedLimits is a minimum that is above its maximum.
-type crossedLimits struct{ side, k, least, most int }
-
-func (e crossedLimits) Error() string { return e.Named(nil, nil) }
-
-// Named is the message with a name in place of the number, if there is one.
-func (e crossedLimits) Named(rowNames, colNames []string) string {
-	label := strconv.Itoa(e.k)
-	if names := [2][]string{rowNames, colNames}[e.side]; e.k < len(names) {
-		label = strconv.Quote(names[e.k])
-	}
-	return fmt.Sprintf("`%s_min` is %d for %s %s, which is more than its `%[1]s_max`, %[5]d",
-		SideNames[e.side], e.least, [2]string{"row", "column"}[e.side], label, e.most)
+// Given is one side's limits as the caller gave them. Each slice is empty, or has one number for the whole side, or
+// has one for each member.
+type Given struct {
+	Min []int
+	Max []int
 }
 
-// read checks a side's limits, and spells them out. A maximum counts as no more than the other
-// side's size, or 1 if that is empty. It reports whether they differ from one-to-one.
-func (l *Limits) read(given Given, side, size, others int) (differ bool, err error) {
-	name := SideNames[side]
-	if err := cmp.Or(checkLimit(name+"_min", given.Min, size), checkLimit(name+"_max", given.Max, size)); err != nil {
+func (g *Given) isEmpty() bool { return len(g.Min) == 0 && len(g.Max) == 0 }
+
+// read checks the given limits of a side, and fills l with a minimum and a maximum for each of its size members.
+// It reports whether these are all the defaults, which are 0 and 1.
+//
+// A pair is used at most once, so a maximum is lowered to the size of the other side, though not below 1.
+func (l *Limits) read(given Given, side, size, otherSize int) (allDefault bool, err error) {
+	if err := checkLimit(SideNames[side]+"_min", given.Min, size); err != nil {
 		return false, err
 	}
-	l.Min, l.Max = slab.Resize(l.Min, size+1)[:size], slab.Resize(l.Max, size+1)[:size] // never nil
-	for k := range size {
-		least := pickLimit(given.Min, k, 0)
-		most := pickLimit(given.Max, k, max(1, least))
-		if least > most {
-			return false, crossedLimits{side, k, least, most}
-		}
-		l.Min[k], l.Max[k] = int32(least), int32(min(most, max(1, others)))
-		differ = differ || least != 0 || l.Max[k] != 1
+	if err := checkLimit(SideNames[side]+"_max", given.Max, size); err != nil {
+		return false, err
 	}
-	return differ, nil
+
+	// The extra element keeps the slices of an empty side from being nil, which would mean one-to-one.
+	l.Min = slab.Resize(l.Min, size+1)[:size]
+	l.Max = slab.Resize(l.Max, size+1)[:size]
+
+	allDefault = true
+	for k := range size {
+		minimum := limitOf(given.Min, k, 0)
+		maximum := limitOf(given.Max, k, max(1, minimum))
+		if minimum > maximum {
+			return false, crossedLimitsError{side: side, member: k, minimum: minimum, maximum: maximum}
+		}
+		l.Min[k] = int32(minimum)
+		l.Max[k] = int32(min(maximum, max(1, otherSize)))
+		if minimum != 0 || l.Max[k] != 1 {
+			allDefault = false
+		}
+	}
+	return allDefault, nil
 }
 
-func checkLimit(name string, values []int, size int) error {
+// checkLimit checks the values of one option, such as row_min, for a side of that size.
+func checkLimit(option string, values []int, size int) error {
 	if len(values) > 1 && len(values) != size {
-		return fmt.Errorf("`%s` has %d numbers, but needs one, or %d", name, len(values), size)
+		return fmt.Errorf("`%s` has %d numbers, but needs one, or %d", option, len(values), size)
 	}
 	for k, value := range values {
 		if value < 0 {
-			return fmt.Errorf("`%s` has %d at position %d, but cannot be negative", name, value, k)
+			return fmt.Errorf("`%s` has %d at position %d, but cannot be negative", option, value, k)
 		}
-		if value > math.MaxInt32 && name[4:] == "min" {
-			return fmt.Errorf("`%s` has %d at position %d, which is more than any matrix can give", name, value, k)
+		// A huge maximum is harmless, because it is lowered before it is stored as an int32.
+		if value > math.MaxInt32 && strings.HasSuffix(option, "_min") {
+			return fmt.Errorf("`%s` has %d at position %d, which is more than any matrix can give", option, value, k)
 		}
 	}
 	return nil
 }
 
-func pickLimit(values []int, k, otherwise int) int {
+// limitOf returns the limit of member k from one of Given's slices, or the default if that is empty.
+func limitOf(values []int, k, byDefault int) int {
 	switch len(values) {
 	case 0:
-		return otherwise
+		return byDefault
 	case 1:
 		return values[0]
 	}
 	return values[k]
+}
+
+// crossedLimitsError is a minimum that is above its maximum.
+type crossedLimitsError struct {
+	side    int
+	member  int
+	minimum int
+	maximum int
+}
+
+func (e crossedLimitsError) Error() string { return e.Named(nil, nil) }
+
+// Named returns the message with the name of the row or column in place of its number, if it has a name.
+func (e crossedLimitsError) Named(rowNames, colNames []string) string {
+	names := rowNames
+	if e.side == ColSide {
+		names = colNames
+	}
+	label := strconv.Itoa(e.member)
+	if e.member < len(names) {
+		label = strconv.Quote(names[e.member])
+	}
+	prefix := SideNames[e.side]
+	return fmt.Sprintf("`%s_min` is %d for %s %s, which is more than its `%s_max`, %d",
+		prefix, e.minimum, sideNouns[e.side], label, prefix, e.maximum)
 }

@@ -1,5 +1,9 @@
-// Package costs is the first step of a solve. It checks the caller's matrix, states the problem
-// in the engines' terms, and finds the facts that a plan is chosen by.
+// Package costs is the first step of a solve. It checks the caller's matrix and limits (Input), states them in the
+// engines' terms (Problem), and finds the facts that a plan is chosen by (Facts). Read Problem first.
+//
+// It also holds the means by which the later steps read costs: a View of a matrix, a Scanner of its lines, and the
+// Copier, Transposer and Writer, which store the costs in another form. A line is a row or a column that is
+// contiguous in memory.
 package costs
 
 import (
@@ -9,94 +13,147 @@ import (
 	"github.com/kmd-solver/kmd/kernel"
 )
 
-// Problem is to give each row its maximum of pairs, at the least total of Sign × cost, with each
-// column within its limits. A row may leave the pairs above its minimum unmade, at Exit each.
-// Unless it can, the rows have no more places than the columns.
+// Problem is an assignment problem as every engine and reduction takes it. It always minimizes, and W is the type
+// that it is solved in.
+//
+// # The linear programme
+//
+// Let c[i,j] be Cost(i, j), which is Sign × the caller's cost. Let x[i,j] be 1 if row i is paired with column j. A
+// forbidden pair has no variable. Each row is to make its maximum of pairs, but it may leave those above its minimum
+// unmade, at a cost of Exit each. We say that it exits, and e[i] counts how often.
+//
+//	minimize    Σ c[i,j] x[i,j] + Exit × Σ e[i]
+//
+//	subject to  Σ_j x[i,j] + e[i] = rowMax[i]         for each row i
+//	            colMin[j] ≤ Σ_i x[i,j] ≤ colMax[j]    for each column j
+//	            0 ≤ e[i] ≤ rowMax[i] − rowMin[i]
+//	            0 ≤ x[i,j] ≤ 1
+//
+// If Exit is Inf, every e[i] is 0, and the rows' maxima must not sum to more than the columns'. In the classic
+// one-to-one problem every maximum is 1 and every minimum is 0. This is a minimum-cost flow, so if it has a solution,
+// it has an optimal one in whole numbers.
+//
+// # Its dual
+//
+// Each row has a dual u[i], and each column has a dual v[j], which is called its price. The reduced cost of a pair is
+// r[i,j] = c[i,j] − u[i] − v[j]. With the multipliers of the upper bounds eliminated, the dual is to choose any u and
+// v so as to
+//
+//	maximize    Σ_i (rowMax[i] u[i] − (rowMax[i] − rowMin[i]) max(0, u[i] − Exit))
+//	          + Σ_j (colMin[j] max(0, v[j]) + colMax[j] min(0, v[j]))
+//	          + Σ_ij min(0, r[i,j])
+//
+// By weak duality, no matching costs less than that. For a one-to-one problem it comes down to the familiar form:
+// maximize Σ u[i] + Σ v[j], subject to r[i,j] ≥ 0, u[i] ≤ Exit and v[j] ≤ 0.
+//
+// # Complementary slackness
+//
+// A matching within the limits is optimal exactly when there are duals that meet these conditions:
+//
+//  1. An unused pair has r[i,j] ≥ 0, and a used pair has r[i,j] ≤ 0.
+//  2. A row under its maximum has u[i] ≥ Exit, and a row over its minimum has u[i] ≤ Exit.
+//  3. A column under its maximum has v[j] ≥ 0, and a column over its minimum has v[j] ≤ 0.
+//
+// The engines call c[i,j] − v[j] the value of column j to row i. In a one-to-one problem the conditions then say that
+// each row takes a column of least value, or exits if that is cheaper; that no price is above 0; and that a free
+// column has a price of 0.
 type Problem[W number.Number] struct {
+	// View gives the shape, and the costs before they are multiplied by Sign.
 	View
-	// Sign is a power of two, its negative, or 0 to ask only whether there is a solution.
+	// Sign multiplies every cost. It is negative to maximize, and its magnitude is a power of two, which scales the
+	// costs without rounding them. It is 0 to ask only whether there is a solution.
 	Sign W
-	// Exit is Inf if rows may not exit.
+	// Exit is the cost to a row of each pair that it leaves unmade, or Inf if rows may not exit.
 	Exit W
-	// MissingCost is Sign × the cost of the pairs that a Filled view lacks.
+	// MissingCost is CostSign × the cost of the pairs that a sparse matrix lacks, if the view HasMissingCost.
 	MissingCost W
-	// If HasThreshold, a pair is forbidden if Sign × its cost is above Ceiling. Both keep the last sign that
-	// was not 0, which is CutSign.
-	HasThreshold        bool
-	Threshold, CostSign W
+	// HasThreshold says that a pair is forbidden if CostSign × its cost is above Threshold.
+	HasThreshold bool
+	Threshold    W
+	// CostSign is the last Sign that was not 0. With it, the threshold forbids the same pairs when Sign becomes 0.
+	CostSign W
+	// Goals are what is asked beyond the least total.
 	Goals
-	// Limits are those of the view's rows and columns, and are empty if OneToOne.
+	// Limits holds the minima and maxima of the view's rows and columns, at RowSide and ColSide. Both are empty if
+	// the problem is one-to-one.
 	Limits [2]Limits
-	// Whole says that all costs are integers, so prices must be too.
+	// Whole says that all costs are integers, so the prices must be too.
 	Whole bool
-	// Partial asks for as many pairs as can be made, WantsDuals for duals, and Approximate allows
-	// pairs that are only near the optimum.
-	Partial, WantsDuals, Approximate bool
-	// ExitIsFiller says that Exit stands for fillers.
+	// Partial asks for as many pairs as can be made, if not every row can be served.
+	Partial bool
+	// WantsDuals asks for the duals that prove the answer.
+	WantsDuals bool
+	// Approximate allows a matching that is only near the optimum.
+	Approximate bool
+	// ExitIsFiller says that Exit stands for fillers, the huge costs that users put in place of forbidden pairs.
 	ExitIsFiller bool
 	// ExitIsModerate says that Exit stands in for a huge one, and so is not to be restated again.
 	ExitIsModerate bool
-	// Shuffled says that the view's order was drawn by lot, so that the matrix's own must not show through.
+	// Shuffled says that the view's order was drawn at random to break ties, so the order in which the matrix is
+	// stored must not affect the answer.
 	Shuffled bool
-	// Feasible says that every row is known to have a place.
+	// Feasible says that a matching which serves every row is known to exist.
 	Feasible bool
-	// Shards forces that many shards, if it is not 0.
+	// Shards is the number of shards to cut the problem into, or 0 to let the solver choose.
 	Shards int
+	// Known is what has been learnt about the costs so far.
 	Known
 }
 
-// Goals are what may be asked beyond the best total. Each is met by solving problems that lack it.
+// Goals are what may be asked beyond the least total. Each is met by solving problems that do not have it.
 type Goals struct {
-	// HasSeed asks for ties to be broken by Seed's lottery.
+	// HasSeed asks for ties between optimal matchings to be broken at random, from Seed.
 	HasSeed bool
 	Seed    uint64
-	// Bottleneck asks first for the best worst pair.
+	// Bottleneck asks for the worst pair to be as good as it can be, and only then for the least total.
 	Bottleneck bool
-	// HasPairCount asks for exactly Count pairs.
+	// HasPairCount asks for exactly PairCount pairs.
 	HasPairCount bool
 	PairCount    int
-	// Best is how many matchings are wanted, or 0 if only the best one is.
+	// Best is how many of the best matchings are wanted, or 0 if only the optimum is.
 	Best int
 }
 
-// Known is what has been learnt about a problem's costs, which holds for its parts too.
+// Known is what has been learnt about a problem's costs. It holds for any part of the problem too.
+//
+// To survey the costs is to read them all, and find their range. A large dense matrix is surveyed by whichever method
+// reads it first, because a pass for that alone would take as long as an easy solve.
 type Known struct {
-	// Range is that of Sign × the costs, once they are Surveyed.
+	// Range covers Sign × the costs, once they are Surveyed.
 	Range    kernel.Range
 	Surveyed bool
-	// Until then they are taken to be valid, and of no greater magnitude than AssumedMagnitude.
+	// AssumedMagnitude is the greatest magnitude that the costs are taken to have until they are surveyed.
 	AssumedMagnitude float64
-	NaNForbids       bool
-	Layout           Layout
+	// NaNForbids says that a NaN marks a forbidden pair, and is not an error.
+	NaNForbids bool
+	// Layout says whether the pairs of a sparse matrix form a band.
+	Layout Layout
 }
 
-// AcceptRange records the range that a first pass found, and reports whether it is as was assumed.
-// A large matrix is surveyed by whichever method reads it first, as a pass of its own would
-// take as long as an easy solve.
+// AcceptRange records the range that a first pass has found, and reports whether the costs are as was assumed. If they
+// are not, the method must give up, and the solve starts again from a full survey.
 func (k *Known) AcceptRange(seen kernel.Range) bool {
 	if k.Surveyed {
 		return true
 	}
-	k.Range, k.Surveyed = seen, true
-	return (!seen.HasNaN || k.NaNForbids) && seen.Magnitude() <= k.AssumedMagnitude
+	k.Range = seen
+	k.Surveyed = true
+	if seen.HasNaN && !k.NaNForbids {
+		return false
+	}
+	return seen.Magnitude() <= k.AssumedMagnitude
 }
 
 // MayForbid reports whether a stored cost may be that of a forbidden pair.
 func (k *Known) MayForbid() bool { return k.Range.HasInf || k.Range.HasNaN }
 
-// StoredPairsOnly is the problem of a Filled view's stored pairs alone.
-func (p Problem[W]) StoredPairsOnly() Problem[W] {
-	p.HasMissingCost = false
-	return p
-}
-
-// OneToOne reports whether every maximum is 1 and every minimum 0.
+// OneToOne reports whether every maximum is 1 and every minimum is 0.
 func (p *Problem[W]) OneToOne() bool { return p.Limits[RowSide].Max == nil }
 
 // HasExit reports whether rows may exit.
 func (p *Problem[W]) HasExit() bool { return p.Exit != number.Inf[W]() }
 
-// ExitCost is Exit as a float, which is +Inf if rows may not exit.
+// ExitCost returns Exit as a float, which is +Inf if rows may not exit.
 func (p *Problem[W]) ExitCost() float64 {
 	if p.HasExit() {
 		return float64(p.Exit)
@@ -104,31 +161,58 @@ func (p *Problem[W]) ExitCost() float64 {
 	return math.Inf(1)
 }
 
-// Places is the sum of a side's maxima.
+// Places returns the sum of a side's maxima, which is the most pairs that the side can be in.
 func (p *Problem[W]) Places(side int) int {
 	rows, cols := p.Shape()
 	if p.OneToOne() {
-		return [2]int{rows, cols}[side]
+		return [2]int{RowSide: rows, ColSide: cols}[side]
 	}
 	return Total(p.Limits[side].Max)
 }
 
-// Cost is Sign × the cost of one pair, or Inf. In a sparse view that is not Filled it must be stored.
+// Cost returns Sign × the cost of one pair, or Inf if the pair is forbidden. A sparse matrix must hold the pair,
+// unless the view HasMissingCost.
+//
+// A threshold is applied only to a view that is not stored. A problem with a stored one is restated without its
+// threshold before any engine runs.
 func (p *Problem[W]) Cost(row, col int) W {
 	if p.IsStored() {
 		return Cost(p.Matrix.Values, p.At(row, col), p.Sign)
 	}
-	return p.computed(row, col)
+	return p.computedCost(row, col)
 }
 
-// Flip exchanges the rows and the columns, with their limits.
+// Flip returns the problem with its rows and columns exchanged, along with their limits.
 func (p Problem[W]) Flip() Problem[W] {
-	p.View, p.Limits = p.View.Flip(), [2]Limits{p.Limits[ColSide], p.Limits[RowSide]}
+	p.View = p.View.Flip()
+	p.Limits[RowSide], p.Limits[ColSide] = p.Limits[ColSide], p.Limits[RowSide]
 	return p
 }
 
-// FullAndExact is the problem as one that is to be solved in full and exactly.
+// FullAndExact returns the problem as one that must serve every row, and be solved to the optimum.
 func (p Problem[W]) FullAndExact() Problem[W] {
-	p.Partial, p.Approximate = false, false
+	p.Partial = false
+	p.Approximate = false
 	return p
+}
+
+// StoredPairsOnly returns the problem in which the pairs that a sparse matrix lacks are forbidden, where they had
+// the missing cost.
+func (p Problem[W]) StoredPairsOnly() Problem[W] {
+	p.HasMissingCost = false
+	return p
+}
+
+// WithView returns the problem on another view, which must hold the costs as Cost gives them: multiplied by Sign,
+// and with the threshold applied.
+func (p *Problem[W]) WithView(view View) Problem[W] {
+	inner := *p
+	inner.View = view
+	inner.HasThreshold = false
+	inner.Layout = Unseen
+	inner.CostSign = 1
+	if p.Sign != 0 {
+		inner.Sign = 1
+	}
+	return inner
 }
