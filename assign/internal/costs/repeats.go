@@ -2,83 +2,142 @@ package costs
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"unsafe"
 
 	"github.com/kmd-solver/kmd/assign/internal/machine"
+	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-// hashedCells is how many cells of a row are read to guess its group.
-const hashedCells = 24
+const (
+	// cellsHashedForGroup is how many cells of a row are read to guess its group. More take longer, but make it rarer
+	// that different rows are grouped, which makes Find fail.
+	cellsHashedForGroup = 24
+	// cellsPerScatteredRead is about how many cells a kernel reads in the time of one read at a random place.
+	cellsPerScatteredRead = 64
+)
 
-// Repeats groups the rows of a dense view that are copies of each other.
+// Repeats groups the rows that are copies of each other, in a view that is dense or of points.
 type Repeats struct {
-	// Group is each row's group. First and Count are each group's first row and its size.
-	Group, First, Count []int32
-	// next links a group's rows in order, and waiting is the first that Take has not returned.
-	next, waiting []int32
-	gathered      [2][]int64
-	byHash        map[uint64]int32
+	// Group is the group of each row.
+	Group []int32
+	// First is the first row of each group.
+	First []int32
+	// Count is the number of rows in each group.
+	Count []int32
+
+	// nextInGroup links the rows of each group in ascending order.
+	nextInGroup []int32
+	// untaken is the first row of each group that Take has not returned.
+	untaken []int32
+
+	groupOfHash map[uint64]int32
+	// gathered is memory for two lines, if their cells must be gathered before they are compared.
+	gathered [2][]int64
 }
 
-// Find reports whether the rows are copies of at most that many.
-func (t *Repeats) Find(view View, most int, m *machine.Machine) bool {
-	rows, _ := view.Shape()
-	if t.byHash == nil {
-		t.byHash = map[uint64]int32{}
+// Find groups the rows by a hash of a few cells, and then compares all their cells. It reports whether that gave at
+// most maxGroups groups of exact copies. If not, the groups must not be used.
+func (r *Repeats) Find(view View, maxGroups int, m *machine.Machine) bool {
+	fewEnough := r.groupByHash(&view, maxGroups, m)
+	if !fewEnough {
+		return false
 	}
-	clear(t.byHash)
-	t.Group, t.First, t.Count = t.Group[:0], t.First[:0], t.Count[:0]
-	for row := range rows {
-		hash := hashRow(&view, row, hashedCells)
-		group, known := t.byHash[hash]
-		if !known {
-			if group = int32(len(t.First)); len(t.First) == most {
-				return false
-			}
-			t.byHash[hash], t.First, t.Count = group, append(t.First, int32(row)), append(t.Count, 0)
-		}
-		t.Group, t.Count[group] = append(t.Group, group), t.Count[group]+1
-		m.Spend(64 * hashedCells)
+	r.linkGroups()
+	if view.Clouds != nil {
+		return r.pointsAgree(&view)
 	}
-	t.next, t.waiting = slab.Resize(t.next, rows), slab.Resize(t.waiting, len(t.First))
-	for row := rows - 1; row >= 0; row-- {
-		t.next[row], t.waiting[t.Group[row]] = t.waiting[t.Group[row]], int32(row)
-	}
-	return t.confirm(view, m)
+	return r.costsAgree(&view, m)
 }
 
-// Take returns each of a group's rows in turn.
-func (t *Repeats) Take(group int32) int {
-	row := t.waiting[group]
-	t.waiting[group] = t.next[row]
+// Take returns another of a group's rows at each call, in ascending order. It may be called Count[group] times.
+func (r *Repeats) Take(group int32) int {
+	row := r.untaken[group]
+	r.untaken[group] = r.nextInGroup[row]
 	return int(row)
 }
 
-// confirm compares every cell with its first copy, in the order of the memory.
-func (t *Repeats) confirm(view View, m *machine.Machine) bool {
-	if view.Clouds != nil {
-		for row, group := range t.Group {
-			if !slices.Equal(view.Point(row), view.Point(int(t.First[group]))) {
+// groupByHash sets Group, First and Count. It returns false as soon as there are too many groups.
+func (r *Repeats) groupByHash(view *View, maxGroups int, m *machine.Machine) bool {
+	if r.groupOfHash == nil {
+		r.groupOfHash = map[uint64]int32{}
+	}
+	clear(r.groupOfHash)
+	r.Group = r.Group[:0]
+	r.First = r.First[:0]
+	r.Count = r.Count[:0]
+
+	rows, _ := view.Shape()
+	for row := range rows {
+		hash := hashRow(view, row, cellsHashedForGroup)
+		group, known := r.groupOfHash[hash]
+		if !known {
+			if len(r.First) == maxGroups {
 				return false
 			}
+			group = int32(len(r.First))
+			r.groupOfHash[hash] = group
+			r.First = append(r.First, int32(row))
+			r.Count = append(r.Count, 0)
 		}
-		return true
+		r.Group = append(r.Group, group)
+		r.Count[group]++
+		m.Spend(cellsPerScatteredRead * cellsHashedForGroup)
 	}
+	return true
+}
+
+// hashRow hashes some cells of a row. They are in pseudo-random columns, which are the same for every row.
+func hashRow(view *View, row, cells int) (hash uint64) {
+	_, cols := view.Shape()
+	for k := range cells {
+		cost := view.Float(row, number.PseudoRandom(k, cols))
+		hash = (hash ^ hash>>29 ^ math.Float64bits(cost)) * number.GoldenMultiplier
+	}
+	return hash
+}
+
+// linkGroups makes the lists that Take follows.
+func (r *Repeats) linkGroups() {
+	r.nextInGroup = slab.Resize(r.nextInGroup, len(r.Group))
+	r.untaken = slab.Resize(r.untaken, len(r.First))
+	for row, group := range slices.Backward(r.Group) {
+		r.nextInGroup[row] = r.untaken[group]
+		r.untaken[group] = int32(row)
+	}
+}
+
+// pointsAgree reports whether each row has the same point as the first of its group.
+func (r *Repeats) pointsAgree(view *View) bool {
+	for row, group := range r.Group {
+		if !slices.Equal(view.Point(row), view.Point(int(r.First[group]))) {
+			return false
+		}
+	}
+	return true
+}
+
+// costsAgree reports whether each row has the same bits as the first of its group. It reads the matrix in the order of
+// its memory, so in a strided view it compares the cells within each column.
+func (r *Repeats) costsAgree(view *View, m *machine.Machine) bool {
 	stored := view.AlongLines()
 	lines, length := stored.Shape()
 	for k := range lines {
 		m.CountRows(1, length)
+		line := stored.Row(k, &r.gathered[0])
+
 		var same bool
-		switch line := stored.Row(k, &t.gathered[0]); {
+		switch {
 		case !view.Strided():
-			same = bytes.Equal(line.Bytes(), stored.Row(int(t.First[t.Group[k]]), &t.gathered[1]).Bytes())
+			firstOfGroup := stored.Row(int(r.First[r.Group[k]]), &r.gathered[1])
+			same = bytes.Equal(line.Bytes(), firstOfGroup.Bytes())
 		case line.Type().Size() == 4:
-			same = agreeInGroups[uint32](t, line)
+			same = columnAgrees[uint32](r, line)
 		default:
-			same = agreeInGroups[uint64](t, line)
+			same = columnAgrees[uint64](r, line)
 		}
 		if !same {
 			return false
@@ -87,10 +146,13 @@ func (t *Repeats) confirm(view View, m *machine.Machine) bool {
 	return true
 }
 
-func agreeInGroups[Bits uint32 | uint64](t *Repeats, line matrix.Values) bool {
-	cells, differ := unsafe.Slice((*Bits)(unsafe.Pointer(&line.Bytes()[0])), line.Len()), Bits(0)
-	for row, group := range t.Group {
-		differ |= cells[row] ^ cells[t.First[group]]
+// columnAgrees reports whether each row's cell in a column has the same bits as that of the first row of its group.
+// Bits must have the size of one cost.
+func columnAgrees[Bits uint32 | uint64](r *Repeats, column matrix.Values) bool {
+	cells := unsafe.Slice((*Bits)(unsafe.Pointer(&column.Bytes()[0])), column.Len())
+	var differences Bits
+	for row, group := range r.Group {
+		differences |= cells[row] ^ cells[r.First[group]]
 	}
-	return differ == 0
+	return differences == 0
 }
