@@ -1,88 +1,151 @@
 package kdtree
 
+// This file gives a lower bound on the values, cost − price, that the points of a node have to a query point.
+// kernel.Table.Bounds does the same with vectors for the commonest costs, and this code serves all the others.
+
 import (
 	"math"
 
 	"github.com/kmd-solver/kmd/internal/metric"
 )
 
-// bound is a value that none of a node's points is under, for a point x: the greater of two.
-// One is the box's least cost less its highest price. For the other the cost's tangent at the box's
-// middle is set against the prices' plane, if the cost bends the right way for that.
-func (t *Tree) bound(x, node []float64) float64 {
-	cost := t.leastCost(x, node[axesAt:])
-	if cost > t.Threshold || node[topAt] == math.Inf(-1) {
+const (
+	// roundingMargin is the share of its terms by which a bound is loosened. It is 64 times float64's rounding, and so
+	// far above what the few operations of a bound can lose.
+	roundingMargin = 0x1p-46
+	// nearlyAntipodal is the squared chord of the unit sphere past which the haversine's tangent is not used. Its slope
+	// is infinite at 4, which is the chord between opposite points.
+	nearlyAntipodal = 3.9
+)
+
+// lowerBound returns a number that no value of the node's points is under. It is the greater of two bounds, one from
+// each of the node's ceilings over the prices, or +Inf if the node has no allowed point in play.
+func (t *Tree) lowerBound(query, node []float64) float64 {
+	cost := t.leastCost(query, node[axesAt:])
+	topPrice := node[topPriceAt]
+	if cost > t.Threshold || topPrice == math.Inf(-1) {
 		return math.Inf(1)
-	} else if t.Unweighted {
-		return -node[topAt]
 	}
-	bound := cost - node[topAt]
-	if len(x) <= planeDimensions {
-		if over := t.overPlane(x, node); over > bound {
-			return over
+	if t.Unweighted {
+		return -topPrice
+	}
+
+	bound := cost - topPrice
+	if len(query) <= maxPlaneDimensions {
+		// This is not max, because a NaN must be ignored.
+		fromPlane := t.planeBound(query, node)
+		if fromPlane > bound {
+			return fromPlane
 		}
 	}
 	return bound
 }
 
-// leastCost is that of the box's best corner or face. It is exact for a box of one repeated point.
-func (t *Tree) leastCost(x, axes []float64) float64 {
-	sum, total := t.Metric.Sum(), 0.0
-	for d, own := range x {
-		middle, half := axes[axisSize*d+middleAt], axes[axisSize*d+halfAt]
+// leastCost returns the least cost from the query to anywhere in a node's box. It is exact for a box of one repeated
+// point.
+func (t *Tree) leastCost(query, axes []float64) float64 {
+	sum := t.Metric.Sum()
+	total := 0.0
+	for d, x := range query {
+		middle := axes[axisSize*d+middleAt]
+		halfWidth := axes[axisSize*d+halfWidthAt]
 		switch {
 		case sum == metric.Products:
-			total = sum.Add(total, own, middle-math.Copysign(half, own*t.Sign))
+			bestFace := middle - math.Copysign(halfWidth, x*t.Sign)
+			total = sum.Add(total, x, bestFace)
 		case t.Sign > 0:
-			total = sum.Add(total, max(math.Abs(middle-own)-half, 0), 0)
+			toNearest := max(math.Abs(middle-x)-halfWidth, 0)
+			total = sum.Add(total, toNearest, 0)
 		default:
-			total = sum.Add(total, math.Abs(middle-own)+half, 0)
+			toFarthest := math.Abs(middle-x) + halfWidth
+			total = sum.Add(total, toFarthest, 0)
 		}
 	}
+
+	distance := t.Metric.Finish(total)
 	if t.Metric == metric.Haversine {
-		return t.Sign*t.Metric.Finish(total) - rounding*math.Abs(t.Sign)*t.Metric.Finish(total) // asin may not keep the order
+		// The rounded arcsine may fall where its argument rises.
+		return t.Sign*distance - roundingMargin*math.Abs(t.Sign)*distance
 	}
-	return t.Sign * t.Metric.Finish(total)
+	return t.Sign * distance
 }
 
-// overPlane is NaN or -Inf where the cost has no tangent under it.
-func (t *Tree) overPlane(x, node []float64) float64 {
-	sum, total, reach, axes := t.Metric.Sum(), 0.0, 0.0, node[axesAt:]
-	for d, own := range x {
-		half := axes[axisSize*d+halfAt]
-		total, reach = sum.Add(total, own, axes[axisSize*d+middleAt]), reach+half*half
+// planeBound sets the tangent of the cost, at the middle of the node's box, against the plane over the prices.
+//
+// A convex cost is nowhere under its tangent, and no price is over the plane. So no value is under the tangent less
+// the plane, and the least of that within the box can be found an axis at a time. The result is NaN or -Inf where the
+// cost has no such tangent.
+func (t *Tree) planeBound(query, node []float64) float64 {
+	sum := t.Metric.Sum()
+	axes := node[axesAt:]
+	total := 0.0 // the metric's sum from the query to the middle of the box
+	squaredRadius := 0.0
+	for d, x := range query {
+		halfWidth := axes[axisSize*d+halfWidthAt]
+		total = sum.Add(total, x, axes[axisSize*d+middleAt])
+		squaredRadius += halfWidth * halfWidth
 	}
-	cost, steepness, bend := t.Sign*t.Metric.Finish(total), t.Sign, 0.0
-	switch {
-	case sum == metric.Products:
-	case t.Sign < 0 && (sum != metric.Squares || t.Metric == metric.Haversine), t.Metric == metric.Haversine && total > 3.9:
+	if !t.hasTangent(sum, total) {
 		return math.Inf(-1)
-	case sum == metric.Squares:
-		if steepness *= t.Metric.Slope(total); t.Sign < 0 {
-			cost += steepness * reach
+	}
+
+	cost := t.Sign * t.Metric.Finish(total)
+	steepness := t.Sign // how fast the cost rises with that sum
+	curvature := 0.0    // the cost is at least this × the squared distance from the middle above its tangent
+	if sum == metric.Squares {
+		steepness *= t.Metric.Slope(total)
+		if t.Sign < 0 {
+			// The cost is concave, so its tangent is lowered by the most that it can fall away within the box.
+			cost += steepness * squaredRadius
 		} else if t.Metric != metric.Euclidean && t.Metric != metric.Haversine {
-			bend = steepness
+			curvature = steepness
 		}
 	}
-	value, size := cost-node[heightAt], math.Abs(cost)+math.Abs(node[heightAt])
-	for d, own := range x {
+
+	bound := cost - node[heightAt]
+	magnitude := math.Abs(cost) + math.Abs(node[heightAt]) // of the bound's terms, for the rounding margin
+	foundGreatest := false
+	for d, x := range query {
 		axis := axes[axisSize*d:]
-		var rise float64
-		switch apart := axis[middleAt] - own; {
+		offset := axis[middleAt] - x
+
+		// gradient is the slope of the tangent along this axis.
+		var gradient float64
+		switch {
 		case sum == metric.Squares:
-			rise = 2 * steepness * apart
+			gradient = 2 * steepness * offset
 		case sum == metric.Products:
-			rise, size = steepness*own, size+math.Abs(steepness*own*axis[middleAt])
+			gradient = steepness * x
+			magnitude += math.Abs(gradient * axis[middleAt])
 		case sum == metric.Absolutes:
-			rise = math.Copysign(steepness, apart)
-		case math.Abs(apart) == total:
-			rise, total = math.Copysign(steepness, apart), -1
+			gradient = math.Copysign(steepness, offset)
+		case math.Abs(offset) == total && !foundGreatest:
+			// The Chebyshev distance rises only along one axis of greatest offset.
+			gradient = math.Copysign(steepness, offset)
+			foundGreatest = true
 		}
-		tilt, step := math.Abs(rise-axis[slopeAt]), axis[halfAt]
-		if tilt < 2*bend*step {
-			step = tilt / (2 * bend)
+
+		// Go downhill from the middle, as far as the box's face, or to the bottom of the parabola if that comes first.
+		descent := math.Abs(gradient - axis[slopeAt])
+		step := axis[halfWidthAt]
+		if descent < 2*curvature*step {
+			step = descent / (2 * curvature)
 		}
-		value, size = value+step*(bend*step-tilt), size+axis[halfAt]*(math.Abs(rise)+math.Abs(axis[slopeAt]))
+		bound += step * (curvature*step - descent)
+		magnitude += axis[halfWidthAt] * (math.Abs(gradient) + math.Abs(axis[slopeAt]))
 	}
-	return value - rounding*size
+	return bound - roundingMargin*magnitude
+}
+
+// hasTangent reports whether planeBound can put a plane under the cost, at a point where the metric's sum is total.
+func (t *Tree) hasTangent(sum metric.Sum, total float64) bool {
+	switch {
+	case t.Metric == metric.Haversine:
+		return t.Sign > 0 && total <= nearlyAntipodal
+	case t.Sign < 0:
+		// A negated distance is concave. Only for a sum of squares is it known how far it falls under its tangent.
+		// A dot product is linear, with either sign.
+		return sum == metric.Squares || sum == metric.Products
+	}
+	return true
 }

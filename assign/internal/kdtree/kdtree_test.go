@@ -49,11 +49,13 @@ func (s *scene) check(t *testing.T) {
 		for col, price := range s.price {
 			values[col] = s.problem.Cost(row, col) - price
 		}
-		inPlay := slices.DeleteFunc(slices.Sorted(slices.Values(values)), func(value float64) bool { return value == inf })
+		sorted := slices.Sorted(slices.Values(values))
+		inPlay := slices.DeleteFunc(sorted, func(value float64) bool { return value == inf })
 		want := inPlay[:min(count, len(inPlay))]
 
 		found := s.best(row, count)
-		if got := s.valuesOf(found); !slices.Equal(got, want) {
+		got := s.valuesOf(found)
+		if !slices.Equal(got, want) {
 			t.Fatalf("row %d: the best values are %v, want %v", row, got, want)
 		}
 		for col, value := range values {
@@ -67,7 +69,8 @@ func (s *scene) check(t *testing.T) {
 
 		limit := want[len(want)-1]
 		want = slices.DeleteFunc(inPlay, func(value float64) bool { return value > limit })
-		if got := s.valuesOf(s.search.Below(&s.tree, s.problem.Point(row), s.price, limit)); !slices.Equal(got, want) {
+		got = s.valuesOf(s.search.Below(&s.tree, s.problem.Point(row), s.price, limit))
+		if !slices.Equal(got, want) {
 			t.Fatalf("row %d: the values up to %v are %v, want %v", row, limit, got, want)
 		}
 	}
@@ -115,7 +118,8 @@ func TestSearchesAgreeWithAScan(t *testing.T) {
 			t.Run(fmt.Sprint(metricName, " ", seed), func(t *testing.T) {
 				rng := rand.New(rand.NewPCG(seed, 1))
 				slope := float64(rng.IntN(3))
-				s := newScene(t, randomProblem(rng, metricName), func(point []float64) float64 { return slope * point[0] })
+				priceAt := func(point []float64) float64 { return slope * point[0] }
+				s := newScene(t, randomProblem(rng, metricName), priceAt)
 				s.check(t)
 
 				// Prices may fall, or go out of play, without the tree being told.
@@ -157,7 +161,8 @@ func TestASearchVisitsLittleOfTheTree(t *testing.T) {
 		for row := range rows {
 			s.best(row, 8)
 		}
-		if visits := s.search.Visits / rows; visits == 0 || visits > c.most {
+		visits := s.search.Visits / rows
+		if visits == 0 || visits > c.most {
 			t.Errorf("%s: a search takes %d visits, want 1 to %d", c.name, visits, c.most)
 		}
 	}

@@ -1,5 +1,8 @@
 package kdtree
 
+// This file searches a tree, depth first, for the points of least value to a query point. It takes the most promising
+// child first, and passes over each node whose lower bound shows that it holds nothing better than what has been found.
+
 import (
 	"math"
 	"math/bits"
@@ -9,31 +12,55 @@ import (
 	"github.com/kmd-solver/kmd/kernel"
 )
 
-// Search is one worker's way into a tree. Its lists last until its next call.
+// These weigh the steps of a search by about how long they take.
+const (
+	// visitsPerFamily is the weight of bounding a family of siblings.
+	visitsPerFamily = 2
+	// A leaf weighs 1, and 1 more for every dimensionsPerVisit.
+	dimensionsPerVisit = 4
+)
+
+// Search holds one worker's state for searching a tree. A list that it returns lasts until its next call.
 type Search struct {
 	// Visits counts the nodes that have been looked at, each weighted by about how long it takes.
 	Visits int
 
-	tree     *Tree
-	x, price []float64
-	// Points are listed if their value is under limit, which falls whenever twice wanted are.
-	limit  float64
+	tree  *Tree
+	query []float64
+	price []float64
+	// wanted is the number of points to find.
 	wanted int
-	// coin chooses between nodes that tie, or rows that tie everywhere would all list the same few.
-	coin   uint64
+	// limit is the value that a point must be under to be listed. It falls each time that the list is cut to wanted.
+	limit float64
+	// random chooses between nodes that tie. Otherwise rows that tie everywhere would all list the same few points.
+	random uint64
+
+	// found holds the points listed so far, with their costs, and values holds their values.
 	found  kernel.List[float64]
 	values []float64
-	ranked []float64
-	leaf   [leafPoints]float64
-	bounds [fan]float64
-	_      [64]byte // keeps two workers off one cache line
+	// reordered is a copy of the values, for number.Select.
+	reordered []float64
+	// The kernels write into leafCosts and kernelBounds. As local variables they would be allocated at each call.
+	leafCosts    [leafPoints]float64
+	kernelBounds [fanOut]float64
+	// The padding keeps two workers' searches off one cache line.
+	_ [64]byte
 }
 
-// Best lists at most count of the points whose value is under limit: the best ones. No other is under its Bound.
-func (s *Search) Best(t *Tree, x, price []float64, count int, limit float64, seed int) kernel.List[float64] {
-	s.tree, s.x, s.price, s.limit, s.wanted, s.coin = t, x, price, limit, count, uint64(seed+1)*0x9E3779B97F4A7C15
-	s.found.Cols, s.found.Costs, s.values = s.found.Cols[:0], s.found.Costs[:0], s.values[:0]
-	s.visit(len(t.levels)-1, 0)
+// Best lists the count points of least value to the query, among those whose value is under limit. No point that it
+// leaves out has a value under the list's Bound. The seed decides between ties.
+func (s *Search) Best(t *Tree, query, price []float64, count int, limit float64, seed int) kernel.List[float64] {
+	s.tree = t
+	s.query = query
+	s.price = price
+	s.wanted = count
+	s.limit = limit
+	s.random = uint64(seed+1) * number.GoldenMultiplier
+	s.found.Cols = s.found.Cols[:0]
+	s.found.Costs = s.found.Costs[:0]
+	s.values = s.values[:0]
+
+	s.visitFamily(len(t.levels)-1, 0)
 	if len(s.values) > count {
 		s.keepBest()
 	}
@@ -41,86 +68,138 @@ func (s *Search) Best(t *Tree, x, price []float64, count int, limit float64, see
 	return s.found
 }
 
-// Below lists all the points whose value is at most limit.
-func (s *Search) Below(t *Tree, x, price []float64, limit float64) kernel.List[float64] {
-	return s.Best(t, x, price, math.MaxInt/2, math.Nextafter(limit, math.Inf(1)), 0)
+// Below lists all the points whose value to the query is at most limit.
+func (s *Search) Below(t *Tree, query, price []float64, limit float64) kernel.List[float64] {
+	const all = math.MaxInt / 2 // readLeaf doubles the count.
+	return s.Best(t, query, price, all, math.Nextafter(limit, math.Inf(1)), 0)
 }
 
-// visit looks at the nodes of a level from first on, which are siblings, the most promising first.
-func (s *Search) visit(level, first int) {
+// visitFamily searches the siblings that begin at node first of a level, in the order of their lower bounds.
+func (s *Search) visitFamily(level, first int) {
 	t := s.tree
-	var bounds [fan]float64
-	if family := t.node(level, first); t.plain {
-		t.machine.Kernel.Bounds(t.Metric, s.x, family, &s.bounds)
-		bounds = s.bounds
+	family := t.node(level, first)
+	var bounds [fanOut]float64
+	if t.kernelCanBound {
+		t.machine.Kernel.Bounds(t.Metric, s.query, family, &s.kernelBounds)
+		bounds = s.kernelBounds
 	} else {
 		for k := range bounds {
-			bounds[k] = t.bound(s.x, family[k:])
+			bounds[k] = t.lowerBound(s.query, family[k:])
 		}
 	}
-	var open uint
+	s.Visits += visitsPerFamily
+
+	// pending has a bit for each sibling that is still to be searched. A branch here would often be mispredicted.
+	var pending uint
 	for k, bound := range bounds {
-		open |= uint(number.Bit(bound < s.limit)) << k
+		pending |= uint(number.Bit(bound < s.limit)) << k
 	}
-	s.Visits, s.coin = s.Visits+2, s.coin*0xD6E8FEB86659FD93+1
-	for turn := int(s.coin >> 61); open != 0; {
-		best, least := 0, math.Inf(1)
-		for left := bits.RotateLeft8(uint8(open), -turn); left != 0; left &= left - 1 {
-			if k := (bits.TrailingZeros8(left) + turn) % fan; bounds[k] < least {
-				best, least = k, bounds[k]
+
+	// This is a step of a linear congruential generator, whose top bits choose the sibling that wins a tie.
+	s.random = s.random*number.MixMultiplier + 1
+	favoured := int(s.random >> (64 - fanOutBits))
+
+	for pending != 0 {
+		// Find the pending sibling of least bound, going round from the favoured one.
+		best := 0
+		least := math.Inf(1)
+		for rest := bits.RotateLeft8(uint8(pending), -favoured); rest != 0; rest &= rest - 1 {
+			k := (bits.TrailingZeros8(rest) + favoured) % fanOut
+			if bounds[k] < least {
+				best = k
+				least = bounds[k]
 			}
 		}
-		if open &^= 1 << best; least >= s.limit {
-			return
-		} else if level > 0 {
-			s.visit(level-1, (first+best)*fan)
+		if least >= s.limit {
+			return // The limit has fallen under all the bounds that remain.
+		}
+
+		pending &^= 1 << best
+		if level > 0 {
+			s.visitFamily(level-1, (first+best)*fanOut)
 		} else {
 			s.readLeaf((first + best) * leafPoints)
 		}
 	}
 }
 
+// readLeaf lists the points whose value is under the limit, in the leaf that begins at position from of Order.
 func (s *Search) readLeaf(from int) {
 	t := s.tree
-	t.machine.Kernel.Distances(t.Metric, s.x, &t.laid, from, leafPoints, s.leaf[:], 0)
-	s.Visits += 1 + len(s.x)/4
-	for k := 0; k < leafPoints && !t.plain; k++ {
-		if s.leaf[k] *= t.Sign; s.leaf[k] > t.Threshold {
-			s.leaf[k] = math.Inf(1)
-		} else if t.Unweighted {
-			s.leaf[k] = 0
-		}
+	t.machine.Kernel.Distances(t.Metric, s.query, &t.panels, from, leafPoints, s.leafCosts[:], 0)
+	s.Visits += 1 + len(s.query)/dimensionsPerVisit
+	if !t.kernelCanBound {
+		s.turnDistancesIntoCosts()
 	}
-	// Every point is written, and those that are not wanted are written over, which needs no branch.
-	kept, price, limit := len(s.values), s.price, s.limit
-	cols, costs, values := withRoom(s.found.Cols), withRoom(s.found.Costs), withRoom(s.values)
+
+	// Every point is written to the lists, and one that is not kept is overwritten by the next. That needs no branch.
+	price := s.price
+	limit := s.limit
+	kept := len(s.values)
+	cols := extendByLeaf(s.found.Cols)
+	costs := extendByLeaf(s.found.Costs)
+	values := extendByLeaf(s.values)
 	for k, point := range t.Order[from:min(from+leafPoints, len(t.Order))] {
-		cost := s.leaf[k%leafPoints]
+		cost := s.leafCosts[k%leafPoints] // The remainder is k itself, but it saves a bounds check.
 		value := cost - price[point]
-		cols[kept], costs[kept], values[kept] = point, cost, value
+		cols[kept] = point
+		costs[kept] = cost
+		values[kept] = value
 		kept += number.Bit(value < limit)
 	}
-	s.found.Cols, s.found.Costs, s.values = cols[:kept], costs[:kept], values[:kept]
-	if len(s.values) > 2*s.wanted || len(s.values) > s.wanted && s.limit == math.Inf(1) {
+	s.found.Cols = cols[:kept]
+	s.found.Costs = costs[:kept]
+	s.values = values[:kept]
+
+	// A cut takes time, so it waits until the list is twice too long. But until there is a limit no node can be passed
+	// over, so the first cut comes as soon as it can.
+	canSetFirstLimit := kept > s.wanted && limit == math.Inf(1)
+	if kept > 2*s.wanted || canSetFirstLimit {
 		s.keepBest()
 	}
 }
 
-func withRoom[T any](list []T) []T { return slices.Grow(list, leafPoints)[:len(list)+leafPoints] }
-
-func (s *Search) keepBest() {
-	s.ranked = append(s.ranked[:0], s.values...)
-	s.limit = number.Select(s.ranked, s.wanted)
-	ties := s.wanted
-	for _, value := range s.values {
-		ties -= number.Bit(value < s.limit)
-	}
-	kept, cols, costs := 0, s.found.Cols, s.found.Costs
-	for k, value := range s.values {
-		cols[kept], costs[kept], s.values[kept] = cols[k], costs[k], value
-		if kept += number.Bit(value < s.limit); value == s.limit && ties > 0 {
-			kept, ties = kept+1, ties-1
+// turnDistancesIntoCosts applies the tree's Costs to the distances in leafCosts.
+func (s *Search) turnDistancesIntoCosts() {
+	t := s.tree
+	for k := range s.leafCosts {
+		s.leafCosts[k] *= t.Sign
+		if s.leafCosts[k] > t.Threshold {
+			s.leafCosts[k] = math.Inf(1)
+		} else if t.Unweighted {
+			s.leafCosts[k] = 0
 		}
 	}
-	s.found.Cols, s.found.Costs, s.values = cols[:kept], costs[:kept], s.values[:kept]
+}
+
+// extendByLeaf lengthens a list by an element of any value for each point of a leaf.
+func extendByLeaf[T any](list []T) []T { return slices.Grow(list, leafPoints)[:len(list)+leafPoints] }
+
+// keepBest cuts the list down to the wanted number of points, and lowers the limit to the least value that it cuts.
+// It counts by arithmetic, because a branch on the values would often be mispredicted.
+func (s *Search) keepBest() {
+	s.reordered = append(s.reordered[:0], s.values...)
+	s.limit = number.Select(s.reordered, s.wanted)
+
+	roomForTies := s.wanted
+	for _, value := range s.values {
+		roomForTies -= number.Bit(value < s.limit)
+	}
+
+	cols := s.found.Cols
+	costs := s.found.Costs
+	kept := 0
+	for k, value := range s.values {
+		cols[kept] = cols[k]
+		costs[kept] = costs[k]
+		s.values[kept] = value
+		kept += number.Bit(value < s.limit)
+		if value == s.limit && roomForTies > 0 {
+			kept++
+			roomForTies--
+		}
+	}
+	s.found.Cols = cols[:kept]
+	s.found.Costs = costs[:kept]
+	s.values = s.values[:kept]
 }

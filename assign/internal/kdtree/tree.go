@@ -1,196 +1,127 @@
-// Package kdtree finds the points of least value, cost − price, for any other point without visiting the rest.
+// Package kdtree finds a row's columns of least value when the costs are distances between points, without visiting
+// the other columns. The value of a column to a row is the pair's cost less the column's price.
 //
-// Each node has its points' box, and two ceilings over their prices: the highest, and a plane. Where two
-// clouds differ in shape the prices slope steeply, and only the plane keeps a search near its answer.
+// It is the k-d tree of Bentley ("Multidimensional binary search trees used for associative searching", 1975), with
+// the branch-and-bound search of Friedman, Bentley and Finkel ("An algorithm for finding best matches in logarithmic
+// expected time", 1977). It departs from them in two ways:
 //
-// Invariant: no price is above its nodes' ceilings. Prices only fall, so that stays true, and Reprice
-// makes the ceilings tight again in O(points × log). In d dimensions a search visits about 2^d leaves.
+//   - The points have prices. So besides the box around its points, each node has two ceilings over their prices: the
+//     highest price, and a sloping plane. Where the rows' and the columns' clouds differ in shape, the prices slope
+//     steeply, and only the plane keeps a search near its answer.
+//   - A node has eight children and a leaf has sixteen points, so that one call to a vector kernel takes them all.
+//
+// Invariant: no price is above the ceilings of the nodes that hold its point. The engines only lower prices, so that
+// stays true without the tree being told, although the ceilings grow loose.
+//
+// Cost: Reprice makes the ceilings tight again in O(n log n) for n points. In d dimensions a search visits about 2^d
+// leaves.
+//
+// This file has the tree's layout. build.go builds it, prices.go sets the ceilings, bound.go bounds the values in a
+// node, and search.go searches.
 package kdtree
 
 import (
-	"math"
-	"slices"
-
 	"github.com/kmd-solver/kmd/assign/internal/machine"
-	"github.com/kmd-solver/kmd/assign/internal/number"
-	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// A leaf has the points that one call to a kernel takes, and a node that many children.
-const leafPoints, fan = 16, kernel.Boxes
-
-// Tree holds one side's points.
-type Tree struct {
-	Costs
-	machine    *machine.Machine
-	dimensions int
-	// plain says that the costs are distances or their squares as they stand, which a kernel can bound.
-	plain bool
-	// Order lists the points' numbers leaf by leaf, and points has their coordinates in that order.
-	Order  []int32
-	points []float64
-	laid   kernel.Panels
-	// levels has the leaves first. Node k of a level has the k-th run of size(level) points.
-	levels [][]float64
-	prices []float64
-	// parts are the runs of points that the workers share.
-	parts   [][2]int
-	workers int
-}
-
-// Costs says how distances become costs: multiplied by Sign, and forbidden above Ceiling.
-// With Unweighted the others are then 0.
-type Costs struct {
-	Metric          metric.Metric
-	Sign, Threshold float64
-	Unweighted      bool
-}
-
-// A node's numbers are fan apart, among its siblings', as kernel.Table.Bounds takes them: its highest price,
-// its plane's height at the box's middle, and for each axis that middle, half the width, and the plane's slope.
 const (
-	topAt, heightAt, axesAt   = 0, fan, 2 * fan
-	middleAt, halfAt, slopeAt = 0, fan, 2 * fan
-	axisSize                  = 3 * fan
+	// leafPoints is the number of points in a leaf, which is what one call to the distance kernel takes.
+	leafPoints = 16
+	// fanOut is the number of children of a node, which is what one call to the kernel for bounds takes.
+	fanOut = kernel.Boxes
+	// fanOutBits is the base-2 logarithm of fanOut.
+	fanOutBits = 3
 )
 
-func size(level int) int { return leafPoints << (3 * level) }
+// Tree holds the points of one side. It has no pointers between nodes: the points are put in an order in which each
+// node has a run of them, and level 0 is the leaves. Node k of a level has the k-th run of pointsPerNode(level) points.
+type Tree struct {
+	// Costs must be set before Build.
+	Costs
+	// Order lists the points' numbers, leaf by leaf.
+	Order []int32
 
+	dimensions int
+	// coordinates and prices are those of the points, in that order.
+	coordinates []float64
+	prices      []float64
+	// panels has the coordinates again, as the distance kernel takes them.
+	panels kernel.Panels
+	// levels holds the nodes of each level, laid out as topPriceAt describes.
+	levels [][]float64
+	// kernelCanBound says that the costs are Euclidean distances, or their squares, just as they are, and that the
+	// nodes have planes. A vector kernel then gives the bounds.
+	kernelCanBound bool
+
+	machine *machine.Machine
+	workers int
+	// unsorted holds the runs of points that the workers share in Sort.
+	unsorted []run
+}
+
+// Costs says how the distances between points become costs.
+type Costs struct {
+	// Metric gives the distance.
+	Metric metric.Metric
+	// Sign multiplies it. It is negative to maximize.
+	Sign float64
+	// Threshold forbids the pairs for which that product is above it. It is +Inf to forbid none.
+	Threshold float64
+	// Unweighted says that every allowed pair costs 0.
+	Unweighted bool
+}
+
+// A node is a few numbers. A family of fanOut siblings is stored interleaved, as kernel.Table.Bounds takes it, so each
+// number of a node is fanOut after the one before. These are their offsets from the node's first.
+const (
+	// topPriceAt has the highest price of the node's points, or -Inf if none is in play.
+	topPriceAt = 0
+	// heightAt has the height of the plane over the prices, at the middle of the box.
+	heightAt = fanOut
+	// axesAt is where the numbers of the first axis begin. Those of each further axis are axisSize later.
+	axesAt   = 2 * fanOut
+	axisSize = 3 * fanOut
+)
+
+// These are the offsets of an axis's numbers from its first.
+const (
+	// middleAt has the middle of the box.
+	middleAt = 0
+	// halfWidthAt has half the width of the box.
+	halfWidthAt = fanOut
+	// slopeAt has the slope of the plane.
+	slopeAt = 2 * fanOut
+)
+
+// pointsPerNode returns how many points each node of a level has. The last node may have fewer.
+func pointsPerNode(level int) int { return leafPoints << (fanOutBits * level) }
+
+// nodesFor returns how many nodes of a level it takes to hold that many points, which must be at least one.
+func nodesFor(points, level int) int { return (points-1)/pointsPerNode(level) + 1 }
+
+// familySize returns how many numbers a family of siblings takes.
 func (t *Tree) familySize() int { return axesAt + axisSize*t.dimensions }
 
-func (t *Tree) node(level, k int) []float64 { return t.levels[level][k/fan*t.familySize()+k%fan:] }
+// node returns a slice that begins at the first number of node k of a level.
+func (t *Tree) node(level, k int) []float64 {
+	return t.levels[level][k/fanOut*t.familySize()+k%fanOut:]
+}
 
-func (t *Tree) point(k int) []float64 { return t.points[k*t.dimensions:][:t.dimensions] }
+// point returns the coordinates of the point at position k of Order.
+func (t *Tree) point(k int) []float64 { return t.coordinates[k*t.dimensions:][:t.dimensions] }
 
-// eachNode visits a worker's share of the nodes, with their runs of points.
+// eachNode calls visit with one worker's share of the nodes, and with the run of points, [from, to), that each has.
 func (t *Tree) eachNode(worker int, visit func(node []float64, from, to int)) {
+	points := len(t.Order)
 	for level := range t.levels {
 		t.machine.Team.Check()
-		for k, last := shard.Share((len(t.Order)-1)/size(level)+1, worker, t.workers); k < last; k++ {
-			visit(t.node(level, k), k*size(level), min((k+1)*size(level), len(t.Order)))
+		size := pointsPerNode(level)
+		firstNode, endNode := shard.Share(nodesFor(points, level), worker, t.workers)
+		for k := firstNode; k < endNode; k++ {
+			visit(t.node(level, k), k*size, min((k+1)*size, points))
 		}
-	}
-}
-
-// Sort sets Order, for count points, which must be some.
-func (t *Tree) Sort(count int, point func(k int) []float64, m *machine.Machine) {
-	t.machine, t.dimensions, t.Order, t.points = m, len(point(0)), slab.Sequence(t.Order, count), slab.Resize(t.points, count*len(point(0)))
-	for k := range count {
-		copy(t.point(k), point(k))
-	}
-	t.workers, t.parts = m.Workers(64*count), append(t.parts[:0], [2]int{0, count})
-	for t.workers > 1 && len(t.parts) < 4*t.workers && t.parts[0][1]-t.parts[0][0] > leafPoints {
-		from, to := t.parts[0][0], t.parts[0][1]
-		middle := t.split(from, to)
-		t.parts = append(t.parts[1:], [2]int{from, middle}, [2]int{middle, to})
-	}
-	m.Run((*sortJob)(t), t.workers)
-}
-
-// Build is Sort, and then finds the boxes. Reprice must come next.
-func (t *Tree) Build(count int, point func(k int) []float64, m *machine.Machine) {
-	t.Sort(count, point, m)
-	t.plain = t.dimensions <= planeDimensions && t.Metric <= metric.SqEuclidean && t.Costs == Costs{t.Metric, 1, math.Inf(1), false}
-	t.levels = t.levels[:0]
-	for level := 0; level == 0 || size(level) < count; level++ {
-		t.levels = slices.Grow(t.levels, 1)[:level+1]
-		t.levels[level] = slab.Fill(t.levels[level], ((count-1)/size(level+1)+1)*t.familySize(), 0)
-		for k := (count-1)/size(level) + 1; k%fan != 0; k++ {
-			t.node(level, k)[topAt] = math.Inf(-1) // there is no such child
-		}
-	}
-	m.Run((*boxJob)(t), t.workers)
-	t.laid.Lay(count, t.dimensions, t.point)
-}
-
-type sortJob Tree
-
-func (j *sortJob) Do(worker int) {
-	for k := worker; k < len(j.parts); k += j.workers {
-		(*Tree)(j).sort(j.parts[k][0], j.parts[k][1])
-	}
-}
-
-func (t *Tree) sort(from, to int) {
-	if to-from > leafPoints {
-		middle := t.split(from, to)
-		t.sort(from, middle)
-		t.sort(middle, to)
-	}
-}
-
-// split parts a run along its longest axis, between two of the largest nodes in it.
-func (t *Tree) split(from, to int) (middle int) {
-	level, longest, length := 0, 0, -1.0
-	for ; size(level+1) < to-from; level++ {
-		t.machine.Team.Check()
-	}
-	for d := range t.dimensions {
-		if low, high := t.extent(from, to, d); high-low > length {
-			longest, length = d, high-low
-		}
-	}
-	middle = from + ((to-from-1)/size(level)+1)/2*size(level)
-	t.part(from, to, middle, longest)
-	return middle
-}
-
-func (t *Tree) extent(from, to, axis int) (low, high float64) {
-	low, high = math.Inf(1), math.Inf(-1)
-	for at := from*t.dimensions + axis; at < to*t.dimensions; at += t.dimensions {
-		low, high = min(low, t.points[at]), max(high, t.points[at])
-	}
-	return low, high
-}
-
-type boxJob Tree
-
-func (j *boxJob) Do(worker int) {
-	t := (*Tree)(j)
-	t.eachNode(worker, func(node []float64, from, to int) {
-		for d := range t.dimensions {
-			low, high := t.extent(from, to, d)
-			axis, middle := node[axesAt+axisSize*d:], (low+high)/2
-			axis[middleAt], axis[halfAt] = middle, max(high-middle, middle-low)*(1+rounding)
-		}
-	})
-}
-
-// part is Hoare's selection: afterwards no point before middle is further along the axis than one after.
-func (t *Tree) part(from, to, middle, axis int) {
-	key := func(k int) float64 { return t.points[k*t.dimensions+axis] }
-	for round := from; to-from > 1; round++ {
-		pivot, low, high := key(from+number.PseudoRandom(round, to-from)), from, to-1
-		for low <= high {
-			for key(low) < pivot {
-				low++
-			}
-			for key(high) > pivot {
-				high--
-			}
-			if low <= high {
-				t.swap(low, high)
-				low, high = low+1, high-1
-			}
-		}
-		switch {
-		case middle <= high:
-			to = high + 1
-		case middle >= low:
-			from = low
-		default:
-			return
-		}
-	}
-}
-
-func (t *Tree) swap(a, b int) {
-	t.Order[a], t.Order[b] = t.Order[b], t.Order[a]
-	first, second := t.point(a), t.point(b)
-	for d := range first {
-		first[d], second[d] = second[d], first[d]
 	}
 }
