@@ -5,98 +5,148 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/kernel"
-	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// Dense is the Source of a dense view. It reads the matrix in place, until a copy has been paid for.
+// Dense is the Source of a dense view. It reads the matrix where it lies, until it has read so much that a copy in a
+// faster form is worth making. A pass is one reading of the whole matrix.
 type Dense[W number.Number] struct {
-	lists      *Lists[W]
+	lists *Lists[W]
+	// view is the problem's own, or that of the copy.
 	view       costs.View
 	rows, cols int
-	readers    []Lister[W]
-	indices    []int32
-	costs      []W
-	all        []int32
+	// listers has one for each worker.
+	listers []Lister[W]
+	entries entries[W]
+	allRows []int32
 
 	copier costs.Copier
-	// read counts the rows read since the first pass, or what they took as long as.
-	read    int
-	settled bool
+	// rowsReread is the reading done since the first pass, counted in the time of a contiguous row.
+	rowsReread int
+	// copyDecided says that the copy has been made, or found not to fit.
+	copyDecided bool
 
-	// What the job in hand works on. A first pass may also survey, and be at zero prices.
-	batch                   []int32
-	first, surveying, zeros bool
-	workers, salt           int
-	lanes                   [][kernel.Lanes]W
+	// batch is the rows of the job in hand, and workers is how many share it.
+	batch   []int32
+	workers int
+	// firstPass says that the job makes the first shortlists.
+	firstPass bool
+	// surveying says that the first pass also finds the range of the costs.
+	surveying bool
+	// zeroPrices says that every price is 0 in the first pass.
+	zeroPrices bool
+	// salt changes with each job, so that a row which is listed again draws other ties.
+	salt int
+	// scannedLanes holds the least values of each row of the last Scan.
+	scannedLanes [][kernel.Lanes]W
 }
 
+// load makes the first pass, and reports whether the problem accepts the range of the costs.
 func (d *Dense[W]) load(l *Lists[W], p *costs.Problem[W], priced bool) bool {
-	d.lists, d.view, d.read, d.settled, d.salt = l, p.View, 0, false, 0
+	d.lists = l
+	d.view = p.View
 	d.rows, d.cols = p.Shape()
-	l.Source, l.Dense, l.wear = d, d, slab.Fill(l.wear, d.rows, wear{tries: paidBids})
-	room := min(MaxLength, d.cols)
-	d.indices, d.costs = slab.Resize(d.indices, d.rows*room), slab.Resize(d.costs, d.rows*room)
-	for row := range l.Rows {
-		from := row * room
-		l.Rows[row] = Row[W]{Cols: d.indices[from : from : from+room], Costs: d.costs[from : from : from+room]}
+	d.rowsReread = 0
+	d.copyDecided = false
+	d.salt = 0
+	d.entries.divide(l.Rows, d.roomPerRow())
+	d.allRows = slab.Sequence(d.allRows, d.rows)
+	d.listers = slab.Resize(d.listers, l.Team.Size())
+	for k := range d.listers {
+		d.listers[k].Use(l.Kernel, p.Sign)
+		d.listers[k].seen = kernel.EmptyRange()
 	}
-	d.readers = slab.Resize(d.readers, l.Team.Size())
-	for k := range d.readers {
-		d.readers[k].Use(l.Kernel, p.Sign)
-		d.readers[k].seen = kernel.EmptyRange()
-	}
-	d.all, d.first, d.surveying, d.zeros = slab.Sequence(d.all, d.rows), true, !p.Surveyed, !priced
-	d.Relist(d.all)
-	d.first, d.surveying, d.zeros = false, false, false
+
+	l.Source = d
+	l.Dense = d
+	l.backoffs = slab.Fill(l.backoffs, d.rows, backoff{bids: bidsThatRepay})
+
+	d.firstPass = true
+	d.surveying = !p.Surveyed
+	d.zeroPrices = !priced
+	d.Relist(d.allRows)
+	d.firstPass = false
+	d.surveying = false
+	d.zeroPrices = false
+
 	seen := kernel.EmptyRange()
-	for k := range d.readers {
-		seen.Add(d.readers[k].seen)
+	for k := range d.listers {
+		seen.Add(d.listers[k].seen)
 	}
 	return p.AcceptRange(seen)
 }
 
+// roomPerRow is the most entries that one shortlist can have.
+func (d *Dense[W]) roomPerRow() int { return min(MaxLength, d.cols) }
+
+// These decide when the view is copied. An early copy is wasted on an easy problem, and a late one slows a hard one.
 const (
-	// A transposed or gathered copy takes as long as copyPasses, and is made once reading without
-	// it has lost that much. One in float32 only halves the reading, so it waits for narrowPasses,
-	// and is of no use to a matrix of under narrowCells, which stays in the cache.
-	copyPasses, narrowPasses, narrowCells = 2, 6, 1 << 20
-	// gatherReads is how much longer it takes to gather a row across the lines.
-	gatherReads = 12
+	// passesBeforeCopy is how long it takes to make a transposed or gathered copy. One is made once reading without
+	// it has taken that long.
+	passesBeforeCopy = 2
+	// passesBeforeNarrowing is the wait for a contiguous view, whose copy in float32 only halves the reading.
+	passesBeforeNarrowing = 6
+	// minCellsToNarrow is the size under which a matrix stays in the cache, so that float32 is of no use.
+	minCellsToNarrow = 1 << 20
+	// stridedSlowdown is how many times longer it takes to gather a row across the lines than to read one along them.
+	stridedSlowdown = 12
+	// passesPerSweep is the most that a batch of such rows counts for, since a large one is listed by a sweep.
+	passesPerSweep = 2
 )
 
-// willRead counts rows, and copies the view when that has become worth it.
+// willRead counts rows that are about to be read, and copies the view if that has become worth it.
 func (d *Dense[W]) willRead(rows int) {
-	if d.lists.CountRows(rows, d.cols); d.first || d.settled {
+	d.lists.CountRows(rows, d.cols)
+	if d.firstPass || d.copyDecided {
 		return
 	}
+
 	if d.view.Strided() {
-		rows = min(gatherReads*rows, 2*d.rows)
+		rows = min(stridedSlowdown*rows, passesPerSweep*d.rows)
 	}
-	direct := d.view.Contiguous()
-	if d.read += rows; d.read < narrowPasses*d.rows && (direct || d.read < copyPasses*d.rows) {
-		return
+	d.rowsReread += rows
+
+	passes := passesBeforeCopy
+	if d.view.Contiguous() {
+		passes = passesBeforeNarrowing
 	}
-	if d.settled = true; !costs.CopyFits(d.view, d.lists.Machine) {
-		return
-	}
-	narrowed := false
-	if d.rows*d.cols >= narrowCells {
-		d.view, narrowed = d.copier.Narrow(d.view, d.lists.Machine)
-	}
-	if !direct && !narrowed {
-		d.view = d.copier.Copy(d.view, d.lists.Machine)
+	if d.rowsReread >= passes*d.rows {
+		d.copyDecided = true
+		d.copyView()
 	}
 }
 
+// copyView replaces the view with a contiguous copy, in float32 if that changes no cost. It leaves the view alone if
+// there is no memory for a copy, or if one would be no faster.
+func (d *Dense[W]) copyView() {
+	m := d.lists.Machine
+	if !costs.CopyFits(d.view, m) {
+		return
+	}
+	if d.rows*d.cols >= minCellsToNarrow {
+		if narrow, ok := d.copier.Narrow(d.view, m); ok {
+			d.view = narrow
+		}
+	}
+	if !d.view.Contiguous() {
+		d.view = d.copier.Copy(d.view, m)
+	}
+}
+
+// run does a job with as many workers as its number of cells repays.
 func (d *Dense[W]) run(job shard.Job, cells int) {
 	d.workers = d.lists.Workers(cells)
 	d.lists.Run(job, d.workers)
 }
 
-// pace looks at the clock now and then during a pass, of which done of total lines are read.
+// linesPerReport is how many lines the first pass reads between two reports of its progress.
+const linesPerReport = 64
+
+// pace is called when a worker has read done of its total lines. Now and then it checks whether the solve should stop,
+// and reports the progress of the first pass.
 func (d *Dense[W]) pace(worker, done, total, length int) {
-	if d.lists.Pace(done, length); worker == 0 && d.first && done%64 == 0 {
+	d.lists.Pace(done, length)
+	if worker == 0 && d.firstPass && done%linesPerReport == 0 {
 		d.lists.Team.Report(float64(done) / float64(total))
 	}
 }
@@ -104,105 +154,80 @@ func (d *Dense[W]) pace(worker, done, total, length int) {
 // Relist implements Source.
 func (d *Dense[W]) Relist(rows []int32) {
 	d.willRead(len(rows))
-	d.batch, d.salt = rows, d.salt+len(rows)
+	d.batch = rows
+	d.salt += len(rows)
+
 	switch {
-	case !d.view.Strided() || !d.first && len(rows)*sweepShare <= max(d.rows, shortLine):
+	case !d.prefersSweep():
 		d.run((*relistJob[W])(d), len(rows)*d.cols)
 	case d.rows < shortLine:
-		d.run((*sweepJob[W])(d), 0)
+		d.run((*sweepJob[W])(d), 0) // No cells, so that one worker does it.
 	default:
 		d.run((*sweepJob[W])(d), d.rows*d.cols)
 	}
 }
 
+// relistJob lists the rows of the batch one by one.
 type relistJob[W number.Number] Dense[W]
 
+// Do lists one worker's share of the batch.
 func (j *relistJob[W]) Do(worker int) {
-	d, r := (*Dense[W])(j), &j.readers[worker]
+	d := (*Dense[W])(j)
+	lister := &d.listers[worker]
+	lister.fixedRank = d.boundRank()
 	from, to := shard.Share(len(d.batch), worker, d.workers)
-	if d.first {
-		d.place(worker, from, to)
+	if d.firstPass {
+		d.placeRows(worker, from, to)
 	}
-	r.fixedRank = d.listRank()
+
+	// At zero prices a survey finds the lanes' minima too.
+	surveyGivesMinima := d.surveying && d.zeroPrices
 	for k := from; k < to; k++ {
 		d.pace(worker, k-from, to-from, d.cols)
 		row := int(d.batch[k])
-		if r.ReadBefore(&d.view, row, int(d.batch[min(k+1, to-1)])); d.surveying {
-			r.seen.Add(r.Survey())
+		nextRow := int(d.batch[min(k+1, to-1)])
+		lister.ReadBefore(&d.view, row, nextRow)
+		if d.surveying {
+			lister.seen.Add(lister.Survey())
 		}
-		if !d.surveying || !d.zeros {
-			r.Minima(d.lists.Price)
+		if !surveyGivesMinima {
+			lister.Minima(d.lists.Price)
 		}
-		r.listFromLanes(&d.lists.Rows[row], d.lists.Price, d.lists.RowOfCol, row)
+		lister.listFromLanes(&d.lists.Rows[row], d.lists.Price, d.lists.RowOfCol, row)
 	}
 }
 
-// listRank is the rank of the bounds for the job in hand.
-func (d *Dense[W]) listRank() int64 {
+// boundRank chooses how long the shortlists of the job in hand are; see shortRank.
+func (d *Dense[W]) boundRank() int64 {
 	switch {
 	case d.view.Strided():
-		return longRank // gathering a row is dear
-	case d.zeros && d.cols >= 2*d.rows:
-		return shortRank // with columns to spare, few rows will be read again
-	case d.zeros:
-		return min(firstRank, rankForLength(d.cols)) // easy rows need no more, and hard ones outgrow any first list
+		// A row is slow to gather, so its shortlist should last.
+		return longRank
+	case d.zeroPrices && d.cols >= 2*d.rows:
+		// With many more columns than rows, few rows will be read again.
+		return shortRank
+	case d.zeroPrices:
+		// Easy rows need no more than this, and hard ones outgrow any first shortlist.
+		return min(firstPassRank, rankForLength(d.cols))
 	}
 	return rankForLength(d.cols)
 }
 
-// place puts a band of rows' shortlists on their worker's node.
-func (d *Dense[W]) place(worker, from, to int) {
-	room := min(MaxLength, d.cols)
-	d.lists.Team.Place(matrix.ValuesOf(d.indices[from*room:to*room]).Bytes(), worker)
-	d.lists.Team.Place(matrix.ValuesOf(d.costs[from*room:to*room]).Bytes(), worker)
+// placeRows puts the shortlists of the rows in [from, to) in the memory of their worker's NUMA node.
+func (d *Dense[W]) placeRows(worker, from, to int) {
+	room := d.roomPerRow()
+	d.entries.place(&d.lists.Team, worker, from*room, to*room)
 }
 
 // ColumnsBelow implements Source.
-func (d *Dense[W]) ColumnsBelow(row int32, gate []W, limit W) Row[W] {
+func (d *Dense[W]) ColumnsBelow(row int32, price []W, limit W) Row[W] {
 	d.willRead(1)
-	d.readers[0].Read(&d.view, int(row))
-	return d.readers[0].Below(gate, limit)
+	lister := &d.listers[0]
+	lister.Read(&d.view, int(row))
+	return lister.Below(price, limit)
 }
 
+// cost reads the cost of one pair from the view, with its sign.
 func (d *Dense[W]) cost(row, col int) W {
-	return costs.Cost(d.view.Matrix.Values, d.view.At(row, col), d.readers[0].Sign)
-}
-
-// scannedRows is how many rows each worker reads ahead of their bids.
-const scannedRows = 8
-
-// Scan readies some of the rows for BestTwo, and returns how many. Several workers read them side
-// by side; the prices that fall meanwhile cost only a second look at a lane.
-func (d *Dense[W]) Scan(rows []int32) int {
-	n := min(len(rows), scannedRows*d.lists.Team.Size())
-	if d.lists.Workers(n*d.cols) == 1 {
-		n = 1
-	}
-	d.willRead(n)
-	d.batch, d.lanes = rows[:n], slab.Resize(d.lanes, n)
-	d.run((*scanJob[W])(d), (n-1)*2*d.cols)
-	return n
-}
-
-type scanJob[W number.Number] Dense[W]
-
-func (j *scanJob[W]) Do(worker int) {
-	r := &j.readers[worker]
-	for k, to := shard.Share(len(j.batch), worker, j.workers); k < to; k++ {
-		r.Read(&j.view, int(j.batch[k]))
-		r.Minima(j.lists.Price)
-		j.lanes[k] = r.Lanes
-	}
-}
-
-// BestTwo returns the best column of the k-th row of the last Scan, or -1, with its cost and the
-// two least values.
-func (d *Dense[W]) BestTwo(k int) (col int32, cost, best, second W) {
-	r := &d.readers[0]
-	r.Read(&d.view, int(d.batch[k]))
-	at, best, second := r.BestTwo(&d.lanes[k], d.lists.Price)
-	if at >= 0 {
-		cost = r.Cost(at)
-	}
-	return int32(at), cost, best, second
+	return costs.Cost(d.view.Matrix.Values, d.view.At(row, col), d.listers[0].Sign)
 }

@@ -1,9 +1,16 @@
-// Package lists gives the engines each row as a shortlist: its few dozen best columns, and a
-// bound that all its other values reach.
+// Package lists gives the engines each row as a shortlist: its few dozen best columns, and a bound that the values of
+// all its other columns reach. The value of a column to a row is the pair's cost less the column's price.
 //
-// A column's value to a row is cost − price. Engines only lower prices, so a bound stays true,
-// and a row is read again only when its best listed value passes it. A sparse row is its own
-// shortlist. Memory is linear in rows + cols, or in a sparse matrix's entries.
+// An auction or a shortest augmenting path mostly needs only a row's best few columns. With shortlists it reads those
+// from a little memory, where it would otherwise read the whole row from a large matrix.
+//
+// Invariant: every column that a row's shortlist leaves out has a value of at least its bound. The engines only lower
+// prices, which only raises values, so a bound stays true. A row is read again only when its best listed value has
+// passed its bound.
+//
+// A Loader makes the first shortlists. Those of a dense matrix come from Dense, and those of points from Points. A row
+// of a sparse matrix is its own shortlist, with an infinite bound. The memory used is linear in rows + cols, or in the
+// entries of a sparse matrix.
 package lists
 
 import (
@@ -17,55 +24,73 @@ import (
 	"github.com/kmd-solver/kmd/kernel"
 )
 
-// Row is a row's shortlist. Every column that it leaves out has a value of Bound or more.
+// Row is a row's shortlist: some columns and their costs. Every column that it leaves out has a value of Bound or more.
 type Row[W number.Number] = kernel.List[W]
 
-// Source is the seam through which engines read the rest of a row.
+// Source is what the engines read through when a shortlist is not enough.
 type Source[W number.Number] interface {
-	// Relist makes new shortlists for these rows, at today's prices.
+	// Relist makes new shortlists for these rows, at the current prices.
 	Relist(rows []int32)
-	// ColumnsBelow lists every column with cost − gate[col] ≤ limit. The next call overwrites it.
-	ColumnsBelow(row int32, gate []W, limit W) Row[W]
+	// ColumnsBelow lists every column of a row with cost − price[col] ≤ limit. The list lasts until the next call.
+	ColumnsBelow(row int32, price []W, limit W) Row[W]
 }
 
-// Free is what RowOfCol holds for a column with room.
+// Free is what RowOfCol holds for a column that can take another row.
 const Free = kernel.Unheld
 
-// Lists is a problem as the engines see it.
+// Lists is a problem as the engines see it: the shortlists, and the prices at which their bounds hold.
 type Lists[W number.Number] struct {
+	// Rows holds each row's shortlist.
 	Rows []Row[W]
-	// Price is -Inf for a column that is out of play.
-	Price    []W
+	// Price holds each column's dual variable. A price of -Inf takes a column out of play.
+	Price []W
+	// RowOfCol holds the row that each column is matched to, or Free.
 	RowOfCol []int32
 	// Source is nil if every shortlist is its whole row.
 	Source Source[W]
-	// Exit is the cost of leaving a row unmatched, or Inf.
+	// Exit is the cost of leaving a row unmatched, or Inf if that is not allowed.
 	Exit W
-	// Whole says that all costs are integers, so prices must be too.
+	// Whole says that all costs are integers, so the prices must be too.
 	Whole bool
+	// Machine is what the solve runs on.
 	*machine.Machine
-	// LargestLift is the largest amount that the prices have been lifted by.
+	// LargestLift is the largest amount by which LiftPrices has moved the prices. It shows at what scale they may have
+	// been rounded.
 	LargestLift W
-	// Effort is the time spent on reading rows again, in new shortlists.
+	// Effort is the time spent on reading rows again. Its unit is the time to make one shortlist of a dense row.
 	Effort float64
 
-	// Dense is the Source, if that can read whole rows fast.
+	// Dense is the Source if that is a dense matrix, and otherwise nil.
 	Dense *Dense[W]
-	// Points is the Source, if that is a tree.
-	Points  *Points[W]
+	// Points is the Source if that is a tree of points, and otherwise nil.
+	Points *Points[W]
+
 	problem *costs.Problem[W]
-	wear    []wear
-	bestTwo func(cols []int32, costs, price []W) (int, W, W)
-	one     [1]int32
-	sample  []W
+	// backoffs records how well shortlists have served each row of a dense matrix.
+	backoffs []backoff
+	// bestTwo is the kernel behind Best.
+	bestTwo func(cols []int32, costs, price []W) (at int, best, second W)
+	// oneRow is the batch of RelistOne, which is kept here so that it is not allocated.
+	oneRow [1]int32
+	// gaugedValues is memory for Gauge.
+	gaugedValues []W
 }
 
-// Reset prepares for a problem of that shape, with all prices 0 and the lists undefined.
+// Reset prepares for a problem of that shape. Every column is free, at a price of 0, and the shortlists are undefined.
+// Machine must be set.
 func (l *Lists[W]) Reset(rows, cols int) {
-	l.Rows, l.Source, l.Dense, l.Points, l.Effort, l.LargestLift = slab.Resize(l.Rows, rows), nil, nil, nil, 0, 0
-	l.Price, l.RowOfCol = slab.Fill(l.Price, cols, 0), slab.Fill(l.RowOfCol, cols, Free)
-	if fast, ok := any(l.Kernel.BestTwo).(func([]int32, []W, []W) (int, W, W)); ok {
-		l.bestTwo = fast
+	l.Rows = slab.Resize(l.Rows, rows)
+	l.Price = slab.Fill(l.Price, cols, 0)
+	l.RowOfCol = slab.Fill(l.RowOfCol, cols, Free)
+	l.Source = nil
+	l.Dense = nil
+	l.Points = nil
+	l.Effort = 0
+	l.LargestLift = 0
+
+	// The vector kernel has the right type only if W is float64.
+	if vectorized, ok := any(l.Kernel.BestTwo).(func([]int32, []W, []W) (int, W, W)); ok {
+		l.bestTwo = vectorized
 	} else if l.bestTwo == nil {
 		l.bestTwo = func(cols []int32, costs, price []W) (int, W, W) {
 			return kernel.BestTwo(cols, costs, price, number.Inf[W]())
@@ -73,7 +98,7 @@ func (l *Lists[W]) Reset(rows, cols int) {
 	}
 }
 
-// Relist renews the shortlists of these rows.
+// Relist makes new shortlists for these rows, at the current prices.
 func (l *Lists[W]) Relist(rows []int32) {
 	if len(rows) > 0 {
 		l.RepriceTree()
@@ -81,117 +106,89 @@ func (l *Lists[W]) Relist(rows []int32) {
 	}
 }
 
-// RelistOne renews one row's shortlist, while some prices may be hidden. Freshen comes before that.
+// RelistOne makes a new shortlist for one row. Unlike Relist it does not reprice a tree, so the caller may hide some
+// columns from it by setting their prices to -Inf for a while. Such a caller calls RepriceTree before it hides them.
 func (l *Lists[W]) RelistOne(row int32) {
-	l.one[0] = row
-	l.relist(l.one[:])
+	l.oneRow[0] = row
+	l.relist(l.oneRow[:])
 }
 
 func (l *Lists[W]) relist(rows []int32) {
 	effort := float64(len(rows))
 	if l.Points != nil {
-		effort *= pointEffort
+		effort *= treeSearchEffort
 	}
 	l.Effort += effort
 	l.Source.Relist(rows)
 }
 
-// RowWork is the time to read past a shortlist, in entries of one.
+const (
+	// cellsPerEntry is how many cells of a dense row a kernel reads in the time that one entry of a shortlist takes.
+	cellsPerEntry = 8
+	// treeSearchEntries is how many entries of a shortlist take as long as one search of a tree.
+	treeSearchEntries = treeSearchCells / 32
+)
+
+// RowWork returns the time that it takes to read a row beyond its shortlist, counted in entries of a shortlist.
 func (l *Lists[W]) RowWork() int {
 	if l.Points != nil {
-		return searchCells / 32
+		return treeSearchEntries
 	}
-	return len(l.Price) / 8
+	return len(l.Price) / cellsPerEntry
 }
 
-// Best returns the position and value of the best entry in a row's shortlist, and the second
-// best value.
+// Best returns the position of the entry of least value in a row's shortlist, that value, and the second least.
 func (l *Lists[W]) Best(row int32) (at int, best, second W) {
 	return l.bestTwo(l.Rows[row].Cols, l.Rows[row].Costs, l.Price)
 }
 
-// PrefetchList starts to fetch a row's shortlist. Rows are visited in an order that the hardware
-// cannot foresee, and a miss costs more than the bid or the scan.
-func (l *Lists[W]) PrefetchList(row int32) {
-	list := &l.Rows[row]
-	kernel.PrefetchList(unsafe.Pointer(unsafe.SliceData(list.Cols)), unsafe.Pointer(unsafe.SliceData(list.Costs)), min(96, len(list.Cols)))
-}
-
-// PrefetchRow starts to fetch what PrefetchList reads.
-func (l *Lists[W]) PrefetchRow(row int32) {
-	kernel.Prefetch(unsafe.Pointer(&l.Rows[row]), unsafe.Pointer(&l.Rows[row].Bound))
-}
-
-// LiftPrices adds the same amount to every price, and keeps the bounds true.
-func (l *Lists[W]) LiftPrices(by W) {
-	if by == 0 {
-		return
-	}
-	inf := number.Inf[W]()
-	l.LargestLift = max(l.LargestLift, number.Abs(by))
-	for col, price := range l.Price {
-		if price != -inf {
-			l.Price[col] = price + by
-		}
-	}
-	if l.Points != nil {
-		l.Points.tree.Lift(float64(by))
-	}
-	for row := 0; row < len(l.Rows) && l.Source != nil; row++ {
-		if bound := &l.Rows[row].Bound; *bound != inf {
-			var rounding W
-			if !l.Whole {
-				rounding = W(0x1p-51 * float64(number.Abs(*bound)+number.Abs(by)))
-			}
-			*bound = *bound - by - rounding
-		}
-	}
-}
-
-// CapPrices lowers the prices above top to it, and then lifts all until top is 0.
-func (l *Lists[W]) CapPrices(top W) {
-	for col, price := range l.Price {
-		if price > top {
-			l.Price[col] = top
-		}
-	}
-	l.LiftPrices(-top)
-}
-
-// FloorPrices makes the prices whole, and lifts them until level, floored too, is 0.
-func (l *Lists[W]) FloorPrices(level W) {
-	for col, price := range l.Price {
-		l.Price[col] = number.Floor(price)
-	}
-	for row := 0; row < len(l.Rows) && l.Source != nil && l.Whole; row++ {
-		l.Rows[row].Bound = number.Floor(l.Rows[row].Bound)
-	}
-	l.LiftPrices(-number.Floor(level))
-}
-
-// Cost is that of an allowed pair.
+// Cost returns the cost of an allowed pair, from the row's shortlist if it is there.
 func (l *Lists[W]) Cost(row, col int32) W {
-	if at := slices.Index(l.Rows[row].Cols, col); at >= 0 {
+	at := slices.Index(l.Rows[row].Cols, col)
+	if at >= 0 {
 		return l.Rows[row].Costs[at]
 	}
 	return l.problem.Cost(int(row), int(col))
 }
 
-// Unlist takes an entry out of a shortlist, for as long as its row uses that pair.
+// PrefetchList starts to fetch the entries of a row's shortlist into the cache. The engines visit rows in an order
+// that the hardware cannot foresee, and a cache miss takes longer than a bid or a scan.
+func (l *Lists[W]) PrefetchList(row int32) {
+	list := &l.Rows[row]
+	kernel.PrefetchList(
+		unsafe.Pointer(unsafe.SliceData(list.Cols)),
+		unsafe.Pointer(unsafe.SliceData(list.Costs)),
+		min(MaxLength, len(list.Cols)))
+}
+
+// PrefetchRow starts to fetch the row's element of Rows, which PrefetchList must read to find the entries.
+func (l *Lists[W]) PrefetchRow(row int32) {
+	kernel.Prefetch(unsafe.Pointer(&l.Rows[row]), unsafe.Pointer(&l.Rows[row].Bound))
+}
+
+// Unlist takes the entry at a position out of a row's shortlist, for as long as the row uses that pair. The last entry
+// takes its position.
 func (l *Lists[W]) Unlist(row int32, at int) {
 	list := &l.Rows[row]
 	last := len(list.Cols) - 1
-	list.Cols[at], list.Costs[at] = list.Cols[last], list.Costs[last]
-	list.Cols, list.Costs = list.Cols[:last], list.Costs[:last]
+	list.Cols[at] = list.Cols[last]
+	list.Costs[at] = list.Costs[last]
+	list.Cols = list.Cols[:last]
+	list.Costs = list.Costs[:last]
 }
 
-// Restore makes a shortlist true of a pair that its row has given up, and that it may have left out.
+// Restore makes the invariant hold for a pair that its row has given up, and that its shortlist may have left out.
+// It lists the pair if there is room, and otherwise lowers the bound.
 func (l *Lists[W]) Restore(row, col int32, cost W) {
-	switch list, value := &l.Rows[row], cost-l.Price[col]; {
-	case value >= list.Bound || slices.Contains(list.Cols, col):
-	case len(list.Cols) < cap(list.Cols):
-		list.Cols, list.Costs = append(list.Cols, col), append(list.Costs, cost)
-	default:
+	list := &l.Rows[row]
+	value := cost - l.Price[col]
+	if value >= list.Bound || slices.Contains(list.Cols, col) {
+		return
+	}
+	if len(list.Cols) < cap(list.Cols) {
+		list.Cols = append(list.Cols, col)
+		list.Costs = append(list.Costs, cost)
+	} else {
 		list.Bound = value
 	}
 }

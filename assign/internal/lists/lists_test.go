@@ -27,7 +27,8 @@ func TestAShortlistStaysTrueAsPairsAreRestored(t *testing.T) {
 		l.Price[given] = 0
 		l.Restore(0, given, p.Cost(0, int(given)))
 		for col, price := range l.Price {
-			if value := p.Cost(0, col) - price; value < l.Rows[0].Bound && !slices.Contains(l.Rows[0].Cols, int32(col)) {
+			value := p.Cost(0, col) - price
+			if value < l.Rows[0].Bound && !slices.Contains(l.Rows[0].Cols, int32(col)) {
 				t.Fatalf("column %d is left out at %v, under the bound %v", col, value, l.Rows[0].Bound)
 			}
 		}

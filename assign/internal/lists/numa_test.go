@@ -14,7 +14,6 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
-	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
@@ -32,15 +31,19 @@ func TestMain(m *testing.M) {
 
 // nodeOf asks the kernel where a page is.
 func nodeOf(t *testing.T, address unsafe.Pointer) int32 {
-	page, node := uintptr(address), int32(-1)
-	if _, _, errno := unix.Syscall6(unix.SYS_MOVE_PAGES, 0, 1, uintptr(unsafe.Pointer(&page)), 0, uintptr(unsafe.Pointer(&node)), 0); errno != 0 {
+	page := uintptr(address)
+	node := int32(-1)
+	_, _, errno := unix.Syscall6(unix.SYS_MOVE_PAGES,
+		0, 1, uintptr(unsafe.Pointer(&page)), 0, uintptr(unsafe.Pointer(&node)), 0)
+	if errno != 0 {
 		t.Fatal(errno)
 	}
 	return node
 }
 
 func band(n int) matrix.Matrix {
-	offsets, indices := []int64{0}, []int32{}
+	offsets := []int64{0}
+	indices := []int32{}
 	for row := range n {
 		for k := range 10 {
 			indices = append(indices, int32(min(n-10, row)+k))
@@ -51,7 +54,8 @@ func band(n int) matrix.Matrix {
 }
 
 func TestEachShardsPagesAreOnItsNode(t *testing.T) {
-	if nodes := shard.Host().Nodes; len(nodes) != 2 {
+	nodes := shard.Host().Nodes
+	if len(nodes) != 2 {
 		t.Fatalf("the guest has the nodes %v", nodes)
 	}
 	random := make([]float32, 4000*4000)
@@ -62,25 +66,42 @@ func TestEachShardsPagesAreOnItsNode(t *testing.T) {
 	across.ColumnMajor = true
 	var loader Loader[float64]
 	// The loader is reused, so its pages must also move from where the last problem had them.
-	for k, m := range []matrix.Matrix{band(400_000), matrix.Dense(4000, 4000, random), across, matrix.Dense(2000, 8000, random), band(200_000)} {
+	matrices := []matrix.Matrix{
+		band(400_000), matrix.Dense(4000, 4000, random), across, matrix.Dense(2000, 8000, random), band(200_000),
+	}
+	for k, m := range matrices {
 		var l Lists[float64]
 		on := machine.Machine{Kernel: kernel.Available()[0]}
-		p := costs.Problem[float64]{View: costs.View{Matrix: &m}, Sign: 1, Exit: math.Inf(1), Known: costs.Known{Surveyed: true, Layout: costs.Local}}
+		p := costs.Problem[float64]{
+			View:  costs.View{Matrix: &m},
+			Sign:  1,
+			Exit:  math.Inf(1),
+			Known: costs.Known{Surveyed: true, Layout: costs.Local},
+		}
 		var err error
 		func() {
 			on.Team.Begin(t.Context(), 0, 2, nil)
 			defer on.Team.End(&err)
 			loader.Load(&l, &p, &on, nil)
 		}()
-		// A page at the border of two shards can be on only one node.
-		var misplaced [2]int
-		for row := 0; row < m.Rows && err == nil; row += m.Rows / 400 {
-			for kind, address := range [2]unsafe.Pointer{unsafe.Pointer(&l.Rows[row].Cols[0]), unsafe.Pointer(&l.Rows[row].Costs[0])} {
-				misplaced[kind] += number.Bit(nodeOf(t, address) != int32(2*row/m.Rows))
+		if err != nil {
+			t.Fatalf("matrix %d: %v", k, err)
+		}
+
+		var misplacedCols, misplacedCosts int
+		for row := 0; row < m.Rows; row += m.Rows / 400 {
+			node := int32(2 * row / m.Rows)
+			if nodeOf(t, unsafe.Pointer(&l.Rows[row].Cols[0])) != node {
+				misplacedCols++
+			}
+			if nodeOf(t, unsafe.Pointer(&l.Rows[row].Costs[0])) != node {
+				misplacedCosts++
 			}
 		}
-		if err != nil || max(misplaced[0], misplaced[1]) > 8 {
-			t.Errorf("matrix %d: %v; of 400 rows, %d have their columns on the wrong node and %d their costs", k, err, misplaced[0], misplaced[1])
+		// A page at the border of two shards can be on only one node.
+		if max(misplacedCols, misplacedCosts) > 8 {
+			t.Errorf("matrix %d: of 400 rows, %d have their columns on the wrong node and %d their costs",
+				k, misplacedCols, misplacedCosts)
 		}
 	}
 }

@@ -11,115 +11,146 @@ import (
 )
 
 const (
-	// A row lists listedPoints, and has room for a few that it gives up. Two clouds of different shape set it.
-	listedPoints, pointRoom = 32, 34
-	// searchCells is about how many dense cells take as long as a search of the tree.
-	searchCells = 1 << 13
-	// The tree is repriced once searches have visited repriceVisits nodes for each of its points.
-	repriceVisits = 16
-	// pointEffort is the time of such a shortlist, in those of a dense row.
-	pointEffort = 0.4
+	// listedPoints is the length of a new shortlist. It trades the time of a bid against the number of searches, and
+	// was tuned on two clouds of different shape.
+	listedPoints = 32
+	// roomForPoints leaves room for Restore to add a few pairs that the row has given up.
+	roomForPoints = listedPoints + 2
+	// treeSearchCells is about how many cells of a dense matrix are read in the time of one search of the tree.
+	treeSearchCells = 1 << 13
+	// treeSearchEffort is the time of such a search, in the unit of Lists.Effort.
+	treeSearchEffort = 0.4
+	// visitsBeforeReprice is how many nodes the searches visit, for each point, before the tree is repriced. It trades
+	// the time of repricing against that of searching a tree whose ceilings on the prices have grown loose.
+	visitsBeforeReprice = 16
+	// runsPerWorker is how many runs of a batch each worker takes. Some regions of space are harder than others, so
+	// one run each would be an uneven share.
+	runsPerWorker = 16
 )
 
-// Points is the Source of a view of points. W must be float64.
+// Points is the Source of a view of points. It finds a row's best columns in a k-d tree of the columns' points.
+// W must be float64.
 type Points[W number.Number] struct {
-	lists    *Lists[W]
-	view     costs.View
-	tree     kdtree.Tree
+	lists *Lists[W]
+	view  costs.View
+	tree  kdtree.Tree
+	// searches has one for each worker.
 	searches []kdtree.Search
-	indices  []int32
-	costs    []W
-	all      []int32
-	// staleVisits counts the visits since the tree was last repriced.
-	staleVisits int
+	entries  entries[W]
+	allRows  []int32
+	// visitsSinceReprice counts the nodes that the searches have visited since the tree was last repriced.
+	visitsSinceReprice int
 
-	batch         []int32
-	workers, salt int
+	// batch is the rows of the job in hand, and workers is how many share it.
+	batch   []int32
+	workers int
+	// salt changes with each job, so that a row which is listed again draws other ties.
+	salt int
 }
 
+// load builds the tree, and makes the first shortlists.
 func (s *Points[W]) load(l *Lists[W], p *costs.Problem[W]) {
-	rows, _ := p.Shape()
-	s.lists, s.view, s.salt, l.Source, l.Points = l, p.View, 0, s, s
+	s.lists = l
+	s.view = p.View
+	s.salt = 0
+	l.Source = s
+	l.Points = s
+
 	p.BuildTree(&s.tree, l.Machine)
-	s.tree.Reprice(number.Floats(l.Price))
-	s.staleVisits = 0
+	s.reprice()
+
 	s.searches = slab.Fill(s.searches, l.Team.Size(), kdtree.Search{})
-	s.indices, s.costs = slab.Resize(s.indices, rows*pointRoom), slab.Resize(s.costs, rows*pointRoom)
-	for row := range l.Rows {
-		from := row * pointRoom
-		l.Rows[row] = Row[W]{Cols: s.indices[from : from : from+pointRoom], Costs: s.costs[from : from : from+pointRoom]}
-	}
-	s.all = slab.Sequence(s.all, rows)
-	s.Relist(s.all)
+	s.entries.divide(l.Rows, roomForPoints)
+	s.allRows = slab.Sequence(s.allRows, len(l.Rows))
+	s.Relist(s.allRows)
 }
 
-// RepriceTree reprices the tree, if that has been paid for. No price may be hidden meanwhile.
+// RepriceTree brings a tree's ceilings on the prices up to date, if there is a tree and it has been searched enough to
+// repay that. No price may be hidden at the time, because the ceilings would be too low once it came back.
 func (l *Lists[W]) RepriceTree() {
-	if s := l.Points; s != nil && s.staleVisits > repriceVisits*len(s.tree.Order) {
-		s.tree.Reprice(number.Floats(l.Price))
-		s.staleVisits = 0
+	s := l.Points
+	if s != nil && s.visitsSinceReprice > visitsBeforeReprice*len(s.tree.Order) {
+		s.reprice()
 	}
 }
 
-// countVisits moves the counts of that many workers to the machine's.
-func (s *Points[W]) countVisits(workers int) {
+func (s *Points[W]) reprice() {
+	s.tree.Reprice(number.Floats(s.lists.Price))
+	s.visitsSinceReprice = 0
+}
+
+// collectVisits moves the counts of the first few workers' searches to the machine's count.
+func (s *Points[W]) collectVisits(workers int) {
 	for k := range workers {
 		search := &s.searches[k]
 		s.lists.Work.Visits += search.Visits
-		s.staleVisits += search.Visits
+		s.visitsSinceReprice += search.Visits
 		search.Visits = 0
 	}
 }
 
 // Relist implements Source.
 func (s *Points[W]) Relist(rows []int32) {
-	s.lists.CountRows(len(rows), searchCells)
-	s.batch, s.salt, s.workers = rows, s.salt+len(rows), s.lists.Workers((len(rows)-1)*searchCells)
+	s.lists.CountRows(len(rows), treeSearchCells)
+	s.batch = rows
+	s.salt += len(rows)
+	// One row cannot be shared, so the first does not count.
+	s.workers = s.lists.Workers((len(rows) - 1) * treeSearchCells)
 	s.lists.Run(s, s.workers)
-	s.countVisits(s.workers)
+	s.collectVisits(s.workers)
 }
 
-// Do lists a worker's share of the batch. It takes runs in turn, as some regions are harder than others.
+// Do lists one worker's share of the batch. It implements shard.Job.
 func (s *Points[W]) Do(worker int) {
-	const runs = 16
-	for part := worker; part < runs*s.workers; part += s.workers {
-		from, to := shard.Share(len(s.batch), part, runs*s.workers)
+	runs := runsPerWorker * s.workers
+	for run := worker; run < runs; run += s.workers {
+		from, to := shard.Share(len(s.batch), run, runs)
 		for k := from; k < to; k++ {
-			s.lists.Pace(k, searchCells)
-			s.relist(&s.searches[worker], s.batch[k])
+			s.lists.Pace(k, treeSearchCells)
+			s.relistRow(&s.searches[worker], s.batch[k])
 		}
 	}
 }
 
-func (s *Points[W]) relist(search *kdtree.Search, row int32) {
-	list, price, limit := &s.lists.Rows[row], number.Floats(s.lists.Price), math.Inf(1)
-	// The best are no worse than the old ones, which spares most of the tree.
+func (s *Points[W]) relistRow(search *kdtree.Search, row int32) {
+	list := &s.lists.Rows[row]
+	price := number.Floats(s.lists.Price)
+
+	// The best columns are no worse than those of a full old shortlist. With that limit the search can pass over most
+	// of the tree from its start.
+	limit := math.Inf(1)
 	if len(list.Cols) >= listedPoints {
-		limit = math.Inf(-1)
+		worst := math.Inf(-1)
 		for at, col := range list.Cols {
-			limit = max(limit, float64(list.Costs[at])-price[col])
+			worst = max(worst, float64(list.Costs[at])-price[col])
 		}
-		limit = math.Nextafter(limit, math.Inf(1))
+		limit = math.Nextafter(worst, math.Inf(1))
 	}
+
 	found := search.Best(&s.tree, s.view.Point(int(row)), price, listedPoints, limit, int(row)+s.salt)
-	list.Cols, list.Costs, list.Bound = append(list.Cols[:0], found.Cols...), list.Costs[:len(found.Cols)], W(found.Bound)
+	list.Cols = append(list.Cols[:0], found.Cols...)
+	list.Costs = list.Costs[:len(found.Cols)]
 	copy(number.Floats(list.Costs), found.Costs)
+	list.Bound = W(found.Bound)
 }
 
-// ColumnsBelow implements Source, for a gate that is the prices.
+// ColumnsBelow implements Source. The tree's ceilings hold only for the lists' own prices, so it always uses those.
 func (s *Points[W]) ColumnsBelow(row int32, _ []W, limit W) Row[W] {
 	s.lists.RepriceTree()
-	s.lists.CountRows(1, searchCells)
-	found := s.searches[0].Below(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), float64(limit))
-	s.countVisits(1)
+	s.lists.CountRows(1, treeSearchCells)
+	price := number.Floats(s.lists.Price)
+	found := s.searches[0].Below(&s.tree, s.view.Point(int(row)), price, float64(limit))
+	s.collectVisits(1)
 	return any(found).(Row[W])
 }
 
-// Further lists more of a row's best columns, four times as many at each step, until the next call.
+// Further returns a longer list of a row's best columns, which is 4^step times as long as a shortlist. The list lasts
+// until the next call, and the row's shortlist stays as it is.
 func (s *Points[W]) Further(row int32, step int) Row[W] {
-	count := listedPoints << (2 * step)
-	s.lists.CountRows(1, searchCells<<(2*step))
-	found := s.searches[0].Best(&s.tree, s.view.Point(int(row)), number.Floats(s.lists.Price), count, math.Inf(1), int(row))
-	s.countVisits(1)
+	growth := 1 << (2 * step)
+	s.lists.CountRows(1, growth*treeSearchCells)
+	price := number.Floats(s.lists.Price)
+	found := s.searches[0].Best(&s.tree, s.view.Point(int(row)), price, growth*listedPoints, math.Inf(1), int(row))
+	s.collectVisits(1)
 	return any(found).(Row[W])
 }

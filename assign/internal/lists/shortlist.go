@@ -1,5 +1,10 @@
 package lists
 
+// This file makes the shortlist of one row of a dense matrix, without sorting the row.
+//
+// One vector scan finds the least value, cost − price, in each of the kernels' 32 lanes. One of those minima becomes
+// the bound, and a second scan lists the columns whose values are under it.
+
 import (
 	"cmp"
 	"math/bits"
@@ -9,110 +14,162 @@ import (
 	"github.com/kmd-solver/kmd/kernel"
 )
 
-// Lister makes shortlists of the lines that it reads. Each worker has its own.
+const (
+	// MaxLength is the most columns that a shortlist of a dense row holds.
+	MaxLength = 96
+	// trimmedLength is what a new shortlist is cut down to, if it comes out longer than that.
+	trimmedLength = MaxLength * 3 / 4
+	// lengthWithTies is the length up to which a shortlist is filled with columns that tie with its bound.
+	lengthWithTies = 24
+)
+
+// The rank of a bound is its position among the lanes' minima. A higher one makes a longer shortlist, which is slower
+// to bid over, but has to be made again less often. These were tuned on the geometric family of benchmarks.
+const (
+	// shortRank lists about 33 columns.
+	shortRank = 20
+	// firstPassRank is the highest that is used along the lines at zero prices.
+	firstPassRank = 24
+	// longRank lists about 70 columns.
+	longRank = 28
+
+	// Rows of up to shortRankCols columns have shortRank, and the rank rises by one for each colsPerRank more.
+	shortRankCols = 1000
+	colsPerRank   = 300
+)
+
+// rankForLength returns a rank that rises with the length of a row, and so with the time to read it again.
+func rankForLength(cols int) int64 {
+	return int64(min(longRank, shortRank+max(0, cols-shortRankCols)/colsPerRank))
+}
+
+// Lister makes shortlists of the lines that its Scanner reads. Each worker has its own.
 type Lister[W number.Number] struct {
 	costs.Scanner[W]
+	// fixedRank is the rank of the bounds, or 0 to choose it by the line's length.
 	fixedRank int64
-	values    []W
-	// gate and scouted serve a sweep.
-	gate, scouted []W
-	seen          kernel.Range
-	_             [64]byte // keeps two workers off one cache line
+	// values is memory for keepBest.
+	values []W
+	// gates and sampledMinima serve a sweep, and are explained there.
+	gates         []W
+	sampledMinima []W
+	// seen is the range of the costs that this worker has surveyed.
+	seen kernel.Range
+	// The padding keeps two workers' listers off one cache line.
+	_ [64]byte
 }
 
-// MaxLength is the most columns that a shortlist holds.
-const MaxLength = 96
+func (l *Lister[W]) boundRank() int64 { return cmp.Or(l.fixedRank, rankForLength(l.Line.Len())) }
 
-// A row's bound is the minimum of one of the 32 lanes. That lane's rank trades the cost of a bid against
-// the number of rescans: shortRank lists about 33 columns, and longRank about 70.
-const shortRank, firstRank, longRank = 20, 24, 28
-
-// rankForLength rises with the cost of a rescan. The geometric family sets it.
-func rankForLength(cols int) int64 { return int64(min(longRank, shortRank+max(0, cols-1000)/300)) }
-
-func (s *Lister[W]) boundRank() int64 { return cmp.Or(s.fixedRank, rankForLength(s.Line.Len())) }
-
-// enoughTies is the length up to which a shortlist is filled with columns that tie with its bound.
-const enoughTies = 24
-
-// List makes a shortlist of the line in the memory that list has, which must be room for
-// Room entries, or for the whole line. Among ties it prefers column self, then free columns.
-func (s *Lister[W]) List(list *Row[W], price []W, rowOfCol []int32, self int) {
-	s.Minima(price)
-	s.listFromLanes(list, price, rowOfCol, self)
+// List makes a shortlist of the line, in the memory that list has. That must be room for MaxLength entries, or for the
+// whole line. Among ties it prefers the column with the row's own number, and then free columns.
+func (l *Lister[W]) List(list *Row[W], price []W, rowOfCol []int32, row int) {
+	l.Minima(price)
+	l.listFromLanes(list, price, rowOfCol, row)
 }
 
-func (s *Lister[W]) listFromLanes(list *Row[W], price []W, rowOfCol []int32, self int) {
-	list.Bound = number.Inf[W]()
-	if s.Line.Len() > MaxLength {
-		list.Bound = s.RankedLane(s.boundRank())
+// listFromLanes is List, when Lanes already holds the minima at these prices.
+func (l *Lister[W]) listFromLanes(list *Row[W], price []W, rowOfCol []int32, row int) {
+	bound := number.Inf[W]()
+	if l.Line.Len() > MaxLength {
+		bound = l.RankedLane(l.boundRank())
 	}
-	found := s.Below(price, number.JustUnder(list.Bound))
+
+	found := l.Below(price, number.JustUnder(bound))
+	found.Bound = bound
 	if len(found.Cols) > MaxLength {
-		found.Bound = list.Bound
-		s.keepCheapest(&found, price, MaxLength*3/4)
-		list.Bound = found.Bound
+		l.keepBest(&found, price, trimmedLength)
 	}
-	list.Cols, list.Costs = append(list.Cols[:0], found.Cols...), append(list.Costs[:0], found.Costs...)
-	if len(list.Cols) < int(min(enoughTies, s.boundRank())) && list.Bound != number.Inf[W]() {
-		s.addTies(list, price, rowOfCol, self)
+	list.Cols = append(list.Cols[:0], found.Cols...)
+	list.Costs = append(list.Costs[:0], found.Costs...)
+	list.Bound = found.Bound
+
+	// Without ties, at least as many columns as the bound's rank would be under it.
+	shortenedByTies := len(list.Cols) < int(min(lengthWithTies, l.boundRank()))
+	if shortenedByTies && list.Bound != number.Inf[W]() {
+		l.addTies(list, price, rowOfCol, row)
 	}
 }
 
-// keepCheapest cuts a list down to keep entries, and lowers its bound to match.
-func (s *Lister[W]) keepCheapest(list *Row[W], price []W, keep int) {
-	s.values = s.values[:0]
+// keepBest cuts a list down to its count entries of least value, and lowers its bound to the least value cut.
+func (l *Lister[W]) keepBest(list *Row[W], price []W, count int) {
+	l.values = l.values[:0]
 	for at, col := range list.Cols {
-		s.values = append(s.values, list.Costs[at]-price[col])
+		l.values = append(l.values, list.Costs[at]-price[col])
 	}
-	bound := number.Select(s.values, keep)
-	ties := keep
-	for _, value := range s.values {
+	bound := number.Select(l.values, count)
+
+	roomForTies := count
+	for _, value := range l.values {
 		if value < bound {
-			ties--
+			roomForTies--
 		}
 	}
+
+	// Every entry is copied down, and one that is not kept is overwritten by the next.
 	kept := 0
 	for at, col := range list.Cols {
 		value := list.Costs[at] - price[col]
-		list.Cols[kept], list.Costs[kept] = col, list.Costs[at]
+		list.Cols[kept] = col
+		list.Costs[kept] = list.Costs[at]
 		if value < bound {
 			kept++
-		} else if value == bound && ties > 0 {
-			kept, ties = kept+1, ties-1
+		} else if value == bound && roomForTies > 0 {
+			kept++
+			roomForTies--
 		}
 	}
-	list.Cols, list.Costs, list.Bound = list.Cols[:kept], list.Costs[:kept], min(list.Bound, bound)
+	list.Cols = list.Cols[:kept]
+	list.Costs = list.Costs[:kept]
+	list.Bound = min(list.Bound, bound)
 }
 
-// addTies lists columns whose value is the bound. Each row starts somewhere else, or rows
-// that tie everywhere would all list the same few.
-func (s *Lister[W]) addTies(list *Row[W], price []W, rowOfCol []int32, self int) {
-	s.Mark(price, list.Bound)
+// addTies fills a shortlist up to lengthWithTies with columns whose value equals its bound.
+func (l *Lister[W]) addTies(list *Row[W], price []W, rowOfCol []int32, row int) {
+	// Leave marked only the ties that are not listed yet.
+	l.Mark(price, list.Bound)
 	for _, col := range list.Cols {
-		s.Masks[col/64] &^= 1 << (col % 64)
+		l.unmark(int(col))
 	}
 	take := func(col int) {
-		s.Masks[col/64] &^= 1 << (col % 64)
-		list.Cols, list.Costs = append(list.Cols, int32(col)), append(list.Costs, s.Cost(col))
+		l.unmark(col)
+		list.Cols = append(list.Cols, int32(col))
+		list.Costs = append(list.Costs, l.Cost(col))
 	}
-	if self < s.Line.Len() && s.Masks[self/64]>>(self%64)&1 != 0 {
-		take(self)
+
+	// If every row can list the column of its own number, the shortlists hold a full matching.
+	if row < l.Line.Len() && l.isMarked(row) {
+		take(row)
 	}
-	start := number.PseudoRandom(self, 64*len(s.Masks))
-	for _, free := range [2]bool{true, false} {
-		for step, k := 0, start/64; step < len(s.Masks); step, k = step+1, k+1 {
-			if k == len(s.Masks) {
-				k = 0
-			}
-			for word := bits.RotateLeft64(s.Masks[k], -start); word != 0; word &= word - 1 {
-				if len(list.Cols) >= enoughTies {
+
+	// Each row starts at a different word of the masks, and at a different bit of each word. Otherwise rows that tie
+	// everywhere would all list the same few columns.
+	start := number.PseudoRandom(row, costs.MaskBits*len(l.Masks))
+	for _, onlyFree := range [2]bool{true, false} {
+		k := start / costs.MaskBits
+		for range l.Masks {
+			// Each step takes the lowest set bit of the rotated word, and then clears it.
+			for word := bits.RotateLeft64(l.Masks[k], -start); word != 0; word &= word - 1 {
+				if len(list.Cols) >= lengthWithTies {
 					return
 				}
-				if col := 64*k + (bits.TrailingZeros64(word)+start)%64; !free || rowOfCol[col] < 0 {
+				col := costs.MaskBits*k + (bits.TrailingZeros64(word)+start)%costs.MaskBits
+				if !onlyFree || rowOfCol[col] < 0 {
 					take(col)
 				}
 			}
+			k++
+			if k == len(l.Masks) {
+				k = 0
+			}
 		}
 	}
+}
+
+func (l *Lister[W]) isMarked(col int) bool {
+	return l.Masks[col/costs.MaskBits]&(1<<(col%costs.MaskBits)) != 0
+}
+
+func (l *Lister[W]) unmark(col int) {
+	l.Masks[col/costs.MaskBits] &^= 1 << (col % costs.MaskBits)
 }
