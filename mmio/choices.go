@@ -1,3 +1,5 @@
+// This file reads ranked choices, as a form collects them, and turns their ranks into costs.
+
 package mmio
 
 import (
@@ -12,8 +14,23 @@ import (
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
 
-// choice is a place that a row has ranked, from 1, or has refused, with a rank of 0.
-type choice struct{ col, rank, field int }
+// choice is a place that a row has ranked or refused.
+type choice struct {
+	// col is the place's column in the matrix.
+	col int
+	// rank counts from 1, or is refused.
+	rank int
+	// field is where in its line the choice was written, from 0.
+	field int
+}
+
+// refused is the rank of a place that a row has marked as forbidden.
+const refused = 0
+
+// indexOfPlace returns the index of the choice of that column, or -1.
+func indexOfPlace(choices []choice, col int) int {
+	return slices.IndexFunc(choices, func(c choice) bool { return c.col == col })
+}
 
 // ranking is the choices that a file holds, from which its matrix is built.
 type ranking struct {
@@ -22,61 +39,83 @@ type ranking struct {
 	named bool
 }
 
-func parseRankCosts(text string) (costs []cells.Cost, _ error) {
+// parseRankCosts reads Options.RankCosts. It returns nil if there are none.
+func parseRankCosts(text string) ([]cells.Cost, error) {
+	if text == "" {
+		return nil, nil
+	}
+	var costs []cells.Cost
 	for word := range strings.SplitSeq(text, ",") {
 		cost, ok := spell.Plain(strings.TrimSpace(word))
-		if text == "" {
-			return nil, nil
-		} else if !ok || cost.Float-cost.Float != 0 {
-			return nil, fmt.Errorf("--rank-costs is %.40q, but must be numbers with commas between them, such as 1,2,4,8", text)
+		if !ok || !cells.IsFinite(cost.Float) {
+			return nil, fmt.Errorf(
+				"--rank-costs is %.40q, but must be numbers with commas between them, such as 1,2,4,8", text)
 		}
 		costs = append(costs, cost)
 	}
 	return costs, nil
 }
 
-// readChoices reads a line for each person: of the places that they chose, or of each place's rank.
+// readChoices reads a line for each person. It lists the places that they chose or, in a grid, each place's rank.
 func (r *records) readChoices() error {
-	f, l, first, twice := r.file, r.layout, 0, []int{}
-	if f.ranking = (&ranking{named: l.Kind == guess.Choices}); l.RowNames {
-		first = 1
-	}
+	f := r.file
+	isGrid := r.layout.Kind == guess.Grid
+	f.ranking = &ranking{named: !isGrid}
+	first := r.firstValueField()
+
 	places := namer{key: placeKey}
-	for k := first; k < len(l.Header) && l.Kind == guess.Grid; k++ {
-		places.names = append(places.names, f.keepName(l.Header[k]))
+	if isGrid {
+		for field := first; field < len(r.layout.Header); field++ {
+			places.names = append(places.names, f.keepName(r.layout.Header[field]))
+		}
 	}
-	if _, err := r.eachRecord(func(row []string) (err error) {
-		if f.lines = append(f.lines, r.number); l.RowNames {
-			f.RowNames = append(f.RowNames, f.keepName(row[0]))
+
+	var linesWithRepeats []int
+	_, err := r.eachRecord(func(row []string) (err error) {
+		r.startRow(row)
+		var choices []choice
+		var repeats bool
+		if isGrid {
+			choices, err = r.ranksIn(row, first)
+		} else {
+			choices, repeats, err = r.choicesIn(row, first, &places)
 		}
-		var own []choice
-		if l.Kind == guess.Grid {
-			own, err = r.ranksIn(row, first)
-		} else if own, err = r.choicesIn(row, first, &places); errors.Is(err, errChosenTwice) {
-			twice, err = append(twice, r.number), nil
+		if repeats {
+			linesWithRepeats = append(linesWithRepeats, r.number)
 		}
-		f.ranking.rows = append(f.ranking.rows, own)
+		f.ranking.rows = append(f.ranking.rows, choices)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return err
 	}
 	if len(f.lines) == 0 {
 		return errors.New("there are no lines of choices under the header")
-	} else if len(twice) > 0 {
-		f.note("line %d names a place twice, which counts at its better rank; lines that do: %d", twice[0], len(twice))
+	}
+
+	if len(linesWithRepeats) > 0 {
+		f.note("line %d names a place twice, which counts at its better rank; lines that do: %d",
+			linesWithRepeats[0], len(linesWithRepeats))
 	}
 	f.noteMaximizedRanks()
-	if kept, rows := f.settleRepeats(), f.ranking.rows[:0]; kept != nil {
-		for row, own := range f.ranking.rows {
-			if kept[row] {
-				rows = append(rows, own)
-			}
-		}
-		f.ranking.rows = rows
+	kept := f.settleRepeats()
+	if kept != nil {
+		f.ranking.keepRows(kept)
 	}
 	f.ColNames = places.names
 	f.noteLookAlikes(f.ColNames)
 	return f.buildChoices()
+}
+
+// keepRows drops the rows for which kept is false.
+func (r *ranking) keepRows(kept []bool) {
+	rows := r.rows[:0]
+	for row, choices := range r.rows {
+		if kept[row] {
+			rows = append(rows, choices)
+		}
+	}
+	r.rows = rows
 }
 
 func (f *File) noteMaximizedRanks() {
@@ -94,10 +133,9 @@ func placeKey(name string) string {
 	return names.Folded(name)
 }
 
-var errChosenTwice = errors.New("a place is named twice")
-
-// choicesIn gives a cell its column's rank even if one before it is blank.
-func (r *records) choicesIn(row []string, first int, places *namer) (own []choice, err error) {
+// choicesIn reads the places that a line names, best first, from that field on. A blank cell uses up its rank, so
+// that the cells after it keep the ranks of their columns. repeats says that some place was named twice.
+func (r *records) choicesIn(row []string, first int, places *namer) (choices []choice, repeats bool, err error) {
 	rank := 0
 	for field := first; field < len(row); field++ {
 		items := spell.Items(row[field], r.layout.Separator)
@@ -105,55 +143,73 @@ func (r *records) choicesIn(row []string, first int, places *namer) (own []choic
 			rank++
 		}
 		for _, item := range items {
-			// A place may be called X.
-			if rank++; spell.KindOf(item) == spell.Mark && !strings.EqualFold(item, "x") {
+			rank++
+			if isMarkOtherThanX(item) { // A place may be called X.
 				continue
 			}
-			if col := places.number(r, item); slices.ContainsFunc(own, func(c choice) bool { return c.col == col }) {
-				err = errChosenTwice
-			} else if own = append(own, choice{col, rank, r.place(field)}); len(own) > mostChoices {
-				return nil, r.fail(r.place(field), "the line has over %d choices", mostChoices)
+			col := places.number(r, item)
+			if indexOfPlace(choices, col) >= 0 {
+				repeats = true
+				continue
+			}
+			choices = append(choices, choice{col: col, rank: rank, field: r.fieldInLine(field)})
+			if len(choices) > mostChoices {
+				return nil, false, r.fail(r.fieldInLine(field), "the line has over %d choices", mostChoices)
 			}
 		}
 	}
-	return own, err
+	return choices, repeats, nil
+}
+
+// isMarkOtherThanX reports whether a cell is blank, or is a mark such as "-" or "n/a".
+func isMarkOtherThanX(cell string) bool {
+	return spell.KindOf(cell) == spell.Mark && !strings.EqualFold(cell, "x")
 }
 
 // mostChoices is far more than anyone ranks, and keeps the search for repeats short.
 const mostChoices = 4096
 
-func (r *records) ranksIn(row []string, first int) (own []choice, _ error) {
+// ranksIn reads a line of a grid, in which each cell from that field on is the rank of its column's place.
+func (r *records) ranksIn(row []string, first int) ([]choice, error) {
+	var choices []choice
 	for field := first; field < len(row); field++ {
 		cost, isNumber := spell.Number(row[field], spell.Point)
+		if cost.Kind == cells.Blank {
+			continue
+		}
 		rank, _ := spell.Rank(row[field])
 		if isNumber && cost.Float == float64(int32(cost.Float)) {
 			rank = int(cost.Float)
 		}
-		switch {
-		case cost.Kind == cells.Blank:
-		case cost.Kind == cells.Absent || rank > 0 && (!isNumber || cost.Float == float64(rank)):
-			own = append(own, choice{field - first, rank, r.place(field)})
-		default:
-			return nil, r.fail(r.place(field), "%.40q is not a rank, such as 1 or 2nd; leave the cell blank, or give --skip-columns", row[field])
+
+		isRank := rank > 0 && (!isNumber || cost.Float == float64(rank))
+		if !isRank && cost.Kind != cells.Absent {
+			return nil, r.fail(r.fieldInLine(field),
+				"%.40q is not a rank, such as 1 or 2nd; leave the cell blank, or give --skip-columns", row[field])
 		}
+		choices = append(choices, choice{col: field - first, rank: rank, field: r.fieldInLine(field)})
 	}
-	return own, nil
+	return choices, nil
 }
 
+// buildChoices makes the matrix from the ranking, in place of any earlier one.
 func (f *File) buildChoices() (err error) {
-	costs, _ := parseRankCosts(f.options.RankCosts) // it has been checked
+	rankCosts, _ := parseRankCosts(f.options.RankCosts) // Options.Check has reported any error.
 	f.builder = cells.Builder{Buffer: cells.Buffer{Limit: f.options.MaxBytes}, Maximize: f.builder.Maximize}
-	for row, own := range f.ranking.rows {
+	for row, choices := range f.ranking.rows {
 		f.builder.StartLine(f.lines[row])
-		for _, c := range own {
-			cost := cells.Integer(int64(c.rank))
+		for _, c := range choices {
+			var cost cells.Cost
 			switch {
-			case c.rank == 0:
+			case c.rank == refused:
 				cost = cells.Cost{Kind: cells.Absent}
-			case costs != nil && c.rank > len(costs):
-				return fmt.Errorf("line %d, column %d: this is choice %d, but --rank-costs has only %d", f.lines[row], c.field+1, c.rank, len(costs))
-			case costs != nil:
-				cost = costs[c.rank-1]
+			case rankCosts == nil:
+				cost = cells.Integer(int64(c.rank))
+			case c.rank <= len(rankCosts):
+				cost = rankCosts[c.rank-1]
+			default:
+				return fmt.Errorf("line %d, column %d: this is choice %d, but --rank-costs has only %d",
+					f.lines[row], c.field+1, c.rank, len(rankCosts))
 			}
 			f.builder.AddPair(row, c.col, cost)
 		}
@@ -164,14 +220,15 @@ func (f *File) buildChoices() (err error) {
 
 // Rank is the rank, from 1, that a row gave a column in a file of choices, or 0 if it gave none.
 func (f *File) Rank(row, col int) int {
-	if f.ranking != nil {
-		for _, c := range f.ranking.rows[row] {
-			if c.col == col {
-				return c.rank
-			}
-		}
+	if f.ranking == nil {
+		return 0
 	}
-	return 0
+	choices := f.ranking.rows[row]
+	at := indexOfPlace(choices, col)
+	if at < 0 {
+		return 0
+	}
+	return choices[at].rank
 }
 
 // AddPlaces gives a file of choices these places, in this order and spelling, whether or not anyone
@@ -180,48 +237,74 @@ func (f *File) AddPlaces(places []string, all bool) error {
 	if f.ranking == nil {
 		return nil
 	}
-	var listed []string
-	number, moved := map[string]int{}, make([]int, len(f.ColNames))
-	add := func(name string) int {
-		k, known := number[placeKey(name)]
-		if !known {
-			k, listed = len(listed), append(listed, name)
-			number[placeKey(name)] = k
-		}
-		return k
-	}
+	list := placeList{colOf: map[string]int{}}
 	if !f.ranking.named {
-		// A grid's columns stay as they are.
+		// A grid's columns stay as they are, and new places follow them.
 		for _, name := range f.ColNames {
-			number[placeKey(name)], listed = len(listed), append(listed, name)
+			list.add(name)
 		}
-		f.ColNames = nil
 	}
 	for _, name := range places {
-		add(name)
+		list.findOrAdd(name)
 	}
-	for col, name := range f.ColNames {
-		if _, known := number[placeKey(name)]; known || !all {
-			moved[col] = add(name)
-		} else if err := f.unknownPlace(col, places); err != nil {
+	if f.ranking.named {
+		if err := f.moveChoices(&list, places, all); err != nil {
 			return err
 		}
 	}
-	for _, own := range f.ranking.rows {
-		for k := 0; k < len(own) && f.ranking.named; k++ {
-			own[k].col = moved[own[k].col]
-		}
-	}
-	f.ColNames = listed
+	f.ColNames = list.names
 	return f.buildChoices()
 }
 
-// unknownPlace is nil if only a line that has been dropped named it.
-func (f *File) unknownPlace(col int, places []string) error {
-	for row, own := range f.ranking.rows {
-		if at := slices.IndexFunc(own, func(c choice) bool { return c.col == col }); at >= 0 {
+// placeList is the columns of a matrix of choices, while they are put in a new order.
+type placeList struct {
+	names []string
+	// colOf finds a column by the placeKey of its name.
+	colOf map[string]int
+}
+
+func (l *placeList) add(name string) (col int) {
+	col = len(l.names)
+	l.names = append(l.names, name)
+	l.colOf[placeKey(name)] = col
+	return col
+}
+
+func (l *placeList) findOrAdd(name string) (col int) {
+	if col, listed := l.colOf[placeKey(name)]; listed {
+		return col
+	}
+	return l.add(name)
+}
+
+// moveChoices points each choice at its place's column in the list. A place that the list lacks is added to it,
+// unless the given places are all that there are.
+func (f *File) moveChoices(list *placeList, places []string, all bool) error {
+	newCol := make([]int, len(f.ColNames))
+	for col, name := range f.ColNames {
+		_, listed := list.colOf[placeKey(name)]
+		if listed || !all {
+			newCol[col] = list.findOrAdd(name)
+		} else if err := f.checkNotChosen(col, places); err != nil {
+			return err
+		}
+	}
+	for _, choices := range f.ranking.rows {
+		for k := range choices {
+			choices[k].col = newCol[choices[k].col]
+		}
+	}
+	return nil
+}
+
+// checkNotChosen reports the first choice of a column that is not among the places. There is none if the only lines
+// that named it have been dropped as repeats.
+func (f *File) checkNotChosen(col int, places []string) error {
+	name := f.ColNames[col]
+	for row, choices := range f.ranking.rows {
+		if at := indexOfPlace(choices, col); at >= 0 {
 			return fmt.Errorf("line %d, column %d: %q is not in the file of places; the nearest is %q",
-				f.lines[row], own[at].field+1, f.ColNames[col], names.Nearest(f.ColNames[col], places))
+				f.lines[row], choices[at].field+1, name, names.Nearest(name, places))
 		}
 	}
 	return nil

@@ -1,13 +1,14 @@
+// This file reads an edge list: a table with a line for each allowed pair.
+
 package mmio
 
 import (
 	"slices"
 	"strconv"
 
+	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
-
-	"github.com/kmd-solver/kmd/internal/cells"
 )
 
 // maxUnusedNumbers is how many numbers an edge list may skip and still be taken to number its
@@ -23,6 +24,7 @@ type namer struct {
 	index names.Index
 }
 
+// number returns the number of the name in a cell, and gives it the next one if it is new.
 func (n *namer) number(r *records, text string) int {
 	if k, found := n.index.Find(text, func(k int) bool { return n.names[k] == text }); found {
 		return k
@@ -41,64 +43,95 @@ func (n *namer) number(r *records, text string) int {
 	return k
 }
 
-// asNumbers returns the names as numbers from 0, and their count, if that is what they are.
+// asNumbers returns the names as numbers, if they all are plain numbers that leave few unused. size is one more than
+// the greatest.
 func (n *namer) asNumbers() (numbers []int32, size int, ok bool) {
+	greatest := 2*len(n.names) + maxUnusedNumbers
 	for _, name := range n.names {
 		k, err := strconv.Atoi(name)
-		if err != nil || k < 0 || k > 2*len(n.names)+maxUnusedNumbers || strconv.Itoa(k) != name {
+		isPlain := err == nil && strconv.Itoa(k) == name // "007" is a name.
+		if !isPlain || k < 0 || k > greatest {
 			return nil, 0, false
 		}
-		numbers, size = append(numbers, int32(k)), max(size, k+1)
+		numbers = append(numbers, int32(k))
+		size = max(size, k+1)
 	}
 	return numbers, size, true
 }
 
-// readEdges reads lines of a row, a column and perhaps a cost.
-func (r *records) readEdges() (err error) {
-	l := r.layout
-	f, width := r.file, min(3, max(2, guess.Filled(l.Header)))
-	for _, rec := range l.Body {
-		width = min(3, max(width, guess.Filled(rec.Cells)))
+// edgeLabels is how many cells of an edge come before its cost: its row and its column.
+const edgeLabels = 2
+
+// readEdges reads lines of a row, a column and perhaps a cost. Without costs, every pair costs 1.
+func (r *records) readEdges() error {
+	f := r.file
+	width := r.edgeWidth()
+	expected := "a row and a column"
+	if width > edgeLabels {
+		expected = "a row, a column and a cost"
 	}
-	r.chooseDecimalMark(l.Body, 2)
-	r.expectCells(2, width-2)
+	r.chooseDecimalMark(r.layout.Body, edgeLabels)
+	r.expectCells(edgeLabels, width-edgeLabels)
 	f.expectPairs(f.guessLines(r.ahead))
-	rows, cols := namer{key: names.Key}, namer{key: names.Key}
+
+	rows := namer{key: names.Key}
+	cols := namer{key: names.Key}
 	marks := 0
-	if _, err := r.eachRecord(func(edge []string) (err error) {
-		if len(edge)+len(r.numbers) < width || guess.Filled(edge) > width || edge[0] == "" || edge[1] == "" {
-			return r.fail(-1, "expected %s, but found %.60q", [2]string{"a row and a column", "a row, a column and a cost"}[width-2], r.text)
+	_, err := r.eachRecord(func(edge []string) (err error) {
+		isRagged := len(edge)+len(r.numbers) < width || guess.Filled(edge) > width
+		if isRagged || edge[0] == "" || edge[1] == "" {
+			return r.fail(wholeLine, "expected %s, but found %.60q", expected, r.text)
 		}
 		cost := cells.Integer(1)
-		if width == 3 {
-			cost, err = r.cellCost(2)
+		if width > edgeLabels {
+			cost, err = r.cellCost(edgeLabels)
 		}
-		if cost.Kind == cells.Absent || cost.Kind == cells.Blank && f.builder.Missing == nil {
+		if f.builder.Forbids(cost) {
 			marks++
 		}
 		f.builder.StartLine(r.number)
-		f.builder.AddPair(rows.number(r, edge[0]), cols.number(r, edge[1]), cost)
+		row := rows.number(r, edge[0])
+		col := cols.number(r, edge[1])
+		f.builder.AddPair(row, col, cost)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return err
 	}
 	if marks > 0 {
 		f.note("%d costs are empty or marked, and are forbidden pairs", marks)
 	}
-	rowNumbers, rowCount, rowsNumbered := rows.asNumbers()
-	colNumbers, colCount, colsNumbered := cols.asNumbers()
-	if rowsNumbered && colsNumbered && rowCount > 0 && !slices.Contains(rowNumbers, 0) && !slices.Contains(colNumbers, 0) {
-		// Counting from 1 would leave an empty row and column 0, and no full matching.
-		rowsNumbered = false
-		f.note("no row or column is numbered 0, so the numbers are kept as names")
-	}
-	if rowsNumbered && colsNumbered {
-		f.builder.Renumber(rowNumbers, colNumbers)
-	} else {
-		f.RowNames, f.ColNames, rowCount, colCount = rows.names, cols.names, len(rows.names), len(cols.names)
-		f.noteLookAlikes(rows.names)
-		f.noteLookAlikes(cols.names)
-	}
+
+	rowCount, colCount := f.numberOrName(&rows, &cols)
 	f.Matrix, err = f.builder.Sparse(rowCount, colCount)
 	return err
+}
+
+// edgeWidth is the number of cells in an edge: 3 if the sample has any cost, and otherwise 2.
+func (r *records) edgeWidth() int {
+	width := max(edgeLabels, guess.Filled(r.layout.Header))
+	for _, rec := range r.layout.Body {
+		width = max(width, guess.Filled(rec.Cells))
+	}
+	return min(width, edgeLabels+1)
+}
+
+// numberOrName settles whether an edge list's labels are the numbers of its rows and columns, or their names.
+// It returns the matrix's shape.
+func (f *File) numberOrName(rows, cols *namer) (rowCount, colCount int) {
+	rowNumbers, rowCount, rowsNumbered := rows.asNumbers()
+	colNumbers, colCount, colsNumbered := cols.asNumbers()
+	if rowsNumbered && colsNumbered {
+		if rowCount == 0 || slices.Contains(rowNumbers, 0) || slices.Contains(colNumbers, 0) {
+			f.builder.Renumber(rowNumbers, colNumbers)
+			return rowCount, colCount
+		}
+		// Counting from 1 would leave an empty row and column 0, and no full matching.
+		f.note("no row or column is numbered 0, so the numbers are kept as names")
+	}
+	f.RowNames = rows.names
+	f.ColNames = cols.names
+	f.noteLookAlikes(rows.names)
+	f.noteLookAlikes(cols.names)
+	return len(rows.names), len(cols.names)
 }

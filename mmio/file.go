@@ -12,80 +12,12 @@ import (
 	"io/fs"
 	"os"
 	"runtime/debug"
-	"slices"
-	"strings"
 
 	"github.com/edsrzf/mmap-go"
-	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/kmd-solver/kmd/internal/cells"
-	"github.com/kmd-solver/kmd/internal/sysmem"
 	"github.com/kmd-solver/kmd/matrix"
 )
-
-// Options settle what a file does not say about itself. The zero value works it out.
-type Options struct {
-	// Format is one of Formats, or "" or "auto" to recognise it by content.
-	Format string
-	// Maximize makes a pair that is marked as forbidden -Inf, not +Inf.
-	Maximize bool
-	// Minimize keeps it +Inf, though the options in a JSON file say maximize.
-	Minimize bool
-	// Header and RowNames are "yes" or "no": whether a table's first row and column are names.
-	Header, RowNames string
-	// Decimal is "point" or "comma".
-	Decimal string
-	// Delimiter is "comma", "semicolon", "tab", "space" or "bar".
-	Delimiter string
-	// NameColumn and SkipColumns say which of a table's columns name the rows, and which hold no costs:
-	// headings, or numbers from 1, with commas between them.
-	NameColumn, SkipColumns string
-	// RankCosts are the costs of a first choice, a second and so on, with commas between them.
-	RankCosts string
-	// Repeats is "keep", "first" or "last": what to do with a table's rows that have the same name.
-	Repeats string
-	// Encoding is the text's, by its WHATWG label.
-	Encoding string
-	// MissingCost, if set, is the cost of a blank cell or a null, which is otherwise forbidden.
-	MissingCost *float64
-	// Vector lets a 1-D array be read, as a matrix of one column, and takes no table for a list of pairs or choices.
-	Vector bool
-	// Scratch, if set, is a folder in which large dense input is unpacked, in place of memory.
-	Scratch string
-	// MaxBytes limits the memory that input may take as it is read: costs, pairs and names together.
-	// The default is half of the machine's, of the cgroup's or of GOMEMLIMIT, whichever is least.
-	MaxBytes int64
-}
-
-// Formats lists the formats that can be read.
-func Formats() []string {
-	return []string{
-		"npy", "kmx", "npz", "csv", "tsv", "xlsx", "matrix", "edges", "choices", "json", "mtx", "dimacs", "orlib", "orlib-sparse", "preflib",
-	}
-}
-
-// Check reports an option with no such value.
-func (o *Options) Check() error {
-	for _, option := range []struct {
-		name, value string
-		choices     []string
-	}{
-		{"input", o.Format, Formats()}, {"header", o.Header, []string{"yes", "no"}}, {"row-names", o.RowNames, []string{"yes", "no"}},
-		{"decimal", o.Decimal, []string{"point", "comma"}}, {"delimiter", o.Delimiter, []string{"comma", "semicolon", "tab", "space", "bar"}},
-		{"repeats", o.Repeats, []string{"keep", "first", "last"}},
-	} {
-		if !isAuto(option.value) && !slices.Contains(option.choices, option.value) {
-			return fmt.Errorf("--%s is %q, but must be auto, %s", option.name, option.value, strings.Join(option.choices, ", "))
-		}
-	}
-	if _, err := htmlindex.Get(o.Encoding); err != nil && !isAuto(o.Encoding) {
-		return fmt.Errorf("--encoding is %q, but must be a WHATWG label, such as utf-8, windows-1251, shift_jis, gbk or euc-kr", o.Encoding)
-	}
-	_, err := parseRankCosts(o.RankCosts)
-	return err
-}
-
-func isAuto(value string) bool { return value == "" || value == "auto" }
 
 // File is a matrix that has been read or mapped. The matrix is valid until Close.
 type File struct {
@@ -100,21 +32,32 @@ type File struct {
 	Settings []byte
 
 	options Options
+	// builder collects the costs that are parsed, and counts all memory against options.MaxBytes.
 	builder cells.Builder
+	// recoded says that the user has been told of bytes that are not UTF-8.
 	recoded bool
-	shape   [2]int64
+	// shape is room for a .npy array's shape, so that View need not allocate it.
+	shape [2]int64
 	// sheetName is the workbook's sheet that was asked for, if any.
 	sheetName string
-	// ranking is set for choices, parts for points, and limits if the file is read as those.
+	// ranking is set if the file holds ranked choices.
 	ranking *ranking
-	parts   []pointFile
-	limits  *Limits
+	// parts holds the rows' file and the columns' file, if OpenPoints made this one from them.
+	parts []pointFile
+	// limits is set if OpenLimits is reading the file.
+	limits *Limits
+	// buffers hold the bytes that have been read whole, unpacked or converted.
 	buffers []*cells.Buffer
-	// lines and fields place a table's rows and columns in its text.
-	lines, fields []int
-	mapping       mmap.MMap
-	source        *os.File
-	opened        fs.FileInfo
+	// lines holds the line that each row of a table is on, from 1.
+	lines []int
+	// fields holds where in a line each column of a table is, from 0.
+	fields []int
+	// mapping is the file's bytes, if it is mapped into memory.
+	mapping mmap.MMap
+	// source is nil if the input is not an operating system's file.
+	source *os.File
+	// opened describes source as it was when it was opened.
+	opened fs.FileInfo
 }
 
 func newFile(options Options) *File {
@@ -125,16 +68,20 @@ func newFile(options Options) *File {
 
 func (f *File) reset(options Options) {
 	if options.MaxBytes == 0 {
-		options.MaxBytes = sysmem.Total() / 2
+		options.MaxBytes = defaultMaxBytes()
 	}
 	*f = File{options: options}
-	f.builder.Folder, f.builder.Limit, f.builder.Maximize = options.Scratch, options.MaxBytes, options.Maximize
+	f.builder.Folder = options.Scratch
+	f.builder.Limit = options.MaxBytes
+	f.builder.Maximize = options.Maximize
 	f.builder.Missing = options.MissingCost
 }
 
+// newBuffer returns a buffer that lasts until Close.
 func (f *File) newBuffer() *cells.Buffer {
-	f.buffers = append(f.buffers, &cells.Buffer{Folder: f.options.Scratch, Limit: f.options.MaxBytes})
-	return f.buffers[len(f.buffers)-1]
+	buffer := &cells.Buffer{Folder: f.options.Scratch, Limit: f.options.MaxBytes}
+	f.buffers = append(f.buffers, buffer)
+	return buffer
 }
 
 func (f *File) note(format string, args ...any) {
@@ -151,8 +98,9 @@ func open(path string, options Options, limits *Limits) (*File, error) {
 		return nil, err
 	}
 	f := newFile(options)
-	f.sheetName, f.limits = sheet, limits
-	if f, err = f.load(source); err != nil {
+	f.sheetName = sheet
+	f.limits = limits
+	if _, err := f.load(source); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return f, nil
@@ -161,27 +109,30 @@ func open(path string, options Options, limits *Limits) (*File, error) {
 // Load is Open for a file that is already open, such as standard input. It takes the file over.
 func Load(source *os.File, options Options) (*File, error) { return newFile(options).load(source) }
 
+// load maps a binary file, and reads any other as a stream.
 func (f *File) load(source *os.File) (*File, error) {
 	f.source = source
-	return f.finish(func() (err error) {
-		if f.opened, err = source.Stat(); err != nil {
+	return f.checkAndRead(func() (err error) {
+		f.opened, err = source.Stat()
+		if err != nil {
 			return err
 		}
 		if f.opened.IsDir() {
 			return errors.New("this is a folder; kmd batch solves the files in one")
 		}
-		text := bufio.NewReaderSize(source, sniffBytes)
-		if head, _ := text.Peek(8); f.opened.Mode().IsRegular() && binaryFormat(head) != "" {
+		stream := bufio.NewReaderSize(source, sniffBytes)
+		head, _ := stream.Peek(longestMagic) // readStream reports an input that cannot be read.
+		if f.opened.Mode().IsRegular() && binaryFormat(head) != "" {
 			return f.mapWhole()
 		}
-		return f.readStream(text, false)
+		return f.readStream(stream, false)
 	})
 }
 
 // Read reads a matrix in any format from a stream.
 func Read(r io.Reader, options Options) (*File, error) {
 	f := newFile(options)
-	return f.finish(func() error { return f.readStream(bufio.NewReaderSize(r, sniffBytes), false) })
+	return f.checkAndRead(func() error { return f.readStream(bufio.NewReaderSize(r, sniffBytes), false) })
 }
 
 // View reads the bytes of a .npy or .kmx file in place, if they are aligned to 8.
@@ -196,40 +147,43 @@ func View(data []byte) (*File, error) {
 // View is the function of that name, into a File that is new or closed. It allocates nothing for
 // costs that are read in place and have no names.
 func (f *File) View(data []byte) error {
-	if format := binaryFormat(data); format != "npy" && format != "kmx" {
+	format := binaryFormat(data)
+	if format != "npy" && format != "kmx" {
 		return errors.New("these are not the bytes of a .npy or .kmx file")
 	}
 	f.reset(Options{})
-	return f.attempt(func() error { return f.readBinary(data) })
+	return f.readOrClose(func() error { return f.readBinary(data) })
 }
 
 // ViewBytes bounds the memory that View or ViewStack takes for these bytes, to align or widen
 // the costs and to hold the names.
 func ViewBytes(data []byte) int64 {
-	const widest = 4 // a byte becomes an int32, and a name's length a string
+	// At worst, an element of one byte becomes an int32, and the 4 bytes of a name's length a string of 16.
+	const mostGrowth = 4
 	if binaryFormat(data) == "kmx" && !kmxHasNames(data) {
 		return int64(len(data))
 	}
-	if a, _, _, err := parseHeader(data); err == nil && a.size >= 4 && a.kind != 'u' {
+	a, _, _, err := parseHeader(data)
+	if err == nil && a.size >= 4 && a.kind != kindUnsigned {
 		return int64(len(data))
 	}
-	return widest * int64(len(data))
+	return mostGrowth * int64(len(data))
 }
 
-// finish checks the options, and then reads.
-func (f *File) finish(read func() error) (*File, error) {
+// checkAndRead checks the options, and then runs read. If either fails, it closes the file.
+func (f *File) checkAndRead(read func() error) (*File, error) {
 	if err := f.options.Check(); err != nil {
-		_ = f.Close() // the first error is the one to report
+		_ = f.Close() // The first error is the one to report.
 		return nil, err
 	}
-	if err := f.attempt(read); err != nil {
+	if err := f.readOrClose(read); err != nil {
 		return nil, err
 	}
 	return f, nil
 }
 
-// attempt runs read, which may fault on a mapping, and checks what it made.
-func (f *File) attempt(read func() error) error {
+// readOrClose runs read, which may fault on a mapping, and checks what it made. If that fails, it closes the file.
+func (f *File) readOrClose(read func() error) error {
 	err := guard(func() error {
 		if err := read(); err != nil {
 			return f.explainLimit(err)
@@ -240,20 +194,20 @@ func (f *File) attempt(read func() error) error {
 		return f.Matrix.Check()
 	})
 	if err != nil {
-		_ = f.Close() // the first error is the one to report
+		_ = f.Close() // The first error is the one to report.
 	}
 	return err
 }
 
-// guard turns a fault on mapped memory into an error.
+// guard runs work, and turns a fault on mapped memory into an error. Any other panic goes on.
 func guard(work func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	before := debug.SetPanicOnFault(true)
+	defer debug.SetPanicOnFault(before)
 	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case interface{ Addr() uintptr }:
+		cause := recover()
+		if _, isFault := cause.(interface{ Addr() uintptr }); isFault {
 			err = errors.New("the file was truncated while it was being read, or the disk is full")
-		default:
+		} else if cause != nil {
 			panic(cause)
 		}
 	}()
@@ -261,7 +215,8 @@ func guard(work func() error) (err error) {
 }
 
 func (f *File) mapWhole() (err error) {
-	if f.mapping, err = mmap.MapRegion(f.source, int(f.opened.Size()), mmap.RDONLY, 0, 0); err != nil {
+	f.mapping, err = mmap.MapRegion(f.source, int(f.opened.Size()), mmap.RDONLY, 0, 0)
+	if err != nil {
 		return fmt.Errorf("mapping the file: %w", err)
 	}
 	advise(f.mapping)
@@ -291,23 +246,29 @@ func (f *File) Unchanged() error {
 
 // Locate says where a cell is in its text, or returns "".
 func (f *File) Locate(row, col int) string {
-	if f.parts != nil {
+	switch {
+	case f.parts != nil:
 		return f.locatePoint(row, col)
-	} else if f.Matrix.Points != nil {
+	case f.Matrix.Points != nil:
 		return ""
-	}
-	if row < len(f.lines) && col < len(f.fields) {
+	case row < len(f.lines) && col < len(f.fields):
 		return fmt.Sprintf("line %d, column %d", f.lines[row], f.fields[col]+1)
 	}
+
+	// A list of pairs may give the same pair on several lines.
 	positions := f.builder.Positions(row, col)
 	if !f.Matrix.IsSparse() {
 		positions = []int{f.Matrix.Find(row, col)}
 	}
-	if len(positions) == 0 || f.builder.LineOf(positions[0]) == 0 {
+	if len(positions) == 0 {
 		return ""
 	}
-	first, last := f.builder.LineOf(positions[0]), f.builder.LineOf(positions[len(positions)-1])
-	if first == last {
+	first := f.builder.LineOf(positions[0])
+	last := f.builder.LineOf(positions[len(positions)-1])
+	switch first {
+	case 0:
+		return ""
+	case last:
 		return fmt.Sprintf("line %d", first)
 	}
 	return fmt.Sprintf("lines %d and %d", first, last)
@@ -315,19 +276,26 @@ func (f *File) Locate(row, col int) string {
 
 // Close releases the file. Closing twice is harmless.
 func (f *File) Close() error {
-	errs := append(make([]error, 0, 4), f.builder.Close())
+	errs := make([]error, 0, 4) // A constant capacity keeps the list off the heap.
+	errs = append(errs, f.builder.Close())
 	for _, buffer := range f.buffers {
 		errs = append(errs, buffer.Close())
 	}
 	for _, part := range f.parts {
 		errs = append(errs, part.Close())
 	}
-	if f.parts = nil; f.mapping != nil {
+	if f.mapping != nil {
 		errs = append(errs, f.mapping.Unmap())
 	}
 	if f.source != nil {
 		errs = append(errs, f.source.Close())
 	}
-	f.Matrix, f.builder, f.buffers, f.mapping, f.source = matrix.Matrix{}, cells.Builder{}, nil, nil, nil
+
+	f.Matrix = matrix.Matrix{}
+	f.builder = cells.Builder{}
+	f.buffers = nil
+	f.parts = nil
+	f.mapping = nil
+	f.source = nil
 	return errors.Join(errs...)
 }

@@ -1,12 +1,14 @@
+// This file reads a file of limits, which says how many pairs each row or each column may have.
+
 package mmio
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 
+	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
@@ -24,8 +26,10 @@ type Limits struct {
 	// Least and Most are the same, unless the file has a minimum and a maximum SideBySide.
 	Least, Most []int
 	SideBySide  bool
-	Notes       []string
+	// Notes tell the user what was assumed.
+	Notes []string
 
+	// known holds the names of the matrix's rows or columns, by which the file's column of names is recognised.
 	known []string
 }
 
@@ -37,30 +41,39 @@ func OpenLimits(path string, known []string, options Options) (*Limits, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = f.Close() }() // it was only read
-	if limits.Notes = f.Notes; limits.Most == nil {
-		if err = limits.take(f); err != nil {
+	defer func() { _ = f.Close() }() // The file was only read, so nothing can be lost.
+	limits.Notes = f.Notes
+
+	// A table has filled in the limits by now. Any other format has been read as a matrix.
+	if limits.Most == nil {
+		if err := limits.takeFromMatrix(f); err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
 	return limits, nil
 }
 
-// take reads the limits of a file that is not a table.
-func (l *Limits) take(f *File) error {
+// takeFromMatrix takes the limits from one row or column, or from two columns of which the first holds numbers that
+// serve as names.
+func (l *Limits) takeFromMatrix(f *File) error {
 	m := &f.Matrix
-	if l.Names = f.RowNames; m.Rows == 1 && m.Cols > 1 {
+	l.Names = f.RowNames
+	if m.Rows == 1 && m.Cols > 1 {
 		l.Names = f.ColNames
 	}
-	numbered := m.Rows > 1 && m.Cols == 2 && l.Names == nil && !m.ColumnMajor
-	if m.IsSparse() || m.Points != nil || min(m.Rows, m.Cols) != 1 && !numbered {
-		return fmt.Errorf("it is %d x %d, but must be one row or column of numbers, with or without names", m.Rows, m.Cols)
+	isVector := min(m.Rows, m.Cols) == 1
+	isNumbered := m.Rows > 1 && m.Cols == 2 && l.Names == nil && !m.ColumnMajor
+	if m.IsSparse() || m.Points != nil || !isVector && !isNumbered {
+		return fmt.Errorf("it is %d x %d, but must be one row or column of numbers, with or without names",
+			m.Rows, m.Cols)
 	}
+
 	for at := range m.Values.Len() {
 		limit, ok := asLimit(m.Values.Float(at))
 		if !ok {
 			return fmt.Errorf("number %d is %v, but a limit is an integer of 0 or more", at+1, m.Values.Float(at))
-		} else if numbered && at%2 == 0 {
+		}
+		if isNumbered && at%2 == 0 {
 			l.Names = append(l.Names, strconv.Itoa(limit))
 		} else {
 			l.Most = append(l.Most, limit)
@@ -70,61 +83,75 @@ func (l *Limits) take(f *File) error {
 	return nil
 }
 
-func asLimit(x float64) (int, bool) {
+// asLimit converts a number that is an integer of 0 or more, or infinity.
+func asLimit(x float64) (limit int, ok bool) {
 	if math.IsInf(x, 1) {
 		return Unlimited, true
 	}
-	return int(x), x >= 0 && x < 1<<53 && x == math.Floor(x)
+	return int(x), x >= 0 && x < cells.ExactIntegers && x == math.Floor(x)
 }
 
+// readLimits reads a table of limits. It is held whole, since its layout is guessed from all of its lines.
 func (r *records) readLimits() error {
-	f, all := r.file, []guess.Record{}
 	r.layout = new(guess.Layout)
-	if _, err := r.eachRecord(func(cells []string) error {
-		kept := make([]string, len(cells))
-		for k, cell := range cells {
-			kept[k] = f.keepName(cell)
+	var all []guess.Record
+	_, err := r.eachRecord(func(row []string) error {
+		kept := make([]string, len(row))
+		for k, cell := range row {
+			kept[k] = r.file.keepName(cell)
 		}
 		all = append(all, guess.Record{Line: r.number, Cells: kept})
 		return nil
-	}); err != nil {
-		return err
-	}
-	found, err := guess.FindLimits(all, f.limits.known, r.hints())
+	})
 	if err != nil {
 		return err
 	}
-	l := f.limits
-	l.SideBySide = found.Least != found.Most
-	for _, rec := range found.Body {
-		cell := func(field int) string { return append(rec.Cells[min(field, len(rec.Cells)):], "")[0] }
-		if found.Name >= 0 {
-			l.Names = append(l.Names, cell(found.Name))
+
+	limits := r.file.limits
+	layout, err := guess.FindLimits(all, limits.known, r.hints())
+	if err != nil {
+		return err
+	}
+	limits.SideBySide = layout.Least != layout.Most
+	for _, rec := range layout.Body {
+		least, err := parseLimit(guess.CellAt(rec.Cells, layout.Least), rec.Line)
+		if err != nil {
+			return err
 		}
-		least, errLeast := limitIn(cell(found.Least), rec.Line)
-		most, errMost := limitIn(cell(found.Most), rec.Line)
-		if l.Least, l.Most = append(l.Least, least), append(l.Most, most); errLeast != nil || errMost != nil {
-			return cmp.Or(errLeast, errMost)
+		most, err := parseLimit(guess.CellAt(rec.Cells, layout.Most), rec.Line)
+		if err != nil {
+			return err
+		}
+		limits.Least = append(limits.Least, least)
+		limits.Most = append(limits.Most, most)
+		if layout.Name >= 0 {
+			limits.Names = append(limits.Names, guess.CellAt(rec.Cells, layout.Name))
 		}
 	}
 	return nil
 }
 
-func limitIn(cell string, line int) (int, error) {
+// parseLimit reads a cell on that line, with either decimal mark.
+func parseLimit(cell string, line int) (int, error) {
 	if guess.IsUnlimited(cell) {
 		return Unlimited, nil
-	} else if spell.KindOf(cell) == spell.Mark && !strings.EqualFold(cell, "x") {
+	}
+	if isMarkOtherThanX(cell) {
 		return NoLimitGiven, nil
 	}
-	asPoint, isPoint := spell.Number(cell, spell.Point)
-	asComma, isComma := spell.Number(cell, spell.Comma)
-	if !isPoint {
-		asPoint, isPoint = asComma, isComma
-	} else if isComma && asComma.Float != asPoint.Float && strings.Contains(cell, ",") {
+
+	number, isNumber := spell.Number(cell, spell.Point)
+	withComma, isNumberWithComma := spell.Number(cell, spell.Comma)
+	if !isNumber {
+		number, isNumber = withComma, isNumberWithComma
+	} else if isNumberWithComma && withComma.Float != number.Float && strings.Contains(cell, ",") {
 		return 0, fmt.Errorf("line %d: %q can be read two ways; write it without the comma", line, cell)
 	}
-	if limit, ok := asLimit(asPoint.Float); ok && isPoint && !asPoint.IsMark() {
-		return limit, nil
+
+	limit, isLimit := asLimit(number.Float)
+	if !isNumber || !isLimit || number.IsMark() {
+		return 0, fmt.Errorf("line %d: %.40q is not a limit, which is an integer of 0 or more, inf, or blank",
+			line, cell)
 	}
-	return 0, fmt.Errorf("line %d: %.40q is not a limit, which is an integer of 0 or more, inf, or blank", line, cell)
+	return limit, nil
 }

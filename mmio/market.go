@@ -1,7 +1,6 @@
 package mmio
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -12,28 +11,36 @@ import (
 
 // market reads a Matrix Market file.
 type market struct {
-	*lines
-	file            *File
-	builder         *cells.Builder
-	field, symmetry string
-	rows, cols      int
+	text    *lines
+	file    *File
+	builder *cells.Builder
+	// field is the banner's word for the type of the values, such as "real". A "pattern" has no values.
+	field string
+	// symmetry is "general", or else "symmetric" or "skew-symmetric", of which the file has only one triangle.
+	symmetry   string
+	rows, cols int
 }
 
+const (
+	// marketComment starts a line that is a comment.
+	marketComment = '%'
+	// marketBanner is the form of the first line.
+	marketBanner = "%%MatrixMarket matrix coordinate|array real|integer|pattern general|symmetric|skew-symmetric"
+)
+
 func (f *File) readMatrixMarket(text *lines) (err error) {
-	const form = "%%MatrixMarket matrix coordinate|array real|integer|pattern general|symmetric|skew-symmetric"
-	text.nextWords(0)
+	const noComment = 0 // The banner itself starts as a comment does.
+	text.nextWords(noComment)
 	banner := strings.Fields(strings.ToLower(strings.Clone(text.text)))
-	switch {
-	case slices.Contains(banner, "complex"):
-		return text.fail(-1, "complex costs have no order; save their real parts or magnitudes")
-	case len(banner) != 5 || banner[1] != "matrix" || banner[2] != "coordinate" && banner[2] != "array",
-		!slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, banner[3]),
-		!slices.Contains([]string{"general", "symmetric", "skew-symmetric"}, banner[4]),
-		banner[2] == "array" && banner[3] == "pattern":
-		return text.fail(-1, "expected %q, but found %.100q", form, text.text)
+	if slices.Contains(banner, "complex") {
+		return text.fail(wholeLine, "complex costs have no order; save their real parts or magnitudes")
 	}
+	if !isMarketBanner(banner) {
+		return text.fail(wholeLine, "expected %q, but found %.100q", marketBanner, text.text)
+	}
+
 	text.expectWords(0)
-	m := &market{lines: text, file: f, builder: &f.builder, field: banner[3], symmetry: banner[4]}
+	m := &market{text: text, file: f, builder: &f.builder, field: banner[3], symmetry: banner[4]}
 	if banner[2] == "array" {
 		f.Matrix, err = m.readArray()
 	} else {
@@ -42,127 +49,174 @@ func (f *File) readMatrixMarket(text *lines) (err error) {
 	return err
 }
 
+// isMarketBanner reports whether the words of a first line, in lower case, declare a matrix that kmd reads.
+func isMarketBanner(words []string) bool {
+	if len(words) != 5 || words[1] != "matrix" {
+		return false
+	}
+	format := words[2]
+	field := words[3]
+	symmetry := words[4]
+	knownFormat := format == "coordinate" || format == "array" && field != "pattern"
+	knownField := slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, field)
+	knownSymmetry := slices.Contains([]string{"general", "symmetric", "skew-symmetric"}, symmetry)
+	return knownFormat && knownField && knownSymmetry
+}
+
+// readShape reads the rows and columns from the line of sizes, which has that many words.
 func (m *market) readShape(words int, form string) (err error) {
-	if !m.nextWords('%') {
-		return m.fail(-1, "the file ends before its line of sizes")
+	found := m.text.nextWords(marketComment)
+	if !found {
+		return m.text.fail(wholeLine, "the file ends before its line of sizes")
 	}
-	if err = m.need(words, form); err != nil {
+	if err := m.text.need(words, form); err != nil {
 		return err
 	}
-	if m.rows, err = m.integer(0, "number of rows", 0, matrix.MaxSide); err != nil {
+	m.rows, err = m.text.integer(0, "number of rows", 0, matrix.MaxSide)
+	if err != nil {
 		return err
 	}
-	if m.cols, err = m.integer(1, "number of columns", 0, matrix.MaxSide); err == nil && m.symmetry != "general" && m.rows != m.cols {
-		return m.fail(-1, "a %s matrix must be square, but this is %d x %d", m.symmetry, m.rows, m.cols)
+	m.cols, err = m.text.integer(1, "number of columns", 0, matrix.MaxSide)
+	if err != nil {
+		return err
 	}
-	return err
+	if m.symmetry != "general" && m.rows != m.cols {
+		return m.text.fail(wholeLine, "a %s matrix must be square, but this is %d x %d", m.symmetry, m.rows, m.cols)
+	}
+	return nil
 }
 
 // eachEntry visits the lines that are left, of which there must be count.
 func (m *market) eachEntry(count int, visit func() error) error {
 	found := 0
-	for ; m.nextWords('%'); found++ {
+	for m.text.nextWords(marketComment) {
 		if found == count {
-			return m.fail(-1, "there are more entries than the %d declared", count)
+			return m.text.fail(wholeLine, "there are more entries than the %d declared", count)
 		}
-		if err := cmp.Or(visit(), m.builder.Err()); err != nil {
+		if err := visit(); err != nil {
 			return err
 		}
+		if err := m.builder.Err(); err != nil {
+			return err
+		}
+		found++
 	}
 	if found < count {
-		return m.fail(-1, "the file ends after %d of the %d entries declared", found, count)
+		return m.text.fail(wholeLine, "the file ends after %d of the %d entries declared", found, count)
 	}
-	return m.err()
+	return m.text.err()
 }
 
+// value reads a word as a cost of the declared field.
 func (m *market) value(word int) (cells.Cost, error) {
 	if m.field == "pattern" {
 		return cells.Integer(1), nil
 	}
-	cost, err := m.cost(word)
+	cost, err := m.text.cost(word)
 	if cost.Kind == cells.Huge && m.field == "real" {
-		cost.Kind = cells.Float
+		cost.Kind = cells.Float // The file does not claim that it is exact.
 	}
 	return cost, err
 }
 
 // mirror is the cost on the other side of the diagonal.
 func (m *market) mirror(cost cells.Cost) cells.Cost {
-	if m.symmetry == "skew-symmetric" {
-		if cost.Float, cost.Int = -cost.Float, -cost.Int; cost.Int == math.MinInt64 {
-			cost.Kind = cells.Huge
-		}
+	if m.symmetry != "skew-symmetric" {
+		return cost
 	}
+	if cost.Int == math.MinInt64 {
+		cost.Kind = cells.Huge // int64 cannot hold its negative.
+	}
+	cost.Float = -cost.Float
+	cost.Int = -cost.Int
 	return cost
 }
 
-func (m *market) readCoordinates() (none matrix.Matrix, err error) {
+// readCoordinates reads a sparse matrix, which has a line for each entry.
+func (m *market) readCoordinates() (matrix.Matrix, error) {
 	if err := m.readShape(3, "rows columns entries"); err != nil {
-		return none, err
+		return matrix.Matrix{}, err
 	}
-	entries, err := m.integer(2, "number of entries", 0, math.MaxInt32)
+	entries, err := m.text.integer(2, "number of entries", 0, math.MaxInt32)
 	if err != nil {
-		return none, err
+		return matrix.Matrix{}, err
 	}
 	m.file.expectPairs(entries)
-	words, form := 3, "row column cost"
+
+	form := "row column cost"
 	if m.field == "pattern" {
-		words, form = 2, "row column"
+		form = "row column"
 	}
-	if err := m.eachEntry(entries, func() error {
-		row, col, cost, err := m.entry(words, form, m.rows, m.cols, m.value)
-		m.builder.StartLine(m.number)
-		if m.builder.AddPair(row, col, cost); m.symmetry != "general" && row != col {
+	words := strings.Count(form, " ") + 1
+	err = m.eachEntry(entries, func() error {
+		row, col, cost, err := m.text.entry(words, form, m.rows, m.cols, m.value)
+		if err != nil {
+			return err
+		}
+		m.builder.StartLine(m.text.number)
+		m.builder.AddPair(row, col, cost)
+		if m.symmetry != "general" && row != col {
 			m.builder.AddPair(col, row, m.mirror(cost))
 		}
-		return err
-	}); err != nil {
-		return none, err
+		return nil
+	})
+	if err != nil {
+		return matrix.Matrix{}, err
 	}
 	return m.builder.Sparse(m.rows, m.cols)
 }
 
-// entry reads a line that starts with a row and a column, numbered from 1.
-func (l *lines) entry(words int, form string, rows, cols int, value func(int) (cells.Cost, error)) (row, col int, cost cells.Cost, err error) {
-	if err = l.need(words, form); err == nil {
-		row, col, err = l.pair(0, rows, cols)
-	}
-	if err == nil {
-		cost, err = value(2)
-	}
-	return row, col, cost, err
-}
-
-// readArray reads columns in order. A symmetric one starts at its diagonal, and a skew one below it.
-func (m *market) readArray() (none matrix.Matrix, err error) {
+// readArray reads a dense matrix, column by column. A column of a symmetric one starts at the diagonal, and that of
+// a skew-symmetric one below it.
+func (m *market) readArray() (matrix.Matrix, error) {
 	if err := m.readShape(2, "rows columns"); err != nil {
-		return none, err
+		return matrix.Matrix{}, err
 	}
-	n, b, skew := m.rows, m.builder, m.symmetry == "skew-symmetric"
-	entries := map[string]int{"general": m.rows * m.cols, "symmetric": n * (n + 1) / 2, "skew-symmetric": n * (n - 1) / 2}[m.symmetry]
-	fillImplied := func() {
-		for m.symmetry != "general" && len(b.Costs) < n*n && b.Err() == nil {
-			if row, col := len(b.Costs)%n, len(b.Costs)/n; row < col {
-				b.Add(m.mirror(b.At(row*n + col)))
-			} else if row == col && skew {
-				b.Add(cells.Integer(0))
-			} else {
-				return
-			}
-		}
+	entries := m.rows * m.cols
+	switch m.symmetry {
+	case "symmetric":
+		entries = m.rows * (m.rows + 1) / 2
+	case "skew-symmetric":
+		entries = m.rows * (m.rows - 1) / 2
 	}
-	fillImplied()
-	if err := m.eachEntry(entries, func() error {
-		if err := m.need(1, "cost"); err != nil {
+
+	m.addImplied()
+	err := m.eachEntry(entries, func() error {
+		if err := m.text.need(1, "cost"); err != nil {
 			return err
 		}
 		cost, err := m.value(0)
-		b.StartLine(m.number)
-		b.Add(cost)
-		fillImplied()
-		return err
-	}); err != nil {
-		return none, err
+		if err != nil {
+			return err
+		}
+		m.builder.StartLine(m.text.number)
+		m.builder.Add(cost)
+		m.addImplied()
+		return nil
+	})
+	if err != nil {
+		return matrix.Matrix{}, err
 	}
-	return b.Dense(m.rows, m.cols, true)
+	const byColumns = true
+	return m.builder.Dense(m.rows, m.cols, byColumns)
+}
+
+// addImplied adds the costs that symmetry implies, up to the next one that the file gives.
+func (m *market) addImplied() {
+	if m.symmetry == "general" {
+		return
+	}
+	n := m.rows
+	b := m.builder
+	for len(b.Costs) < n*n && b.Err() == nil {
+		row, col := len(b.Costs)%n, len(b.Costs)/n
+		switch {
+		case row < col:
+			b.Add(m.mirror(b.At(row*n + col)))
+		case row == col && m.symmetry == "skew-symmetric":
+			b.Add(cells.Integer(0))
+		default:
+			return
+		}
+	}
 }

@@ -1,3 +1,5 @@
+// This file sizes the memory for an input before it is read, and explains a refusal for want of memory.
+
 package mmio
 
 import (
@@ -12,6 +14,15 @@ import (
 // nameBytes is what a name takes beside its text: its string, its slot in an index, and their room to grow.
 const nameBytes = 48
 
+const mebibyte = 1 << 20
+
+// guessMargin makes a guess at a file's size err on the high side. Room that stays empty costs nothing, and growing
+// copies everything.
+const guessMargin = 1.1
+
+// defaultMaxBytes is the default of Options.MaxBytes.
+func defaultMaxBytes() int64 { return sysmem.Total() / 2 }
+
 // expectPairs makes room for the entries that a file declares, or seems to have. As the count may be wrong,
 // the room is no more than the file's length could fill. A scratch file grows without copying, and needs none.
 func (f *File) expectPairs(count int) {
@@ -21,18 +32,20 @@ func (f *File) expectPairs(count int) {
 	}
 }
 
-// guessLines is how many lines a file has, if these are typical of it. It errs on the high side,
-// as room that stays empty costs nothing, and growing copies everything.
+// guessLines is how many lines a file has, if these are typical of it, with a margin. It is 0 if that cannot be told.
 func (f *File) guessLines(sample []string) int {
-	const margin = 1.1
 	if f.opened == nil || len(sample) == 0 {
 		return 0
 	}
-	sampleBytes := 0
+	return int(guessMargin * float64(f.opened.Size()) * float64(len(sample)) / float64(bytesOfLines(sample)))
+}
+
+// bytesOfLines is the size of some lines in a file, with a byte for each line end.
+func bytesOfLines(sample []string) (size int) {
 	for _, text := range sample {
-		sampleBytes += len(text) + 1
+		size += len(text) + 1
 	}
-	return int(margin * float64(f.opened.Size()) * float64(len(sample)) / float64(sampleBytes))
+	return size
 }
 
 // shareRead is how much of a file has been read, from 0 to 1. It is 1 if that cannot be told.
@@ -55,11 +68,11 @@ func (f *File) explainLimit(err error) error {
 		return err
 	}
 	if share := f.shareRead(); share < 1 {
-		wholeMiB := float64(over.Need) / share / (1 << 20)
+		wholeMiB := float64(over.Need) / share / mebibyte
 		err = fmt.Errorf("%w; at that rate the whole file needs about %.0f MiB", err, wholeMiB)
 	}
-	if over.Limit == sysmem.Total()/2 {
-		err = fmt.Errorf("%w; the limit is half of the %d MiB that kmd may use", err, sysmem.Total()>>20)
+	if over.Limit == defaultMaxBytes() {
+		err = fmt.Errorf("%w; the limit is half of the %d MiB that kmd may use", err, sysmem.Total()/mebibyte)
 	}
 	return fmt.Errorf("%w; kmd convert turns a dense matrix into a .kmx file, which needs no memory", err)
 }

@@ -6,21 +6,31 @@ import (
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-// readORLibrary reads n, and then either n × n costs wrapped over lines, or lines of a row, a
-// column and a cost.
+// readORLibrary reads the assignment problems of Beasley's OR-Library. A file has n, and then either n × n costs
+// wrapped over lines, or triples: lines of a row, a column and a cost.
 func (f *File) readORLibrary(text *lines) error {
-	if text.nextWords('#'); len(text.words) != 1 {
-		return text.need(1, "n")
+	text.nextWords(orLibraryComment)
+	if err := text.need(1, "n"); err != nil {
+		return err
 	}
 	n, err := text.integer(0, "size", 0, matrix.MaxSide)
 	if err != nil {
 		return err
 	}
-	if text.expectWords(0); f.Format == "orlib-sparse" || f.looksLikeTriples(text, n) {
+	text.expectWords(0)
+	if f.Format == "orlib-sparse" || f.looksLikeTriples(text, n) {
 		f.Format = "orlib-sparse"
 		return f.readTriples(text, n)
 	}
-	for text.nextWords('#') {
+	return f.readWrappedCosts(text, n)
+}
+
+// orLibraryComment starts a line that is a comment.
+const orLibraryComment = '#'
+
+// readWrappedCosts reads n × n costs, row by row, with any number on a line.
+func (f *File) readWrappedCosts(text *lines, n int) (err error) {
+	for text.nextWords(orLibraryComment) {
 		f.builder.StartLine(text.number)
 		for word := range text.words {
 			cost, err := text.cost(word)
@@ -33,8 +43,11 @@ func (f *File) readORLibrary(text *lines) error {
 			f.builder.Add(cost)
 		}
 	}
-	if found := len(f.builder.Costs); found < n*n && f.builder.Err() == nil || text.err() != nil {
-		return text.fail(-1, "the file ends after %d of its %d x %d costs", found, n, n)
+	// If costs are missing for want of memory, Dense says so.
+	found := len(f.builder.Costs)
+	endsEarly := found < n*n && f.builder.Err() == nil
+	if endsEarly || text.err() != nil {
+		return text.fail(wholeLine, "the file ends after %d of its %d x %d costs", found, n, n)
 	}
 	f.Matrix, err = f.builder.Dense(n, n, false)
 	return err
@@ -43,23 +56,27 @@ func (f *File) readORLibrary(text *lines) error {
 // looksLikeTriples reports whether the coming lines have three numbers each, and are not just
 // enough for a dense matrix.
 func (f *File) looksLikeTriples(text *lines, n int) bool {
-	ahead, count := text.peek(sampleLines), 0
+	// After this many numbers in threes, a line of another length is taken for a damaged triple.
+	const convincing = 3 * sampleLines / 2
+	ahead := text.peek(sampleLines)
+	count := 0
 	for _, line := range ahead {
 		words := len(strings.Fields(line))
-		if words != 0 && words != 3 && count < 3*sampleLines/2 {
+		if words != 0 && words != 3 && count < convincing {
 			return false
 		}
 		count += words
 	}
 	if count == n*n && len(ahead) < sampleLines {
-		f.note("read as a dense %d x %d matrix; --input orlib-sparse reads each line as a row, a column and a cost", n, n)
+		f.note("read as a dense %d x %d matrix; --input orlib-sparse reads each line as a row, a column and a cost",
+			n, n)
 		return false
 	}
 	return count > 0
 }
 
 func (f *File) readTriples(text *lines, n int) (err error) {
-	for text.nextWords('#') {
+	for text.nextWords(orLibraryComment) {
 		row, col, cost, err := text.entry(3, "row column cost", n, n, text.cost)
 		if err != nil {
 			return err
@@ -67,8 +84,9 @@ func (f *File) readTriples(text *lines, n int) (err error) {
 		f.builder.StartLine(text.number)
 		f.builder.AddPair(row, col, cost)
 	}
-	if err = text.err(); err == nil {
-		f.Matrix, err = f.builder.Sparse(n, n)
+	if err := text.err(); err != nil {
+		return err
 	}
+	f.Matrix, err = f.builder.Sparse(n, n)
 	return err
 }

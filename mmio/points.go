@@ -1,3 +1,5 @@
+// This file reads and writes problems whose costs are the distances between two sets of points.
+
 package mmio
 
 import (
@@ -12,76 +14,113 @@ import (
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-var longitude, latitude = regexp.MustCompile(`^(lon|lng)`), regexp.MustCompile(`^lat`)
+// These match the headings of geographic coordinates, once they are folded.
+var (
+	longitude = regexp.MustCompile(`^(lon|lng)`)
+	latitude  = regexp.MustCompile(`^lat`)
+)
 
 // OpenPoints reads two files that have a point on each line, as the matrix of their distances.
 // Coordinates that have the same headings in both are matched by those.
 func OpenPoints(rows, cols, metric string, options Options) (*File, error) {
+	options.Vector = true
+	options.MissingCost = nil
 	f := &File{Format: "points"}
-	options.Vector, options.MissingCost = true, nil
 	for _, path := range [2]string{rows, cols} {
-		part, err := Open(path, options)
-		if err == nil {
-			if f.parts = append(f.parts, pointFile{part, path}); part.Matrix.IsSparse() || part.Matrix.Points != nil || part.Matrix.Cols == 0 {
-				err = fmt.Errorf("%s: points must be a dense table, with a point on each line", path)
-			}
-		}
-		if err != nil {
+		if err := f.openPointFile(path, options); err != nil {
 			return nil, errors.Join(err, f.Close())
 		}
-		for _, note := range part.Notes {
-			f.note("%s: %s", path, note)
-		}
 	}
-	a, b := f.parts[0], f.parts[1]
-	if a.Matrix.Cols != b.Matrix.Cols {
-		err := fmt.Errorf("point 0 of %s has %d coordinates, and point 0 of %s has %d; --skip-columns leaves out what is not one", rows, a.Matrix.Cols, cols, b.Matrix.Cols)
+	if err := guard(func() error { return f.joinPointFiles(metric) }); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
-	points := &matrix.Points{Dimensions: a.Matrix.Cols, Metric: metric}
-	if err := guard(func() error {
-		points.Rows, points.Cols = f.coordinates(a, nil, metric), f.coordinates(b, a.ColNames, metric)
-		return nil
-	}); err != nil {
-		return nil, errors.Join(err, f.Close())
-	}
-	f.Matrix, f.RowNames, f.ColNames = matrix.Matrix{Rows: a.Matrix.Rows, Cols: b.Matrix.Rows, Points: points}, a.RowNames, b.RowNames
 	return f, nil
 }
 
+// pointFile is the file of the rows' points, or that of the columns'.
 type pointFile struct {
 	*File
 	path string
 }
 
+// openPointFile opens a file, and adds it to the parts.
+func (f *File) openPointFile(path string, options Options) error {
+	part, err := Open(path, options)
+	if err != nil {
+		return err
+	}
+	f.parts = append(f.parts, pointFile{File: part, path: path})
+	if part.Matrix.IsSparse() || part.Matrix.Points != nil || part.Matrix.Cols == 0 {
+		return fmt.Errorf("%s: points must be a dense table, with a point on each line", path)
+	}
+	for _, note := range part.Notes {
+		f.note("%s: %s", path, note)
+	}
+	return nil
+}
+
+// joinPointFiles makes the matrix of the distances between the points of the two parts.
+func (f *File) joinPointFiles(metric string) error {
+	rows, cols := f.parts[0], f.parts[1]
+	if rows.Matrix.Cols != cols.Matrix.Cols {
+		return fmt.Errorf("point 0 of %s has %d coordinates, and point 0 of %s has %d; "+
+			"--skip-columns leaves out what is not one", rows.path, rows.Matrix.Cols, cols.path, cols.Matrix.Cols)
+	}
+	points := &matrix.Points{Dimensions: rows.Matrix.Cols, Metric: metric}
+	points.Rows = f.coordinates(rows, nil, metric)
+	points.Cols = f.coordinates(cols, rows.ColNames, metric)
+	f.Matrix = matrix.Matrix{Rows: rows.Matrix.Rows, Cols: cols.Matrix.Rows, Points: points}
+	f.RowNames, f.ColNames = rows.RowNames, cols.RowNames
+	return nil
+}
+
 // coordinates returns a file's points one after another, in the order of these headings if it has them all.
 func (f *File) coordinates(part pointFile, headings []string, metric string) matrix.Values {
-	m, own := &part.Matrix, part.ColNames
-	var order []int
-	for _, heading := range headings {
-		order = append(order, slices.IndexFunc(own, func(name string) bool { return names.Folded(name) == names.Folded(heading) }))
+	m := &part.Matrix
+	order := part.coordinateOrder(headings, metric)
+	if order == nil && !m.ColumnMajor {
+		return m.Values
 	}
-	if metric == "haversine" && len(own) == 2 && latitude.MatchString(names.Folded(own[0])) {
-		order = nil
-	} else if metric == "haversine" && len(own) == 2 && longitude.MatchString(names.Folded(own[0])) {
-		order = []int{1, 0}
-	}
-	if slices.Contains(order, -1) || len(slices.Compact(slices.Sorted(slices.Values(order)))) < m.Cols || slices.IsSorted(order) {
-		if order = nil; !m.ColumnMajor {
-			return m.Values
-		}
-	} else {
+	if order != nil {
 		f.note("%s: took the coordinates by their headings, and not in their order", part.path)
 	}
 	values := make([]float64, m.Values.Len())
 	for at := range values {
-		col := at % m.Cols
+		row, col := at/m.Cols, at%m.Cols
 		if order != nil {
 			col = order[col]
 		}
-		values[at] = m.Values.Float(m.Find(at/m.Cols, col))
+		values[at] = m.Values.Float(m.Find(row, col))
 	}
 	return matrix.ValuesOf(values)
+}
+
+// coordinateOrder returns the file's column for each of these headings, or nil if the columns stay in their order.
+func (p pointFile) coordinateOrder(headings []string, metric string) []int {
+	// The haversine metric takes the latitude first, whatever the other file does.
+	if metric == "haversine" && len(p.ColNames) == 2 {
+		first := names.Folded(p.ColNames[0])
+		if latitude.MatchString(first) {
+			return nil
+		}
+		if longitude.MatchString(first) {
+			return []int{1, 0}
+		}
+	}
+
+	var order []int
+	for _, heading := range headings {
+		wanted := names.Folded(heading)
+		col := slices.IndexFunc(p.ColNames, func(name string) bool { return names.Folded(name) == wanted })
+		if col < 0 || slices.Contains(order, col) {
+			return nil
+		}
+		order = append(order, col)
+	}
+	if len(order) < p.Matrix.Cols || slices.IsSorted(order) {
+		return nil
+	}
+	return order
 }
 
 // locatePoint is Locate for a row's point or, if row is -1, a column's.
@@ -96,18 +135,31 @@ func (f *File) locatePoint(row, col int) string {
 	return part.path
 }
 
+// writePoints writes the start of a JSON object, and ends it with the members that describe the points.
 func writePoints(w io.Writer, start []byte, points *matrix.Points) error {
-	text := jsontape.AppendString(append(start, `"metric":`...), points.Metric)
-	for side, values := range [2]matrix.Values{points.Rows, points.Cols} {
-		text = append(text, [2]string{`,"row_points":[`, `],"col_points":[`}[side]...)
-		for at := range values.Len() {
-			if at%points.Dimensions == 0 {
-				text = append(text, ",["[1-min(at, 1):]...)
-			}
-			if text = append(jsontape.AppendFloat(text, values.Float(at), true), ','); (at+1)%points.Dimensions == 0 {
-				text[len(text)-1] = ']'
-			}
+	text := append(start, `"metric":`...)
+	text = jsontape.AppendString(text, points.Metric)
+	text = append(text, `,"row_points":`...)
+	text = appendPoints(text, points.Rows, points.Dimensions)
+	text = append(text, `,"col_points":`...)
+	text = appendPoints(text, points.Cols, points.Dimensions)
+	return writeAll(w, text, []byte("}\n"))
+}
+
+// appendPoints writes a JSON array that has an array of coordinates for each point.
+func appendPoints(to []byte, coordinates matrix.Values, dimensions int) []byte {
+	to = append(to, '[')
+	for at := range coordinates.Len() {
+		if at > 0 {
+			to = append(to, ',')
+		}
+		if at%dimensions == 0 {
+			to = append(to, '[')
+		}
+		to = jsontape.AppendFloat(to, coordinates.Float(at), true)
+		if (at+1)%dimensions == 0 {
+			to = append(to, ']')
 		}
 	}
-	return writeAll(w, text, []byte("]}\n"))
+	return append(to, ']')
 }

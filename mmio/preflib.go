@@ -22,22 +22,32 @@ var (
 // bytesPerChoice is about what a voter, an alternative or a choice takes in memory, with its entry in the matrix.
 const bytesPerChoice = 64
 
-// prefLib reads rankings as preflib.org keeps them: a header in comments, and then lines such as "2: 3,{1,4},5". That one says
-// that two voters put alternative 3 first, 1 and 4 second, and 5 third. A voter is a row, and an alternative a column.
+// prefLib reads rankings as preflib.org keeps them: a header in comments, and then lines such as "2: 3,{1,4},5".
+// That one says that two voters put alternative 3 first, 1 and 4 second, and 5 third. A voter is a row, and an
+// alternative a column.
 type prefLib struct {
 	*lines
 	file *File
 	// alternatives and voters are as the header declares them, or -1.
 	alternatives, voters int
-	names                map[int]string
-	// highest is the highest alternative so far, and room the number of choices that memory is left for.
+	// names holds the names that the header gives to alternatives.
+	names map[int]string
+	// highest is the highest alternative so far.
 	highest int
-	room    int64
+	// room is the number of choices that memory is left for.
+	room int64
 }
 
 func (f *File) readPrefLib(text *lines) error {
 	f.ranking = &ranking{named: true}
-	p := &prefLib{lines: text, file: f, alternatives: -1, voters: -1, names: map[int]string{}, room: f.options.MaxBytes / bytesPerChoice}
+	p := &prefLib{
+		lines:        text,
+		file:         f,
+		alternatives: -1,
+		voters:       -1,
+		names:        map[int]string{},
+		room:         f.options.MaxBytes / bytesPerChoice,
+	}
 	for p.next() {
 		if err := p.readLine(strings.TrimSpace(p.text)); err != nil {
 			return err
@@ -76,7 +86,7 @@ func (p *prefLib) readLine(line string) error {
 	countText, order, found := strings.Cut(line, ":")
 	count, err := strconv.Atoi(strings.TrimSpace(countText))
 	if !found || err != nil || count < 0 {
-		return p.fail(-1, `expected a count and a ranking, such as "2: 3,1,5", but found %.60q`, line)
+		return p.fail(wholeLine, `expected a count and a ranking, such as "2: 3,1,5", but found %.60q`, line)
 	}
 	choices, err := p.readOrder(order)
 	if err != nil {
@@ -102,7 +112,8 @@ func (p *prefLib) readHeader(key, value string) (err error) {
 	switch key {
 	case "DATA TYPE":
 		if !slices.Contains(prefLibTypes, strings.ToLower(value)) {
-			return p.fail(-1, "the data type is %.20q, but kmd reads only rankings: %s", value, strings.Join(prefLibTypes, ", "))
+			return p.fail(wholeLine, "the data type is %.20q, but kmd reads only rankings: %s",
+				value, strings.Join(prefLibTypes, ", "))
 		}
 	case "NUMBER ALTERNATIVES":
 		p.alternatives, err = p.readCount(value)
@@ -115,7 +126,7 @@ func (p *prefLib) readHeader(key, value string) (err error) {
 func (p *prefLib) readCount(text string) (int, error) {
 	count, err := strconv.Atoi(text)
 	if err != nil || count < 0 {
-		return 0, p.fail(-1, "%.40q is not a count", text)
+		return 0, p.fail(wholeLine, "%.40q is not a count", text)
 	}
 	return count, nil
 }
@@ -127,7 +138,8 @@ func (p *prefLib) readAlternative(text string) (int, error) {
 	}
 	alternative, err := strconv.Atoi(strings.TrimSpace(text))
 	if err != nil || alternative < 1 || alternative > last {
-		return 0, p.fail(-1, "the alternative is %.40q, but must be from 1 to %d", strings.TrimSpace(text), last)
+		return 0, p.fail(wholeLine, "the alternative is %.40q, but must be from 1 to %d",
+			strings.TrimSpace(text), last)
 	}
 	p.highest = max(p.highest, alternative)
 	return alternative, nil
@@ -144,8 +156,10 @@ func (p *prefLib) readOrder(order string) (choices []choice, _ error) {
 	for item := range strings.SplitSeq(order, ",") {
 		item, opens := strings.CutPrefix(strings.TrimSpace(item), "{")
 		item, closes := strings.CutSuffix(item, "}")
-		if opens && inTie || closes && !opens && !inTie {
-			return nil, p.fail(-1, "the braces do not match")
+		opensTwice := opens && inTie
+		closesNothing := closes && !opens && !inTie
+		if opensTwice || closesNothing {
+			return nil, p.fail(wholeLine, "the braces do not match")
 		}
 		if !inTie {
 			rank++
@@ -156,17 +170,18 @@ func (p *prefLib) readOrder(order string) (choices []choice, _ error) {
 			return nil, err
 		}
 		if seen[alternative] {
-			return nil, p.fail(-1, "alternative %d is ranked twice", alternative)
+			return nil, p.fail(wholeLine, "alternative %d is ranked twice", alternative)
 		}
 		seen[alternative] = true
 		choices = append(choices, choice{col: alternative - 1, rank: rank, field: len(choices)})
 	}
 	if inTie {
-		return nil, p.fail(-1, "the braces do not match")
+		return nil, p.fail(wholeLine, "the braces do not match")
 	}
 	return choices, nil
 }
 
 func (p *prefLib) tooLarge() error {
-	return p.fail(-1, "the rankings would not fit in the limit of %d MiB of memory", p.file.options.MaxBytes>>20)
+	return p.fail(wholeLine, "the rankings would not fit in the limit of %d MiB of memory",
+		p.file.options.MaxBytes/mebibyte)
 }

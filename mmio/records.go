@@ -6,9 +6,6 @@ import (
 
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
-
-	"github.com/kmd-solver/kmd/internal/cells"
-	"github.com/kmd-solver/kmd/internal/workbook"
 )
 
 // sampleLines is how many lines a table's layout is worked out from.
@@ -17,108 +14,103 @@ const sampleLines = 100
 // maxQuotedLines is how many lines a quoted cell may run over.
 const maxQuotedLines = 100
 
-// records reads a delimited table. encoding/csv takes neither runs of spaces nor a bare
-// carriage return, and is too slow to keep up with numpy.
+// records reads a table, from delimited text or a workbook's sheet. A record is a line, or several if a quoted cell
+// runs over them. encoding/csv would not do: it takes neither runs of spaces nor a bare carriage return, and is too
+// slow to keep up with numpy.
 type records struct {
 	*lines
 	// sheet, if set, is where the records come from. There is then no text, and lines only holds the line's number.
 	sheet     *sheet
 	file      *File
 	delimiter byte
-	// cells are the record's. Once layout is set, they are those that it reads.
-	cells, picked []string
-	layout        *guess.Layout
-	// mark is the decimal mark, and guessed says that nothing in the sample settled it.
-	mark    int
-	guessed bool
+	layout    *guess.Layout
+	// cells are the current record's. While eachRecord visits it, they are only those that the layout reads.
+	cells []string
+	// picked is the memory for those cells, if the layout leaves out or moves columns.
+	picked []string
+	// decimalMark is spell.Point or spell.Comma.
+	decimalMark spell.DecimalMark
+	// markIsAssumed says that nothing in the sample settled the decimal mark.
+	markIsAssumed bool
 	// notedStray says that the user has been told of a line that was skipped.
 	notedStray bool
 }
 
-// splitCells appends a line's cells, trimmed. It returns false if a quote is left open.
-func splitCells(into []string, line string, delimiter byte) ([]string, bool) {
-	if delimiter == ' ' {
-		line = strings.TrimSpace(strings.ReplaceAll(line, "\t", " "))
-	}
-	for {
-		cell, rest, state := cutCell(line, delimiter)
-		if state == openQuote {
-			return into, false
-		}
-		if into, line = append(into, cell), rest; state == lastCell {
-			return into, true
-		}
-	}
-}
-
-// What cutCell found.
-const moreCells, lastCell, openQuote = 0, 1, 2
-
-func cutCell(line string, delimiter byte) (cell, rest string, state int) {
-	for line != "" && line[0] == ' ' {
-		line = line[1:]
-	}
-	quoted := ""
-	if line != "" && line[0] == '"' {
-		var closed bool
-		if quoted, line, closed = unquote(line); !closed {
-			return "", "", openQuote
-		}
-	}
-	end := strings.IndexByte(line, delimiter)
-	if end < 0 {
-		return strings.TrimSpace(quoted + line), "", lastCell
-	}
-	return strings.TrimSpace(quoted + line[:end]), line[end+1:], moreCells
-}
-
-func unquote(line string) (cell, rest string, closed bool) {
-	for at := 1; ; at += 2 {
-		next := strings.IndexByte(line[at:], '"')
-		if next < 0 {
-			return "", "", false
-		}
-		if at += next; at+1 == len(line) || line[at+1] != '"' {
-			return strings.ReplaceAll(line[1:at], `""`, `"`), line[at+1:], true
-		}
-	}
-}
-
-// expectCells says that most coming records are that many labels, and then that many numbers.
+// expectCells says that most coming records are that many labels, and then that many numbers. Such records are then
+// parsed by the fast path for plain lines, if the table's layout allows it.
 func (r *records) expectCells(labels, numbers int) {
-	if mark := ".,"[r.mark]; numbers > 0 && mark != r.delimiter && !r.layout.Picks() {
-		r.form = &plainForm{delimiter: r.delimiter, mark: mark, labels: r.layout.Margin + labels, count: numbers}
+	mark := r.decimalMark.Byte()
+	if numbers <= 0 || mark == r.delimiter || r.layout.Picks() {
+		return
+	}
+	r.blocks.form = &plainForm{
+		delimiter:   r.delimiter,
+		decimalMark: mark,
+		labels:      r.layout.Margin + labels,
+		count:       numbers,
 	}
 }
 
 // addNumbers gives the builder the numbers of a plain record.
-func (r *records) addNumbers() { r.file.builder.AddAll(r.numbers, int(r.integers) < len(r.numbers)) }
+func (r *records) addNumbers() {
+	anyFloat := int(r.integers) < len(r.numbers)
+	r.file.builder.AddAll(r.numbers, anyFloat)
+}
+
+// firstValueField is the first of a record's cells that is not its row's name.
+func (r *records) firstValueField() int {
+	if r.layout.RowNames {
+		return 1
+	}
+	return 0
+}
+
+// startRow keeps the line and the name of a record that is a row of the matrix.
+func (r *records) startRow(row []string) {
+	f := r.file
+	f.lines = append(f.lines, r.number)
+	if r.layout.RowNames {
+		f.RowNames = append(f.RowNames, f.keepName(row[0]))
+	}
+}
 
 // nextRecord moves to the next record, and reports whether there is one. A plain one's cells are its labels.
 func (r *records) nextRecord() (bool, error) {
 	if r.sheet != nil {
 		return r.nextSheetRow()
 	}
-	if !r.next() {
+	more := r.next()
+	if !more {
 		return false, r.err()
 	}
 	if r.numbers != nil {
 		r.cells, _ = splitCells(r.cells[:0], r.text[:r.labelBytes], r.delimiter)
-		r.cells = r.cells[:r.form.labels]
+		r.cells = r.cells[:r.blocks.form.labels]
 		return true, nil
 	}
-	start, text := r.number, r.text
+
+	// While a quote is open, the record goes on in the next line.
+	firstLine := r.number
+	text := r.text
 	for {
 		var closed bool
-		if r.cells, closed = splitCells(r.cells[:0], text, r.delimiter); closed {
+		r.cells, closed = splitCells(r.cells[:0], text, r.delimiter)
+		if closed {
 			return true, nil
 		}
-		if text = strings.Clone(text); r.number-start == maxQuotedLines || !r.next() {
-			r.number = start
-			return false, r.fail(len(r.cells), "a quote is opened and never closed")
+		if r.number-firstLine == maxQuotedLines {
+			break
 		}
-		text, r.numbers = text+"\n"+r.text, nil
+		text = strings.Clone(text) // The next line may overwrite it.
+		more = r.next()
+		if !more {
+			break
+		}
+		text += "\n" + r.text
+		r.numbers = nil // The line is part of a cell, even if it looks plain.
 	}
+	r.number = firstLine
+	return false, r.fail(len(r.cells), "a quote is opened and never closed")
 }
 
 func (r *records) nextSheetRow() (bool, error) {
@@ -148,40 +140,49 @@ func (r *records) skipTo(line int) {
 		r.sheet.skipTo(line)
 		r.number = line - 1
 	}
-	for r.number+1 < line && r.next() {
+	for r.number+1 < line {
+		more := r.next()
+		if !more {
+			return
+		}
 	}
 }
 
-// isComment reports a line that starts as numpy.savetxt's comments do.
-func isComment(cells []string) bool {
-	return cells[0] == "#" && len(cells) == 1 || strings.HasPrefix(cells[0], "# ")
+// isComment reports whether a line starts as numpy.savetxt's comments do.
+func isComment(line string) bool {
+	return line == "#" || strings.HasPrefix(line, "# ")
 }
 
-// sample splits the coming lines, less empty ones and comments.
+// sample returns the coming records as that delimiter splits them, without empty ones and comments.
 func (r *records) sample(delimiter byte) (sample []guess.Record) {
-	pending, start := "", 0
+	pending := "" // the earlier lines of a record whose quote is still open
+	firstLine := 0
 	for k, line := range r.peek(sampleLines) {
+		number := r.number + k + 1
 		if pending == "" {
-			start = r.number + k + 1
+			firstLine = number
 		}
-		cells, closed := splitCells(nil, pending+line, delimiter)
+		row, closed := splitCells(nil, pending+line, delimiter)
 		if !closed {
 			pending += line + "\n"
 			continue
 		}
-		if pending = ""; guess.Filled(cells) > 0 && !isComment([]string{strings.TrimSpace(line)}) {
-			sample = append(sample, guess.Record{Line: start, LastLine: r.number + k + 1, Cells: cells})
+		pending = ""
+		if guess.Filled(row) > 0 && !isComment(strings.TrimSpace(line)) {
+			sample = append(sample, guess.Record{Line: firstLine, LastLine: number, Cells: row})
 		}
 	}
 	return sample
 }
 
-// newRecords settles the delimiter.
+// newRecords settles the delimiter: by a first line such as Excel's "sep=;", by the options, or else by a guess.
 func (f *File) newRecords(text *lines) (r *records, err error) {
+	const declaration = "sep="
 	r = &records{lines: text, file: f}
-	if first := r.peek(1); len(first) > 0 && len(first[0]) == 5 && strings.HasPrefix(first[0], "sep=") {
+	ahead := r.peek(1)
+	if len(ahead) > 0 && len(ahead[0]) == len(declaration)+1 && strings.HasPrefix(ahead[0], declaration) {
 		r.next()
-		r.delimiter = r.text[4]
+		r.delimiter = r.text[len(declaration)]
 		return r, nil
 	}
 	for _, known := range guess.Delimiters {
@@ -194,79 +195,15 @@ func (f *File) newRecords(text *lines) (r *records, err error) {
 	return r, err
 }
 
-// chooseDecimalMark looks for a number that can be read only one way.
-func (r *records) chooseDecimalMark(sample []guess.Record, from int) {
-	if option := r.file.options.Decimal; !isAuto(option) {
-		r.mark = map[string]int{"point": spell.Point, "comma": spell.Comma}[option]
-		return
-	}
-	twoWays := ""
-	for _, rec := range sample {
-		for field := from; field < len(rec.Cells); field++ {
-			cell := rec.Cells[field]
-			if !strings.ContainsAny(cell, ".,") || r.sheet != nil && !r.sheet.storesText(rec.Line, r.place(field)) {
-				continue
-			}
-			_, asPoint := spell.Number(cell, spell.Point)
-			_, asComma := spell.Number(cell, spell.Comma)
-			if asComma && !asPoint {
-				r.mark = spell.Comma
-			}
-			if asComma != asPoint {
-				return
-			}
-			if asPoint && strings.Contains(cell, ".") {
-				twoWays = cell
-			}
-		}
-	}
-	if r.guessed = true; twoWays != "" && r.delimiter != ',' {
-		r.file.note("read the point in %q as a decimal point; --decimal comma makes it a thousands separator", twoWays)
-	}
-}
-
-// cellCost reads one of the record's cells as a cost.
-func (r *records) cellCost(field int) (cells.Cost, error) {
-	if k := field - len(r.cells); k >= 0 && k < int(r.integers) {
-		return cells.Integer(int64(r.numbers[k])), nil
-	} else if k >= 0 {
-		return cells.Cost{Float: r.numbers[k]}, nil
-	}
-	text := r.cells[field]
-	if r.sheet != nil && text != "" && r.sheet.current.Cells[r.place(field)].Kind != workbook.Text {
-		cost, err := r.sheet.cost(r.place(field))
-		if err != nil {
-			return cost, r.fail(r.place(field), "%v", err)
-		}
-		return cost, nil
-	}
-	if r.mark == spell.Point {
-		if cost, ok := spell.Plain(text); ok {
-			return cost, nil
-		}
-	}
-	cost, ok := spell.Number(text, r.mark)
-	_, otherWay := spell.Number(text, 1-r.mark)
-	switch {
-	case ok && otherWay && r.guessed && strings.Contains(text, ","):
-		return cost, r.fail(r.place(field), "%q can be read two ways; give --decimal point if its comma marks thousands, or --decimal comma", text)
-	case ok:
-		return cost, nil
-	case otherWay:
-		return cost, r.fail(r.place(field), "%.40q does not have the decimal mark of the other numbers; --decimal says which is meant", text)
-	}
-	text, _ = spell.ToUTF8(text)
-	return cost, r.fail(r.place(field), "%.40q is not a number; if it is a name, see --header, --row-names and --delimiter", text)
-}
-
-// place is where in the file's line a record's cell is.
-func (r *records) place(field int) int {
+// fieldInLine is where in the file's line one of the cells that the layout reads is, from 0.
+func (r *records) fieldInLine(field int) int {
 	l := r.layout
-	if !l.Picks() {
+	switch {
+	case !l.Picks():
 		return l.Margin + field
-	} else if len(l.NameFields) == 0 {
+	case len(l.NameFields) == 0:
 		return l.Margin + l.Fields[field]
-	} else if field == 0 {
+	case field == 0:
 		return l.Margin + l.NameFields[0]
 	}
 	return l.Margin + l.Fields[field-1]
@@ -275,34 +212,52 @@ func (r *records) place(field int) int {
 // eachRecord calls visit for each record that is not empty, with the cells that the layout reads.
 // It returns how many empty ones were followed by others.
 func (r *records) eachRecord(visit func(cells []string) error) (gaps int, err error) {
-	for l, empty := r.layout, 0; ; {
+	empty := 0 // since the last record that was visited
+	for {
 		lineBefore := r.number
-		if more, err := r.nextRecord(); !more {
+		more, err := r.nextRecord()
+		if !more {
 			return gaps, err
 		}
 		if r.sheet != nil {
-			empty += r.number - lineBefore - 1 // a sheet leaves out its empty rows
+			empty += r.number - lineBefore - 1 // A sheet leaves out its empty rows.
 		}
-		switch plain := r.numbers != nil; {
-		case !plain && guess.Filled(r.cells) == 0:
+
+		isPlain := r.numbers != nil
+		if !isPlain && guess.Filled(r.cells) == 0 {
 			empty++
-		case !plain && isComment([]string{r.text}) && (len(r.cells) == 1 || r.delimiter == ' '):
-		case len(r.cells) < l.Margin || guess.Filled(r.cells[:l.Margin]) > 0:
-			return gaps, r.fail(0, "there is a cell to the left of the table")
-		case l.Picks() && !l.Holds(r.cells[l.Margin:]):
-			return gaps, r.fail(-1, "the row is ragged: it has %d cells, and the table has %d", len(r.cells)-l.Margin, l.Width)
-		default:
-			whole := r.cells
-			if gaps, empty, r.cells = gaps+empty, 0, whole[l.Margin:]; l.Picks() {
-				r.picked = l.Pick(r.picked[:0], r.cells)
-				r.cells = r.picked
-			}
-			if err := errors.Join(r.visitUnlessStray(visit), r.file.builder.Err()); err != nil {
-				return gaps, err
-			}
-			r.cells = whole
+			continue
+		}
+		// With other cells beside it, "# of seats" is a name.
+		if !isPlain && isComment(r.text) && (len(r.cells) == 1 || r.delimiter == ' ') {
+			continue
+		}
+		gaps += empty
+		empty = 0
+		if err := r.visitRecord(visit); err != nil {
+			return gaps, err
 		}
 	}
+}
+
+// visitRecord checks the current record against the layout, and visits the cells that the layout reads.
+func (r *records) visitRecord(visit func(cells []string) error) error {
+	l := r.layout
+	all := r.cells
+	if len(all) < l.Margin || guess.Filled(all[:l.Margin]) > 0 {
+		return r.fail(0, "there is a cell to the left of the table")
+	}
+	r.cells = all[l.Margin:]
+	if l.Picks() {
+		if !l.Holds(r.cells) {
+			return r.fail(wholeLine, "the row is ragged: it has %d cells, and the table has %d", len(r.cells), l.Width)
+		}
+		r.picked = l.Pick(r.picked[:0], r.cells)
+		r.cells = r.picked
+	}
+	err := r.visitUnlessStray(visit)
+	r.cells = all // The next record reuses their memory.
+	return errors.Join(err, r.file.builder.Err())
 }
 
 // visitUnlessStray keeps a line with no name, such as one of sums or a remark, from being read as a person.
@@ -312,10 +267,12 @@ func (r *records) visitUnlessStray(visit func(cells []string) error) error {
 	case !r.layout.RowNames || r.cells[0] != "" || f.options.RowNames == "yes":
 		return visit(r.cells)
 	case r.numbers != nil || guess.Filled(r.cells) > 0:
-		return r.fail(r.place(0), "the line has no name; name it or delete it, or give --row-names yes to read it as it is")
+		return r.fail(r.fieldInLine(0),
+			"the line has no name; name it or delete it, or give --row-names yes to read it as it is")
 	case !r.notedStray:
 		r.notedStray = true
-		f.note("skipped line %d, and any like it, as it has no name and nothing in the columns that are read", r.number)
+		f.note("skipped line %d, and any like it, as it has no name and nothing in the columns that are read",
+			r.number)
 	}
 	return nil
 }

@@ -10,20 +10,25 @@ import (
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
 )
 
-// sheet gives a workbook's rows as records. A cell's text serves as a name, and to guess the layout. A cost is the value
-// that the cell stores, and is read from the text only if text is what it stores.
+// sheet gives a workbook's rows as records. A cell's text serves as a name, and to guess the layout. A cost is the
+// value that the cell stores, and is read from the text only if text is what it stores.
 type sheet struct {
 	name string
 	rows *workbook.Rows
-	// first are the rows that the layout is guessed from, and ahead those of them that have yet to be read as records.
-	first, ahead []*workbook.Row
-	current      *workbook.Row
+	// first are the rows that the layout is guessed from.
+	first []*workbook.Row
+	// ahead are those of them that have yet to be read as records.
+	ahead   []*workbook.Row
+	current *workbook.Row
 	// anyTime and anyNumber say what the costs so far were stored as.
 	anyTime, anyNumber bool
 }
 
-// A sample ends at sampleCells, as that of a text ends at a size in bytes, but has at least leastSampleRows.
-const sampleCells, leastSampleRows = 1 << 17, 4
+// A sample of long rows ends at sampleCells, as that of a text ends at a size in bytes, but has leastSampleRows.
+const (
+	sampleCells     = 1 << 17
+	leastSampleRows = 4
+)
 
 func openSheet(book *workbook.Book, tab workbook.Tab) (*sheet, error) {
 	rows, err := book.Rows(tab)
@@ -31,7 +36,8 @@ func openSheet(book *workbook.Book, tab workbook.Tab) (*sheet, error) {
 		return nil, err
 	}
 	s := &sheet{name: tab.Name, rows: rows}
-	for size := 0; len(s.first) < leastSampleRows || len(s.first) < sampleLines && size < sampleCells; {
+	size := 0
+	for len(s.first) < sampleLines && (size < sampleCells || len(s.first) < leastSampleRows) {
 		row, err := rows.Next()
 		if err != nil {
 			return nil, err
@@ -80,7 +86,10 @@ func (s *sheet) holdsTable() bool {
 		filled += countCells(row.Cells, isFilled)
 		numbers += countCells(row.Cells, isNumber)
 	}
-	return s.countWideRows() > 1 || 2*numbers > filled || numbers > 0 && filled == 2 && s.countWideRows() == 1
+	wideRows := s.countWideRows()
+	mostlyNumbers := 2*numbers > filled
+	isOneNamedNumber := numbers > 0 && filled == 2 && wideRows == 1
+	return wideRows > 1 || mostlyNumbers || isOneNamedNumber
 }
 
 // sample returns the first rows as text. Times that are costs are given as numbers, for that is how they are laid out.
@@ -134,15 +143,16 @@ func (s *sheet) cost(col int) (cells.Cost, error) {
 	cell := s.current.Cells[col]
 	switch {
 	case cell.Kind == workbook.Date:
-		return cell.Value, fmt.Errorf("%s is a date, and not a cost; give the cell a number's format, or see --header and --skip-columns",
-			cell.Text)
+		return cell.Value, fmt.Errorf("%s is a date, and not a cost; "+
+			"give the cell a number's format, or see --header and --skip-columns", cell.Text)
 	case isTime(cell):
 		s.anyTime = true
-	case cell.Value.Float != 0: // which is the same in any unit
+	case cell.Value.Float != 0: // Zero is the same in any unit, so it may stand among times.
 		s.anyNumber = true
 	}
 	if s.anyTime && s.anyNumber {
-		return cell.Value, errors.New("some costs are times and some are plain numbers; give them one format, or see --skip-columns")
+		return cell.Value, errors.New("some costs are times and some are plain numbers; " +
+			"give them one format, or see --skip-columns")
 	}
 	return cell.Value, nil
 }

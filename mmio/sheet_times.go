@@ -6,10 +6,11 @@ import (
 	"github.com/kmd-solver/kmd/internal/workbook"
 )
 
-// findTimeCosts works out which of a sheet's times are costs, as journeys are. The rest are names, as the starts of shifts are,
-// or stand in a column beside the costs. It returns the test for a cell of these rows.
+// findTimeCosts works out which of a sheet's times are costs, as the lengths of journeys are. The rest are names, as
+// the starts of shifts are, or stand in a column beside the costs. It returns the test for a cell of these rows.
 func findTimeCosts(rows []*workbook.Row) func(row *workbook.Row, col int) bool {
-	table := slices.DeleteFunc(slices.Clone(rows), func(row *workbook.Row) bool { return countCells(row.Cells, isFilled) < 2 })
+	isTitle := func(row *workbook.Row) bool { return countCells(row.Cells, isFilled) < 2 }
+	table := slices.DeleteFunc(slices.Clone(rows), isTitle)
 	if len(table) == 0 {
 		return func(*workbook.Row, int) bool { return false }
 	}
@@ -18,21 +19,28 @@ func findTimeCosts(rows []*workbook.Row) func(row *workbook.Row, col int) bool {
 		header = table[0]
 		table = table[1:]
 	}
+
 	columns := columnsOf(table)
 	first := slices.IndexFunc(columns, func(column []workbook.Cell) bool { return countCells(column, isFilled) > 0 })
+	timesNameRows := isTimetable(columns[first])
+	mayHoldCosts := func(col int) bool { return col > first || !timesNameRows }
+
 	hasTimes, hasNumbers := false, false
-	timesAreNames := isTimetable(columns[first])
 	for col, column := range columns {
-		times, numbers := countCells(column, isTime), countCells(column, isNumber)
+		times := countCells(column, isTime)
+		numbers := countCells(column, isNumber)
+		// The first two columns may number a pair's row and column.
+		mayNumberPairs := !hasTimes && col <= first+1
 		switch {
-		case times > numbers && (col > first || !timesAreNames):
+		case times > numbers && mayHoldCosts(col):
 			hasTimes = true
-		case numbers > times && (hasTimes || col > first+1): // the first two columns may number a pair's row and column
+		case numbers > times && !mayNumberPairs:
 			hasNumbers = true
 		}
 	}
+	costsAreTimes := hasTimes && !hasNumbers
 	return func(row *workbook.Row, col int) bool {
-		return hasTimes && !hasNumbers && isTime(row.Cells[col]) && row != header && (col > first || !timesAreNames)
+		return costsAreTimes && isTime(row.Cells[col]) && row != header && mayHoldCosts(col)
 	}
 }
 

@@ -1,3 +1,5 @@
+// This file recognises an input's format from its first bytes, and hands it to that format's reader.
+
 package mmio
 
 import (
@@ -11,12 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kmd-solver/kmd/mmio/internal/guess"
-
 	"github.com/klauspost/compress/gzip"
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 // sniffBytes is how much of a stream its format is recognised from.
@@ -24,13 +21,35 @@ const sniffBytes = 1 << 16
 
 const useCSV = "save it as .xlsx or CSV, and give kmd that"
 
+// The bytes that each kind of file starts with, beside npyMagic and kmxMagic.
+const (
+	zipMagic  = "PK\x03\x04"
+	gzipMagic = "\x1f\x8b"
+	// oleMagic starts an .xls workbook, and an .xlsx one that is encrypted.
+	oleMagic = "\xd0\xcf\x11\xe0"
+	// longestMagic is how many bytes binaryFormat needs.
+	longestMagic = len(kmxMagic)
+)
+
+// binaryFormat returns "npy", "kmx", "npz" for any zip archive, or "" for anything else.
 func binaryFormat(head []byte) string {
-	for _, known := range [][2]string{{"npy", npyMagic}, {"kmx", kmxMagic}, {"npz", "PK\x03\x04"}} {
-		if bytes.HasPrefix(head, []byte(known[1])) {
-			return known[0]
-		}
+	switch {
+	case startsWith(head, npyMagic):
+		return "npy"
+	case startsWith(head, kmxMagic):
+		return "kmx"
+	case startsWith(head, zipMagic):
+		return "npz"
 	}
 	return ""
+}
+
+func startsWith(data []byte, prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
+
+// isPickle reports whether data starts as a Python pickle does: with the opcode PROTO, and a protocol's number.
+func isPickle(head []byte) bool {
+	const protoOpcode, lastProtocol = 0x80, 5
+	return len(head) > 2 && head[0] == protoOpcode && head[1] <= lastProtocol
 }
 
 var errNoSheets = errors.New("a sheet is named after #, but this is not a workbook")
@@ -52,10 +71,12 @@ func isWorkbook(data []byte) bool {
 func (f *File) readBinary(data []byte) error {
 	if isWorkbook(data) {
 		return f.readWorkbook(data)
-	} else if f.sheetName != "" {
+	}
+	if f.sheetName != "" {
 		return errNoSheets
 	}
-	if f.Format = binaryFormat(data); !isAuto(f.options.Format) && f.options.Format != f.Format {
+	f.Format = binaryFormat(data)
+	if !isAuto(f.options.Format) && f.options.Format != f.Format {
 		return fmt.Errorf("--input is %s, but the content is %s", f.options.Format, f.Format)
 	}
 	switch f.Format {
@@ -67,17 +88,20 @@ func (f *File) readBinary(data []byte) error {
 	return f.readNPZ(data)
 }
 
-// slurp reads all of a stream.
-func (f *File) slurp(r io.Reader) ([]byte, error) {
+// readAll reads all of a stream into a buffer of the file's.
+func (f *File) readAll(r io.Reader) ([]byte, error) {
 	buffer := f.newBuffer()
-	for size := 0; ; {
+	size := 0
+	for {
 		if err := buffer.Grow(size + 1); err != nil {
 			return nil, err
 		}
 		n, err := r.Read(buffer.Data[size:])
-		if size += n; errors.Is(err, io.EOF) {
+		size += n
+		if errors.Is(err, io.EOF) {
 			return buffer.Data[:size], nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -94,28 +118,29 @@ func (u unzipper) Read(into []byte) (int, error) {
 	return n, err
 }
 
+// readStream reads an input in any format. unzipped says that it has come out of gzip, which is undone only once.
 func (f *File) readStream(r *bufio.Reader, unzipped bool) error {
 	head, err := r.Peek(sniffBytes)
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return err
 	case binaryFormat(head) != "":
-		data, err := f.slurp(r)
+		data, err := f.readAll(r)
 		if err != nil {
 			return err
 		}
 		return f.readBinary(data)
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")) && !unzipped:
+	case startsWith(head, gzipMagic) && !unzipped:
 		inner, err := gzip.NewReader(r)
 		if err != nil {
 			return fmt.Errorf("the gzip data is cut short or damaged: %w", err)
 		}
-		return f.readStream(bufio.NewReaderSize(unzipper{inner}, sniffBytes), true)
+		return f.readStream(bufio.NewReaderSize(unzipper{Reader: inner}, sniffBytes), true)
 	case slices.Contains([]string{"npy", "kmx", "npz", "xlsx"}, f.options.Format):
 		return fmt.Errorf("--input is %s, but the content does not start as that format does", f.options.Format)
-	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+	case startsWith(head, oleMagic):
 		return errors.New("this is an Excel workbook of the old kind, or one with a password; " + useCSV)
-	case len(head) > 2 && head[0] == 0x80 && head[1] <= 5:
+	case isPickle(head):
 		return errors.New("this is a Python pickle, which kmd does not run; save the array with numpy.save")
 	case f.sheetName != "":
 		return errNoSheets
@@ -123,53 +148,36 @@ func (f *File) readStream(r *bufio.Reader, unzipped bool) error {
 	return f.readText(f.decode(r))
 }
 
-// decode returns a stream's text as UTF-8, but for stray bytes.
-func (f *File) decode(raw *bufio.Reader) *bufio.Reader {
-	mark, _ := raw.Peek(3)
-	var sure bool
-	text, label := raw, f.options.Encoding
-	if marked := string(mark) == "\uFEFF" || bytes.HasPrefix(mark, []byte("\xff\xfe")) || bytes.HasPrefix(mark, []byte("\xfe\xff")); marked || isAuto(label) {
-		text = DecodeText(raw)
-		head, _ := text.Peek(sniffBytes)
-		if label, sure = guess.Encoding(head); marked || label == "" {
-			return text
-		} else if sure {
-			f.note("read the text as %s; --encoding says if it is another", label)
-		} else {
-			f.note("the text is not UTF-8, so it was read as Windows-1252; if names come out wrong, give --encoding, such as windows-1251, shift_jis, gbk or euc-kr")
-		}
-	}
-	encoding, _ := htmlindex.Get(label) // it has been checked
-	return bufio.NewReaderSize(encoding.NewDecoder().Reader(text), sniffBytes)
-}
-
-// DecodeText returns a stream's text without a byte-order mark, and as UTF-8 if it was UTF-16.
-func DecodeText(raw io.Reader) *bufio.Reader {
-	r := bufio.NewReaderSize(raw, sniffBytes)
-	head, _ := r.Peek(4)
-	order := unicode.LittleEndian
-	switch {
-	case bytes.HasPrefix(head, []byte("\uFEFF")):
-		_, _ = r.Discard(3) // they have been peeked at
-		return r
-	case bytes.HasPrefix(head, []byte("\xfe\xff")), len(head) == 4 && head[0] == 0 && head[1] != 0:
-		order = unicode.BigEndian
-	case bytes.HasPrefix(head, []byte("\xff\xfe")), len(head) == 4 && head[0] != 0 && head[1] == 0:
-	default:
-		return r
-	}
-	return bufio.NewReaderSize(transform.NewReader(r, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), sniffBytes)
-}
-
+// textFormats are the formats that are recognised by how a text starts, in the order in which they are tried.
 var textFormats = []struct {
 	name  string
 	start *regexp.Regexp
 }{
-	{"mtx", regexp.MustCompile(`(?i)\A\s*%%?MatrixMarket`)},
-	{"json", regexp.MustCompile(`\A\s*(\{|\[\s*[\[\]])`)},
-	{"preflib", prefLibStart},
-	{"dimacs", regexp.MustCompile(`(\A|[\r\n])[ \t]*p[ \t]+[a-z]{2,5}[ \t]+\d+[ \t]+\d+\s|\A\s*(c([ \t][^\r\n]*)?[\r\n]\s*){20}`)},
-	{"orlib", regexp.MustCompile(`\A\s*\d+[ \t]*[\r\n]\s*-?[\d.]+[ \t]+-?[\d.]+[ \t\r\n]`)},
+	{name: "mtx", start: regexp.MustCompile(`(?i)\A\s*%%?MatrixMarket`)},
+	// An object, or an array that is empty or starts with another.
+	{name: "json", start: regexp.MustCompile(`\A\s*(\{|\[\s*[\[\]])`)},
+	{name: "preflib", start: prefLibStart},
+	// A problem line such as "p asn 6 9" anywhere, or 20 lines of comments at the start.
+	{name: "dimacs", start: regexp.MustCompile(`(\A|[\r\n])[ \t]*p[ \t]+[a-z]{2,5}[ \t]+\d+[ \t]+\d+\s|` +
+		`\A\s*(c([ \t][^\r\n]*)?[\r\n]\s*){20}`)},
+	// A line with one integer, and then a line with at least two numbers.
+	{name: "orlib", start: regexp.MustCompile(`\A\s*\d+[ \t]*[\r\n]\s*-?[\d.]+[ \t]+-?[\d.]+[ \t\r\n]`)},
+}
+
+// recogniseText returns the format of a text that starts with these bytes.
+func (f *File) recogniseText(head []byte) string {
+	// An OR-Library file looks much like a table, so any sign that a table is meant rules it out.
+	tableOptions := f.options.Header + f.options.RowNames + f.options.Delimiter
+	expectsTable := f.limits != nil || !isAuto(tableOptions)
+	for _, format := range textFormats {
+		if format.name == "orlib" && expectsTable {
+			continue
+		}
+		if format.start.Match(head) {
+			return format.name
+		}
+	}
+	return "csv"
 }
 
 func (f *File) readText(r *bufio.Reader) error {
@@ -182,18 +190,13 @@ func (f *File) readText(r *bufio.Reader) error {
 	case bytes.IndexByte(head, 0) >= 0:
 		return errors.New("this is not text, .npy, .npz or .kmx: it holds a zero byte")
 	}
-	if f.Format = f.options.Format; isAuto(f.Format) {
-		f.Format = "csv"
-		for _, format := range textFormats {
-			isTable := format.name == "orlib" && (f.limits != nil || !isAuto(f.options.Header+f.options.RowNames+f.options.Delimiter))
-			if !isTable && format.start.Match(head) {
-				f.Format = format.name
-				break
-			}
-		}
+	f.Format = f.options.Format
+	if isAuto(f.Format) {
+		f.Format = f.recogniseText(head)
 	}
+
 	text := newLines(r)
-	text.limitMemory(f.options.MaxBytes)
+	text.blocks.limitMemory(f.options.MaxBytes)
 	switch f.Format {
 	case "json":
 		return f.readJSON(r)

@@ -1,14 +1,15 @@
+// This file chooses how to read a table, and reads one that is a matrix.
+
 package mmio
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
-
-	"github.com/kmd-solver/kmd/internal/cells"
 )
 
 // readTable reads delimited text: a matrix, a list of pairs, or ranked choices.
@@ -20,6 +21,7 @@ func (f *File) readTable(text *lines) error {
 	return r.readTable()
 }
 
+// readTable guesses the layout from the first records, and reads the table as what it holds.
 func (r *records) readTable() (err error) {
 	f := r.file
 	if f.limits != nil {
@@ -42,47 +44,62 @@ func (r *records) readTable() (err error) {
 	return r.readChoices()
 }
 
+// hints passes on what the user has said to the guess at the layout.
 func (r *records) hints() guess.Hints {
 	f := r.file
-	o, format := &f.options, ""
+	format := ""
 	if slices.Contains([]string{"matrix", "edges", "choices"}, f.Format) {
 		format = f.Format
 	}
 	return guess.Hints{
-		Format: format, Header: o.Header, RowNames: o.RowNames, NameColumn: o.NameColumn, Repeats: o.Repeats,
-		SkipColumns: strings.FieldsFunc(o.SkipColumns, func(r rune) bool { return r == ',' }),
-		Numbers:     o.Vector, Ranks: o.RankCosts != "", Maximize: o.Maximize, Sheet: r.sheet != nil, Note: f.note,
+		Format:      format,
+		Header:      f.options.Header,
+		RowNames:    f.options.RowNames,
+		NameColumn:  f.options.NameColumn,
+		Repeats:     f.options.Repeats,
+		SkipColumns: strings.FieldsFunc(f.options.SkipColumns, func(r rune) bool { return r == ',' }),
+		Numbers:     f.options.Vector,
+		Ranks:       f.options.RankCosts != "",
+		Maximize:    f.options.Maximize,
+		Sheet:       r.sheet != nil,
+		Note:        f.note,
 	}
 }
 
-// table reads a matrix. Its width counts the column of names, if there is one.
+// table reads a matrix from records.
 type table struct {
 	*records
-	*guess.Layout
-	width, firstCost int
-	// written counts each column's cells that are not empty.
+	// width is the number of cells in a row, with its name if it has one.
+	width int
+	// firstCost is the field of a row's first cost.
+	firstCost int
+	// written counts each column's cells that are not empty, in the rows that are not plain.
 	written []int
-	marks   int
-	// anyPlain says that some row was all numbers.
+	// marks counts the cells that forbid their pairs.
+	marks int
+	// anyPlain says that some row was all numbers, so that no column is empty.
 	anyPlain bool
 }
 
 func newTable(r *records) *table {
-	l := r.layout
-	t := &table{records: r, Layout: l, width: guess.Filled(l.Header)}
-	if l.RowNames {
-		t.firstCost = 1
-	}
-	if len(l.Body) > 0 {
-		shortest := slices.MinFunc(l.Body, func(a, b guess.Record) int { return len(a.Cells) - len(b.Cells) })
-		if t.width = max(t.width, len(shortest.Cells)); l.Header == nil {
-			t.width = max(t.width, guess.Filled(l.Body[0].Cells))
-		}
-	}
-	t.width = max(t.width, t.firstCost)
+	t := &table{records: r, firstCost: r.firstValueField()}
+	t.width = max(tableWidth(r.layout), t.firstCost)
 	t.written = make([]int, t.width)
-	r.chooseDecimalMark(l.Body, t.firstCost)
+	r.chooseDecimalMark(r.layout.Body, t.firstCost)
 	return t
+}
+
+// tableWidth is the length of the sample's shortest row, or more if the header or else the first row fills more.
+func tableWidth(l *guess.Layout) int {
+	if len(l.Body) == 0 {
+		return guess.Filled(l.Header)
+	}
+	first := l.Header
+	if first == nil {
+		first = l.Body[0].Cells
+	}
+	shortest := slices.MinFunc(l.Body, func(a, b guess.Record) int { return len(a.Cells) - len(b.Cells) })
+	return max(guess.Filled(first), len(shortest.Cells))
 }
 
 func (t *table) read() (err error) {
@@ -105,49 +122,53 @@ func (t *table) read() (err error) {
 	if len(f.fields) == 0 {
 		return errors.New("there are no columns of costs; --input, --header and --delimiter say how to read the file")
 	}
-	if t.MaybeHeader {
+	if t.layout.MaybeHeader {
 		t.settleNumberedHeader()
 	}
-	if f.noteTotals(); t.marks > 0 {
+	f.noteTotals()
+	if t.marks > 0 {
 		f.note("empty or marked cells, read as forbidden pairs: %d", t.marks)
 	}
-	if kept, cols := f.settleRepeats(), len(f.fields); kept != nil {
+	kept := f.settleRepeats()
+	if kept != nil {
+		cols := len(f.fields)
 		f.builder.Keep(func(at int) bool { return kept[at/cols] })
 	}
 	f.Matrix, err = f.builder.Dense(len(f.lines), len(f.fields), false)
 	return err
 }
 
-// makeRoom sizes the matrix from the file, since one that grows is held twice over.
+// makeRoom sizes the matrix from the file, since a matrix that grows is held twice while it is copied.
 func (t *table) makeRoom() {
-	f, sampled := t.file, 0
+	f := t.file
 	if t.sheet != nil {
 		f.builder.Expect(t.sheet.rows.Height()*(t.width-t.firstCost), false)
 		return
 	}
-	for _, text := range t.ahead {
-		sampled += len(text) + 1
+	isLarge := f.opened != nil && f.opened.Size() > partBytes
+	if !isLarge || f.options.Scratch != "" || len(t.ahead) == 0 {
+		return
 	}
-	if f.opened != nil && f.opened.Size() > partBytes && f.options.Scratch == "" && sampled > 0 {
-		const margin = 1.1
-		costs := margin * float64(f.opened.Size()) / float64(sampled) * float64(len(t.ahead)*t.width)
-		f.builder.Expect(int(min(costs, float64(f.opened.Size()), float64(f.options.MaxBytes/8))), false)
-	}
+	// A cost takes at least a byte in the file, and costBytes in memory.
+	const costBytes = 8
+	fileBytes := float64(f.opened.Size())
+	costs := guessMargin * fileBytes / float64(bytesOfLines(t.ahead)) * float64(len(t.ahead)*t.width)
+	f.builder.Expect(int(min(costs, fileBytes, float64(f.options.MaxBytes/costBytes))), false)
 }
 
 func (t *table) readRow(row []string) error {
-	f := t.file
-	if t.numbers == nil && (len(row) < t.width || guess.Filled(row) > t.width) {
-		return t.fail(-1, "the row is ragged: it has %d cells, and the table has %d", len(row), t.width)
-	}
-	if f.lines = append(f.lines, t.number); t.RowNames {
-		f.RowNames = append(f.RowNames, f.keepName(row[0]))
-	}
 	if t.numbers != nil {
+		t.startRow(row)
 		t.addNumbers()
 		t.anyPlain = true
 		return nil
 	}
+	if len(row) < t.width || guess.Filled(row) > t.width {
+		return t.fail(wholeLine, "the row is ragged: it has %d cells, and the table has %d", len(row), t.width)
+	}
+
+	t.startRow(row)
+	builder := &t.file.builder
 	for field := t.firstCost; field < t.width; field++ {
 		cost, err := t.cellCost(field)
 		if err != nil {
@@ -156,38 +177,46 @@ func (t *table) readRow(row []string) error {
 		if row[field] != "" {
 			t.written[field]++
 		}
-		if cost.Kind == cells.Absent || cost.Kind == cells.Blank && f.builder.Missing == nil || cost.Float-cost.Float != 0 && cost.Float == cost.Float {
+		if builder.Forbids(cost) || math.IsInf(cost.Float, 0) {
 			t.marks++
 		}
-		f.builder.Add(cost)
+		builder.Add(cost)
 	}
 	return nil
 }
 
 // dropEmptyColumns names the columns, and drops those with no name and no cell.
 func (t *table) dropEmptyColumns() error {
-	f, cols := t.file, t.width-t.firstCost
-	kept, gaps := make([]bool, cols), 0
+	f := t.file
+	header := t.layout.Header
+	cols := t.width - t.firstCost
+	kept := make([]bool, cols)
+	gaps := 0 // the dropped columns that a kept one follows
 	for col := range kept {
-		field, name := t.firstCost+col, ""
-		if field < len(t.Header) {
-			name = f.keepName(t.Header[field])
+		field := t.firstCost + col
+		name := ""
+		if field < len(header) {
+			name = f.keepName(header[field])
 		}
-		if kept[col] = name != "" || t.written[field] > 0 || t.anyPlain; !kept[col] {
+		kept[col] = name != "" || t.written[field] > 0 || t.anyPlain
+		if !kept[col] {
 			if f.builder.Missing == nil {
-				t.marks -= len(f.lines)
+				t.marks -= len(f.lines) // Its blank cells were counted as forbidden pairs.
 			}
 			continue
 		}
-		if t.Header != nil && field >= len(t.Header) {
+
+		if header != nil && field >= len(header) {
 			t.number = f.lines[0]
-			return t.fail(-1, "the row is ragged: it has %d cells, and the header has %d", t.width, len(t.Header))
+			return t.fail(wholeLine, "the row is ragged: it has %d cells, and the header has %d", t.width, len(header))
 		}
 		gaps = col - len(f.fields)
-		if f.fields = append(f.fields, t.place(field)); t.Header != nil {
+		f.fields = append(f.fields, t.fieldInLine(field))
+		if header != nil {
 			f.ColNames = append(f.ColNames, name)
 		}
 	}
+
 	if len(f.fields) < cols {
 		f.builder.Keep(func(at int) bool { return kept[at%cols] })
 	}
@@ -197,14 +226,22 @@ func (t *table) dropEmptyColumns() error {
 	return nil
 }
 
-// settleNumberedHeader takes a first row of 0, 1, 2 ... as names if the rest of the table is
-// floats, or is square without it.
+// settleNumberedHeader decides whether a first row of 0, 1, 2 ... is names. There are two signs that it is: the
+// table is square without it, or has floats and is not square with it. A narrow table must be square and have floats.
 func (t *table) settleNumberedHeader() {
-	f, cols := t.file, len(t.file.fields)
-	is := cols > 2 && (len(f.lines) == cols+1 || f.builder.Fractions && len(f.lines) != cols) || f.builder.Fractions && len(f.lines) == cols+1
-	if t.NoteHeader(f.lines[0], is); !is {
+	f := t.file
+	rows, cols := len(f.lines), len(f.fields)
+	squareWithout := rows == cols+1
+	hasFloats := f.builder.Fractions
+	isHeader := squareWithout && hasFloats
+	if cols > 2 {
+		isHeader = squareWithout || hasFloats && rows != cols
+	}
+	t.layout.NoteHeader(f.lines[0], isHeader)
+	if !isHeader {
 		return
 	}
+
 	f.lines = f.lines[1:]
 	f.builder.Keep(func(at int) bool { return at >= cols })
 	for col := range cols {

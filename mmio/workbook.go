@@ -1,3 +1,5 @@
+// This file chooses and reads a sheet of an .xlsx workbook, and writes a matrix as one.
+
 package mmio
 
 import (
@@ -10,15 +12,21 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/internal/workbook"
 )
 
-// SplitSheet parts FILE#SHEET. A path that exists as it stands has no sheet.
+// SplitSheet splits FILE#SHEET at the last # that follows the name of a file that exists. A path that exists as it
+// stands has no sheet.
 func SplitSheet(path string) (file, sheet string) {
-	for at := len(path); at > 0; at = strings.LastIndexByte(path[:at], '#') {
-		if found, err := os.Stat(path[:at]); err == nil && (at == len(path) || !found.IsDir()) {
-			return path[:at], strings.TrimPrefix(path[at:], "#")
+	if _, err := os.Stat(path); err == nil {
+		return path, ""
+	}
+	for at := strings.LastIndexByte(path, '#'); at > 0; at = strings.LastIndexByte(path[:at], '#') {
+		info, err := os.Stat(path[:at])
+		if err == nil && !info.IsDir() {
+			return path[:at], path[at+1:]
 		}
 	}
 	return path, ""
@@ -38,7 +46,8 @@ func (f *File) readWorkbook(data []byte) error {
 	others := slices.DeleteFunc(tabNames(book), func(name string) bool { return name == sheet.name })
 	wasChosen := f.sheetName == "" && len(others) > 0
 	if wasChosen {
-		f.note("read %q, the first sheet that holds a table; FILE#SHEET reads another, such as %q", sheet.name, others[0])
+		f.note("read %q, the first sheet that holds a table; FILE#SHEET reads another, such as %q",
+			sheet.name, others[0])
 	}
 	err = f.readSheet(sheet)
 	if err != nil && wasChosen {
@@ -89,12 +98,14 @@ func (f *File) chooseSheet(book *workbook.Book) (*sheet, error) {
 }
 
 func openNamedSheet(book *workbook.Book, name string) (*sheet, error) {
-	at := slices.IndexFunc(book.Tabs, func(tab workbook.Tab) bool { return names.Folded(tab.Name) == names.Folded(name) })
+	wanted := names.Folded(name)
+	at := slices.IndexFunc(book.Tabs, func(tab workbook.Tab) bool { return names.Folded(tab.Name) == wanted })
 	if at < 0 {
 		return nil, fmt.Errorf("the workbook has no sheet %q; it has %.40q", name, tabNames(book))
 	}
 	if !book.Tabs[at].HasCells() {
-		return nil, fmt.Errorf("the sheet %q has no cells, as a chart has none; the workbook has %.40q", name, tabNames(book))
+		return nil, fmt.Errorf("the sheet %q has no cells, as a chart has none; the workbook has %.40q",
+			name, tabNames(book))
 	}
 	return openSheet(book, book.Tabs[at])
 }
@@ -107,38 +118,49 @@ func tabNames(book *workbook.Book) (all []string) {
 }
 
 func (f *File) writeWorkbook(w io.Writer) error {
-	var failure error
-	m := &f.Matrix
-	rows := func(yield func([]any) bool) {
-		var cells []any
+	var rowsErr error
+	rows := func(yield func([]any) bool) { rowsErr = f.yieldSheetRows(yield) }
+	err := workbook.Write(w, workbook.Sheet{Name: "Costs", Rows: rows})
+	return cmp.Or(err, rowsErr)
+}
+
+// yieldSheetRows yields the header, if the columns have names, and then each row of the matrix.
+func (f *File) yieldSheetRows(yield func([]any) bool) error {
+	var line []any
+	if f.ColNames != nil {
 		if f.RowNames != nil {
-			cells = append(cells, "name")
+			line = append(line, "name")
 		}
 		for _, name := range f.ColNames {
-			cells = append(cells, name)
+			line = append(line, name)
 		}
-		if f.ColNames != nil && !yield(cells) {
-			return
-		}
-		failure = f.eachRow(func(row int, positions []int) error {
-			if cells = cells[:0]; f.RowNames != nil {
-				cells = append(cells, f.RowNames[row])
-			}
-			for _, at := range positions {
-				switch {
-				case f.isForbidden(at):
-					cells = append(cells, "x")
-				case m.Boolean || !(math.Abs(m.Values.Float(at)) < 1<<53):
-					cells = append(cells, string(f.appendCost(nil, at))) // a workbook's numbers are finite floats
-				default:
-					cells = append(cells, m.Values.Float(at))
-				}
-			}
-			if !yield(cells) {
-				return io.ErrShortWrite
-			}
+		if !yield(line) {
 			return nil
-		})
+		}
 	}
-	return cmp.Or(workbook.Write(w, workbook.Sheet{Name: "Costs", Rows: rows}), failure)
+	return f.eachRow(func(row int, positions []int) error {
+		line = line[:0]
+		if f.RowNames != nil {
+			line = append(line, f.RowNames[row])
+		}
+		for _, at := range positions {
+			line = append(line, f.sheetCell(at))
+		}
+		if !yield(line) {
+			return io.ErrShortWrite
+		}
+		return nil
+	})
+}
+
+// sheetCell is the cost at that position as a workbook holds it. Its numbers are finite floats, so the rest is text.
+func (f *File) sheetCell(at int) any {
+	if f.isForbidden(at) {
+		return "x"
+	}
+	cost := f.Matrix.Values.Float(at)
+	if !f.Matrix.Boolean && math.Abs(cost) < cells.ExactIntegers {
+		return cost
+	}
+	return string(f.appendCost(nil, at))
 }

@@ -14,6 +14,12 @@ import (
 // Each one costs memory, so a few bytes could otherwise ask for all of it.
 const MaxEmpty = 1 << 24
 
+// ExactIntegers is the size below which float64 holds every integer exactly.
+const ExactIntegers = 1 << 53
+
+// IsFinite reports whether x is neither an infinity nor NaN. For those, x-x is NaN, so one test finds all three.
+func IsFinite(x float64) bool { return x-x == 0 }
+
 // CheckShape refuses a shape that is negative or past the limits.
 func CheckShape(rows, cols, entries int64) error {
 	if min(rows, cols) < 0 || max(rows, cols) > matrix.MaxSide {
@@ -86,6 +92,11 @@ type Builder struct {
 // Reset empties the builder, and keeps its memory.
 func (b *Builder) Reset() {
 	*b = Builder{Buffer: b.Buffer, Costs: b.Costs[:0], rows: b.rows[:0], cols: b.cols[:0]}
+}
+
+// Forbids reports whether a cost is a mark that makes its pair a forbidden one.
+func (b *Builder) Forbids(c Cost) bool {
+	return c.Kind == Absent || c.Kind == Blank && b.Missing == nil
 }
 
 // Add appends a cost.

@@ -69,6 +69,14 @@ func Filled(cells []string) int {
 	return n
 }
 
+// CellAt is a record's cell, or "" if the record ends before it.
+func CellAt(cells []string, field int) string {
+	if field < len(cells) {
+		return cells[field]
+	}
+	return ""
+}
+
 func isAuto(hint string) bool { return hint == "" || hint == "auto" }
 
 // edgeWords are the headings of an edge list's first two columns, and idWords those of a column of names.

@@ -15,11 +15,12 @@ import (
 	"github.com/kmd-solver/kmd/internal/decimal"
 )
 
-// Plain reads a number as programs write it.
+// Plain reads a number as programs write it, with nothing before or after it.
 func Plain(text string) (cells.Cost, bool) {
-	switch length, x, n, kind := decimal.Read(text, '.'); {
+	length, x, n, kind := decimal.Read(text, '.')
+	switch {
 	case length == 0 && len(text) <= len("+infinity"):
-		x, err := strconv.ParseFloat(text, 64) // inf or nan
+		x, err := strconv.ParseFloat(text, 64) // It may be "inf" or "nan".
 		return cells.Cost{Float: x}, err == nil
 	case length < len(text) || kind == decimal.None:
 		return cells.Cost{}, false
@@ -60,24 +61,51 @@ func markOf(text string) (cells.Cost, bool) {
 	return cells.Cost{}, false
 }
 
-// The two ways to write a number, by its decimal mark.
-const Point, Comma = 0, 1
+// DecimalMark is what stands before a number's fraction.
+type DecimalMark int
+
+// The decimal marks.
+const (
+	Point DecimalMark = iota
+	Comma
+)
+
+// Byte is the mark as it is written.
+func (m DecimalMark) Byte() byte {
+	if m == Comma {
+		return ','
+	}
+	return '.'
+}
+
+// Other is the mark that this is not.
+func (m DecimalMark) Other() DecimalMark {
+	if m == Comma {
+		return Point
+	}
+	return Comma
+}
 
 var (
-	spellings = [2]*regexp.Regexp{
-		regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+)|\d*)(\.\d*)?([eE][-+]?\d+)?$`),
-		regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+)|\d*)(,\d*)?([eE][-+]?\d+)?$`),
+	// spellings match a number whose digits may be in groups of three. The groups are parted by the other mark, by
+	// spaces or by apostrophes.
+	spellings = [...]*regexp.Regexp{
+		Point: regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+)|\d*)(\.\d*)?([eE][-+]?\d+)?$`),
+		Comma: regexp.MustCompile(`^[-+]?([1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+)|\d*)(,\d*)?([eE][-+]?\d+)?$`),
 	}
-	toPlain = [2]*strings.Replacer{
-		strings.NewReplacer(",", "", " ", "", "'", ""),
-		strings.NewReplacer(".", "", " ", "", "'", "", ",", "."),
+	// toPlain rewrites such a number for Plain.
+	toPlain = [...]*strings.Replacer{
+		Point: strings.NewReplacer(",", "", " ", "", "'", ""),
+		Comma: strings.NewReplacer(".", "", " ", "", "'", "", ",", "."),
 	}
+	// typography turns a typesetter's spaces, apostrophe and minus sign into ASCII.
 	typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "−", "-")
 )
 
-// Number reads a number as a spreadsheet writes it, with that decimal mark.
-func Number(text string, mark int) (cells.Cost, bool) {
-	if mark == Point || strings.IndexByte(text, '.') < 0 {
+// Number reads a number as a spreadsheet writes it, with that decimal mark. It also reads a mark, true and false.
+func Number(text string, mark DecimalMark) (cells.Cost, bool) {
+	// Most numbers are plain but for their mark, and need no pattern.
+	if mark == Point || !strings.Contains(text, ".") {
 		plain := text
 		if mark == Comma {
 			plain = strings.Replace(text, ",", ".", 1)
@@ -86,22 +114,25 @@ func Number(text string, mark int) (cells.Cost, bool) {
 			return cost, true
 		}
 	}
+
 	text, _ = ToUTF8(text)
 	text = strings.TrimSpace(typography.Replace(text))
-	switch none, isMark := markOf(text); {
-	case isMark:
-		return none, true
-	case strings.EqualFold(text, "true") || strings.EqualFold(text, "false"):
-		return cells.Truth(len(text) == len("true")), true
+	if cost, isMark := markOf(text); isMark {
+		return cost, true
+	}
+	switch {
+	case strings.EqualFold(text, "true"):
+		return cells.Truth(true), true
+	case strings.EqualFold(text, "false"):
+		return cells.Truth(false), true
 	case text == "∞":
 		return cells.Cost{Float: math.Inf(1)}, true
 	case text == "-∞":
 		return cells.Cost{Float: math.Inf(-1)}, true
+	case spellings[mark].MatchString(text):
+		return Plain(toPlain[mark].Replace(text))
 	}
-	if !spellings[mark].MatchString(text) {
-		return cells.Cost{}, false
-	}
-	return Plain(toPlain[mark].Replace(text))
+	return cells.Cost{}, false
 }
 
 // Kind is what a table's cell looks like.
@@ -114,20 +145,24 @@ const (
 	Text
 )
 
-// KindOf takes either decimal mark.
+// KindOf says what a cell looks like, with either decimal mark.
 func KindOf(text string) Kind {
-	for mark := range spellings {
-		if cost, ok := Number(text, mark); ok && cost.IsMark() {
+	for _, mark := range [...]DecimalMark{Point, Comma} {
+		cost, ok := Number(text, mark)
+		if ok && cost.IsMark() {
 			return Mark
-		} else if ok {
+		}
+		if ok {
 			return Numeral
 		}
 	}
-	// An amount with its unit must be refused as a cost, not taken for a name.
-	if bare := strings.TrimFunc(text, isUnit); bare != text && strings.ContainsAny(bare, "0123456789") && KindOf(bare) == Numeral {
+	// An amount with its unit, such as $5, must be refused as a cost, and not taken for a name.
+	bare := strings.TrimFunc(text, isUnit)
+	if bare != text && strings.ContainsAny(bare, "0123456789") && KindOf(bare) == Numeral {
 		return Numeral
 	}
 	return Text
 }
 
+// isUnit reports whether a letter is a percent sign, a currency's symbol, or a space beside one.
 func isUnit(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) || unicode.IsSpace(r) }
