@@ -1,8 +1,8 @@
 package guess
 
 import (
+	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -10,139 +10,192 @@ import (
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
 
-var (
-	leastWord = regexp.MustCompile(`\bmin|at least|lower|mindest|мин|最[小少低]|下限|최소`)
-	mostWord  = regexp.MustCompile(`\bm[aá]x|at most|upper|capa[cz]|kapaz|places|seats|spots|slots|spaces|limit|size|plätze|plazas|vagas|posti|макс|мест|定員|最[大多]|上限|名额|容量|정원|최대`)
-)
-
-// Limits is the layout of a file of limits. A field is -1 if the file has no such column.
+// Limits is the layout of a file of limits, which says how many pairs each row or each column may have.
 type Limits struct {
-	Body              []Record
-	Name, Least, Most int
+	// Body has a record for each row or column.
+	Body []Record
+	// Name is the field of the names, or -1 if there are none.
+	Name int
+	// Least and Most are the fields of the minimum and the maximum. With one column of numbers, both are that.
+	Least, Most int
 }
 
-// IsUnlimited reports a cell that says that there is no limit.
-func IsUnlimited(cell string) bool {
-	return isOneOf([]string{"inf", "+inf", "infinity", "∞", "unlimited", "no limit"}, cell)
-}
+// nameSet holds folded names.
+type nameSet map[string]bool
 
-// FindLimits takes all of the file's records, and the names that it may speak of. With one column of numbers,
-// Least and Most are both that.
-func FindLimits(all []Record, known []string, hints Hints) (found Limits, _ error) {
-	l := &Layout{Hints: hints, Body: all}
-	if l.trimMargin(); len(l.Body) > 2 && Filled(l.Body[0].Cells) == 1 && Filled(l.Body[1].Cells) > 1 && !slices.Contains(known, l.Body[0].Cells[0]) {
+func (s nameSet) has(name string) bool { return s[names.Folded(name)] }
+
+// FindLimits guesses the layout from all of the file's records. known are the names that the file may speak of.
+func FindLimits(all []Record, known []string, hints Hints) (Limits, error) {
+	l := &Layout{hints: hints, Body: all}
+	l.trimMargin()
+	startsWithLoneCell := len(l.Body) > 2 && Filled(l.Body[0].Cells) == 1 && Filled(l.Body[1].Cells) > 1
+	if startsWithLoneCell && !slices.Contains(known, l.Body[0].Cells[0]) {
 		l.skipTitles()
 		l.trimMargin()
 	}
 	if len(l.Body) == 0 {
-		return found, fmt.Errorf("there are no limits in it")
-	}
-	isKnown := map[string]bool{}
-	for _, name := range known {
-		isKnown[names.Folded(name)] = true
+		return Limits{}, errors.New("there are no limits in it")
 	}
 	l.addCorner()
-	body, header := upright(l.Body, isKnown), []string(nil)
-	isLimit := func(cell string) bool { return spell.KindOf(cell) == spell.Numeral || IsUnlimited(cell) }
-	if first := body[0].Cells; len(body) > 1 && !slices.ContainsFunc(first, func(cell string) bool { return isKnown[names.Folded(cell)] && !isLimit(cell) }) &&
-		(!slices.ContainsFunc(first, isLimit) || len(first) == 2 && first[0] == "" && first[1] == "0") {
-		header, body = first, body[1:]
+
+	knownNames := nameSet{}
+	for _, name := range known {
+		knownNames[names.Folded(name)] = true
 	}
-	var texts, numbers []*traits
-	for field := range slices.MaxFunc(body, func(a, b Record) int { return len(a.Cells) - len(b.Cells) }).Cells {
-		own := newTraits(field, header, body)
-		if limits := len(slices.DeleteFunc(slices.Clone(own.cells), func(cell string) bool { return !isLimit(cell) })); own.most(limits) || own.isEmpty() && (own.headed(leastWord) || own.headed(mostWord)) {
-			numbers = append(numbers, own)
-		} else if !own.isEmpty() {
-			texts = append(texts, own)
-		}
+	body := l.Body
+	if runsAcross(body, knownNames) {
+		body = transpose(body)
 	}
-	if len(numbers) == 0 { // so that the error names the cell that is no number
-		numbers = those(texts, func(own *traits) bool { return slices.ContainsFunc(own.cells, isLimit) })
-		texts = without(texts, numbers)
+	var header []string
+	if len(body) > 1 && isLimitsHeader(body[0].Cells, knownNames) {
+		header = body[0].Cells
+		body = body[1:]
 	}
-	found = Limits{Body: body, Name: -1}
-	if name := limitNames(texts, numbers, isKnown); name != nil {
-		found.Name, numbers = name.field, without(numbers, []*traits{name})
+
+	found := Limits{Body: body, Name: -1}
+	texts, numbers := textsAndNumbers(header, body)
+	if name := limitNames(texts, numbers, knownNames); name != nil {
+		found.Name = name.field
+		numbers = without(numbers, []*column{name})
 	}
-	least, most, err := limitColumns(those(numbers, func(own *traits) bool {
-		return len(numbers) == 1 || own.field > 0 || own.heading != "" || header == nil
-	}), body, hints)
-	if err == nil {
-		found.Least, found.Most = least.field, most.field
+	// R and pandas number the lines in a first column with no heading.
+	if len(numbers) > 1 && header != nil && numbers[0].field == 0 && numbers[0].heading == "" {
+		numbers = numbers[1:]
 	}
-	return found, err
+	least, most, err := limitColumns(numbers, body, hints)
+	if err != nil {
+		return Limits{}, err
+	}
+	found.Least, found.Most = least.field, most.field
+	return found, nil
 }
 
-// upright turns a file that runs across, with or without a line of names, into one that runs down.
-func upright(body []Record, isKnown map[string]bool) (turned []Record) {
+func isLimit(cell string) bool { return isNumber(cell) || IsUnlimited(cell) }
+
+func (c *column) isHeadedAsLimit() bool { return c.isHeaded(leastWord) || c.isHeaded(mostWord) }
+
+// runsAcross reports whether the limits are on one line, with or without a line of names above it.
+func runsAcross(body []Record, known nameSet) bool {
 	first := body[0].Cells
-	across := len(body) == 1 && countKind(first, spell.Text) == 0 && Filled(first) > 1
-	if len(body) == 2 && Filled(first) > 1 && countKind(first, spell.Numeral) == 0 {
-		across = isKnown[names.Folded(first[Filled(first)-1])] && countKind(body[1].Cells[1:], spell.Numeral) > 0 || countKind(body[1].Cells, spell.Text) == 0 && Filled(first) > 2
+	width := Filled(first)
+	switch {
+	case width < 2 || len(body) > 2:
+		return false
+	case len(body) == 1:
+		return !some(first, isText)
+	case some(first, isNumber):
+		return false
 	}
-	if !across {
-		return body
-	}
-	for field := range Filled(first) {
-		cells := append(column(body, field), "")[:len(body)]
-		turned = append(turned, Record{Line: body[len(body)-1].Line, Cells: cells})
+	second := body[1].Cells
+	endsInKnownName := known.has(first[width-1]) && some(second[1:], isNumber)
+	return endsInKnownName || width > 2 && !some(second, isText)
+}
+
+// transpose turns a file that runs across into one that runs down.
+func transpose(body []Record) (turned []Record) {
+	line := body[len(body)-1].Line // where the limits are
+	for field := range Filled(body[0].Cells) {
+		var cells []string
+		for _, rec := range body {
+			cells = append(cells, CellAt(rec.Cells, field))
+		}
+		turned = append(turned, Record{Line: line, Cells: cells})
 	}
 	return turned
 }
 
-// limitNames is the column with the most known names. Beside one column of numbers, another may number the places.
-func limitNames(texts, numbers []*traits, isKnown map[string]bool) *traits {
-	hits := func(own *traits) (n int) {
-		for value := range own.values {
-			if isKnown[value] {
+// isLimitsHeader reports whether a first record has neither a known name nor a limit.
+func isLimitsHeader(first []string, known nameSet) bool {
+	if some(first, func(cell string) bool { return known.has(cell) && !isLimit(cell) }) {
+		return false
+	}
+	isPandasSeries := slices.Equal(first, []string{"", "0"})
+	return isPandasSeries || !some(first, isLimit)
+}
+
+// textsAndNumbers sorts the columns into those that may be names and those that may be limits.
+func textsAndNumbers(header []string, body []Record) (texts, numbers []*column) {
+	width := 0
+	for _, rec := range body {
+		width = max(width, len(rec.Cells))
+	}
+	for field := range width {
+		c := newColumn(field, header, body)
+		switch {
+		case c.isMajority(count(c.cells, isLimit)), c.isEmpty() && c.isHeadedAsLimit():
+			numbers = append(numbers, c)
+		case !c.isEmpty():
+			texts = append(texts, c)
+		}
+	}
+	if len(numbers) == 0 {
+		// A column with any number will do, so that the error can name the cell that is not one.
+		numbers = filter(texts, func(c *column) bool { return some(c.cells, isLimit) })
+		texts = without(texts, numbers)
+	}
+	return texts, numbers
+}
+
+// limitNames returns the column with the most known names, or nil. If there are several columns of numbers, one of
+// them may be the names.
+func limitNames(texts, numbers []*column, known nameSet) *column {
+	countKnown := func(c *column) (n int) {
+		for value := range c.values {
+			if known[value] {
 				n++
 			}
 		}
 		return n
 	}
-	isLimit := func(own *traits) bool { return own.headed(leastWord) || own.headed(mostWord) }
-	numbered := those(numbers, func(own *traits) bool { return len(numbers) > 1 && !isLimit(own) && own.wholes == own.rows })
-	if len(texts) == 0 && len(numbered) > 0 {
-		return numbered[0]
-	} else if len(texts) == 0 {
-		return nil
+	var numbered *column
+	at := slices.IndexFunc(numbers, func(c *column) bool { return c.isFullOfWholes() && !c.isHeadedAsLimit() })
+	if at >= 0 && len(numbers) > 1 {
+		numbered = numbers[at]
 	}
-	best := slices.MaxFunc(texts, func(a, b *traits) int { return hits(a) - hits(b) })
-	if hits(best) == 0 && len(numbered) > 0 && hits(numbered[0]) > 0 {
-		return numbered[0]
+	if len(texts) == 0 {
+		return numbered
+	}
+	best := slices.MaxFunc(texts, func(a, b *column) int { return countKnown(a) - countKnown(b) })
+	if countKnown(best) == 0 && numbered != nil && countKnown(numbered) > 0 {
+		return numbered
 	}
 	return best
 }
 
-func limitColumns(numbers []*traits, body []Record, hints Hints) (least, most *traits, _ error) {
+// limitColumns chooses the minimum and the maximum among the columns of numbers: by their headings, or else by their
+// order.
+func limitColumns(numbers []*column, body []Record, hints Hints) (least, most *column, err error) {
 	if len(numbers) == 0 {
 		return nil, nil, fmt.Errorf("line %d: no column holds numbers", body[0].Line)
 	}
-	lows := those(numbers, func(own *traits) bool { return own.headed(leastWord) })
-	highs := those(without(numbers, lows), func(own *traits) bool { return own.headed(mostWord) })
-	switch others := without(numbers, lows); {
+	minimums := headedBy(numbers, leastWord)
+	others := without(numbers, minimums)
+	maximums := headedBy(others, mostWord)
+	switch {
 	case len(numbers) == 1:
 		return numbers[0], numbers[0], nil
-	case len(lows) == 1 && len(highs) == 1:
-		return lows[0], highs[0], nil
-	case len(lows) == 1 && len(others) == 1:
-		return lows[0], others[0], nil
-	case len(lows) == 0 && len(highs) == 1:
-		hints.Note("read the limits from %s, and left out %s", titles(highs), titles(without(numbers, highs)))
-		return highs[0], highs[0], nil
-	case len(numbers) == 2 && !slices.ContainsFunc(body, func(rec Record) bool { return falls(rec, numbers[0].field, numbers[1].field) }):
-		hints.Note("read %s as the minimum and %s as the maximum; headings of min and max settle it", numbers[0].title(), numbers[1].title())
+	case len(minimums) == 1 && len(maximums) == 1:
+		return minimums[0], maximums[0], nil
+	case len(minimums) == 1 && len(others) == 1:
+		return minimums[0], others[0], nil
+	case len(minimums) == 0 && len(maximums) == 1:
+		hints.Note("read the limits from %s, and left out %s", titles(maximums), titles(without(numbers, maximums)))
+		return maximums[0], maximums[0], nil
+	case len(numbers) == 2 && neverExceeds(numbers[0], numbers[1], body):
+		hints.Note("read %s as the minimum and %s as the maximum; headings of min and max settle it",
+			numbers[0].title(), numbers[1].title())
 		return numbers[0], numbers[1], nil
 	}
-	return nil, nil, fmt.Errorf("line %d: any of %s could be the limit; head the right one min or max", body[0].Line, titles(numbers))
+	return nil, nil, fmt.Errorf("line %d: any of %s could be the limit; head the right one min or max",
+		body[0].Line, titles(numbers))
 }
 
-func falls(rec Record, first, second int) bool {
-	if second >= len(rec.Cells) {
-		return false
-	}
-	a, isA := spell.Plain(strings.TrimSpace(rec.Cells[first]))
-	b, isB := spell.Plain(strings.TrimSpace(rec.Cells[second]))
-	return isA && isB && a.Float > b.Float
+// neverExceeds reports whether no record has a greater number in the left column than in the right.
+func neverExceeds(left, right *column, body []Record) bool {
+	return !some(body, func(rec Record) bool {
+		a, aIsNumber := spell.Plain(strings.TrimSpace(CellAt(rec.Cells, left.field)))
+		b, bIsNumber := spell.Plain(strings.TrimSpace(CellAt(rec.Cells, right.field)))
+		return aIsNumber && bIsNumber && a.Float > b.Float
+	})
 }

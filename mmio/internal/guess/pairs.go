@@ -1,67 +1,45 @@
+// This file recognises a list of pairs that has other columns too. Its keys are the two columns that name a pair's
+// row and column.
+
 package guess
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/kmd-solver/kmd/internal/names"
 )
 
-var (
-	// idWord heads numbers that stand for people or things, and remarkWord text that has no bearing on a pair.
-	idWord = regexp.MustCompile(`(^|[ _.-])(id|no|nr|num|number)\.?$|[ _.-](code|key|index)$|` +
-		`^(id|no|nr)[ _.]|[#№]$|^(paper|submission)$`)
-	camelID    = regexp.MustCompile(`\p{Ll}I[Dd]$`)
-	remarkWord = regexp.MustCompile(`remark|comment|\bnot(e|es|a|as|iz|izen)\b|\b(memo|reason|why)\b|bemerk|anmerk|kommentar|remarque|` +
-		`comentari|observa|opmerking|uwagi|примеч|коммент|備考|备注|비고`)
-	// conflictWord says that a pair must not be made, and verdictWord how much it is wanted.
-	conflictWord = regexp.MustCompile(`^(is |is_|has |has_)?` +
-		`(conflic?t|konflikt|coi$|forbid|exclude|veto|blocked|unavailable|not (allowed|available))`)
-	verdictWord = regexp.MustCompile(`^(yes|no|maybe|never|ja|nein|oui|non)$`)
-)
-
-// findPairs picks the columns of a list of pairs that has others too.
-func (t *table) findPairs() (found bool, _ error) {
-	open := those(t.open, func(own *traits) bool { return !t.isLineNumbers(own) && !own.most(own.stamps) })
-	columns := slices.Concat(t.named[:min(1, len(t.named))], open)
-	if len(columns) < 2 || t.Format == "matrix" || t.Numbers {
+// findPairs picks the keys and the costs, if the table is such a list.
+func (t *table) findPairs() (found bool, err error) {
+	candidates := filter(t.undecided, func(c *column) bool { return !t.isLineNumbers(c) && !c.isTimestamps() })
+	columns := slices.Concat(firstOnly(t.named), candidates)
+	if len(columns) < 2 || t.hints.Format == "matrix" || t.hints.Numbers {
 		return false, nil
 	}
-	hasRemarks := len(t.all) == 3 && slices.ContainsFunc(columns, (*traits).isRemarks)
-	endsInText := len(columns) == 3 && t.header != nil && columns[2].isText()
-	if len(columns) == len(t.all) && len(columns) <= 3 && t.named == nil && !endsInText && !hasRemarks {
-		return false, nil // there is nothing to leave out
+	hasRemarks := len(t.all) == 3 && some(columns, (*column).isRemarks)
+	endsInText := len(columns) == 3 && t.headings != nil && columns[2].isText()
+	usesAll := len(columns) == len(t.all) && len(columns) <= 3 && t.named == nil
+	if usesAll && !endsInText && !hasRemarks {
+		return false, nil // There is nothing to leave out.
 	}
-	keys := columns[:2]
-	ids := those(columns, func(own *traits) bool {
-		return own.isWords() && !own.isVerdicts() && !own.isRemarks() || isOneOf(edgeWords, own.heading)
-	})
-	if len(ids) >= 2 && t.named == nil && t.Format != "edges" {
-		keys = ids[:2]
+
+	keys, looksLikePairs := t.pairKeys(columns, hasRemarks)
+	if !looksLikePairs && t.hints.Format != "edges" {
+		return false, nil
 	}
 	rest := without(columns, keys)
-	costs := those(rest, func(own *traits) bool { return !own.isText() && !own.isEmpty() })
-	byWords := isOneOf(edgeWords, keys[0].heading) && isOneOf(edgeWords, keys[1].heading)
-	byCells := keys[0].isText() && keys[1].isWords() && (t.arePairs(keys[0], keys[1]) || hasRemarks && len(ids) == 2)
-	switch {
-	case t.Format != "edges" && !byWords && !byCells:
-		return false, nil
-	case len(costs) > 1 && (t.Format == "edges" || t.arePairs(keys[0], keys[1])):
-		return false, fmt.Errorf("line %d: this looks like a list of pairs, but any of %s could be the cost; "+
-			"give --skip-columns for the others, or --input matrix", t.FirstLine, titles(costs))
-	case len(costs) > 1, t.Format != "edges" && len(costs) == 0 && keys[1].isVerdicts():
-		return false, nil
-	case t.Format != "edges" && len(costs) == 1 && (keys[1].isVerdicts() || costs[0].isID()):
-		return false, t.doubtfulPairs(keys[0], costs[0])
+	costs := filter(rest, func(c *column) bool { return !c.isText() && !c.isEmpty() })
+	fits, err := t.costsFitPairs(keys, costs)
+	if !fits {
+		return false, err
 	}
-	for _, own := range without(rest, costs) {
-		if t.mayBearOnPairs(own, keys, len(costs) > 0) {
-			return false, fmt.Errorf("line %d: this looks like a list of pairs of %s and %s, but the words in %s may say which are wanted; "+
+	for _, c := range without(rest, costs) {
+		if t.mayBearOnPairs(c, keys, len(costs) > 0) {
+			return false, fmt.Errorf("line %d: this looks like a list of pairs of %s and %s, "+
+				"but the words in %s may say which are wanted; "+
 				"write them as costs, with x for a forbidden pair, or give --skip-columns %d to leave them out",
-				t.FirstLine, keys[0].title(), keys[1].title(), own.title(), t.Margin+own.field+1)
+				t.FirstLine, keys[0].title(), keys[1].title(), c.title(), t.Margin+c.field+1)
 		}
 	}
 	t.Kind = Edges
@@ -69,71 +47,112 @@ func (t *table) findPairs() (found bool, _ error) {
 	return true, nil
 }
 
-// mayBearOnPairs reports a column of words that cannot be left out of a list of pairs without asking.
-func (t *table) mayBearOnPairs(own *traits, keys []*traits, hasCosts bool) bool {
-	switch {
-	case own.isEmpty() || own.most(own.emails):
-		return false
-	case own.headed(conflictWord) || own.hasCell(conflictWord):
-		return true
-	case hasCosts || own.isRemarks():
-		return false
-	case len(own.values) == 1 && len(own.cells) == own.rows:
-		return false // it says the same of all
+// pairKeys chooses the two keys, and says whether their headings or their cells look like those of pairs.
+func (t *table) pairKeys(columns []*column, hasRemarks bool) (keys []*column, looksLikePairs bool) {
+	labels := filter(columns, func(c *column) bool {
+		isNames := c.isWords() && !c.isVerdicts() && !c.isRemarks()
+		return isNames || isOneOf(edgeHeadings, c.heading)
+	})
+	keys = columns[:2]
+	if len(labels) >= 2 && t.named == nil && t.hints.Format != "edges" {
+		keys = labels[:2]
 	}
-	return own.isVerdicts() || !t.describes(own, keys[0]) && !t.describes(own, keys[1])
+	if headsPairs(keys[0].heading, keys[1].heading) {
+		return keys, true
+	}
+	areNames := keys[0].isText() && keys[1].isWords()
+	onlyRemarksBeside := hasRemarks && len(labels) == 2
+	return keys, areNames && (onlyRemarksBeside || t.arePairs(keys[0], keys[1]))
 }
 
-// describes reports a column that always has the same cell beside the same key, as a title has beside a paper's number.
-func (t *table) describes(own, key *traits) bool {
-	return len(key.values) < key.rows && t.countDistinct(key, own) == t.countDistinct(key)
+// costsFitPairs reports whether the columns of numbers beside the keys are a pair's cost, or absent. If not, the
+// table is something else, or is too doubtful to read, which the error then says.
+func (t *table) costsFitPairs(keys, costs []*column) (bool, error) {
+	userSaidPairs := t.hints.Format == "edges"
+	switch {
+	case len(costs) > 1 && (userSaidPairs || t.arePairs(keys[0], keys[1])):
+		return false, fmt.Errorf("line %d: this looks like a list of pairs, but any of %s could be the cost; "+
+			"give --skip-columns for the others, or --input matrix", t.FirstLine, titles(costs))
+	case len(costs) > 1:
+		return false, nil
+	case userSaidPairs:
+		return true, nil
+	case len(costs) == 0:
+		return !keys[1].isVerdicts(), nil
+	case keys[1].isVerdicts() || costs[0].isID():
+		return false, t.doubtfulPairs(keys[0], costs[0]) // The numbers may be the second key.
+	}
+	return true, nil
+}
+
+// mayBearOnPairs reports whether a column of words cannot be left out of a list of pairs without asking.
+func (t *table) mayBearOnPairs(c *column, keys []*column, hasCosts bool) bool {
+	switch {
+	case c.isEmpty() || c.isEmails():
+		return false
+	case c.isHeaded(conflictWord) || c.hasCell(conflictWord):
+		return true
+	case hasCosts || c.isRemarks():
+		return false
+	case len(c.values) == 1 && c.isFull():
+		return false // It says the same of all pairs.
+	}
+	describesKey := t.describes(c, keys[0]) || t.describes(c, keys[1])
+	return c.isVerdicts() || !describesKey
+}
+
+// describes reports whether a column always has the same cell beside the same key, as a title has beside a paper's
+// number. That shows only if the key repeats.
+func (t *table) describes(c, key *column) bool {
+	return !key.isUnique() && t.countDistinct(key, c) == t.countDistinct(key)
 }
 
 // countDistinct counts the different lines that these columns have.
-func (t *table) countDistinct(columns ...*traits) int {
+func (t *table) countDistinct(columns ...*column) int {
 	seen := map[string]bool{}
 	picks := picking{Fields: fieldsOf(columns)}
-	for _, rec := range t.body {
+	for _, rec := range t.rows {
 		seen[strings.Join(picks.Pick(nil, rec.Cells), "\x00")] = true
 	}
 	return len(seen)
 }
 
-// arePairs reports two columns in which names come again and again, but never the same two.
-func (t *table) arePairs(a, b *traits) bool {
-	isFullName := a.headed(nameWord) && b.headed(nameWord) && a.isKey()
-	return t.countDistinct(a, b) == len(t.body) && 4*len(a.values) <= 3*a.rows && len(b.values) < b.rows && !isFullName
+// arePairs reports whether names come again and again in two columns, but never the same two together.
+func (t *table) arePairs(a, b *column) bool {
+	isFullName := a.isHeaded(nameWord) && b.isHeaded(nameWord) && a.isKey()
+	bothRepeat := oftenRepeat(len(a.values), a.rows) && !b.isUnique()
+	return bothRepeat && !isFullName && t.countDistinct(a, b) == len(t.rows)
 }
 
-// checkNotPairs stops at a table that would be read as a matrix, with these names and costs, but whose lines are pairs: its names
-// repeat, and another column tells apart the lines of each.
-func (t *table) checkNotPairs(named, costs []*traits) error {
-	if t.Format != "" || t.Numbers {
+// checkNotPairs stops at a table that would be read as a matrix, with these names and costs, but whose lines are
+// pairs. The sign is that its names repeat, and another column tells apart the lines of each name.
+func (t *table) checkNotPairs(named, costs []*column) error {
+	if t.hints.Format != "" || t.hints.Numbers {
 		return nil
 	}
 	if len(named) == 0 {
-		ids := those(t.open, (*traits).isID)
-		named = ids[:min(1, len(ids))]
+		named = firstOnly(filter(t.undecided, (*column).isID))
 	}
 	people := t.countDistinct(named...)
-	if len(named) == 0 || 4*people > 3*len(t.body) {
+	if len(named) == 0 || !oftenRepeat(people, len(t.rows)) {
 		return nil
 	}
-	// Some people answer a form twice, and some places are listed twice. Their costs may differ as a key's would, by chance.
-	mostRepeat := 2*people <= len(t.body) && isAuto(t.Repeats)
-	keys := those(without(t.open, named), func(own *traits) bool {
-		repeats := len(own.cells) == own.rows && len(own.values) < own.rows
-		return repeats && t.countDistinct(append(slices.Clone(named), own)...) == len(t.body)
+
+	// A second key repeats too, but never beside the same name.
+	keys := filter(without(t.undecided, named), func(c *column) bool {
+		return c.isFull() && !c.isUnique() && t.countDistinct(append(slices.Clone(named), c)...) == len(t.rows)
 	})
-	words := those(keys, func(own *traits) bool { return own.isText() && !own.isVerdicts() && !own.isRemarks() })
-	for _, own := range slices.Concat(those(keys, (*traits).isID), words, keys) {
-		// A rota has a line for each day and time, and a column for each person.
-		isWordKey := slices.Contains(words, own) && (!own.most(own.stamps) || len(costs) == 1)
-		isNumberKey := len(words) == 0 && t.header != nil && slices.Index(costs, own) == 0 &&
-			(len(costs) <= 2 || len(t.body) >= linesBeyondChance) && t.ascendsForEach(own, named[0])
-		if own.isID() || mostRepeat && (isWordKey || isNumberKey) {
-			return t.doubtfulPairs(named[0], own)
-		}
+	if ids := filter(keys, (*column).isID); len(ids) > 0 {
+		return t.doubtfulPairs(named[0], ids[0])
+	}
+
+	// Some people answer a form twice, and their costs may differ as a key's would, by chance. So any other key counts
+	// only if the names have two lines each on average, and the user has not said what to do with repeats.
+	if 2*people > len(t.rows) || !isAuto(t.hints.Repeats) {
+		return nil
+	}
+	if key := t.likelySecondKey(keys, named[0], costs); key != nil {
+		return t.doubtfulPairs(named[0], key)
 	}
 	return nil
 }
@@ -141,48 +160,45 @@ func (t *table) checkNotPairs(named, costs []*traits) error {
 // linesBeyondChance is the number of lines from which a column of costs hardly ever ascends for every name.
 const linesBeyondChance = 12
 
-// ascendsForEach reports whole numbers that ascend down the lines of each name.
-func (t *table) ascendsForEach(own, named *traits) bool {
+// likelySecondKey returns the one of these keys that names or numbers a pair's column, or nil.
+func (t *table) likelySecondKey(keys []*column, name *column, costs []*column) *column {
+	words := filter(keys, func(c *column) bool { return c.isText() && !c.isVerdicts() && !c.isRemarks() })
+	for _, c := range words {
+		// A rota has a line for each day and time, and a column of costs for each person.
+		isRota := c.isTimestamps() && len(costs) != 1
+		if !isRota {
+			return c
+		}
+	}
+	if len(words) > 0 || t.headings == nil || len(costs) == 0 {
+		return nil
+	}
+	// Without words, the first column of numbers may be the key.
+	first := costs[0]
+	enoughEvidence := len(costs) <= 2 || len(t.rows) >= linesBeyondChance
+	if slices.Contains(keys, first) && enoughEvidence && t.ascendsForEach(first, name) {
+		return first
+	}
+	return nil
+}
+
+// ascendsForEach reports whether a column is integers that ascend down the lines of each name.
+func (t *table) ascendsForEach(c, name *column) bool {
 	last := map[string]int{}
-	picks := picking{Fields: []int{named.field, own.field}}
-	for _, rec := range t.body {
-		cells := picks.Pick(nil, rec.Cells)
-		number, err := strconv.Atoi(cells[1])
-		before, seen := last[cells[0]]
+	for _, rec := range t.rows {
+		person := CellAt(rec.Cells, name.field)
+		number, err := strconv.Atoi(CellAt(rec.Cells, c.field))
+		before, seen := last[person]
 		if err != nil || seen && number <= before {
 			return false
 		}
-		last[cells[0]] = number
+		last[person] = number
 	}
 	return true
 }
 
-func (t *table) doubtfulPairs(a, b *traits) error {
-	return fmt.Errorf("line %d: this looks like a list of pairs of %s and %s; to read it so, give --input edges, and --skip-columns "+
-		"for any column but those two and the cost; --input matrix reads each line as a row of costs", t.FirstLine, a.title(), b.title())
-}
-
-// isID reports whole numbers that are headed as identifiers.
-func (t *traits) isID() bool {
-	return t.wholes == t.rows && t.rows > 0 && (t.headed(idWord) || camelID.MatchString(t.heading))
-}
-
-// isRemarks reports a column that is headed as remarks, and has no numbers.
-func (t *traits) isRemarks() bool { return t.headed(remarkWord) && (t.isText() || t.isEmpty()) }
-
-// isVerdicts reports a column of words such as yes, maybe and conflict.
-func (t *traits) isVerdicts() bool {
-	return t.isText() && (t.hasCell(verdictWord) || t.hasCell(conflictWord)) && len(t.values) <= mostVerdicts
-}
-
-// mostVerdicts is the most steps that a scale of words has.
-const mostVerdicts = 7
-
-// hasCell reports whether some cell is that word, with at most an ending. "Conflict resolution" is a topic.
-func (t *traits) hasCell(word *regexp.Regexp) bool {
-	return slices.ContainsFunc(t.cells, func(cell string) bool {
-		folded := names.Folded(cell)
-		found := word.FindString(folded)
-		return found != "" && slices.Contains([]string{"", "s", "d", "ed", "den", " of interest"}, folded[len(found):])
-	})
+func (t *table) doubtfulPairs(a, b *column) error {
+	return fmt.Errorf("line %d: this looks like a list of pairs of %s and %s; to read it so, give --input edges, "+
+		"and --skip-columns for any column but those two and the cost; "+
+		"--input matrix reads each line as a row of costs", t.FirstLine, a.title(), b.title())
 }
