@@ -14,6 +14,9 @@ import (
 // spillBytes is the size from which a Buffer with a Folder moves to a file.
 const spillBytes = 32 << 20
 
+// leastBytes is the size from which a Buffer grows.
+const leastBytes = 512
+
 // Buffer is memory that grows, aligned for any element. If Folder is set, a large one lives in
 // a nameless file there, so that it may be larger than memory.
 type Buffer struct {
@@ -21,10 +24,12 @@ type Buffer struct {
 	// Limit, if not 0, is the most bytes that it may hold in memory.
 	Limit int64
 	Data  []byte
-	file  *os.File
+
+	// file is nil until the buffer has spilled.
+	file *os.File
 	// mapping is Data, once that is in the file.
 	mapping mmap.MMap
-	// named says that the file could not be removed while it is open.
+	// named says that the file could not be removed while it is open, so Close must do it.
 	named bool
 }
 
@@ -33,8 +38,9 @@ func (b *Buffer) Grow(n int) error {
 	if n <= len(b.Data) {
 		return nil
 	}
-	size := max(n, 2*len(b.Data), 512)
+	size := max(n, 2*len(b.Data), leastBytes)
 	if b.Folder != "" && size >= spillBytes {
+		// A file grows without being copied, so a quarter at a time is enough.
 		return b.spill(max(n, len(b.Data)+len(b.Data)/4, spillBytes))
 	}
 	if b.Limit > 0 {
@@ -43,32 +49,38 @@ func (b *Buffer) Grow(n int) error {
 		}
 		size = min(size, int(b.Limit))
 	}
-	data := matrix.ValuesOf(make([]int64, (size+7)/8)).Bytes()
+	data := matrix.ValuesOf(make([]int64, (size+7)/8)).Bytes() // As int64, it is aligned to 8.
 	copy(data, b.Data)
 	b.Data = data
 	return nil
 }
 
-// spill leaves Data as it was if it fails, as callers still hold views of it.
-func (b *Buffer) spill(size int) (err error) {
+// spill moves Data to a file of that size, or grows the file. If it fails, it leaves Data as it was, since callers
+// still hold views of it.
+func (b *Buffer) spill(size int) error {
 	if b.file == nil {
-		if b.file, err = os.CreateTemp(b.Folder, ".kmd-*"); err != nil {
+		file, err := os.CreateTemp(b.Folder, ".kmd-*")
+		if err != nil {
 			return err
 		}
-		b.named = os.Remove(b.file.Name()) != nil // where it can, it stays usable and goes with the process
+		b.file = file
+		// Where an open file can be removed, it stays usable, and is gone however the process ends.
+		err = os.Remove(file.Name())
+		b.named = err != nil
 	}
 	if err := b.file.Truncate(int64(size)); err != nil {
 		return err
 	}
-	data, err := mmap.MapRegion(b.file, size, mmap.RDWR, 0, 0)
+	mapping, err := mmap.MapRegion(b.file, size, mmap.RDWR, 0, 0)
 	if err != nil {
 		return fmt.Errorf("mapping a scratch file: %w", err)
 	}
 	if b.mapping == nil {
-		copy(data, b.Data)
+		copy(mapping, b.Data)
 	}
 	err = unmap(b.mapping)
-	b.Data, b.mapping = data, data
+	b.mapping = mapping
+	b.Data = mapping
 	return err
 }
 
@@ -79,18 +91,23 @@ func unmap(data mmap.MMap) error {
 	return data.Unmap()
 }
 
-// Close gives back a file's memory.
+// Close empties the buffer, and removes its file if it has one.
 func (b *Buffer) Close() (err error) {
 	if b.file != nil {
-		if err = errors.Join(unmap(b.mapping), b.file.Close()); b.named {
+		err = errors.Join(unmap(b.mapping), b.file.Close())
+		if b.named {
 			err = errors.Join(err, os.Remove(b.file.Name()))
 		}
 	}
-	b.Data, b.file, b.mapping = nil, nil, nil
+	b.Data = nil
+	b.file = nil
+	b.mapping = nil
 	return err
 }
 
 // As views bytes, which must be aligned for E, as elements.
 func As[E any](data []byte) []E {
-	return unsafe.Slice((*E)(unsafe.Pointer(unsafe.SliceData(data))), len(data)/int(unsafe.Sizeof(*new(E))))
+	var element E
+	first := (*E)(unsafe.Pointer(unsafe.SliceData(data)))
+	return unsafe.Slice(first, len(data)/int(unsafe.Sizeof(element)))
 }

@@ -14,79 +14,51 @@ import (
 // Each one costs memory, so a few bytes could otherwise ask for all of it.
 const MaxEmpty = 1 << 24
 
-// ExactIntegers is the size below which float64 holds every integer exactly.
-const ExactIntegers = 1 << 53
-
-// IsFinite reports whether x is neither an infinity nor NaN. For those, x-x is NaN, so one test finds all three.
-func IsFinite(x float64) bool { return x-x == 0 }
-
-// CheckShape refuses a shape that is negative or past the limits.
+// CheckShape refuses a shape that is negative, has too long a side, or has too few entries for its size.
 func CheckShape(rows, cols, entries int64) error {
 	if min(rows, cols) < 0 || max(rows, cols) > matrix.MaxSide {
 		return fmt.Errorf("the shape is %d x %d, but each side must be from 0 to %d", rows, cols, matrix.MaxSide)
 	}
-	if rows+cols-MaxEmpty > 2*min(entries, 1<<40) {
-		return fmt.Errorf("the shape is %d x %d with %d entries, and over %d empty rows and columns are refused", rows, cols, entries, MaxEmpty)
+	// Each entry touches a row and a column. plenty is more than any shape needs, and doubling it cannot overflow.
+	const plenty = 1 << 40
+	touched := 2 * min(entries, plenty)
+	if rows+cols-MaxEmpty > touched {
+		return fmt.Errorf("the shape is %d x %d with %d entries, and over %d empty rows and columns are refused",
+			rows, cols, entries, MaxEmpty)
 	}
 	return nil
 }
 
-// Cost is a cost as it was written.
-type Cost struct {
-	Float float64
-	Int   int64
-	Kind  Kind
-}
-
-// Kind says how a cost was written.
-type Kind uint8
-
-// The kinds. Huge is an integer past int64, Absent a mark for a forbidden pair, Blank no cost at all, and Bool true or false.
-const (
-	Float Kind = iota
-	Int
-	Huge
-	Absent
-	Blank
-	Bool
-)
-
-// IsMark reports whether no number was written.
-func (c Cost) IsMark() bool { return c.Kind == Absent || c.Kind == Blank }
-
-// Integer is the Cost of an integer.
-func Integer(n int64) Cost { return Cost{float64(n), n, Int} }
-
-// Truth is the Cost of true or false.
-func Truth(is bool) Cost {
-	if is {
-		return Cost{1, 1, Bool}
-	}
-	return Cost{Kind: Bool}
-}
-
-// Builder collects costs: all of a dense matrix's in order, or a sparse one's with their pairs.
+// Builder collects costs: all of a dense matrix's in order, or a sparse one's with their pairs. A cost's position is
+// its index in Costs.
 type Builder struct {
+	// Buffer is the memory behind Costs. Its Limit bounds all the memory that the builder counts.
 	Buffer
 	// Maximize makes a forbidden pair -Inf.
 	Maximize bool
 	// Missing, if set, is the cost of a Blank, which is otherwise forbidden.
 	Missing *float64
-	// Costs holds what has been added, rounded.
+	// Costs holds what has been added, rounded to float64.
 	Costs []float64
 	// Fractions says that some cost was not written as an integer.
 	Fractions bool
 
+	// rows and cols hold each cost's pair, if the matrix is sparse.
 	rows, cols []int32
-	anyHuge    bool
-	// marks counts the costs that are not finite, and truths those written as true or false.
-	marks, truths, firstTruth int
-	runs                      []lineRun
-	// exact holds the integers that float64 rounds, by position.
+	// anyHuge says that some cost was an integer past int64.
+	anyHuge bool
+	// nonFinite counts the costs that are infinite or NaN, forbidden pairs among them.
+	nonFinite int
+	// truths counts the costs that were written as true or false, and firstTruth is the position of the first.
+	truths, firstTruth int
+	// runs say which line of a text each cost came from.
+	runs []lineRun
+	// exact holds the integers that float64 may round, by position.
 	exact map[int]int64
-	// held is the memory that the reader has taken beside all this.
+	// held is the memory that the reader has taken beside all this, in bytes.
 	held int64
-	err  error
+	// err is the first failure to find memory.
+	err error
 }
 
 // Reset empties the builder, and keeps its memory.
@@ -99,48 +71,68 @@ func (b *Builder) Forbids(c Cost) bool {
 	return c.Kind == Absent || c.Kind == Blank && b.Missing == nil
 }
 
-// Add appends a cost.
+// Add appends a cost. If there is no room for it, Err says so.
 func (b *Builder) Add(c Cost) {
-	n := len(b.Costs)
-	if n == cap(b.Costs) && !b.growCosts(n+1) {
-		return
+	at := len(b.Costs)
+	if at == cap(b.Costs) {
+		b.growCosts(at + 1)
+		if b.err != nil {
+			return
+		}
 	}
 	if c.Kind == Blank && b.Missing != nil {
-		if c = (Cost{Float: *b.Missing}); c.Float == math.Floor(c.Float) && math.Abs(c.Float) < 1<<53 {
+		c = Cost{Float: *b.Missing}
+		if c.Float == math.Floor(c.Float) && math.Abs(c.Float) < ExactIntegers {
 			c.Kind = Int
 		}
 	}
+
 	switch {
 	case c.IsMark():
-		if c.Float, b.marks = math.Inf(1), b.marks+1; b.Maximize {
-			c.Float = math.Inf(-1)
-		}
-	case c.Float-c.Float != 0:
-		b.marks++
+		c.Float = b.forbiddenCost()
+		b.nonFinite++
+	case !IsFinite(c.Float):
+		b.nonFinite++
 	case c.Kind == Bool:
-		if b.truths++; b.truths == 1 {
-			b.firstTruth = len(b.Costs)
+		if b.truths == 0 {
+			b.firstTruth = at
 		}
+		b.truths++
 	case c.Kind == Float:
 		b.Fractions = true
 	case c.Kind == Huge:
 		b.anyHuge = true
-	case math.Abs(c.Float) >= 1<<53:
+	case math.Abs(c.Float) >= ExactIntegers:
+		if err := b.checkRoom(MapEntryBytes); err != nil {
+			return
+		}
 		if b.exact == nil {
 			b.exact = map[int]int64{}
 		}
-		if !b.fits(MapEntryBytes) {
-			return
-		}
-		b.exact[n] = c.Int
+		b.exact[at] = c.Int
 	}
 	b.Costs = append(b.Costs, c.Float)
 }
 
-// AddAll appends finite costs, which are exact if they are integers.
+// forbiddenCost is the infinity that no solve would choose.
+func (b *Builder) forbiddenCost() float64 {
+	if b.Maximize {
+		return math.Inf(-1)
+	}
+	return math.Inf(1)
+}
+
+// AddAll appends finite costs, which must be exact if they are integers. fractions says that some were written as
+// floats.
 func (b *Builder) AddAll(costs []float64, fractions bool) {
-	b.Fractions = b.Fractions || fractions
-	if b.fits(0) && b.growCosts(len(b.Costs)+len(costs)) {
+	if fractions {
+		b.Fractions = true
+	}
+	if err := b.checkRoom(0); err != nil {
+		return
+	}
+	b.growCosts(len(b.Costs) + len(costs))
+	if b.err == nil {
 		b.Costs = append(b.Costs, costs...)
 	}
 }
@@ -150,15 +142,17 @@ func (b *Builder) At(at int) Cost {
 	if n, ok := b.exact[at]; ok {
 		return Integer(n)
 	}
-	if x := b.Costs[at]; !b.Fractions && math.Abs(x) < 1<<53 {
+	x := b.Costs[at]
+	if !b.Fractions && math.Abs(x) < ExactIntegers {
 		return Integer(int64(x))
 	}
-	return Cost{Float: b.Costs[at]}
+	return Cost{Float: x}
 }
 
-// Keep drops the costs of a dense matrix for which keep is false.
+// Keep drops the costs of a dense matrix for which keep is false. It forgets the lines that costs came from.
 func (b *Builder) Keep(keep func(at int) bool) {
-	kept, exact := 0, map[int]int64{}
+	kept := 0
+	exact := map[int]int64{}
 	for at, cost := range b.Costs {
 		if keep(at) {
 			if n, ok := b.exact[at]; ok {
@@ -166,29 +160,36 @@ func (b *Builder) Keep(keep func(at int) bool) {
 			}
 			b.Costs[kept] = cost
 			kept++
-		} else if cost-cost != 0 {
-			b.marks--
+		} else if !IsFinite(cost) {
+			b.nonFinite--
 		}
 	}
-	b.Costs, b.exact, b.runs = b.Costs[:kept], exact, nil
+	b.Costs = b.Costs[:kept]
+	b.exact = exact
+	b.runs = nil
 }
 
+// check reports why the costs cannot make a matrix of that shape.
 func (b *Builder) check(rows, cols int) error {
-	if !b.fits(0) {
-		return b.err
+	if err := b.checkRoom(0); err != nil {
+		return err
 	}
 	if b.anyHuge && !b.Fractions {
-		return errors.New("a cost is an integer past 2^63, which cannot be solved exactly; write it as a float, such as 1e19")
+		return errors.New("a cost is an integer past 2^63, which cannot be solved exactly; " +
+			"write it as a float, such as 1e19")
 	}
-	if b.truths > 0 && b.truths+b.marks < len(b.Costs) {
-		return fmt.Errorf("cell %d, in reading order from 1, is true or false, and others are numbers; use one kind throughout", b.firstTruth+1)
+	numbers := len(b.Costs) - b.truths - b.nonFinite
+	if b.truths > 0 && numbers > 0 {
+		return fmt.Errorf("cell %d, in reading order from 1, is true or false, and others are numbers; "+
+			"use one kind throughout", b.firstTruth+1)
 	}
 	return CheckShape(int64(rows), int64(cols), int64(len(b.Costs)))
 }
 
-// values settles the type, in place.
+// values settles the type, and converts the costs in place. whole says that they are integers, but stay floats for
+// the sake of their infinities.
 func (b *Builder) values() (values matrix.Values, whole bool) {
-	if b.Fractions || b.marks > 0 {
+	if b.Fractions || b.nonFinite > 0 {
 		return matrix.ValuesOf(b.Costs), !b.Fractions
 	}
 	integers := As[int64](b.Data)[:len(b.Costs)]
@@ -201,9 +202,9 @@ func (b *Builder) values() (values matrix.Values, whole bool) {
 	return matrix.ValuesOf(integers), false
 }
 
-// onlySparse reports whether neither type can hold the costs: float64 would round some, and
-// int64 has no infinity.
-func (b *Builder) onlySparse() bool { return !b.Fractions && b.marks > 0 && len(b.exact) > 0 }
+// onlySparse reports whether the forbidden pairs must be left out, as neither type can hold all the costs: float64
+// would round some, and int64 has no infinity.
+func (b *Builder) onlySparse() bool { return !b.Fractions && b.nonFinite > 0 && len(b.exact) > 0 }
 
 // Dense returns the matrix of the costs that Add was given.
 func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error) {
@@ -212,12 +213,13 @@ func (b *Builder) Dense(rows, cols int, columnMajor bool) (matrix.Matrix, error)
 		return m, err
 	}
 	if b.onlySparse() {
-		if !b.fits(pairBytes * int64(len(b.Costs))) {
-			return m, b.err
+		if err := b.checkRoom(pairBytes * int64(len(b.Costs))); err != nil {
+			return m, err
 		}
 		b.growPairs(len(b.Costs))
 		m.Each(func(row, col, _ int) bool {
-			b.rows, b.cols = append(b.rows, int32(row)), append(b.cols, int32(col))
+			b.rows = append(b.rows, int32(row))
+			b.cols = append(b.cols, int32(col))
 			return true
 		})
 		return b.Sparse(rows, cols)

@@ -1,3 +1,5 @@
+// This file builds a matrix from the members of a JSON object, for files and for the daemon's requests alike.
+
 package cells
 
 import (
@@ -11,7 +13,8 @@ import (
 // FromJSON is the cost that a JSON value stands for.
 func FromJSON(v jsontape.Value) (Cost, error) {
 	x, isNumber := v.Number()
-	switch kind := v.Kind(); {
+	kind := v.Kind()
+	switch {
 	case kind == jsontape.Float:
 		return Cost{Float: x}, nil
 	case kind == jsontape.Int:
@@ -34,14 +37,19 @@ func Index(v jsontape.Value, limit int) (int, error) {
 	return int(v.Int()), nil
 }
 
-// JSONMatrix collects the members of a JSON object that describe a matrix.
+// JSONMatrix collects the members of a JSON object that describe a matrix. In each of its pairs, the rows come first
+// and the columns second.
 type JSONMatrix struct {
 	// Names are the rows' and the columns' names.
-	Names      [2][]string
-	list       jsontape.Value
-	listKey    string
+	Names [2][]string
+
+	// list is the array of rows or of edges, and listKey is "costs" or "edges" to say which.
+	list    jsontape.Value
+	listKey string
+	// shape is what "rows" and "cols" declare, and shapeGiven says whether they do.
 	shape      [2]int
 	shapeGiven [2]bool
+	// edgeLength is the number of values in the first edge, which all must have.
 	edgeLength int
 	points     pointsJSON
 }
@@ -65,10 +73,12 @@ func (j *JSONMatrix) Take(key string, v jsontape.Value) (taken bool, err error) 
 		j.shape[side], err = Index(v, matrix.MaxSide+1)
 		j.shapeGiven[side] = true
 	case "costs", "edges":
-		if err = NeedArray(v); j.listKey != "" {
+		err = NeedArray(v)
+		if j.listKey != "" {
 			err = errors.New("give costs or edges, not both")
 		}
-		j.list, j.listKey = v, key
+		j.list = v
+		j.listKey = key
 	case "row_names", "col_names":
 		j.Names[side], err = Each(v, func(name jsontape.Value) (string, error) {
 			if name.Kind() != jsontape.String {
@@ -111,13 +121,15 @@ func Each[T any](v jsontape.Value, read func(jsontape.Value) (T, error)) ([]T, e
 	return all, nil
 }
 
-// Tuple reads an array of at least least, and at most len(into), values, and returns how many.
+// Tuple reads an array of from least to len(into) values, and returns how many it has.
+// form describes the array, for the error.
 func Tuple(v jsontape.Value, into []jsontape.Value, least int, form string) (n int, err error) {
 	if v.Kind() == jsontape.Array {
 		for _, item := range v.Items {
-			if n++; n <= len(into) {
-				into[n-1] = item
+			if n < len(into) {
+				into[n] = item
 			}
+			n++
 		}
 	}
 	if n < least || n > len(into) {
@@ -130,7 +142,7 @@ func Tuple(v jsontape.Value, into []jsontape.Value, least int, form string) (n i
 func (j *JSONMatrix) Build(b *Builder) (m matrix.Matrix, err error) {
 	switch {
 	case j.points.given() && j.listKey != "":
-		return m, errors.New("give costs or points, not both")
+		err = errors.New("give costs or points, not both")
 	case j.points.given():
 		m, err = j.points.build(b)
 	case j.listKey == "costs":
@@ -138,22 +150,32 @@ func (j *JSONMatrix) Build(b *Builder) (m matrix.Matrix, err error) {
 	case j.listKey == "edges" && j.shapeGiven == [2]bool{true, true}:
 		m, err = j.sparse(b)
 	default:
-		return m, errors.New(`the problem needs "costs", or "rows", "cols" and "edges", or "row_points" and "col_points"`)
+		err = errors.New(`the problem needs "costs", or "rows", "cols" and "edges", or "row_points" and "col_points"`)
 	}
-	for side, size := range [2]int{m.Rows, m.Cols} {
-		name := [2]string{"row", "col"}[side]
-		if err == nil && j.shapeGiven[side] && j.shape[side] != size {
-			err = fmt.Errorf("%ss is %d, but costs has %d", name, j.shape[side], size)
+	if err != nil {
+		return m, err
+	}
+	return m, j.checkSides(m.Rows, m.Cols)
+}
+
+// checkSides compares the declared shape and the names with the matrix that was built.
+func (j *JSONMatrix) checkSides(rows, cols int) error {
+	sideNames := [2]string{"row", "col"}
+	for side, size := range [2]int{rows, cols} {
+		name := sideNames[side]
+		if j.shapeGiven[side] && j.shape[side] != size {
+			return fmt.Errorf("%ss is %d, but costs has %d", name, j.shape[side], size)
 		}
-		if err == nil && j.Names[side] != nil && len(j.Names[side]) != size {
-			err = fmt.Errorf("%s_names has %d names for %d %ss", name, len(j.Names[side]), size, name)
+		if j.Names[side] != nil && len(j.Names[side]) != size {
+			return fmt.Errorf("%s_names has %d names for %d %ss", name, len(j.Names[side]), size, name)
 		}
 	}
-	return m, err
+	return nil
 }
 
 func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
-	rows, cols := 0, j.shape[1]
+	rows := 0
+	cols := j.shape[1] // With no rows, only the declared shape can tell.
 	b.Expect(j.list.Leaves(), false)
 	for row, line := range j.list.Items {
 		if err := NeedArray(line); err != nil {
@@ -166,15 +188,20 @@ func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
 		if row > 0 && length != cols {
 			return m, fmt.Errorf("costs, row %d: there are %d costs, but row 0 has %d", row, length, cols)
 		}
-		rows, cols = row+1, length
+		rows++
+		cols = length
 	}
 	return b.Dense(rows, cols, false)
 }
 
+// addLine appends a row of costs, and returns how many it has.
 func addLine(b *Builder, line jsontape.Value) (length int, err error) {
-	if length, ok := line.Floats(b.Costs[len(b.Costs):cap(b.Costs)]); ok {
-		b.Costs, b.Fractions = b.Costs[:len(b.Costs)+length], true
-		return length, nil
+	// A row of finite floats is copied straight into the builder's spare room.
+	copied, ok := line.Floats(b.Costs[len(b.Costs):cap(b.Costs)])
+	if ok {
+		b.Costs = b.Costs[:len(b.Costs)+copied]
+		b.Fractions = true
+		return copied, nil
 	}
 	for col, cell := range line.Items {
 		cost, err := FromJSON(cell)

@@ -1,22 +1,31 @@
+// This file remembers which line of a text each cost came from, so that an error can name it.
+
 package cells
 
 import "sort"
 
 // lineRun is a stretch of lines that hold one cost each, but for the last, which may hold more.
 // A list of pairs is then one run, however long it is.
-type lineRun struct{ firstCost, firstLine, lines int }
+type lineRun struct {
+	firstCost int // a position
+	firstLine int
+	lines     int
+}
 
 // StartLine says that the next costs come from that line of a text.
 func (b *Builder) StartLine(line int) {
-	if last := len(b.runs) - 1; last >= 0 {
-		if run := &b.runs[last]; len(b.Costs)-run.firstCost == run.lines && line == run.firstLine+run.lines {
+	if len(b.runs) > 0 {
+		run := &b.runs[len(b.runs)-1]
+		hasOneCostEach := len(b.Costs)-run.firstCost == run.lines
+		if hasOneCostEach && line == run.firstLine+run.lines {
 			run.lines++
 			return
 		}
 	}
-	if b.fits(runBytes) {
-		b.runs = append(b.runs, lineRun{len(b.Costs), line, 1})
+	if err := b.checkRoom(runBytes); err != nil {
+		return
 	}
+	b.runs = append(b.runs, lineRun{firstCost: len(b.Costs), firstLine: line, lines: 1})
 }
 
 // LineOf is the line of the cost that was added at that position, or 0 if it is not known.

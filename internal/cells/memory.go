@@ -1,3 +1,5 @@
+// This file keeps a Builder, and the reader that feeds it, within their limit on memory.
+
 package cells
 
 import (
@@ -24,10 +26,11 @@ type LimitError struct {
 }
 
 func (e *LimitError) Error() string {
-	return fmt.Sprintf("the input needs %s of memory or more, which is over the limit of %s", size(e.Need), size(e.Limit))
+	return fmt.Sprintf("the input needs %s of memory or more, which is over the limit of %s",
+		formatBytes(e.Need), formatBytes(e.Limit))
 }
 
-func size(bytes int64) string {
+func formatBytes(bytes int64) string {
 	const mebibyte = 1 << 20
 	if bytes%mebibyte == 0 {
 		return fmt.Sprintf("%d MiB", bytes/mebibyte)
@@ -39,8 +42,7 @@ func size(bytes int64) string {
 // Call it before taking the memory. It returns what Err does.
 func (b *Builder) Hold(bytes int64) error {
 	b.held += bytes
-	b.fits(0)
-	return b.err
+	return b.checkRoom(0)
 }
 
 // Release takes back what Hold has counted.
@@ -52,19 +54,23 @@ func (b *Builder) Err() error { return b.err }
 // used is the memory that has been filled. Room that is still empty does not count: the system
 // gives a page its memory only when it is first written.
 func (b *Builder) used() int64 {
-	bytes := b.held + pairBytes*int64(len(b.rows)) + runBytes*int64(len(b.runs)) + MapEntryBytes*int64(len(b.exact))
-	if b.Folder == "" {
+	bytes := b.held
+	bytes += pairBytes * int64(len(b.rows))
+	bytes += runBytes * int64(len(b.runs))
+	bytes += MapEntryBytes * int64(len(b.exact))
+	if b.Folder == "" { // Otherwise the costs spill to a file.
 		bytes += costBytes * int64(len(b.Costs))
 	}
 	return bytes
 }
 
-// fits reports whether that many more bytes are within the Limit, and sets the error if they are not.
-func (b *Builder) fits(more int64) bool {
-	if need := b.used() + more; b.err == nil && b.Limit > 0 && need > b.Limit {
+// checkRoom sets the builder's error if that many more bytes would be over the Limit. It returns what Err does.
+func (b *Builder) checkRoom(more int64) error {
+	need := b.used() + more
+	if b.err == nil && b.Limit > 0 && need > b.Limit {
 		b.err = &LimitError{Need: need, Limit: b.Limit}
 	}
-	return b.err == nil
+	return b.err
 }
 
 // Expect makes room for that many costs, as far as the Limit allows, so that they need not be
@@ -83,16 +89,15 @@ func (b *Builder) Expect(costs int, pairs bool) {
 	}
 }
 
-// growCosts makes room for that many costs in all, and reports whether it could.
-func (b *Builder) growCosts(count int) bool {
-	if b.err == nil {
-		b.err = b.Grow(costBytes * count)
-	}
+// growCosts makes room for that many costs in all, or sets the builder's error.
+func (b *Builder) growCosts(count int) {
 	if b.err != nil {
-		return false
+		return
 	}
-	b.Costs = As[float64](b.Data)[:len(b.Costs)]
-	return true
+	b.err = b.Grow(costBytes * count)
+	if b.err == nil {
+		b.Costs = As[float64](b.Data)[:len(b.Costs)]
+	}
 }
 
 // growPairs makes room for that many entries' rows and columns in all. Unlike append, it leaves the

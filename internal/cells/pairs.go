@@ -1,3 +1,5 @@
+// This file builds a sparse matrix from a list of entries.
+
 package cells
 
 import (
@@ -11,7 +13,7 @@ import (
 
 // AddPair appends a sparse entry.
 func (b *Builder) AddPair(row, col int, c Cost) {
-	if !b.fits(pairBytes) {
+	if err := b.checkRoom(pairBytes); err != nil {
 		return
 	}
 	b.Add(c)
@@ -30,35 +32,43 @@ func (b *Builder) Sparse(rows, cols int) (matrix.Matrix, error) {
 	if err := b.check(rows, cols); err != nil {
 		return matrix.Matrix{}, err
 	}
-	if b.onlySparse() && b.Missing != nil {
-		return matrix.Matrix{}, errors.New(
-			"integer costs past 2^53 cannot have both forbidden pairs and a `missing_cost`; write them as floats")
-	} else if b.onlySparse() {
+	if b.onlySparse() {
+		// A pair that is left out would get the missing cost, and no longer be forbidden.
+		if b.Missing != nil {
+			return matrix.Matrix{}, errors.New(
+				"integer costs past 2^53 cannot have both forbidden pairs and a `missing_cost`; write them as floats")
+		}
 		if err := b.dropForbidden(); err != nil {
 			return matrix.Matrix{}, err
 		}
 	}
 	values, whole := b.values()
 	m, err := b.FromPairs(rows, cols, b.rows, b.cols, values)
-	m.Whole, m.Boolean = whole, b.truths > 0
+	m.Whole = whole
+	m.Boolean = b.truths > 0
 	return m, err
 }
 
+// dropForbidden removes the forbidden pairs, so that int64 can hold the rest. NaN and the other infinity are errors.
 func (b *Builder) dropForbidden() (err error) {
 	kept := 0
 	b.Keep(func(at int) bool {
 		cost := b.Costs[at]
-		if math.IsNaN(cost) || math.IsInf(cost, 0) && cost < 0 != b.Maximize {
-			err = fmt.Errorf("row %d, column %d is %v, which integer costs past 2^53 cannot be mixed with", b.rows[at], b.cols[at], cost)
+		if !IsFinite(cost) && cost != b.forbiddenCost() {
+			err = fmt.Errorf("row %d, column %d is %v, which integer costs past 2^53 cannot be mixed with",
+				b.rows[at], b.cols[at], cost)
 		}
 		if math.IsInf(cost, 0) {
 			return false
 		}
-		b.rows[kept], b.cols[kept] = b.rows[at], b.cols[at]
+		b.rows[kept] = b.rows[at]
+		b.cols[kept] = b.cols[at]
 		kept++
 		return true
 	})
-	b.rows, b.cols, b.marks = b.rows[:kept], b.cols[:kept], 0
+	b.rows = b.rows[:kept]
+	b.cols = b.cols[:kept]
+	b.nonFinite = 0
 	return err
 }
 
@@ -80,8 +90,10 @@ func (b *Builder) FromPairs(rows, cols int, rowOf, colOf []int32, values matrix.
 	if err := b.Hold(need); err != nil {
 		return m, err
 	}
+	// Count each row's entries, and then sum the counts to get the offsets.
 	m.Offsets = make([]int64, rows+1)
 	for k, row := range rowOf {
+		// As a uint32, a negative index is too large as well.
 		if uint32(row) >= uint32(rows) || uint32(colOf[k]) >= uint32(cols) {
 			return m, fmt.Errorf("entry %d: row %d, column %d is outside the %d x %d matrix", k, row, colOf[k], rows, cols)
 		}
@@ -96,7 +108,8 @@ func (b *Builder) FromPairs(rows, cols int, rowOf, colOf []int32, values matrix.
 	return m, nil
 }
 
-// sortByRow replaces a matrix's entries with a copy in the order that its offsets describe. It is a stable counting sort.
+// sortByRow replaces a matrix's entries with a copy in the order that its offsets describe.
+// It is a stable counting sort.
 func sortByRow(m *matrix.Matrix, rowOf []int32) {
 	origins := make([]int32, len(rowOf))
 	for k, row := range rowOf {
