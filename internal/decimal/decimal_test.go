@@ -28,8 +28,10 @@ func agreeWithStrconv(t *testing.T, text string) {
 	}
 	for mark, spelled := range map[byte]string{'.': text, ',': strings.NewReplacer(".", ",", ",", ".").Replace(text)} {
 		length, x, n, kind := Read(spelled, mark)
-		if length != len(number) || kind != wantKind || math.Float64bits(x) != math.Float64bits(want) || kind == Int && n != wantInt {
-			t.Fatalf("%q: got %d bytes, %v, %d, kind %d; want %q, %v, kind %d", spelled, length, x, n, kind, number, want, wantKind)
+		wrongValue := math.Float64bits(x) != math.Float64bits(want) || kind == Int && n != wantInt
+if length != len(number) || kind != wantKind || wrongValue {
+			t.Fatalf("%q: got %d bytes, %v, %d, kind %d; want %q, %v, kind %d", spelled, length, x, n, kind, number,
+want, wantKind)
 		}
 	}
 }
@@ -41,17 +43,22 @@ func TestAgainstStrconv(t *testing.T) {
 		halfway := new(big.Float).SetPrec(54).SetFloat64(x)
 		halfway.Add(halfway, big.NewFloat((math.Nextafter(x, 0)-x)/2))
 		for _, text := range []string{
-			fmt.Sprint(x), fmt.Sprintf("%.*e", rng.IntN(22), x), fmt.Sprintf("%.*f", rng.IntN(25), x), halfway.Text('e', 15+rng.IntN(6)),
-			fmt.Sprint(rng.Uint64() >> rng.IntN(64)), fmt.Sprintf("%d.0", 1<<53+rng.Int64N(1<<55)), fmt.Sprint(float64(rng.IntN(9999)) / 64),
+			fmt.Sprint(x), fmt.Sprintf("%.*e", rng.IntN(22), x), fmt.Sprintf("%.*f", rng.IntN(25), x),
+halfway.Text('e', 15+rng.IntN(6)),
+			fmt.Sprint(rng.Uint64() >> rng.IntN(64)), fmt.Sprintf("%d.0", 1<<53+rng.Int64N(1<<55)),
+fmt.Sprint(float64(rng.IntN(9999)) / 64),
 		} {
-			agreeWithStrconv(t, text+[]string{"", ",1.5,2.5,3.5", "e", "\xff\xff\xff\xff\xff\xff\xff\xff", ":/"}[rng.IntN(5)])
+			agreeWithStrconv(t,
+text+[]string{"", ",1.5,2.5,3.5", "e", "\xff\xff\xff\xff\xff\xff\xff\xff", ":/"}[rng.IntN(5)])
 		}
 	}
 }
 
 func FuzzAgainstStrconv(f *testing.F) {
-	for _, seed := range strings.Fields(`- . -.5 5. +1 -0 -0.0 1e 1e+ 1e400 1e-400 0e999999999999999999999 9223372036854775807 -9223372036854775808
-		9223372036854775808 18446744073709551616 18446744073709551616.0 0.000000000000000000000012 00000000000000000000012 9007199254740993.0
+	for _, seed := range strings.Fields(`- . -.5 5. +1 -0 -0.0 1e 1e+ 1e400 1e-400 0e999999999999999999999
+		9223372036854775807 -9223372036854775808
+		9223372036854775808 18446744073709551616 18446744073709551616.0 0.000000000000000000000012
+		00000000000000000000012 9007199254740993.0
 		1.9999999999999999 4.9e-324 1.7976931348623157e308 1e23 0x10 1_0`) {
 		f.Add(seed)
 	}
