@@ -1,3 +1,6 @@
+// This file shares the work between the two parsers. It lifts the arrays of numbers out of a text, and leaves an
+// outline for simdjson-go.
+
 package jsontape
 
 import (
@@ -7,23 +10,29 @@ import (
 	"unsafe"
 )
 
-// lift parses the arrays of numbers, which are nearly all of a request and which simdjson-go reads
-// slowly. It appends the rest of the text to outline, with [N] for the array at N on the tape.
-// Every array that starts with a number is lifted, so no other can be taken for such a mark.
+// lift parses the arrays of numbers, which are nearly all of a request and which simdjson-go reads slowly. It appends
+// the rest of the text to outline, with the placeholder [N] for the array at N on the tape. Every array that starts
+// with a number is lifted, so no other can be taken for a placeholder. ok is false if an array is not valid.
 func (p *portable) lift(outline, text []byte) (_ []byte, ok bool) {
-	for p.start(text); ; {
+	p.start(text)
+	for {
 		from := p.at
-		if !p.findNumbers() {
+		found := p.findNumbers()
+		if !found {
 			return append(outline, text[from:]...), true
 		}
-		outline = append(strconv.AppendInt(append(append(outline, text[from:p.at]...), '['), int64(len(p.tape)), 10), ']')
-		if p.value(0) != nil {
+		outline = append(outline, text[from:p.at]...)
+		outline = append(outline, '[')
+		outline = strconv.AppendInt(outline, int64(len(p.tape)), 10)
+		outline = append(outline, ']')
+		if err := p.value(0); err != nil {
 			return outline, false
 		}
 	}
 }
 
-// findNumbers moves to the next array whose first leaf is neither a string nor an object.
+// findNumbers moves to the next array that does not start, at whatever depth, with a string or an object.
+// It reports whether there is one.
 func (p *portable) findNumbers() bool {
 	for ; p.at < len(p.text); p.at++ {
 		switch p.text[p.at] {
@@ -34,7 +43,7 @@ func (p *portable) findNumbers() bool {
 			if len(leaves) == 0 || leaves[0] != '"' && leaves[0] != '{' {
 				return true
 			}
-			p.at = len(p.text) - len(leaves) - 1
+			p.at = len(p.text) - len(leaves) - 1 // The loop goes on at the first leaf.
 		}
 	}
 	return false
@@ -43,7 +52,8 @@ func (p *portable) findNumbers() bool {
 // hasStrictNumbers reports whether every number in a text starts as JSON demands.
 func hasStrictNumbers(text []byte) bool {
 	for at := 0; at < len(text); at++ {
-		switch c := text[at]; {
+		c := text[at]
+		switch {
 		case c == '"':
 			at = closingQuote(text, at)
 		case c == '-' || isDigit(c):
@@ -58,7 +68,7 @@ func hasStrictNumbers(text []byte) bool {
 	return true
 }
 
-// closingQuote is past the text if there is none.
+// closingQuote returns the index of the quote that ends a string. It is past the text if there is none.
 func closingQuote(text []byte, opening int) (end int) {
 	for end = opening + 1; end < len(text) && text[end] != '"'; end++ {
 		if text[end] == '\\' {

@@ -1,3 +1,5 @@
+// This file estimates the memory that a text needs, before it is parsed.
+
 package jsontape
 
 import (
@@ -9,15 +11,25 @@ import (
 // written leaves four times its size behind.
 const presizedBytes = 1 << 16
 
-// census bounds what a text holds, from its punctuation.
-type census struct{ values, arrays, objects, quotes int }
+// census has upper bounds on what a text holds. They come from its punctuation, even that within strings.
+type census struct {
+	values  int
+	arrays  int
+	objects int
+	quotes  int
+}
 
-func count(text []byte) (c census) {
-	const cached = 16 << 10
-	for part := range slices.Chunk(text, cached) {
-		of := func(mark byte) int { return bytes.Count(part, []byte{mark}) }
-		c = census{c.values + of(',') + of(':'), c.arrays + of('['), c.objects + of('{'), c.quotes + of('"')}
+func takeCensus(text []byte) (c census) {
+	// A piece is searched five times, so it is small enough to stay in the CPU's cache.
+	const pieceBytes = 16 << 10
+	for piece := range slices.Chunk(text, pieceBytes) {
+		count := func(mark byte) int { return bytes.Count(piece, []byte{mark}) }
+		c.values += count(',') + count(':')
+		c.arrays += count('[')
+		c.objects += count('{')
+		c.quotes += count('"')
 	}
+	// No comma or colon comes before the root, nor before the first value in an array or an object.
 	c.values += 1 + c.arrays + c.objects
 	return c
 }
@@ -27,20 +39,30 @@ func presized(tape []uint64, text []byte) []uint64 {
 	if len(text) <= presizedBytes {
 		return tape[:0]
 	}
-	return slices.Grow(tape[:0], 2*count(text).values+2)
+	// A value takes at most two words, and simdjson-go adds two around the root.
+	return slices.Grow(tape[:0], 2*takeCensus(text).values+2)
 }
 
 // TapeBytes estimates the memory that a text takes once it is parsed, with its strings read out.
 func TapeBytes(text []byte) int64 {
-	const perValue, perQuote = 16, 32
-	c := count(text)
+	const (
+		perValue = 16 // two words of tape
+		perQuote = 32
+	)
+	c := takeCensus(text)
 	return int64(perValue*c.values + perQuote*c.quotes)
 }
 
 // Footprint bounds the memory that it takes to parse a text, and to build a matrix, its names or
 // edits from it. It goes by the number of values, as a digit and a comma become 24 bytes.
 func Footprint(text []byte) int64 {
-	const perValue, perArray, perObject, perQuote, perByte = 26, 24, 160, 16, 2
-	c := count(text)
+	const (
+		perValue  = 26
+		perArray  = 24
+		perObject = 160
+		perQuote  = 16
+		perByte   = 2
+	)
+	c := takeCensus(text)
 	return int64(perValue*c.values + perArray*c.arrays + perObject*c.objects + perQuote*c.quotes + perByte*len(text))
 }

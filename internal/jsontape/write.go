@@ -9,14 +9,18 @@ import (
 // AppendFloat writes x in full, and what is not finite as Python does. With point, a whole
 // number is still written as a float.
 func AppendFloat(to []byte, x float64, point bool) []byte {
-	switch size := math.Abs(x); {
+	// Outside these sizes, a number is written with an exponent. From 2^53 on, its digits would pass for an exact
+	// integer.
+	const smallestPlain, largestPlain = 1e-6, 1<<53 - 1
+	size := math.Abs(x)
+	switch {
 	case math.IsNaN(x):
 		return append(to, "NaN"...)
 	case math.IsInf(x, 1):
 		return append(to, "Infinity"...)
 	case math.IsInf(x, -1):
 		return append(to, "-Infinity"...)
-	case size >= 1<<53 || size < 1e-6 && size > 0:
+	case size > largestPlain || size < smallestPlain && size > 0:
 		return strconv.AppendFloat(to, x, 'e', -1, 64)
 	case x != math.Floor(x):
 		return strconv.AppendFloat(to, x, 'f', -1, 64)
@@ -28,7 +32,7 @@ func AppendFloat(to []byte, x float64, point bool) []byte {
 
 // AppendString writes a JSON string.
 func AppendString(to []byte, s string) []byte {
-	quoted, _ := json.Marshal(s) // a string always can be
+	quoted, _ := json.Marshal(s) // It cannot fail for a string.
 	return append(to, quoted...)
 }
 
