@@ -27,7 +27,7 @@ type limits struct {
 var processLimits = sync.OnceValue(func() limits { return readLimits(memlimit.FromCgroup) })
 
 func readLimits(fromCgroup memlimit.Provider) limits {
-	const assumedMachine = 8 << 30
+	const assumedMachine = 8 << 30 // for a system that does not say how much memory it has
 	found := limits{machine: int64(memory.TotalMemory())}
 	if found.machine == 0 {
 		found.machine = assumedMachine
@@ -60,8 +60,9 @@ func (l limits) limitHeap() {
 // Total is the least of the machine's memory, the cgroup's limit and GOMEMLIMIT, in bytes.
 func Total() int64 { return processLimits().least() }
 
-// LimitHeap tells Go's garbage collector of the cgroup's limit, unless GOMEMLIMIT is set. Otherwise
-// it lets the heap grow to twice what is in use. This affects the whole process, so only a program calls it, never a library.
+// LimitHeap tells Go's garbage collector of the cgroup's limit, unless GOMEMLIMIT is set. Otherwise the collector
+// lets the heap grow to twice what is in use. This affects the whole process, so only a program calls it, never a
+// library.
 func LimitHeap() { processLimits().limitHeap() }
 
 type spareKey struct{}

@@ -15,14 +15,13 @@ import (
 // Kind is what a cell holds.
 type Kind uint8
 
-// The kinds. Truths and errors, such as TRUE and #N/A, are Text. A Clock is in a format such as h:mm, which people use both
-// for a time of day and for a length of time.
+// The kinds.
 const (
-	Text Kind = iota
-	Number
-	Date
-	Clock
-	Duration
+	Text     Kind = iota // also truths and errors, such as TRUE and #N/A
+	Number               // in any format but those below
+	Date                 // with or without a time of day
+	Clock                // in a format such as h:mm, which people use both for a time of day and for a length of time
+	Duration             // in a format such as [h]:mm, which can only be a length of time
 )
 
 // Cell is a cell's value. The zero Cell is an empty one.
@@ -54,22 +53,23 @@ func (b *Book) storedCell(cellType, style, value string) (Cell, error) {
 		return Cell{}, nil
 	}
 	switch cellType {
-	case "s":
+	case "s": // the number of a shared text
 		at, err := strconv.Atoi(strings.TrimSpace(value))
 		if err != nil || at < 0 || at >= len(b.sharedTexts) {
 			return Cell{}, fmt.Errorf("there is no shared text %.20q", value)
 		}
 		return textCell(b.sharedTexts[at]), nil
-	case "b":
+	case "b": // a boolean
 		return textCell(strings.ToUpper(strconv.FormatBool(isTrue(value)))), nil
-	case "d":
+	case "d": // a date
 		return isoCell(value), nil
-	case "", "n":
+	case "", "n": // a number
 		return b.numericCell(style, strings.TrimSpace(value))
 	}
 	return textCell(value), nil
 }
 
+// numericCell reads a stored number. In the style of a date or a time, it is a number of days.
 func (b *Book) numericCell(style, value string) (Cell, error) {
 	x, err := strconv.ParseFloat(value, 64)
 	if err != nil {
@@ -82,14 +82,15 @@ func (b *Book) numericCell(style, value string) (Cell, error) {
 			kind = b.styleKinds[at]
 		}
 	}
+	isDate := kind == Date || kind == Clock && x >= firstDateDay
 	switch {
-	case x <= lastDay && (kind == Date || kind == Clock && x >= firstDateDay):
+	case isDate && x <= lastDay:
 		if date, err := excelize.ExcelDateToTime(x, b.from1904); err == nil {
 			return dateCell(date), nil
 		}
 	case math.Abs(x) < maxDurationDays && kind != Number:
 		return timeCell(kind, time.Duration(math.Round(x*millisecondsPerDay))*time.Millisecond), nil
-	case math.Abs(x) >= 1<<53:
+	case math.Abs(x) >= cells.ExactIntegers:
 		// Some programs write integers that float64 would round.
 		if n, err := strconv.ParseInt(value, 10, 64); err == nil {
 			return Cell{Kind: Number, Text: value, Value: cells.Integer(n)}, nil
@@ -100,17 +101,19 @@ func (b *Book) numericCell(style, value string) (Cell, error) {
 
 // NumberCell is the cell of a number. A workbook does not tell 4 from 4.0, so both are the integer.
 func NumberCell(x float64) Cell {
-	if x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+	if x == math.Trunc(x) && math.Abs(x) < cells.ExactIntegers {
 		return Cell{Kind: Number, Text: strconv.FormatInt(int64(x), 10), Value: cells.Integer(int64(x))}
 	}
 	return Cell{Kind: Number, Text: strconv.FormatFloat(x, 'g', -1, 64), Value: cells.Cost{Float: x}}
 }
 
+// dateCell spells a date as in ISO 8601, without seconds or a time of day that are zero.
 func dateCell(date time.Time) Cell {
 	text := date.Round(time.Second).Format(time.DateTime)
 	return Cell{Kind: Date, Text: strings.TrimSuffix(strings.TrimSuffix(text, ":00"), " 00:00")}
 }
 
+// timeCell spells a length of time as hh:mm, with seconds if it has any.
 func timeCell(kind Kind, length time.Duration) Cell {
 	seconds := int64(length.Abs().Round(time.Second).Seconds())
 	text := strings.TrimSuffix(fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60), ":00")

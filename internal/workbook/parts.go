@@ -1,3 +1,5 @@
+// This file reads the parts of a workbook, which are the XML files in its zip archive.
+
 package workbook
 
 import (
@@ -43,8 +45,8 @@ func (b *Book) openPart(name string) (io.Reader, error) {
 	return content, nil
 }
 
-// scanTags visits each opening tag of a part, from after its "<" up to the next. It is far quicker than decoding, and comes
-// before it, so that nothing is decoded from a part whose checksum is wrong.
+// scanTags visits each opening tag of a part, from after its "<" up to the next "<". It is far quicker than decoding,
+// and comes before it, so that nothing is decoded from a part whose checksum is wrong.
 func (b *Book) scanTags(name string, visit func(tag []byte) error) error {
 	content, err := b.openPart(name)
 	if err != nil {
@@ -54,7 +56,8 @@ func (b *Book) scanTags(name string, visit func(tag []byte) error) error {
 	if _, err := tags.ReadSlice('<'); err != nil {
 		return damaged(fmt.Errorf("%s: %w", name, err))
 	}
-	for depth := 0; depth <= maxDepth; {
+	depth := 0
+	for depth <= maxDepth {
 		tag, err := tags.ReadSlice('<')
 		switch {
 		case errors.Is(err, io.EOF):
@@ -64,7 +67,7 @@ func (b *Book) scanTags(name string, visit func(tag []byte) error) error {
 		case tag[0] == '/':
 			depth--
 			continue
-		case tag[0] != '?' && tag[0] != '!' && !bytes.Contains(tag, []byte("/>")):
+		case opensElement(tag):
 			depth++
 		}
 		if err := visit(tag); err != nil {
@@ -72,6 +75,11 @@ func (b *Book) scanTags(name string, visit func(tag []byte) error) error {
 		}
 	}
 	return damaged(fmt.Errorf("%s is nested over %d deep", name, maxDepth))
+}
+
+// opensElement is false for a declaration, a comment, and a tag that closes itself.
+func opensElement(tag []byte) bool {
+	return tag[0] != '?' && tag[0] != '!' && !bytes.Contains(tag, []byte("/>"))
 }
 
 // decode reads a part that is small enough to be held whole.
@@ -114,9 +122,10 @@ func (b *Book) openElements(name string) (*elements, error) {
 		}
 		return encoding.NewDecoder().Reader(text), nil
 	}
-	return &elements{decoder, name}, nil
+	return &elements{decoder: decoder, part: name}, nil
 }
 
+// explain says which part an error is in. It leaves nil as it is.
 func (e *elements) explain(err error) error {
 	if err == nil {
 		return nil

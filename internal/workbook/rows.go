@@ -24,17 +24,20 @@ type Rows struct {
 	survey
 	book     *Book
 	elements *elements
-	// line is the last that was visited, and ahead is the next row that the file has, if that has been read.
-	line  int
+	// line is the last that was visited.
+	line int
+	// ahead is the next row that the file has, if that has been read.
 	ahead *Row
+	// ended says that the file has no more rows.
 	ended bool
 	// open are the merges that reach the current line.
 	open []merge
-	// cellsLeft is how many more cells may be made.
+	// cellsLeft is how many more cells may be made within the limit on memory.
 	cellsLeft   int64
 	hiddenLines []int
-	// zeroFormula is the first formula whose stored value is 0, and anyComputed says that another has some other value.
+	// zeroFormula is the name of the first cell with a formula whose stored value is 0.
 	zeroFormula string
+	// anyComputed says that some formula has another stored value.
 	anyComputed bool
 }
 
@@ -86,6 +89,7 @@ func (r *Rows) Next() (*Row, error) {
 	}
 }
 
+// spend counts cells against the limit on memory.
 func (r *Rows) spend(cells int) error {
 	r.cellsLeft -= int64(cells)
 	if r.cellsLeft < 0 {
@@ -130,7 +134,8 @@ func (r *Rows) nextLine() (*Row, error) {
 	return row, nil
 }
 
-// fillMerges gives each part of a merged cell its value. A title, which is a merged text alone on its lines, stays one cell.
+// fillMerges gives each part of a merged cell its value. A title, which is a merged text alone on its lines, stays
+// one cell.
 func (r *Rows) fillMerges(row *Row) error {
 	for len(r.merges) > 0 && r.merges[0].top <= row.Line {
 		m := r.merges[0]
@@ -157,6 +162,7 @@ func (r *Rows) fillMerges(row *Row) error {
 	return nil
 }
 
+// readRow returns the next row that the file has, or nil.
 func (r *Rows) readRow() (*Row, error) {
 	element, err := r.elements.find("row")
 	if element == nil {
@@ -174,12 +180,13 @@ func (r *Rows) readRow() (*Row, error) {
 		if child.Name.Local != "c" {
 			return r.elements.skip()
 		}
-		col = cmp.Or(columnOf(attribute(child, "r")), col+1)
+		col = cmp.Or(columnOf(attribute(child, "r")), col+1) // A cell with no name follows the one before it.
 		cell, err := r.readCell(child, row.Line, col)
 		if err != nil || cell.Text == "" {
 			return err
 		}
-		if col > r.width || col <= len(row.Cells) && row.Cells[col-1].Text != "" {
+		isTaken := col <= len(row.Cells) && row.Cells[col-1].Text != ""
+		if col > r.width || isTaken {
 			return damaged(fmt.Errorf("cell %s is out of place", cellName(row.Line, col)))
 		}
 		row.widen(r.width)
@@ -188,6 +195,7 @@ func (r *Rows) readRow() (*Row, error) {
 	})
 }
 
+// readCell reads the rest of a <c> element. Its children are a value, an inline string and a formula.
 func (r *Rows) readCell(element xml.StartElement, line, col int) (Cell, error) {
 	var value string
 	var hasValue, isFormula bool
@@ -230,31 +238,34 @@ func (r *Rows) readCell(element xml.StartElement, line, col int) (Cell, error) {
 
 const howToCompute = "open the workbook in a spreadsheet, recalculate it, and save it"
 
-// checkFormulas catches a writer that cannot compute formulas, and so stores 0 for each and asks its reader to compute them.
+// checkFormulas catches a writer that cannot compute formulas, and so stores 0 for each and asks its reader to
+// compute them.
 func (r *Rows) checkFormulas() error {
 	if r.book.recalculates && r.zeroFormula != "" && !r.anyComputed {
-		return fmt.Errorf("cell %s is a formula with no stored value but a 0 that was never computed; %s", r.zeroFormula, howToCompute)
+		return fmt.Errorf("cell %s is a formula with no stored value but a 0 that was never computed; %s",
+			r.zeroFormula, howToCompute)
 	}
 	return nil
 }
 
 // Notes says what a reader of the sheet on screen would not expect, once all rows have been read.
 func (r *Rows) Notes() (notes []string) {
+	note := func(format string, args ...any) { notes = append(notes, fmt.Sprintf(format, args...)) }
 	if len(r.hiddenLines) > 0 {
-		notes = append(notes, fmt.Sprintf("hidden rows are read like the others: %d, from line %d; delete them to leave them out",
-			len(r.hiddenLines), r.hiddenLines[0]))
+		note("hidden rows are read like the others: %d, from line %d; delete them to leave them out",
+			len(r.hiddenLines), r.hiddenLines[0])
 	}
 	hidden := 0
 	for _, cols := range r.hiddenCols {
-		hidden += max(0, min(cols[1], r.width)-cols[0]+1)
+		hidden += max(0, min(cols.last, r.width)-cols.first+1)
 	}
 	if hidden > 0 {
-		notes = append(notes, fmt.Sprintf("hidden columns are read like the others: %d, from column %d; --skip-columns leaves them out",
-			hidden, r.hiddenCols[0][0]))
+		note("hidden columns are read like the others: %d, from column %d; --skip-columns leaves them out",
+			hidden, r.hiddenCols[0].first)
 	}
 	if r.book.recalculates && r.zeroFormula != "" {
-		notes = append(notes, fmt.Sprintf("read the formula in cell %s as 0, but it may never have been computed; to be sure, %s",
-			r.zeroFormula, howToCompute))
+		note("read the formula in cell %s as 0, but it may never have been computed; to be sure, %s",
+			r.zeroFormula, howToCompute)
 	}
 	return notes
 }

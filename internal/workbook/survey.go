@@ -17,8 +17,11 @@ type survey struct {
 	height, width int
 	// merges are in the order of their top lines.
 	merges     []merge
-	hiddenCols [][2]int
+	hiddenCols []columnRange
 }
+
+// columnRange is some neighbouring columns. Its bounds count from 1, and are within it.
+type columnRange struct{ first, last int }
 
 // merge is a block of cells that are shown as one. Its bounds count from 1, and are within it.
 type merge struct {
@@ -27,8 +30,9 @@ type merge struct {
 	value Cell
 }
 
+// survey scans a sheet's tags, without decoding them.
 func (b *Book) survey(part string) (survey, error) {
-	const bytesPerBlock = 256
+	const bytesPerBlock = 256 // for a merge or a range of hidden columns
 	var s survey
 	col := 0
 	rowCounted := false
@@ -65,7 +69,7 @@ func (s *survey) addColumns(tag []byte) {
 	first, errFirst := strconv.Atoi(tagAttribute(tag, "min"))
 	last, errLast := strconv.Atoi(tagAttribute(tag, "max"))
 	if errFirst == nil && errLast == nil && isTrue(tagAttribute(tag, "hidden")) {
-		s.hiddenCols = append(s.hiddenCols, [2]int{first, last})
+		s.hiddenCols = append(s.hiddenCols, columnRange{first: first, last: last})
 	}
 }
 

@@ -1,7 +1,6 @@
 package workbook
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -17,19 +16,26 @@ type Sheet struct {
 }
 
 // The first namedColumns are nameWidth letters wide.
-const namedColumns, nameWidth = 3, 24
+const (
+	namedColumns = 3
+	nameWidth    = 24
+)
 
 // Write writes a workbook of these sheets.
 func Write(to io.Writer, sheets ...Sheet) (err error) {
 	book := excelize.NewFile()
 	defer func() { err = errors.Join(err, book.Close()) }()
 	for k, sheet := range sheets {
+		// A new workbook has one sheet already.
 		if k == 0 {
 			err = book.SetSheetName(book.GetSheetName(0), sheet.Name)
 		} else {
 			_, err = book.NewSheet(sheet.Name)
 		}
-		if err = cmp.Or(err, writeSheet(book, sheet)); err != nil {
+		if err == nil {
+			err = writeSheet(book, sheet)
+		}
+		if err != nil {
 			return fmt.Errorf("the sheet %s: %w; write CSV instead", sheet.Name, err)
 		}
 	}
@@ -37,20 +43,28 @@ func Write(to io.Writer, sheets ...Sheet) (err error) {
 }
 
 func writeSheet(book *excelize.File, sheet Sheet) error {
-	bold, errStyle := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
-	stream, err := book.NewStreamWriter(sheet.Name)
-	if err = cmp.Or(errStyle, err); err != nil {
-		return err
-	} else if err = stream.SetColWidth(1, namedColumns, nameWidth); err != nil {
+	bold, err := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
+	if err != nil {
 		return err
 	}
-	line, style := 0, bold
+	stream, err := book.NewStreamWriter(sheet.Name)
+	if err != nil {
+		return err
+	}
+	if err := stream.SetColWidth(1, namedColumns, nameWidth); err != nil {
+		return err
+	}
+
+	line := 0
 	for row := range sheet.Rows {
 		line++
-		if err := stream.SetRow(fmt.Sprint("A", line), row, excelize.RowOpts{StyleID: style}); err != nil {
+		var options excelize.RowOpts
+		if line == 1 {
+			options.StyleID = bold
+		}
+		if err := stream.SetRow(fmt.Sprint("A", line), row, options); err != nil {
 			return err
 		}
-		style = 0
 	}
 	return stream.Flush()
 }
