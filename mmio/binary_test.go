@@ -42,8 +42,11 @@ func TestEveryTextSurvivesEveryFormat(t *testing.T) {
 				}
 				continue
 			}
-			yes := map[bool]string{true: "yes", false: "no"}
-			back, err := Read(&written, Options{Maximize: f.builder.Maximize, Header: yes[f.ColNames != nil], RowNames: yes[f.RowNames != nil]})
+			back, err := Read(&written, Options{
+				Maximize: f.builder.Maximize,
+				Header:   yesOrNo(f.ColNames != nil),
+				RowNames: yesOrNo(f.RowNames != nil),
+			})
 			if err != nil {
 				t.Errorf("%q from %s: %v", c.text, format, err)
 				continue
@@ -54,7 +57,8 @@ func TestEveryTextSurvivesEveryFormat(t *testing.T) {
 			for k := 0; k < len(f.RowNames) && format == "xlsx"; k++ { // a sheet's row is one line
 				f.RowNames[k] = strings.ReplaceAll(f.RowNames[k], "\n", "; ")
 			}
-			if got, want := strings.ReplaceAll(show(back), ".0", ""), strings.ReplaceAll(show(f), ".0", ""); got != want {
+			got, want := strings.ReplaceAll(show(back), ".0", ""), strings.ReplaceAll(show(f), ".0", "")
+			if got != want {
 				t.Errorf("%q through %s: got %q, want %q", c.text, format, got, want)
 			}
 		}
@@ -67,8 +71,10 @@ func npy(descr, data string, shape ...int) []byte {
 
 func TestNumpyTypes(t *testing.T) {
 	for _, c := range [][3]string{
-		{"|b1", "\x01", "true"}, {"|i1", "\xff", "-1"}, {"|u1", "\xff", "255"}, {">i2", "\xff\xfe", "-2"}, {"<u4", "\xff\xff\xff\xff", "4294967295"},
-		{"<f2", "\x00\x3e", "1.5"}, {">f4", "\x3f\xc0\x00\x00", "1.5"}, {">f8", "\xc0\x04\x00\x00\x00\x00\x00\x00", "-2.5"},
+		{"|b1", "\x01", "true"}, {"|i1", "\xff", "-1"}, {"|u1", "\xff", "255"}, {">i2", "\xff\xfe", "-2"},
+		{"<u4", "\xff\xff\xff\xff", "4294967295"},
+		{"<f2", "\x00\x3e", "1.5"}, {">f4", "\x3f\xc0\x00\x00", "1.5"},
+		{">f8", "\xc0\x04\x00\x00\x00\x00\x00\x00", "-2.5"},
 		{"<f16", "\x00\x00\x00\x00\x00\x00\x00\xc0\xff\xbf\x00\x00\x00\x00\x00\x00", "-1.5"},
 	} {
 		data := npy(c[0], c[1], 1, 1)
@@ -121,7 +127,11 @@ func TestAMappingIsUsedInPlaceAndWatched(t *testing.T) {
 	if err != nil || unsafe.SliceData(f.Matrix.Values.Bytes()) != &f.mapping[len(f.mapping)-4] || f.Unchanged() != nil {
 		t.Fatalf("%v, or the costs were copied", err)
 	}
-	if err := os.Truncate(path, 70); (err != nil) != (runtime.GOOS == "windows") || (f.Unchanged() == nil) != (err != nil) || f.Close() != nil {
+	err = os.Truncate(path, 70)
+	wasRefused := err != nil
+	wasNoticed := f.Unchanged() != nil
+	closeErr := f.Close()
+	if wasRefused != (runtime.GOOS == "windows") || wasNoticed == wasRefused || closeErr != nil {
 		t.Errorf("%v; only Windows refuses the truncation, and elsewhere it must be noticed", err)
 	}
 }

@@ -37,12 +37,17 @@ func TestLongTexts(t *testing.T) {
 	for row := range n {
 		nodes += fmt.Sprintln("n", row+1)
 	}
+	marketHeader := fmt.Sprintf("%%%%MatrixMarket matrix coordinate real general\n%d %[1]d %d\n", n, n*n)
 	for name, text := range map[string]string{
-		"commas": table("", "", ",", "\n"), "names": table("", `"row, N", `, ", ", "\r\n"), "old Mac": table("", "rN\t", "\t", "\r"),
-		"decimal commas": strings.ReplaceAll(table("", "", ";", "\n"), ".", ","), "spaces": table("", " ", "  ", " \n"),
-		"orlib": table(fmt.Sprintln(n), "", " ", "\n"), "edges": list("row,col,cost\n", "a%d,b%d,%v\n", 1),
-		"mtx":    list(fmt.Sprintf("%%%%MatrixMarket matrix coordinate real general\n%d %[1]d %d\n", n, n*n), "%d\t%d %v\n", 1),
-		"dimacs": list(nodes, "a %d %d %v\n", n+1),
+		"commas":         table("", "", ",", "\n"),
+		"names":          table("", `"row, N", `, ", ", "\r\n"),
+		"old Mac":        table("", "rN\t", "\t", "\r"),
+		"decimal commas": strings.ReplaceAll(table("", "", ";", "\n"), ".", ","),
+		"spaces":         table("", " ", "  ", " \n"),
+		"orlib":          table(fmt.Sprintln(n), "", " ", "\n"),
+		"edges":          list("row,col,cost\n", "a%d,b%d,%v\n", 1),
+		"mtx":            list(marketHeader, "%d\t%d %v\n", 1),
+		"dimacs":         list(nodes, "a %d %d %v\n", n+1),
 	} {
 		f, err := Read(strings.NewReader(text), Options{})
 		if err != nil {
@@ -54,7 +59,8 @@ func TestLongTexts(t *testing.T) {
 		at := len(text) - 200 + strings.IndexAny(text[len(text)-200:], "0123456789")
 		line := 1 + max(strings.Count(text[:at], "\n"), strings.Count(text[:at], "\r"))
 		at += strings.IndexAny(text[at:], "\r\n")
-		if _, err := Read(strings.NewReader(text[:at]+"z"+text[at:]), Options{}); err == nil || !strings.Contains(err.Error(), fmt.Sprint("line ", line)) {
+		_, err = Read(strings.NewReader(text[:at]+"z"+text[at:]), Options{})
+		if err == nil || !strings.Contains(err.Error(), fmt.Sprint("line ", line)) {
 			t.Errorf("%s: a slip on line %d gives %v", name, line, err)
 		}
 	}

@@ -106,13 +106,15 @@ func TestARefusalSaysWhatTheWholeFileNeeds(t *testing.T) {
 
 func TestALineTooLongToSplitIsRefused(t *testing.T) {
 	_, err := Read(strings.NewReader("1,2\n"+strings.Repeat("1,", 3<<20)), Options{MaxBytes: 64 << 20})
-	if !regexp.MustCompile(`line 2 is over 4 MiB long.* 128 MiB of memory.* limit is 64 MiB`).MatchString(fmt.Sprint(err)) {
+	want := regexp.MustCompile(`line 2 is over 4 MiB long.* 128 MiB of memory.* limit is 64 MiB`)
+	if !want.MatchString(fmt.Sprint(err)) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestAFalseCountOfEntriesIsNotTakenForWantOfMemory(t *testing.T) {
-	_, err := Open(saved(t, "%%MatrixMarket matrix coordinate integer general\n2 2 2000000000\n1 1 1\n"), Options{MaxBytes: 1 << 20})
+	path := saved(t, "%%MatrixMarket matrix coordinate integer general\n2 2 2000000000\n1 1 1\n")
+	_, err := Open(path, Options{MaxBytes: 1 << 20})
 	if !strings.Contains(fmt.Sprint(err), "ends after 1 of the 2000000000 entries") {
 		t.Errorf("got %v", err)
 	}

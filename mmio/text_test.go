@@ -26,7 +26,8 @@ func show(f *File) string {
 		rows = append(rows, strings.Join(cells, " "))
 		return nil
 	})
-	return strings.TrimPrefix(fmt.Sprintf("%s|%s: ", strings.Join(f.RowNames, ","), strings.Join(f.ColNames, ",")), "|: ") + strings.Join(rows, "; ")
+	names := fmt.Sprintf("%s|%s: ", strings.Join(f.RowNames, ","), strings.Join(f.ColNames, ","))
+	return strings.TrimPrefix(names, "|: ") + strings.Join(rows, "; ")
 }
 
 func zipped(data []byte) []byte {
@@ -92,7 +93,10 @@ var texts = []struct {
 	{text: "%%MatrixMarket matrix array integer symmetric\n2 2\n1\n2\n4\n", want: "1 2; 2 4"},
 	{text: "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n", want: "0 -1 -2; 1 0 -3; 2 3 0"},
 	{text: "[[1, null],\n[3, Infinity]]", want: "1 x; 3 x"},
-	{text: `{"edges": [[1, 0, 2.5]], "rows": 2, "cols": 1, "maximize": true, "row_names": ["a", "b"]}`, want: "a,b|: x; 2.5"},
+	{
+		text: `{"edges": [[1, 0, 2.5]], "rows": 2, "cols": 1, "maximize": true, "row_names": ["a", "b"]}`,
+		want: "a,b|: x; 2.5",
+	},
 }
 
 func TestTextsInEveryEncodingAndLineEnd(t *testing.T) {
@@ -103,14 +107,16 @@ func TestTextsInEveryEncodingAndLineEnd(t *testing.T) {
 	for _, c := range texts {
 		for form, data := range map[string][]byte{
 			"plain": []byte(c.text), "marked": []byte("\uFEFF" + c.text), "gzip": zipped([]byte(c.text)),
-			"CRLF": []byte(strings.ReplaceAll(c.text, "\n", "\r\n")), "CR": []byte(strings.ReplaceAll(c.text, "\n", "\r")),
+			"CRLF":     []byte(strings.ReplaceAll(c.text, "\n", "\r\n")),
+			"CR":       []byte(strings.ReplaceAll(c.text, "\n", "\r")),
 			"UTF-16LE": utf16(c.text, unicode.LittleEndian), "UTF-16BE": utf16(c.text, unicode.BigEndian),
 		} {
 			f, err := Read(iotest.OneByteReader(bytes.NewReader(data)), c.options)
 			if err != nil {
 				t.Errorf("%q as %s: %v", c.text, form, err)
 			} else if notes := strings.Join(f.Notes, "\n"); show(f) != c.want || !strings.Contains(notes, c.note) {
-				t.Errorf("%q as %s: got %q with notes %q, want %q with %q", c.text, form, show(f), notes, c.want, c.note)
+				t.Errorf("%q as %s: got %q with notes %q, want %q with %q", c.text, form, show(f), notes, c.want,
+					c.note)
 			} else {
 				continue
 			}
@@ -161,7 +167,9 @@ func TestBadTextsAreNamed(t *testing.T) {
 		"\x80\x04\x95 pickle":                "numpy.save",
 		string(zipped([]byte("1,2\n")))[:20]: "gzip data is cut short",
 	} {
-		if f, err := Read(strings.NewReader(text), Options{}); err == nil && (want != "" || len(f.Notes) == 0) || err != nil && !strings.Contains(err.Error(), want) {
+		f, err := Read(strings.NewReader(text), Options{})
+		passedQuietly := err == nil && (want != "" || len(f.Notes) == 0)
+		if passedQuietly || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
@@ -169,11 +177,18 @@ func TestBadTextsAreNamed(t *testing.T) {
 
 func TestUnpackingIsLimitedUnlessItCanSpill(t *testing.T) {
 	bomb := zipped(bytes.Repeat([]byte(strings.Repeat("1,", 999)+"7\n"), 4300))
-	if _, err := Read(bytes.NewReader(bomb), Options{MaxBytes: 1 << 20}); err == nil || !strings.Contains(err.Error(), "limit of 1 MiB") {
+	_, err := Read(bytes.NewReader(bomb), Options{MaxBytes: 1 << 20})
+	if err == nil || !strings.Contains(err.Error(), "limit of 1 MiB") {
 		t.Errorf("got %v", err)
 	}
 	f, err := Read(bytes.NewReader(bomb), Options{MaxBytes: 20 << 20, Scratch: t.TempDir()})
-	if err != nil || f.Matrix.Rows != 4300 || f.Matrix.Values.Int(999) != 7 || f.Matrix.Values.Int(4300*1000-1) != 7 || f.Close() != nil {
+	if err != nil {
+		t.Fatal(err)
+	}
+	if f.Matrix.Rows != 4300 || f.Matrix.Values.Int(999) != 7 || f.Matrix.Values.Int(4300*1000-1) != 7 {
+		t.Error("the costs differ")
+	}
+	if err := f.Close(); err != nil {
 		t.Errorf("got %v", err)
 	}
 }
