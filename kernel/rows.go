@@ -11,14 +11,15 @@ import (
 )
 
 // split divides a row into a head of whole blocks and a tail of fewer than Lanes columns.
+// It is only just small enough to be inlined.
 func split(row matrix.Values) (head *byte, headCols int, tail *byte, tailCols int) {
-	bytes := row.Bytes()
+	head = unsafe.SliceData(row.Bytes())
 	headCols = row.Len() &^ (Lanes - 1)
 	tailCols = row.Len() & (Lanes - 1)
 	if tailCols > 0 {
-		tail = &bytes[headCols*row.Type().Size()]
+		tail = (*byte)(unsafe.Add(unsafe.Pointer(head), headCols*row.Type().Size()))
 	}
-	return unsafe.SliceData(bytes), headCols, tail, tailCols
+	return head, headCols, tail, tailCols
 }
 
 // Range describes sign × cost over some cells.
