@@ -59,14 +59,16 @@ func (b *builder[W]) proof() error {
 	return nil
 }
 
-// shareExit moves an amount from the rows' duals to the columns', so that an unused place has the
-// same dual on either side: half the exit's cost. If every place is used it is as little as will
-// do, as a huge unmatched cost would round the duals away.
+// shareExit moves an amount from the rows' duals to the columns', so that an unused place has the same dual on
+// either side: the unmatched cost, which is half the exit. If every place is used, it moves only as much as brings the
+// rows' duals down to that, since a huge unmatched cost would round the duals away.
 func (b *builder[W]) shareExit() {
-	rows, cols, pairs := b.answer.Duals[costs.RowSide], b.answer.Duals[costs.ColSide], len(b.Pairs)
-	amount := b.terms.Exit / 2
-	if b.terms.OneToOne && pairs > 0 && pairs == len(rows) && pairs == len(cols) {
-		amount = min(max(0, slices.Max(rows)-amount), amount-slices.Max(cols))
+	rows, cols := b.answer.Duals[costs.RowSide], b.answer.Duals[costs.ColSide]
+	pairs := len(b.Pairs)
+	unmatchedCost := b.terms.Exit / 2
+	amount := unmatchedCost
+	if len(rows) > 0 && len(cols) > 0 && pairs == b.terms.Places[costs.RowSide] && pairs == b.terms.Places[costs.ColSide] {
+		amount = min(max(0, slices.Max(rows)-unmatchedCost), unmatchedCost-min(0, slices.Max(cols)))
 	}
 	for row, dual := range rows {
 		rows[row] = answer.Shifted(dual, -amount, b.terms.Whole)

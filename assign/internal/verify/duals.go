@@ -165,15 +165,32 @@ func (d *dualCheck[N]) findWider() {
 	d.wider = d.ceiling - d.least()*float64(d.matrix.Rows+d.matrix.Cols)
 }
 
+// unpaidRatio is how many times the chosen costs' total magnitude an unmatched cost that is not paid may count for.
+// Stored results with limits have duals that are stated against such a cost, and rounded at its scale.
+const unpaidRatio = 1 << 12
+
+// penalty is the size that the unmatched cost brings to the proof's terms. chosen is the pairs' total magnitude.
+func (d *dualCheck[N]) penalty(chosen float64) float64 {
+	size := math.Abs(d.unmatchedCost())
+	paid := size * float64(d.unused())
+	isReward := d.options.sign()*d.unmatchedCost() < 0
+	switch {
+	case d.limits.oneToOne:
+		return paid
+	case paid > 0 || isReward:
+		// Minima can leave a reward unpaid, and the duals of the pairs that they force must then outweigh it.
+		return paid + size
+	}
+	return min(size, unpaidRatio*chosen)
+}
+
 func (d *dualCheck[N]) run() {
-	penalty := math.Abs(d.unmatchedCost()) * float64(d.unused())
-	if !d.limits.oneToOne {
-		penalty += math.Abs(d.unmatchedCost()) // the duals are stated against it
-	}
-	d.ceiling = 64 * penalty
+	chosen := 0.0
 	for _, cost := range d.chosen {
-		d.ceiling += 64 * math.Abs(cost.rounded)
+		chosen += math.Abs(cost.rounded)
 	}
+	penalty := d.penalty(chosen)
+	d.ceiling = 64 * (penalty + chosen)
 	d.everyPair()
 	gap := d.levelSlack(rowSide) + d.levelSlack(colSide)
 	for k, p := range d.result.Pairs {
