@@ -127,7 +127,7 @@ func outcomes(ctx context.Context, t *testing.T, s *Solver, m matrix.Matrix, o O
 		err = Verify(ctx, m, r, o)
 	}
 	if err != nil {
-		t.Fatalf("%s, %s, by %s: %v", what, describeGoals(m, o), s.ran, err)
+		t.Fatalf("%s, %s, by %s: %v", what, describeGoals(m, o), s.trace, err)
 	}
 	if worst := 0.0; r.Status != Infeasible {
 		if r.Worst != nil {

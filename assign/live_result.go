@@ -6,7 +6,6 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/engine/incremental"
 	"github.com/kmd-solver/kmd/assign/internal/engine/shortestpath"
-	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/report"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/matrix"
@@ -146,9 +145,9 @@ func (l *Live) report() *Result {
 		Size: [2]int{rows, cols}, Places: [2]int{rows, cols}, Sign: o.sign(), Exit: p.Exit, UnmatchedCost: o.UnmatchedCost,
 		Whole: p.Whole, OneToOne: true, Partial: o.Partial, Duals: o.Duals,
 	}))
-	name := plan.Live.String()
+	name := "live"
 	r := &Result{Stats: Stats{Engine: name, Plan: name, Searches: p.Work.Searches, Kernel: p.Kernel.Name, Threads: 1, Shards: 1}}
-	r.take(&built, false)
+	r.fill(&built, false)
 	return l.renumber(r)
 }
 

@@ -1,7 +1,6 @@
 package assign
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,12 +10,26 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/solve"
 )
 
-// sizes are the facts that choose the arithmetic. Until the costs are surveyed their range is empty.
+// arithmetic is how the caller's costs are turned into numbers of type W to minimize.
+type arithmetic[W number.Number] struct {
+	solver *solve.Solver[W]
+	// sign multiplies each cost. It is negative to maximize, and may scale by a power of two.
+	sign W
+	// exit is what a row pays for each pair that it does not make, or Inf if it must make them all.
+	exit W
+	// whole says that the costs and the exit are then integers.
+	whole bool
+}
+
+// sizes gives the facts that choose the arithmetic. Until the costs are surveyed their range is empty.
 func (s *Solver) sizes() plan.Sizes {
 	in := &s.input
 	sizes := plan.Sizes{
-		Range: in.Range, Integer: in.IsInteger(), OneToOne: in.Limits[rowSide].Max == nil,
-		Sides: in.Matrix.Rows + in.Matrix.Cols, Pairs: in.Pairs(),
+		Range:    in.Range,
+		Integer:  in.IsInteger(),
+		OneToOne: in.Limits[rowSide].Max == nil,
+		Sides:    in.Matrix.Rows + in.Matrix.Cols,
+		Pairs:    in.Pairs(),
 	}
 	if u := s.options.UnmatchedCost; u != nil {
 		sizes.Unmatched = *u
@@ -24,7 +37,7 @@ func (s *Solver) sizes() plan.Sizes {
 	return sizes
 }
 
-// exit is what a row pays for each pair that it does not make, as a column's place goes unused too.
+// exit is twice the unmatched cost, since a pair that a row does not make leaves a column's place unused too.
 func (o *Options) exit() float64 {
 	if o.UnmatchedCost == nil {
 		return math.Inf(1)
@@ -32,62 +45,95 @@ func (o *Options) exit() float64 {
 	return 2 * o.sign() * *o.UnmatchedCost
 }
 
-func (s *Solver) solveInItsNumbers() error {
-	sizes, sign, exit := s.sizes(), s.options.sign(), s.options.exit()
-	switch numbers := sizes.Numbers(); {
-	case numbers == plan.Floats:
+// inArithmetic chooses the arithmetic that is exact for the input, and calls the one of two functions that takes it.
+func (s *Solver) inArithmetic(
+	inFloats func(*Solver, arithmetic[float64]) error, inIntegers func(*Solver, arithmetic[int64]) error,
+) error {
+	sizes := s.sizes()
+	numbers := sizes.Numbers()
+	floats := arithmetic[float64]{solver: &s.floats, sign: s.options.sign(), exit: s.options.exit()}
+	if numbers == plan.Floats {
 		s.input.AssumedMagnitude = sizes.FloatLimit()
-		return run(s, &s.floats, sign, exit, sizes.Whole())
-	case !s.input.Surveyed:
-		return errUnfit
-	case numbers == plan.Integers:
-		return s.solveInIntegers(int64(sign), exit)
-	case numbers == plan.TooLarge:
-		return s.tooLarge(max(sizes.Range.Magnitude(), math.Abs(sizes.Unmatched)))
+		floats.whole = sizes.Whole()
+		return inFloats(s, floats)
 	}
-	if err := s.checkScalable(max(sizes.Range.Magnitude(), math.Abs(sizes.Unmatched))); err != nil {
-		return err
+
+	// Only plain floats can be taken on trust until the first pass.
+	if !s.input.Surveyed {
+		return errUnexpectedCost
 	}
-	return run(s, &s.floats, sign*plan.HugeScale, exit*plan.HugeScale, false)
+	switch numbers {
+	case plan.Scaled:
+		if err := s.checkScalable(sizes.Largest()); err != nil {
+			return err
+		}
+		floats.sign *= plan.HugeScale
+		floats.exit *= plan.HugeScale
+		return inFloats(s, floats)
+	case plan.Integers:
+		integers, err := s.integerArithmetic()
+		if err != nil {
+			return err
+		}
+		return inIntegers(s, integers)
+	}
+	return s.explainTooLarge(sizes.Largest())
 }
 
-func (s *Solver) solveInIntegers(sign int64, exit float64) error {
-	whole := number.Inf[int64]()
-	if u := s.options.UnmatchedCost; u != nil {
-		if s.options.Duals && *u != math.Floor(*u) {
-			return errors.New("integer costs this large have no exact duals beside a fractional `unmatched_cost`; drop `duals`, or make it whole")
-		}
-		// Between two integers, every exit cost has the same optima; doubling makes one of them whole.
-		if whole = int64(math.Floor(exit)); float64(whole) != exit {
-			sign, whole = 2*sign, 2*whole+1
-		}
-	}
+func (s *Solver) integerArithmetic() (arithmetic[int64], error) {
 	if s.integers == nil {
 		s.integers = new(solve.Solver[int64])
 	}
-	return run(s, s.integers, sign, whole, true)
+	a := arithmetic[int64]{solver: s.integers, sign: int64(s.options.sign()), exit: number.Inf[int64](), whole: true}
+	u := s.options.UnmatchedCost
+	if u == nil {
+		return a, nil
+	}
+	if s.options.Duals && *u != math.Floor(*u) {
+		return a, errors.New("integer costs this large have no exact duals beside a fractional `unmatched_cost`; " +
+			"drop `duals`, or make it whole")
+	}
+	exit := s.options.exit()
+	a.exit = int64(math.Floor(exit))
+	if float64(a.exit) != exit {
+		// Every exit between two integers has the same optima. Doubling the costs makes the middle one whole.
+		a.sign *= 2
+		a.exit = 2*a.exit + 1
+	}
+	return a, nil
 }
+
+// smallestScalable is the least magnitude that scaling leaves a normal float64, with all its bits.
+const smallestScalable = 0x1p-1022 / plan.HugeScale
 
 // checkScalable refuses a cost so small that scaling would round it.
 func (s *Solver) checkScalable(largest float64) error {
 	return s.input.FirstError(func(row, col, at int) error {
-		if cost := s.input.Matrix.Values.Float(at); cost != 0 && math.Abs(cost) < 0x1p-1022/plan.HugeScale {
-			return &CellError{row, col, fmt.Sprintf("is %g, too small to solve beside %g; make it 0, or forbid the largest pairs", cost, largest)}
+		cost := s.input.Matrix.Values.Float(at)
+		if cost != 0 && math.Abs(cost) < smallestScalable {
+			const format = "is %g, too small to solve beside %g; make it 0, or forbid the largest pairs"
+			return &CellError{Row: row, Col: col, Problem: fmt.Sprintf(format, cost, largest)}
 		}
 		return nil
 	})
 }
 
-func (s *Solver) tooLarge(largest float64) error {
-	const advice = "too large to solve exactly: (rows + cols) × the largest magnitude must be under 2^60"
-	values := s.input.Matrix.Values
+// explainTooLarge names the cell, or else the option, that has the largest magnitude.
+func (s *Solver) explainTooLarge(largest float64) error {
+	const cause = "too large to solve exactly: (rows + cols) × the largest magnitude must be under 2^60"
 	if c := s.options.MissingCost; c != nil && math.Abs(*c) == largest {
-		return fmt.Errorf("`missing_cost` is %s; to leave such pairs out, use `partial`", advice)
+		return fmt.Errorf("`missing_cost` is %s; to leave such pairs out, use `partial`", cause)
 	}
-	return cmp.Or(s.input.FirstError(func(row, col, at int) error {
+	values := s.input.Matrix.Values
+	inCell := s.input.FirstError(func(row, col, at int) error {
 		if math.Abs(values.Float(at)) != largest {
 			return nil
 		}
-		return &CellError{row, col, fmt.Sprintf("is %d, %s; use floats, or forbid the pair", values.Int(at), advice)}
-	}), fmt.Errorf("`unmatched_cost` is %s; for as many pairs as possible, use `partial`", advice))
+		problem := fmt.Sprintf("is %d, %s; use floats, or forbid the pair", values.Int(at), cause)
+		return &CellError{Row: row, Col: col, Problem: problem}
+	})
+	if inCell != nil {
+		return inCell
+	}
+	return fmt.Errorf("`unmatched_cost` is %s; for as many pairs as possible, use `partial`", cause)
 }

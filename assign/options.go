@@ -79,13 +79,20 @@ const (
 	NaNForbid NaNPolicy = "forbid"
 )
 
+// largestOption bounds the costs that are given as options, so that twice one is still a float64.
+const largestOption = 1e300
+
+// isOrdinaryCost reports whether an option's cost is absent, or finite and within ±largestOption.
+func isOrdinaryCost(cost *float64) bool { return cost == nil || math.Abs(*cost) <= largestOption }
+
 // Check reports options that are wrong whatever the matrix is.
 func (o *Options) Check() error {
 	switch {
 	case o.Partial && o.UnmatchedCost != nil:
 		return errors.New("`partial` and `unmatched_cost` cannot be used together")
-	case o.UnmatchedCost != nil && !(math.Abs(*o.UnmatchedCost) <= 1e300):
-		return fmt.Errorf("`unmatched_cost` is %v, but must be finite and within ±1e300; for as many pairs as possible, use `partial`", *o.UnmatchedCost)
+	case !isOrdinaryCost(o.UnmatchedCost):
+		return fmt.Errorf("`unmatched_cost` is %v, but must be finite and within ±1e300; "+
+			"for as many pairs as possible, use `partial`", *o.UnmatchedCost)
 	case o.NaN != "" && o.NaN != NaNError && o.NaN != NaNForbid:
 		return fmt.Errorf("`nan` is %q, but must be error or forbid", o.NaN)
 	case o.Timeout < 0:
@@ -94,51 +101,51 @@ func (o *Options) Check() error {
 		return fmt.Errorf("`threads` is %d, but must be from 1 to %d, or 0 for all", o.Threads, maxThreads)
 	case o.Shards < 0 || o.Shards > shard.MaxShards:
 		return fmt.Errorf("`shards` is %d, but must be from 1 to %d, or auto", o.Shards, shard.MaxShards)
-	case o.isPlain():
-		return nil
+	case o.Threshold != nil && math.IsNaN(*o.Threshold):
+		return errors.New("`threshold` is NaN, but must be a number")
+	case !isOrdinaryCost(o.MissingCost):
+		return fmt.Errorf("`missing_cost` is %v, but must be finite and within ±1e300; "+
+			"without it, a missing pair is forbidden", *o.MissingCost)
 	}
 	return o.checkGoals()
 }
 
-// isPlain reports whether only the best total is asked for, of the costs as they stand.
-func (o *Options) isPlain() bool {
-	return o.Threshold == nil && o.MissingCost == nil && o.goals() == costs.Goals{} && o.Best == 0
-}
-
+// checkGoals checks the options that ask for more than the best total.
 func (o *Options) checkGoals() error {
 	switch {
-	case o.Threshold != nil && math.IsNaN(*o.Threshold):
-		return errors.New("`threshold` is NaN, but must be a number")
-	case o.MissingCost != nil && !(math.Abs(*o.MissingCost) <= 1e300):
-		return fmt.Errorf("`missing_cost` is %v, but must be finite and within ±1e300; without it, a missing pair is forbidden", *o.MissingCost)
 	case o.PairCount != nil && *o.PairCount < 0:
 		return fmt.Errorf("`pair_count` is %d, but cannot be negative", *o.PairCount)
 	case o.PairCount != nil && (o.Partial || o.UnmatchedCost != nil):
-		return errors.New("`pair_count` fixes the number of pairs, so it cannot be used with `partial` or `unmatched_cost`, which leave that open")
+		return errors.New("`pair_count` fixes the number of pairs, " +
+			"so it cannot be used with `partial` or `unmatched_cost`, which leave that open")
 	case o.Bottleneck && o.UnmatchedCost != nil:
-		return errors.New("`bottleneck` cannot be used with `unmatched_cost`, as the worst pair would always be dropped; see `threshold`")
+		return errors.New("`bottleneck` cannot be used with `unmatched_cost`, " +
+			"as the worst pair would always be dropped; see `threshold`")
 	case o.Best < 0 || o.Best > maxBest:
 		return fmt.Errorf("`best` is %d, but must be from 1 to %d", o.Best, maxBest)
 	case o.Best > 1 && o.hasLimits():
 		return errors.New("`best` is for one-to-one problems, so it takes no row or column limits")
 	case o.Best > 1 && (o.Partial || o.PairCount != nil || o.Bottleneck):
-		return errors.New("`best` ranks matchings by their objective alone, so it cannot be used with `partial`, `pair_count` or `bottleneck`; `unmatched_cost` lets it leave some out")
+		return errors.New("`best` ranks matchings by their objective alone, so it cannot be used with " +
+			"`partial`, `pair_count` or `bottleneck`; `unmatched_cost` lets it leave some out")
 	}
 	return nil
 }
 
 func (o *Options) goals() costs.Goals {
-	g := costs.Goals{HasSeed: o.Seed != nil, Bottleneck: o.Bottleneck, HasPairCount: o.PairCount != nil}
+	goals := costs.Goals{Bottleneck: o.Bottleneck}
+	if o.Seed != nil {
+		goals.HasSeed = true
+		goals.Seed = uint64(*o.Seed)
+	}
+	if o.PairCount != nil {
+		goals.HasPairCount = true
+		goals.PairCount = *o.PairCount
+	}
 	if o.Best > 1 {
-		g.Best = o.Best
+		goals.Best = o.Best
 	}
-	if g.HasSeed {
-		g.Seed = uint64(*o.Seed)
-	}
-	if g.HasPairCount {
-		g.PairCount = *o.PairCount
-	}
-	return g
+	return goals
 }
 
 // sign turns costs into ones to minimize.
@@ -156,39 +163,13 @@ func (o *Options) hasLimits() bool {
 // fullSize reports whether the number of pairs is set by the limits alone.
 func (o *Options) fullSize() bool { return !o.Partial && o.UnmatchedCost == nil && o.PairCount == nil }
 
-// CellError reports a cost that cannot be solved with, or a point, whose other number is then -1.
-type CellError struct {
-	Row, Col int
-	// Problem completes a sentence that starts with the cell.
-	Problem string
-}
-
-func (e *CellError) Error() string {
-	if e.Col < 0 {
-		return fmt.Sprintf("row point %d %s", e.Row, e.Problem)
-	} else if e.Row < 0 {
-		return fmt.Sprintf("column point %d %s", e.Col, e.Problem)
-	}
-	return fmt.Sprintf("row %d, column %d %s", e.Row, e.Col, e.Problem)
-}
-
-// checkCost explains a cost that the options do not accept, or returns nil.
-func (o *Options) checkCost(row, col int, cost float64) error {
-	terms := o.terms()
-	return public(terms.CheckCost(row, col, cost))
-}
-
+// terms are the options that say how to read the matrix.
 func (o *Options) terms() costs.Terms {
 	return costs.Terms{
-		Maximize: o.Maximize, NaNForbids: o.NaN == NaNForbid, Threshold: o.Threshold, MissingCost: o.MissingCost,
-		Limits: [2]costs.Given{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
+		Maximize:    o.Maximize,
+		NaNForbids:  o.NaN == NaNForbid,
+		Threshold:   o.Threshold,
+		MissingCost: o.MissingCost,
+		Limits:      [2]costs.Given{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
 	}
-}
-
-// public gives an error about a cell the type that callers know.
-func public(err error) error {
-	if cell, ok := errors.AsType[*costs.CellError](err); ok {
-		return (*CellError)(cell)
-	}
-	return err
 }

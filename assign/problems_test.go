@@ -172,7 +172,7 @@ func solveAndVerify(t *testing.T, s *Solver, m matrix.Matrix, o Options, what st
 		err = Verify(context.Background(), m, result, o)
 	}
 	if err != nil {
-		t.Fatalf("%s, %s: %v", what, describe(m, o)+", by "+s.ran.String(), err)
+		t.Fatalf("%s, %s: %v", what, describe(m, o)+", by "+s.trace.String(), err)
 	}
 	if result.Status == Infeasible {
 		return inf

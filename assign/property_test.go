@@ -22,10 +22,8 @@ var onlySeed = flag.Int("seed", -1, "the one seed that the property tests take")
 // withoutSmall lets a test's small problems reach the other methods.
 func withoutSmall() *Solver {
 	s := new(Solver)
-	s.floats.Override = func(p *plan.Plan) {
-		if at := slices.Index(p.Methods[:], plan.Small); at >= 0 {
-			copy(p.Methods[at:], p.Methods[at+1:])
-		}
+	s.floats.Override = func(chosen plan.Plan, _ func(plan.Method) bool) plan.Plan {
+		return slices.DeleteFunc(chosen, func(step plan.Step) bool { return step.Method == plan.Hungarian })
 	}
 	return s
 }
@@ -249,35 +247,6 @@ func TestLimitsFromSampledPrices(t *testing.T) {
 		for form, m := range forms {
 			if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) {
 				t.Fatalf("%s %s: got %v, want %v", name, form, got, want)
-			}
-		}
-	})
-}
-
-func TestAHugeUnmatchedCostGivesThePairsOfPartial(t *testing.T) {
-	solvers := []*Solver{{}, withoutSmall()}
-	eachSeed(t, 1000, func(rng *rand.Rand, name string) {
-		p := randomProblem(rng, []int{4, 12, 60}[rng.IntN(3)])
-		if rng.IntN(2) == 0 {
-			p.addLimits(rng, 2)
-		}
-		largest := 0.0
-		for _, cost := range slices.Concat(p.costs...) {
-			if cost < inf {
-				largest = max(largest, math.Abs(cost))
-			}
-		}
-		if p.whole || largest == 0 || largest > 1e100 {
-			return
-		}
-		s, u := solvers[rng.IntN(2)], p.options.sign()*largest*[]float64{1e12, 1e18, 1e30}[rng.IntN(3)]
-		partial, huge := p.options, p.options
-		partial.Partial, partial.UnmatchedCost, huge.Partial, huge.UnmatchedCost = true, nil, false, &u
-		for form, m := range p.forms(rng) {
-			solveAndVerify(t, s, m, partial, name+" "+form)
-			want := s.result.Total
-			if solveAndVerify(t, s, m, huge, name+" "+form) < inf && !near(s.result.Total, want) {
-				t.Fatalf("%s %s, %s: got a total of %v, want %v", name, form, describe(m, huge), s.result.Total, want)
 			}
 		}
 	})

@@ -1,10 +1,6 @@
 package assign
 
 import (
-	"fmt"
-	"strconv"
-	"strings"
-
 	"github.com/kmd-solver/kmd/assign/internal/report"
 )
 
@@ -106,64 +102,36 @@ type Stats struct {
 	OrderingSeconds, ShardSeconds, JoiningSeconds float64
 }
 
-// Explain describes the conflict in a sentence. Either list of names may be nil.
-func (c *Conflict) Explain(rowNames, colNames []string) string {
-	needy, scarce := listSome("row", c.Rows, rowNames), listSome("column", c.Cols, colNames)
-	offered := len(c.Cols)
-	if c.ColsInNeed {
-		needy, scarce, offered = scarce, needy, len(c.Rows)
+// fill takes all but the notes and the stats from a report, whose memory it then shares.
+func (r *Result) fill(from *report.Report, approximate bool) {
+	switch {
+	case from.Conflict != nil:
+		r.Status = Infeasible
+	case approximate:
+		r.Status = Approximate
+	default:
+		r.Status = Optimal
 	}
-	cause := "too few pairs are allowed"
-	if offered > 0 {
-		cause = "there is too little room in " + scarce
-	}
-	switch c.PairCount {
-	case "too many":
-		if len(c.Rows)+len(c.Cols) == 0 {
-			return fmt.Sprintf("`pair_count` is %d more than there are places for. Lower it, or raise `row_max` or `col_max`.", c.ShortBy)
-		}
-		return fmt.Sprintf("`pair_count` is %d more than can be made: for %s, %s. Lower it, or relax the limits.", c.ShortBy, needy, cause)
-	case "too few":
-		return fmt.Sprintf("`pair_count` is %d less than the minima need. Raise it, or lower `row_min` or `col_min`.", c.ShortBy)
-	}
-	advice := "Relax the limits, or use `partial` for as many pairs as can be made."
-	if c.Minima {
-		advice = map[bool]string{false: "Lower `row_min`, raise `col_max`", true: "Lower `col_min`, raise `row_max`"}[c.ColsInNeed] + ", or allow more pairs."
-	}
-	return fmt.Sprintf("%s cannot be served, short by %d: %s. %s", needy, c.ShortBy, cause, advice)
-}
+	r.Total = from.Total
+	r.Objective = from.Objective
+	r.Bound = from.Bound
+	r.Pairs = from.Pairs
+	r.Costs = from.Costs
+	r.UnmatchedRows = from.Unmatched[rowSide]
+	r.UnmatchedCols = from.Unmatched[colSide]
+	r.RowDuals = from.Duals[rowSide]
+	r.ColDuals = from.Duals[colSide]
+	r.Cover = (*Cover)(from.Cover)
+	r.Conflict = (*Conflict)(from.Conflict)
+	r.Exact = (*Exact)(from.Exact)
+	r.Worst = from.Worst
+	r.NoBetter = (*Conflict)(from.NoBetter)
 
-func listSome(noun string, numbers []int, names []string) string {
-	const most = 6
-	var shown []string
-	for _, k := range numbers[:min(most, len(numbers))] {
-		if k < len(names) {
-			shown = append(shown, strconv.Quote(names[k]))
-		} else {
-			shown = append(shown, strconv.Itoa(k))
-		}
-	}
-	if len(numbers) != 1 {
-		noun += "s"
-	}
-	if len(numbers) > most {
-		return fmt.Sprintf("%s %s and %d more", noun, strings.Join(shown, ", "), len(numbers)-most)
-	}
-	return noun + " " + strings.Join(shown, ", ")
-}
-
-// take fills in all but the notes and the stats.
-func (r *Result) take(from *report.Report, bounded bool) {
-	r.Status, r.Total, r.Objective, r.Bound, r.Pairs, r.Costs = Optimal, from.Total, from.Objective, from.Bound, from.Pairs, from.Costs
-	r.UnmatchedRows, r.UnmatchedCols, r.RowDuals, r.ColDuals = from.Unmatched[rowSide], from.Unmatched[colSide], from.Duals[rowSide], from.Duals[colSide]
-	r.Worst, r.NoBetter, r.Alternatives = from.Worst, (*Conflict)(from.NoBetter), nil
+	r.Alternatives = nil
 	for k := range from.Alternatives {
 		other := &from.Alternatives[k]
-		r.Alternatives = append(r.Alternatives, Alternative{other.Total, other.Objective, other.Pairs, (*Exact)(other.Exact)})
-	}
-	if r.Cover, r.Conflict, r.Exact = (*Cover)(from.Cover), (*Conflict)(from.Conflict), (*Exact)(from.Exact); r.Conflict != nil {
-		r.Status = Infeasible
-	} else if bounded {
-		r.Status = Approximate
+		r.Alternatives = append(r.Alternatives, Alternative{
+			Total: other.Total, Objective: other.Objective, Pairs: other.Pairs, Exact: (*Exact)(other.Exact),
+		})
 	}
 }

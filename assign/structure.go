@@ -3,9 +3,9 @@ package assign
 import (
 	"context"
 	"errors"
-	"math"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/matrix"
@@ -40,84 +40,115 @@ type Structure struct {
 // Inspect finds a matrix's structure, and the shards for these options' Threads and Shards.
 func Inspect(ctx context.Context, costs matrix.Matrix, options Options) (*Structure, error) {
 	structure := new(Structure)
-	_, err := new(Solver).do(ctx, costs, options, func(s *Solver, m matrix.Matrix) error {
+	_, err := new(Solver).call(ctx, costs, options, func(s *Solver, m matrix.Matrix) error {
 		if err := s.explainPlan(m, structure); err != nil {
 			return err
 		}
-		if m.Points == nil {
-			s.inspect(&m, structure)
+		if m.Points != nil {
+			return nil
+		}
+		if pattern, fits := s.allowedPairs(&m, structure); fits {
+			s.findBand(&pattern, structure)
 		}
 		return nil
 	})
 	return structure, err
 }
 
-// explainPlan takes a solve's first two steps. It passes over bad costs, which are for a solve to refuse.
+// explainPlan takes a solve's steps as far as the plan.
 func (s *Solver) explainPlan(m matrix.Matrix, found *Structure) error {
-	if err := s.input.Read(&s.machine, m, s.options.terms()); err != nil {
-		if _, badCost := errors.AsType[*costs.CellError](err); !badCost || m.Points != nil {
-			return err
-		}
+	err := s.input.Read(&s.machine, m, s.options.terms())
+	if err == nil && !s.input.Surveyed {
+		err = s.input.Survey()
 	}
-	sizes := s.sizes()
-	p := pose(s, s.options.sign(), s.options.exit(), sizes.Whole())
-	if first := plan.Restate(&p, s.machine.SpareBytes); first != plan.None {
-		found.Plan = first.String() + ", and then as its facts show"
-		return nil
+	if _, isBadCost := errors.AsType[*costs.CellError](err); err != nil && (!isBadCost || m.Points != nil) {
+		return err
 	}
-	facts := s.floats.Facts(&p, &s.machine)
-	facts.Floats = sizes.Numbers() <= plan.Scaled
-	found.Plan, found.Facts = plan.Choose(&facts).Methods.String(), facts.Describe()
+	if err == nil {
+		err = s.inArithmetic(explainer[float64](found), explainer[int64](found))
+	}
+	// The rest of the structure is still of use for a matrix with costs that a solve would refuse.
+	if err != nil {
+		found.Plan = "none, as " + publicError(err).Error()
+	}
 	return nil
 }
 
-func (s *Solver) inspect(m *matrix.Matrix, found *Structure) {
-	allowed := matrix.Matrix{Rows: m.Rows, Cols: m.Cols, Offsets: make([]int64, 1, m.Rows+m.Cols+1)}
-	if m.ColumnMajor {
-		allowed.Rows, allowed.Cols = m.Cols, m.Rows
+// explainer returns a function that writes the plan, in place of following it.
+func explainer[W number.Number](found *Structure) func(*Solver, arithmetic[W]) error {
+	return func(s *Solver, a arithmetic[W]) error {
+		p := pose(s, a)
+		found.Plan, found.Facts = a.solver.Explain(&p, &s.machine)
+		return nil
 	}
-	endLines := func(upTo int) {
-		for len(allowed.Offsets) <= upTo {
-			allowed.Offsets = append(allowed.Offsets, int64(len(allowed.Indices)))
+}
+
+// allowedPairs counts the pairs of finite cost. It returns them as a sparse matrix with no costs, unless they are
+// too many to copy.
+func (s *Solver) allowedPairs(m *matrix.Matrix, found *Structure) (pattern matrix.Matrix, fits bool) {
+	// The pattern is first made with a row for each line of the memory.
+	pattern = matrix.Matrix{Rows: m.Rows, Cols: m.Cols, Offsets: []int64{0}}
+	if m.ColumnMajor {
+		pattern.Rows, pattern.Cols = m.Cols, m.Rows
+	}
+	endLinesBefore := func(line int) {
+		for len(pattern.Offsets) <= line {
+			pattern.Offsets = append(pattern.Offsets, int64(len(pattern.Indices)))
 			s.machine.Team.Check()
 		}
 	}
-	m.Each(func(line, k, at int) bool {
+	m.Each(func(line, position, at int) bool {
 		if m.ColumnMajor {
-			line, k = k, line
+			line, position = position, line
 		}
-		if endLines(line); math.Abs(m.Values.Float(at)) <= math.MaxFloat64 {
-			if found.Allowed++; m.IsSparse() || found.Allowed <= maxPatternEntries {
-				allowed.Indices = append(allowed.Indices, int32(k))
+		endLinesBefore(line)
+		if number.Finite(m.Values.Float(at)) {
+			found.Allowed++
+			if m.IsSparse() || found.Allowed <= maxPatternEntries {
+				pattern.Indices = append(pattern.Indices, int32(position))
 			}
 		}
 		return true
 	})
-	if endLines(allowed.Rows); found.Allowed > len(allowed.Indices) {
-		return
+	endLinesBefore(pattern.Rows)
+
+	if found.Allowed > len(pattern.Indices) {
+		return pattern, false
 	}
 	if m.ColumnMajor {
-		allowed = *new(costs.Transposer).Transpose(&allowed, false, &s.machine.Team)
+		pattern = *new(costs.Transposer).Transpose(&pattern, false, &s.machine.Team)
 	}
-	s.arrange(&allowed, found)
+	return pattern, true
 }
 
-func (s *Solver) arrange(m *matrix.Matrix, found *Structure) {
-	before := costs.Pattern(m)
+// findBand orders a sparse matrix into a band, and cuts that into shards.
+func (s *Solver) findBand(m *matrix.Matrix, found *Structure) {
+	given := costs.Pattern(m)
 	order := costs.BandOrder(m, new(costs.Transposer), &s.machine.Team)
-	after := reordered(before, order)
-	found.Components, found.Bandwidth, found.OrderedBandwidth = order.Components, bandwidth(before), bandwidth(after)
+	banded := reordered(given, order)
+	found.Components = order.Components
+	found.Bandwidth = bandwidth(given)
+	found.OrderedBandwidth = bandwidth(banded)
+	found.RowOrder, found.ColOrder = order.Rows, order.Cols
 	if found.Bandwidth <= found.OrderedBandwidth {
-		order.Rows, order.Cols, after, found.OrderedBandwidth = slab.Sequence(nil, m.Rows), slab.Sequence(nil, m.Cols), before, found.Bandwidth
+		// The matrix's own order is as good, so it stays.
+		banded = given
+		found.OrderedBandwidth = found.Bandwidth
+		found.RowOrder = slab.Sequence(nil, m.Rows)
+		found.ColOrder = slab.Sequence(nil, m.Cols)
 	}
-	found.RowOrder, found.ColOrder, found.Cuts = order.Rows, order.Cols, []int32{0, int32(m.Cols)}
-	if cut := plan.Shards(after, s.options.Shards, s.machine.Team.Size()); cut.Count() > 1 {
-		found.Cuts, found.Border = cut.Cuts, cut.Border(after)
+
+	found.Cuts = []int32{0, int32(m.Cols)}
+	if shards := plan.Shards(banded, s.options.Shards, s.machine.Team.Size()); shards.Count() > 1 {
+		found.Cuts = shards.Cuts
+		found.Border = shards.Border(banded)
 	}
 }
 
+// reordered is a pattern with its rows and columns in a new order. Each row that it gives lasts until the next.
 func reordered(pattern shard.Pattern, order shard.Order) shard.Pattern {
-	position, original := shard.Inverse(order.Cols, pattern.Cols, nil), pattern.Row
+	position := shard.Inverse(order.Cols, pattern.Cols, nil)
+	original := pattern.Row
 	var cols []int32
 	pattern.Row = func(row int) []int32 {
 		cols = cols[:0]
@@ -129,6 +160,7 @@ func reordered(pattern shard.Pattern, order shard.Order) shard.Pattern {
 	return pattern
 }
 
+// bandwidth is the furthest that a pair is from the diagonal, in columns.
 func bandwidth(pattern shard.Pattern) (widest int) {
 	for row := range pattern.Rows {
 		diagonal := row * pattern.Cols / pattern.Rows

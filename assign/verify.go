@@ -21,30 +21,67 @@ func VerifyMatch(ctx context.Context, allowed matrix.Matrix, result *Result, opt
 	return check(ctx, allowed, result, &options, verify.Matching)
 }
 
-func check(ctx context.Context, m matrix.Matrix, r *Result, o *Options, holds func(context.Context, matrix.Matrix, *verify.Claim, verify.Rules) error) error {
+// checker is one of the verifier's two entry points.
+type checker func(context.Context, matrix.Matrix, *verify.Claim, verify.Rules) error
+
+func check(ctx context.Context, m matrix.Matrix, r *Result, o *Options, holds checker) error {
 	if err := o.Check(); err != nil {
 		return err
 	}
 	if r == nil {
 		return errors.New("there is no result to verify")
 	}
-	claim := verify.Claim{
-		Status: string(r.Status), Total: r.Total, Objective: r.Objective, Bound: r.Bound, Pairs: r.Pairs, Costs: r.Costs,
-		RowDuals: r.RowDuals, ColDuals: r.ColDuals, UnmatchedRows: r.UnmatchedRows, UnmatchedCols: r.UnmatchedCols,
-		Cover: (*verify.Cover)(r.Cover), Conflict: (*verify.Conflict)(r.Conflict), Exact: (*verify.Exact)(r.Exact),
-		Worst: r.Worst, NoBetter: (*verify.Conflict)(r.NoBetter),
-	}
-	for _, other := range r.Alternatives {
-		claim.Alternatives = append(claim.Alternatives, verify.Claim{Total: other.Total, Objective: other.Objective, Pairs: other.Pairs, Exact: (*verify.Exact)(other.Exact)})
-	}
-	err := holds(ctx, m, &claim, verify.Rules{
-		Maximize: o.Maximize, Partial: o.Partial, NaNForbids: o.NaN == NaNForbid, UnmatchedCost: o.UnmatchedCost,
-		Min: [2][]int{o.RowMin, o.ColMin}, Max: [2][]int{o.RowMax, o.ColMax},
-		Threshold: o.Threshold, MissingCost: o.MissingCost, PairCount: o.PairCount, Bottleneck: o.Bottleneck, Best: o.Best,
-		Kernel: o.Kernel, Threads: o.Threads, Timeout: o.Timeout, Progress: o.Progress,
-	})
+	err := holds(ctx, m, r.claim(), o.rules())
 	if bad, ok := errors.AsType[*verify.BadCost](err); ok {
 		return o.checkCost(bad.Row, bad.Col, bad.Cost)
 	}
-	return public(costs.AsCellError(err))
+	return publicError(costs.AsCellError(err))
+}
+
+// claim is the result in the verifier's own types, which keep it apart from the solver's.
+func (r *Result) claim() *verify.Claim {
+	claim := &verify.Claim{
+		Status:        string(r.Status),
+		Total:         r.Total,
+		Objective:     r.Objective,
+		Bound:         r.Bound,
+		Pairs:         r.Pairs,
+		Costs:         r.Costs,
+		RowDuals:      r.RowDuals,
+		ColDuals:      r.ColDuals,
+		UnmatchedRows: r.UnmatchedRows,
+		UnmatchedCols: r.UnmatchedCols,
+		Cover:         (*verify.Cover)(r.Cover),
+		Conflict:      (*verify.Conflict)(r.Conflict),
+		Exact:         (*verify.Exact)(r.Exact),
+		Worst:         r.Worst,
+		NoBetter:      (*verify.Conflict)(r.NoBetter),
+	}
+	for _, other := range r.Alternatives {
+		claim.Alternatives = append(claim.Alternatives, verify.Claim{
+			Total: other.Total, Objective: other.Objective, Pairs: other.Pairs, Exact: (*verify.Exact)(other.Exact),
+		})
+	}
+	return claim
+}
+
+// rules are the options in the verifier's own type.
+func (o *Options) rules() verify.Rules {
+	return verify.Rules{
+		Maximize:      o.Maximize,
+		Partial:       o.Partial,
+		NaNForbids:    o.NaN == NaNForbid,
+		UnmatchedCost: o.UnmatchedCost,
+		Min:           [2][]int{o.RowMin, o.ColMin},
+		Max:           [2][]int{o.RowMax, o.ColMax},
+		Threshold:     o.Threshold,
+		MissingCost:   o.MissingCost,
+		PairCount:     o.PairCount,
+		Bottleneck:    o.Bottleneck,
+		Best:          o.Best,
+		Kernel:        o.Kernel,
+		Threads:       o.Threads,
+		Timeout:       o.Timeout,
+		Progress:      o.Progress,
+	}
 }

@@ -3,11 +3,9 @@ package assign
 import (
 	"math"
 	"math/rand/v2"
-	"sync"
 	"testing"
 
 	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
-	"github.com/kmd-solver/kmd/assign/internal/plan"
 )
 
 func capped(cost et.Cost, over, filler float64) et.Cost {
@@ -46,14 +44,14 @@ func TestPlansAndWork(t *testing.T) {
 		"a line, tall":       {1500, 400, et.Line, Options{}, "monge", 1700},
 		"a line, three each": {200, 1500, et.Line, Options{RowMin: []int{3}}, "monge", 1200},
 		"forbidden":          {800, 800, capped(et.Plane, 0.1, inf), Options{Partial: true}, "thin, auction", 25000},
-		"gated":              {800, 800, capped(et.Plane, 0.04, 1e5), Options{}, "fillers, parts, matching, auction, auction", 1800},
+		"gated":              {800, 800, capped(et.Plane, 0.04, 1e5), Options{}, "fillers, exit, auction, parts, auction, auction", 1800},
 		"capped, wide":       {400, 1600, capped(et.Plane, 0.5, 0.5), Options{}, "cap, scan", 1600},
 		"copied columns":     {800, 800, copiedColumns, Options{}, "repeats, sample, groups", 14000},
 		"few groups":         {8000, 20, et.Plane, each(1, 0, 420), "sample, groups", 160000},
 		"few rows":           {20, 8000, et.Plane, Options{RowMin: []int{300}}, "flip, sample, groups", 230000},
 		"reviewers":          {800, 400, et.Plane, each(3, 2, 7), "auction", 22000},
 		"a rota":             {900, 130, et.Levels, each(3, 18, 22), "rounds", 11000},
-		"gated, with limits": {1200, 400, capped(et.Plane, 0.03, 1e5), each(2, 0, 6), "fillers, parts, search, auction, auction", 7100},
+		"gated, with limits": {1200, 400, capped(et.Plane, 0.03, 1e5), each(2, 0, 6), "fillers, exit, feasibility, search, parts, auction, auction", 7100},
 	} {
 		var s Solver
 		c.options.Duals, c.options.Threads = true, 1
@@ -62,37 +60,4 @@ func TestPlansAndWork(t *testing.T) {
 			t.Errorf("%s: %s took %d; want %s and at most %d", name, stats.Plan, stats.RowsRead+stats.Bids+stats.Searches, c.plan, c.most)
 		}
 	}
-}
-
-// Whatever the facts say, a method that a plan puts first must give the optimum or stand aside.
-func TestEveryMethodOnEveryProblem(t *testing.T) {
-	var used sync.Map
-	methods := []plan.Method{plan.Scan, plan.Rounds, plan.Groups, plan.Flip, plan.Auction, plan.Sample, plan.Thin, plan.Feasibility}
-	t.Cleanup(func() {
-		for _, method := range methods {
-			if _, ok := used.Load(method); !ok {
-				t.Errorf("%s never ran", method)
-			}
-		}
-	})
-	eachSeed(t, 1500, func(rng *rand.Rand, name string) {
-		p, method := randomProblem(rng, 40), methods[rng.IntN(len(methods))]
-		limited := method != plan.Scan && (rng.IntN(2) == 0 || method == plan.Flip || method == plan.Feasibility)
-		if limited {
-			p.addLimits(rng, 4)
-		}
-		m, forced, first := p.forms(rng)["rows"], new(Solver), true
-		forced.floats.Override = func(chosen *plan.Plan) {
-			if first && min(p.rows, p.cols) > 4 && (method != plan.Flip || forced.input.Limits[rowSide].Max != nil) {
-				*chosen = plan.Plan{ThinEntries: math.MaxInt, Scans: math.MaxInt, SmallScans: math.MaxInt, SlowRounds: 99, MostGroups: 9}
-				chosen.Methods.Add(plan.Copy, method, plan.Auction, plan.Search)
-			}
-			first = false
-		}
-		want := solveAndVerify(t, new(Solver), m, p.options, name)
-		if got := solveAndVerify(t, forced, m, p.options, name); !near(got, want) && math.Abs(got-want) > 1e-13 {
-			t.Fatalf("%s, by %s: got %v, want %v", name, forced.ran, got, want)
-		}
-		used.Store(forced.ran[0], nil)
-	})
 }

@@ -1,100 +1,86 @@
 package plan
 
-import (
-	"slices"
-	"strings"
-)
-
-// Method is a reduction, a source of first prices, or an engine.
+// Method identifies a row of the table of methods, in package solve. The row gives its name, its
+// precondition and its function.
 type Method uint8
 
-// The methods. docs/architecture.md says what each does.
+// The methods.
 const (
-	None Method = iota
-
-	Shuffle
-	Matrix
-	Cut
+	// Restatements solve a problem by way of others that have one option less.
+	Shuffle Method = iota + 1
+	WriteMatrix
+	Threshold
 	Bottleneck
-	Count
-	Next
+	PairCount
+	Best
+	HugeExit
+	Parts
 
+	// Reductions solve a smaller or plainer problem in its place.
 	Thin
 	Fillers
 	Cap
 	Band
 	Order
-	Parts
-	Repeats
+	RepeatedRows
+	RepeatedCols
 	Flip
-	Copy
 
+	// Preparations leave the solving to a later method, unless they find that there is no solution.
+	Counting
 	Feasibility
+	Copy
 	Sample
 
-	Small
-	Scan
+	// Engines find the pairs themselves. Each has the name of its package.
+	Hungarian
+	DensePath
 	Monge
-	Rounds
-	Groups
+	PrimalDual
+	ColumnPath
 	Auction
-	Search
-	Matching
-	Live
+	AuctionWithLimits
+	Kuhn
+	ShortestPath
+	CapacityPath
+
+	// MethodCount is one more than the last method.
+	MethodCount
 )
 
-var names = [...]string{
-	"", "shuffle", "matrix", "cut", "bottleneck", "count", "next",
-	"thin", "fillers", "cap", "band", "order", "parts", "repeats", "flip", "copy", "feasibility", "sample",
-	"small", "scan", "monge", "rounds", "groups", "auction", "search", "matching", "live",
+// Budget bounds what one method may spend before it gives way to the next. It counts work and not time, so
+// the same input always takes the same course. A method reads only the fields that concern it.
+type Budget struct {
+	// RowsRead is how many rows an engine may read.
+	RowsRead int
+	// SlowRounds is how many of the primal-dual method's rounds may make few pairs.
+	SlowRounds int
+	// Entries is how many pairs a sparse copy may keep.
+	Entries int
+	// Groups is how many different rows, or columns, may be left when the repeated ones are merged.
+	Groups int
+	// Uncrowded is the least share of the rows that must have a best column of their own, for an auction to
+	// start from zero prices.
+	Uncrowded float64
 }
 
-// String is the method's name in stats and in the manual.
-func (m Method) String() string { return names[m] }
+// Step is a method with its budget.
+type Step struct {
+	Method Method
+	Budget Budget
+}
 
-// IsEngine reports whether the method finds pairs itself.
-func (m Method) IsEngine() bool { return m >= Small }
+// Plan lists the steps to try, in order. Each starts from the prices that an earlier one handed on, and the
+// first that solves the problem, or shows that it has no solution, ends the plan.
+type Plan []Step
 
-// Methods is a list of them, which ends at the first None.
-type Methods [16]Method
-
-// Add appends methods, as far as there is room.
-func (l *Methods) Add(methods ...Method) {
-	if end := slices.Index(l[:], None); end >= 0 {
-		copy(l[end:], methods)
+// add appends methods that need no budget.
+func (p *Plan) add(methods ...Method) {
+	for _, method := range methods {
+		p.addWithin(method, Budget{})
 	}
 }
 
-// Engine is the last engine in the list, or None.
-func (l *Methods) Engine() (last Method) {
-	for _, m := range l {
-		if m == None {
-			break
-		} else if m.IsEngine() {
-			last = m
-		}
-	}
-	return last
-}
-
-// WithEngine is the list with its last engine under another name.
-func (l Methods) WithEngine(name Method) Methods {
-	for k, m := range slices.Backward(l[:]) {
-		if m.IsEngine() {
-			l[k] = name
-			break
-		}
-	}
-	return l
-}
-
-// String lists the names, with commas.
-func (l Methods) String() string {
-	var words []string
-	for _, m := range l {
-		if m != None {
-			words = append(words, m.String())
-		}
-	}
-	return strings.Join(words, ", ")
+func (p *Plan) addWithin(method Method, budget Budget) {
+	*p = append(*p, Step{Method: method, Budget: budget})
 }

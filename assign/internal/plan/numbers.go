@@ -10,22 +10,29 @@ import (
 type Numbers uint8
 
 const (
-	// Floats is float64, which the kernels compute in.
+	// Floats is float64, which the vector kernels compute in.
 	Floats Numbers = iota
 	// Scaled is float64, with the costs multiplied by HugeScale so that no sum overflows.
 	Scaled
 	// Integers is int64, without the kernels.
 	Integers
-	// TooLarge is for integers that int64 cannot sum.
+	// TooLarge is for integers whose sums int64 cannot hold.
 	TooLarge
 )
 
-// Integers are solved in float64 while terms × the largest is under floatExact, which leaves
-// room for sums, or under fractionExact beside a fraction. Up to intExact they are solved in int64.
+// A path alternates between rows and columns, so its length, and any price, is a sum of at most rows + cols costs.
+// The first three bounds are on that many times the largest cost.
 const (
-	floatExact, fractionExact, intExact = 0x1p50, 0x1p40, 0x1p60
-	floatHuge                           = 0x1p940
-	// HugeScale is the factor of Scaled costs.
+	// floatExact leaves three of float64's 53 bits for a reduced cost, which is a sum of a few such lengths.
+	floatExact = 0x1p50
+	// fractionExact leaves ten bits more, for the fraction of an unmatched cost.
+	fractionExact = 0x1p40
+	// intExact leaves three of int64's 63 bits, for the same sums as floatExact.
+	intExact = 0x1p60
+
+	// floatHuge is a bound on a single cost. Float64 ends at 2^1024, so 2^64 such costs can be summed with room left.
+	floatHuge = 0x1p940
+	// HugeScale brings any finite cost down to about floatHuge. It is a power of two, so it rounds nothing.
 	HugeScale = 0x1p-80
 )
 
@@ -34,16 +41,26 @@ type Sizes struct {
 	// Range is that of the costs to minimize.
 	Range kernel.Range
 	// Unmatched is the unmatched cost, or 0.
-	Unmatched         float64
-	Integer, OneToOne bool
-	// Sides is rows + cols, and Pairs the most pairs that can be made.
-	Sides, Pairs int
+	Unmatched float64
+	// Integer says that every cost is an integer.
+	Integer  bool
+	OneToOne bool
+	// Sides is rows + cols.
+	Sides int
+	// Pairs is the most pairs that can be made.
+	Pairs int
 }
 
-// Whole reports whether all costs, and the exit's, are integers.
-func (s *Sizes) Whole() bool { return s.Integer && 2*s.Unmatched == math.Floor(2*s.Unmatched) }
+// Whole reports whether all the costs are integers, and so is the exit, which is twice the unmatched cost.
+func (s *Sizes) Whole() bool {
+	exit := 2 * s.Unmatched
+	return s.Integer && exit == math.Floor(exit)
+}
 
-// FloatLimit is the greatest magnitude that plain Floats can take.
+// Largest is the greatest magnitude of a cost, the unmatched cost included.
+func (s *Sizes) Largest() float64 { return max(s.Range.Magnitude(), math.Abs(s.Unmatched)) }
+
+// FloatLimit is the greatest magnitude of a cost that Floats can take.
 func (s *Sizes) FloatLimit() float64 {
 	terms := float64(max(1, s.Sides, s.Pairs))
 	switch {
@@ -57,17 +74,17 @@ func (s *Sizes) FloatLimit() float64 {
 
 // Numbers chooses the arithmetic.
 func (s *Sizes) Numbers() Numbers {
-	largest := max(s.Range.Magnitude(), math.Abs(s.Unmatched))
-	used := largest
+	largestUsed := s.Largest()
 	if s.Integer && !s.Whole() && s.OneToOne {
-		used = max(-s.Range.Least, 2*math.Abs(s.Unmatched)) // no pair that costs more than leaving is used
+		// A pair that costs more than the exit is never used, so it enters no sum.
+		largestUsed = max(-s.Range.Least, 2*math.Abs(s.Unmatched))
 	}
 	switch {
-	case used <= s.FloatLimit():
+	case largestUsed <= s.FloatLimit():
 		return Floats
 	case !s.Integer:
 		return Scaled
-	case float64(s.Sides)*max(used, largest) <= intExact:
+	case float64(s.Sides)*max(largestUsed, s.Largest()) <= intExact:
 		return Integers
 	}
 	return TooLarge

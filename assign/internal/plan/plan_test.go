@@ -1,14 +1,25 @@
-package plan
+package plan_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/plan"
+	"github.com/kmd-solver/kmd/assign/internal/solve"
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 )
+
+func names(steps plan.Plan) string {
+	var words []string
+	for _, step := range steps {
+		words = append(words, solve.Name(step.Method))
+	}
+	return strings.Join(words, ", ")
+}
 
 func TestChoose(t *testing.T) {
 	type facts = costs.Facts
@@ -29,9 +40,9 @@ func TestChoose(t *testing.T) {
 		{2000, 2000, nil, "auction, sample, auction, search"},
 		{2000, 2000, func(f *facts) { f.Floats = false }, "auction, search"},
 		{2000, 2000, func(f *facts) { f.Crowded = 0.9 }, "sample, auction, search"},
-		{1000, 4000, func(f *facts) { f.Crowded = 0.9 }, "copy, scan, sample, auction, search"},
+		{1000, 4000, func(f *facts) { f.Crowded = 0.9 }, "scan, sample, auction, search"},
 		{1000, 4000, func(f *facts) { f.Monge, f.Contiguous = true, false }, "copy, monge, auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.Tied, f.DistinctCosts = 1, 3 }, "rounds, copy, scan, auction, search"},
+		{2000, 2000, func(f *facts) { f.Tied, f.DistinctCosts = 1, 3 }, "rounds, scan, auction, search"},
 		{2000, 2000, func(f *facts) { f.Tied, f.CopyFits = 1, false }, "auction, search"},
 		{2000, 2000, func(f *facts) { f.Usable = 50 }, "thin, auction, sample, auction, search"},
 		{2000, 2000, func(f *facts) { f.BelowGreatest = 50 }, "fillers, auction, sample, auction, search"},
@@ -40,8 +51,6 @@ func TestChoose(t *testing.T) {
 		{2000, 2000, func(f *facts) { f.Unweighted = true }, "rounds, search"},
 		{9000, 9000, sparse, "auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Layout = costs.Hidden }, "band, auction, search"},
-		{9000, 9000, func(f *facts) { sparse(f); f.Exit = 1e6 }, "parts, auction, search"},
-		{9000, 9000, func(f *facts) { sparse(f); limits(18000, 18000)(f); f.Exit = 1e6 }, "parts, feasibility, auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); limits(18000, 18000)(f); f.Exit = 1e6; f.Minima[1] = 1 }, "feasibility, auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Unweighted = true }, "matching"},
 		{10, 10, limits(20, 30), "search"},
@@ -58,18 +67,18 @@ func TestChoose(t *testing.T) {
 		if c.change != nil {
 			c.change(&f)
 		}
-		if got := Choose(&f).Methods.String(); got != c.want {
+		if got := names(plan.Choose(nil, &f)); got != c.want {
 			t.Errorf("%+v:\ngot %s, want %s", f, got, c.want)
 		}
 	}
 }
 
 func TestNumbers(t *testing.T) {
-	for want, cases := range map[Numbers][]Sizes{
-		Floats:   {{Range: kernel.Range{MostFinite: 1e200}}, {Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p47}}},
-		Scaled:   {{Range: kernel.Range{Least: -1e300}}},
-		Integers: {{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p48}}, {Integer: true, Sides: 4, Unmatched: 0.3, Range: kernel.Range{MostFinite: 0x1p40}}},
-		TooLarge: {{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p59}}},
+	for want, cases := range map[plan.Numbers][]plan.Sizes{
+		plan.Floats:   {{Range: kernel.Range{MostFinite: 1e200}}, {Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p47}}},
+		plan.Scaled:   {{Range: kernel.Range{Least: -1e300}}},
+		plan.Integers: {{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p48}}, {Integer: true, Sides: 4, Unmatched: 0.3, Range: kernel.Range{MostFinite: 0x1p40}}},
+		plan.TooLarge: {{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p59}}},
 	} {
 		for _, sizes := range cases {
 			if got := sizes.Numbers(); got != want {
@@ -80,12 +89,12 @@ func TestNumbers(t *testing.T) {
 }
 
 func TestALargeGainBesideAFractionNeedsIntegers(t *testing.T) {
-	sizes := Sizes{Integer: true, OneToOne: true, Sides: 4, Unmatched: 0.3, Range: kernel.Range{MostFinite: 0x1p50}}
-	if got := sizes.Numbers(); got != Floats {
+	sizes := plan.Sizes{Integer: true, OneToOne: true, Sides: 4, Unmatched: 0.3, Range: kernel.Range{MostFinite: 0x1p50}}
+	if got := sizes.Numbers(); got != plan.Floats {
 		t.Errorf("with a large cost, which is never paid, got %d", got)
 	}
 	sizes.Range = kernel.Range{Least: -0x1p50}
-	if got := sizes.Numbers(); got != Integers {
+	if got := sizes.Numbers(); got != plan.Integers {
 		t.Errorf("with a large gain, got %d", got)
 	}
 }
@@ -93,8 +102,9 @@ func TestALargeGainBesideAFractionNeedsIntegers(t *testing.T) {
 func TestPointsAreWrittenOutOnlyIfTheyFit(t *testing.T) {
 	const size, bytes = 1000, 8 * 1000 * 1000
 	view := costs.View{Matrix: &matrix.Matrix{Rows: size, Cols: size}, Clouds: &metric.Clouds{Dimensions: 20}}
-	for spare, want := range map[int]Method{bytes: Matrix, bytes - 1: None} {
-		if got := Restate(&costs.Problem[float64]{View: view}, spare); got != want {
+	for spare, want := range map[int]string{bytes: "matrix", bytes - 1: ""} {
+		p := &costs.Problem[float64]{View: view, Exit: math.Inf(1)}
+		if got := names(plan.Opening(nil, p, kernel.Range{}, spare)); got != want {
 			t.Errorf("with %d bytes to spare, got %q, want %q", spare, got, want)
 		}
 	}
@@ -111,7 +121,29 @@ func TestOverBudget(t *testing.T) {
 		"past it, but nearly there": {1500, 95, false},
 		"far past it":               {10_000, 95, true},
 	} {
-		if got := OverBudget(c.read, budget, c.done, rows); got != c.want {
+		if got := plan.OverBudget(c.read, budget, c.done, rows); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestWhichExitsAreHuge(t *testing.T) {
+	dense, sparse := matrix.Dense(1, 1, []float64{0}), matrix.Sparse(1, 1, []int64{0, 1}, []int32{0}, []float64{0})
+	minima := [2]costs.Limits{{Min: []int32{1}, Max: []int32{1}}, {Min: []int32{0}, Max: []int32{1}}}
+	for name, c := range map[string]struct {
+		costs  *matrix.Matrix
+		exit   float64
+		limits [2]costs.Limits
+		want   bool
+	}{
+		"far above dense costs":  {costs: &dense, exit: 1e6, want: true},
+		"near dense costs":       {costs: &dense, exit: 1e3},
+		"as far above sparse":    {costs: &sparse, exit: 1e3, want: true},
+		"a reward":               {costs: &dense, exit: -1e6},
+		"a reward beside minima": {costs: &dense, exit: -1e6, limits: minima, want: true},
+	} {
+		p := &costs.Problem[float64]{View: costs.View{Matrix: c.costs}, Exit: c.exit, Limits: c.limits}
+		if got := plan.HasHugeExit(p, kernel.Range{MostFinite: 1}); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

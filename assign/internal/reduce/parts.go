@@ -8,43 +8,58 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/number"
 )
 
-// Parts is the Dulmage–Mendelsohn decomposition. Every maximum matching fills the rows that are
-// not stuck from the columns that are not, and the stuck columns from the stuck rows. With limits it
-// also uses each allowed pair of a stuck row with a column that is not stuck. So each part is an
-// ordinary problem, the second one flipped.
+// Parts splits a partial problem, which asks for the cheapest of the largest matchings, into two ordinary ones. It
+// is the decomposition of Dulmage and Mendelsohn (Coverings of bipartite graphs, 1958).
+//
+// A maximum matching's conflict marks the rows that are left short, and all that alternating paths reach from them.
+// Every maximum matching then has the same outline:
+//
+//   - in the roomy part, it fills the unmarked rows from the unmarked columns;
+//   - in the crowded part, it fills the marked columns from the marked rows;
+//   - with limits, it also uses every allowed pair of a marked row with an unmarked column.
+//
+// So the cheapest one is made of the optimum of each part.
 type Parts[W number.Number] struct {
-	Problems  [2]costs.Problem[W]
+	// Problems has the roomy part, and the crowded part flipped, as an engine fills the rows.
+	Problems [2]costs.Problem[W]
+	// Placement says where each part's rows and columns lie in the whole.
 	Placement [2]answer.Part
-	forced    []answer.Pair[W]
+	// between holds the pairs that lie between the parts.
+	between []answer.Pair[W]
 }
 
-// Split makes the parts from the conflict and the pairs of any maximum matching.
+// crowded is the index of the crowded part.
+const crowded = 1
+
+// Split makes the parts, from the pairs and the conflict of any maximum matching that leaves some row short.
 func Split[W number.Number](p *costs.Problem[W], maximum *answer.Answer[W]) (parts Parts[W]) {
 	rows, cols := p.Shape()
-	those := func(stuck bool) (picked [2][]int32) {
-		if maximum.ShortBy > 0 || stuck {
-			picked = [2][]int32{answer.ListMarked[int32](&maximum.Conflict, costs.RowSide, rows, stuck), answer.ListMarked[int32](&maximum.Conflict, costs.ColSide, cols, stuck)}
+	limits := parts.setAsidePairsBetween(p, maximum)
+	for k := range parts.Problems {
+		isCrowded := k == crowded
+		pickedRows := answer.ListMarked[int32](&maximum.Conflict, costs.RowSide, rows, isCrowded)
+		pickedCols := answer.ListMarked[int32](&maximum.Conflict, costs.ColSide, cols, isCrowded)
+
+		part := p.FullAndExact()
+		part.View = p.Select(pickedRows, pickedCols)
+		part.Feasible = true
+		if !p.OneToOne() {
+			part.Limits[costs.RowSide] = pickLimits(limits[costs.RowSide], pickedRows)
+			part.Limits[costs.ColSide] = pickLimits(limits[costs.ColSide], pickedCols)
 		}
-		return picked
-	}
-	limits := parts.force(p, maximum)
-	for k, stuck := range [2]bool{false, true} {
-		picked, part := those(stuck), p.FullAndExact()
-		part.View, part.Exit, part.Feasible = p.Select(picked[costs.RowSide], picked[costs.ColSide]), number.Inf[W](), true
-		part.WantsDuals = p.WantsDuals || p.HasExit()
-		for side := 0; side < 2 && !p.OneToOne(); side++ {
-			part.Limits[side] = pickLimits(limits[side], picked[side])
+		placement := answer.Part{Picked: [2][]int32{pickedRows, pickedCols}}
+		if isCrowded {
+			part = part.Flip()
+			placement = answer.Part{Picked: [2][]int32{pickedCols, pickedRows}, Flipped: true}
 		}
-		if stuck {
-			part, picked = part.Flip(), [2][]int32{picked[costs.ColSide], picked[costs.RowSide]}
-		}
-		parts.Problems[k], parts.Placement[k] = part, answer.Part{Picked: picked, Flipped: stuck}
+		parts.Problems[k] = part
+		parts.Placement[k] = placement
 	}
 	return parts
 }
 
-// force sets aside the pairs between the parts, and returns the limits that they leave.
-func (parts *Parts[W]) force(p *costs.Problem[W], maximum *answer.Answer[W]) (left [2]costs.Limits) {
+// setAsidePairsBetween keeps the pairs that lie between the parts, and returns the limits that they leave.
+func (parts *Parts[W]) setAsidePairsBetween(p *costs.Problem[W], maximum *answer.Answer[W]) (left [2]costs.Limits) {
 	if p.OneToOne() {
 		return left
 	}
@@ -52,68 +67,70 @@ func (parts *Parts[W]) force(p *costs.Problem[W], maximum *answer.Answer[W]) (le
 		left[side] = costs.Limits{Min: slices.Clone(limits.Min), Max: slices.Clone(limits.Max)}
 	}
 	for _, pair := range maximum.Pairs {
-		if maximum.ShortBy > 0 && maximum.Marked[costs.RowSide][pair.Row] && !maximum.Marked[costs.ColSide][pair.Col] {
-			pair.Cost = p.Cost(int(pair.Row), int(pair.Col))
-			parts.forced = append(parts.forced, pair)
-			for side, k := range [2]int32{pair.Row, pair.Col} {
-				left[side].Min[k], left[side].Max[k] = max(0, left[side].Min[k]-1), left[side].Max[k]-1
-			}
+		if !maximum.Marked[costs.RowSide][pair.Row] || maximum.Marked[costs.ColSide][pair.Col] {
+			continue
+		}
+		pair.Cost = p.Cost(int(pair.Row), int(pair.Col))
+		parts.between = append(parts.between, pair)
+		for side, k := range [2]int32{pair.Row, pair.Col} {
+			left[side].Min[k] = max(0, left[side].Min[k]-1)
+			left[side].Max[k]--
 		}
 	}
 	return left
 }
 
+// pickLimits returns the limits of the picked rows or columns, or of all if picked is nil.
 func pickLimits(limits costs.Limits, picked []int32) costs.Limits {
 	if picked == nil {
 		return limits
 	}
 	some := costs.Limits{Min: make([]int32, len(picked)), Max: make([]int32, len(picked))}
 	for k, at := range picked {
-		some.Min[k], some.Max[k] = limits.Min[at], limits.Max[at]
+		some.Min[k] = limits.Min[at]
+		some.Max[k] = limits.Max[at]
 	}
 	return some
 }
 
-// Join completes an answer that has absorbed both parts'. Moving an amount from one part's rows to its
-// columns changes nothing within it, and enough of it puts right every pair between the parts. With an
-// exit that amount is the exit's cost, and Join reports whether that is enough.
-func (parts *Parts[W]) Join(p *costs.Problem[W], out *answer.Answer[W]) bool {
-	if out.Pairs = append(out.Pairs, parts.forced...); !parts.Problems[0].WantsDuals {
-		return true
+// Join completes an answer that has absorbed those of both parts.
+//
+// Each part's duals hold within it, but perhaps not for the pairs between the parts. Moving an amount from the roomy
+// part's rows to its columns changes no reduced cost within it, and enough of it puts all those pairs right.
+func (parts *Parts[W]) Join(p *costs.Problem[W], out *answer.Answer[W]) {
+	out.Pairs = append(out.Pairs, parts.between...)
+	if p.WantsDuals {
+		moveToRows(out, &out.Conflict, 0, -parts.separation(p, out), p.Whole)
 	}
-	roomy, crowded, amount := parts.Placement[0].Picked, parts.Placement[1].Picked, parts.gap(p, out)
-	if !p.HasExit() {
-		shift(out.Duals[costs.RowSide], roomy[costs.RowSide], -amount, p.Whole)
-		shift(out.Duals[costs.ColSide], roomy[costs.ColSide], amount, p.Whole)
-		return true
-	}
-	shift(out.Duals[costs.RowSide], crowded[costs.ColSide], p.Exit, p.Whole)
-	shift(out.Duals[costs.ColSide], crowded[costs.RowSide], -p.Exit, p.Whole)
-	return amount <= p.Exit
 }
 
-// gap is the amount that is enough.
-func (parts *Parts[W]) gap(p *costs.Problem[W], out *answer.Answer[W]) (amount W) {
-	for k, lie := range parts.Placement {
-		var most W
-		rows, _ := parts.Problems[k].Shape()
-		for row := range rows {
-			most = max(most, out.Duals[lie.Side(costs.RowSide)][costs.Pick(lie.Picked[costs.RowSide], row)])
+// separation is an amount that is enough for Join.
+func (parts *Parts[W]) separation(p *costs.Problem[W], out *answer.Answer[W]) (amount W) {
+	// A roomy row's pair with a crowded column is unused, so it must cost at least their two duals.
+	for _, placement := range parts.Placement {
+		duals := out.Duals[placement.Side(costs.RowSide)]
+		var greatest W
+		for _, at := range placement.Picked[costs.RowSide] {
+			greatest = max(greatest, duals[at])
 		}
-		amount += most
+		amount += greatest
 	}
 	if p.Range.Least < 0 {
-		// The range is rounded for large integers.
 		least := W(p.Range.Least)
-		if amount -= least; !number.IsFloat[W]() {
-			amount -= least/(1<<50) - 1
+		amount -= least
+		if !number.IsFloat[W]() {
+			// The range is held in float64, which may have rounded a large integer by this much.
+			amount += 1 - least/(1<<50)
 		}
 	}
-	for _, pair := range parts.forced {
+
+	// A pair between the parts is used, so it must cost at most its two duals.
+	for _, pair := range parts.between {
 		amount = max(amount, pair.Cost-out.Duals[costs.RowSide][pair.Row]-out.Duals[costs.ColSide][pair.Col])
 	}
 	if !p.Whole {
-		amount *= 2 // a dual that cancelled to near 0 would keep rounding from its old size
+		// A dual that the move brought near to 0 would keep the rounding of its old size.
+		amount *= 2
 	}
 	return amount
 }

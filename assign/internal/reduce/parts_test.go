@@ -10,19 +10,26 @@ import (
 	"github.com/kmd-solver/kmd/kernel"
 )
 
-func solveInParts(t *testing.T, p *problem) (out *solution, joined bool) {
+// solveInParts solves the partial problem, and reports whether its duals can be raised to the problem's exit.
+func solveInParts(t *testing.T, p *problem) (out *solution, raised bool) {
 	t.Helper()
 	p.Range = kernel.Range{MostFinite: 9, HasInf: true}
 	p.Surveyed = true
-	parts := reduce.Split(p, search(t, reduce.Unweighted(p, p.Limits[costs.RowSide].Max)))
-	out = new(solution)
-	out.ZeroDuals(p.Shape())
-	for k, part := range parts.Problems {
-		if rows, cols := part.Shape(); rows+cols > 0 {
+	partial := *p
+	partial.Exit = inf
+	out = search(t, reduce.Unweighted(p, p.Limits[costs.RowSide].Max))
+	if out.ShortBy == 0 {
+		out = search(t, partial)
+	} else {
+		parts := reduce.Split(&partial, out)
+		out.Pairs = nil
+		out.ZeroDuals(p.Shape())
+		for k, part := range parts.Problems {
 			out.Absorb(search(t, part), parts.Placement[k], true)
 		}
+		parts.Join(&partial, out)
 	}
-	return out, parts.Join(p, out)
+	return out, new(reduce.ExitMover[float64]).RaiseExit(p.Limits, out, p.Exit, false)
 }
 
 // crowded has three rows that share two columns, beside two rows with columns to spare.
@@ -58,7 +65,7 @@ func TestPartsJoinToTheOptimumAtAFarExit(t *testing.T) {
 	}
 }
 
-func TestJoinRefusesANearExit(t *testing.T) {
+func TestRaiseExitRefusesANearExit(t *testing.T) {
 	// The only full matching costs 27, and with one exit the other rows cost nothing.
 	chain := dense(
 		[]float64{9, 0, inf},

@@ -25,9 +25,8 @@ var inf = math.Inf(1)
 // search solves by shortest paths alone, so that no reduction is tested by way of itself.
 func search(t *testing.T, p problem) *solution {
 	t.Helper()
-	solver := solve.Solver[float64]{Override: func(chosen *plan.Plan) {
-		chosen.Methods = plan.Methods{}
-		chosen.Methods.Add(plan.Search)
+	solver := solve.Solver[float64]{Override: func(plan.Plan, func(plan.Method) bool) plan.Plan {
+		return plan.Plan{{Method: plan.Counting}, {Method: plan.ShortestPath}, {Method: plan.CapacityPath}}
 	}}
 	found, outcome := solver.Solve(&p, et.Machine(t))
 	if outcome != answer.Solved && p.Sign != 0 {

@@ -1,7 +1,9 @@
 package solve
 
+// This file finds out why a problem with limits has no solution. The reason is always a Hall violator: a set of
+// rows, or of columns, that needs more pairs than it can get. A maximum matching shows the worst one.
+
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -12,142 +14,150 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// need is the pairs that each row must have, if the problem is to be solved in full.
-func (s *stage[W]) need() []int32 {
-	rows := s.problem.Limits[costs.RowSide]
-	if s.problem.HasExit() {
-		return rows.Min
-	}
-	for k, least := range rows.Min {
-		if least > rows.Max[k] { // it is more than the other side's size
-			need := slices.Clone(rows.Max)
-			for k, least := range rows.Min {
-				need[k] = max(need[k], least)
-			}
-			return need
+// hasImpossibleMinimum reports whether a minimum is more than the other side's size, to which its maximum was cut.
+func hasImpossibleMinimum(limits costs.Limits) bool {
+	for k, least := range limits.Min {
+		if least > limits.Max[k] {
+			return true
 		}
 	}
-	return rows.Max
+	return false
 }
 
-// count finds a conflict in the limits that counting alone shows, or declines.
-func (s *stage[W]) count() answer.Outcome {
-	p := &s.problem
-	if p.OneToOne() || p.Sign == 0 {
-		return answer.Declined
+// needs gives the pairs that each row and each column must have, if the problem is to be solved in full.
+func (s *stage[W]) needs() [2][]int32 {
+	rows, cols := s.problem.Limits[costs.RowSide], s.problem.Limits[costs.ColSide]
+	if s.problem.HasExit() {
+		return [2][]int32{rows.Min, cols.Min}
 	}
-	for side, need := range [2][]int32{s.need(), p.Limits[costs.ColSide].Min} {
-		most := p.Limits[1-side].Max
-		needy, short := costs.GaleRyserShortfall(need, most)
-		switch {
-		case short == 0:
-			continue
-		case !s.surveyor.Survey(p, s.machine):
-			return answer.UnexpectedCost
-		case p.Matrix.IsSparse() || p.HasThreshold || p.MayForbid() || p.Partial:
-			// Forbidden pairs may make the lack greater, and a matching measures it.
-			return s.unmet(side, need)
+	rowNeeds := rows.Max
+	if hasImpossibleMinimum(rows) {
+		rowNeeds = slices.Clone(rows.Max)
+		for k, least := range rows.Min {
+			rowNeeds[k] = max(rowNeeds[k], least)
 		}
+	}
+	return [2][]int32{rowNeeds, cols.Min}
+}
+
+// counting finds a conflict that the limits alone show, by the test of Gale and Ryser. Otherwise it declines.
+func (s *stage[W]) counting(plan.Budget) answer.Outcome {
+	p := &s.problem
+	for side, need := range s.needs() {
+		otherMaxima := p.Limits[1-side].Max
+		needy, shortBy := costs.GaleRyserShortfall(need, otherMaxima)
+		if shortBy == 0 {
+			continue
+		}
+		// A bad cost is an error even in a problem with no solution.
+		if !s.survey() {
+			return answer.UnexpectedCost
+		}
+		// Forbidden pairs may make the shortfall greater, and a partial problem needs the matching itself.
+		if p.Matrix.IsSparse() || p.HasThreshold || p.MayForbid() || p.Partial {
+			return s.findUnmetNeed(side, need)
+		}
+
 		rows, cols := p.Shape()
-		s.answer.Begin(rows, cols, short)
+		s.answer.Begin(rows, cols, shortBy)
 		s.answer.NeedySide = side
 		for _, k := range needy {
 			s.answer.Marked[side][k] = true
 		}
-		for k, places := range most {
-			s.answer.Marked[1-side][k] = int(places) < len(needy)
+		for k, most := range otherMaxima {
+			s.answer.Marked[1-side][k] = int(most) < len(needy)
 		}
 		return answer.Infeasible
+	}
+	s.limitsAreCounted = true
+	return answer.Declined
+}
+
+// feasibility finds a conflict, or declines if there is none. It looks at each side alone: if each side's needs can
+// be met, both can be together, by the theorem of Mendelsohn and Dulmage.
+func (s *stage[W]) feasibility(plan.Budget) answer.Outcome { return s.findUnmetNeeds(s.needs()) }
+
+func (s *stage[W]) minima() [2][]int32 {
+	return [2][]int32{s.problem.Limits[costs.RowSide].Min, s.problem.Limits[costs.ColSide].Min}
+}
+
+// findUnmetNeeds is findUnmetNeed for the rows, and then for the columns.
+func (s *stage[W]) findUnmetNeeds(needs [2][]int32) answer.Outcome {
+	for side, need := range needs {
+		if outcome := s.findUnmetNeed(side, need); outcome != answer.Declined {
+			return outcome
+		}
 	}
 	return answer.Declined
 }
 
-// unmet finds the conflict, and a maximum matching, if one side cannot have need. Otherwise it declines.
-func (s *stage[W]) unmet(side int, need []int32) answer.Outcome {
-	if !s.surveyor.Survey(&s.problem, s.machine) {
+// findUnmetNeed makes the answer a conflict, with a maximum matching, if one side cannot have the pairs that it
+// needs. Otherwise it declines.
+func (s *stage[W]) findUnmetNeed(side int, need []int32) answer.Outcome {
+	if !s.survey() {
 		return answer.UnexpectedCost
-	}
-	p, part, ran := s.problem, answer.Part{Flipped: side == costs.ColSide}, s.Ran
-	if part.Flipped {
-		p = p.Flip()
 	}
 	if costs.Total(need) == 0 {
 		return answer.Declined
 	}
-	inner, outcome := s.solveInner(reduce.Unweighted(&p, need))
+	needyAsRows := s.problem
+	if side == costs.ColSide {
+		needyAsRows = needyAsRows.Flip()
+	}
+	trace := s.solver.Trace
+	inner, outcome := s.solveInner(reduce.Unweighted(&needyAsRows, need))
 	if outcome != answer.Infeasible {
-		s.Ran = ran
+		s.solver.Trace = trace
 		return answer.Declined
 	}
 	s.answer.Reset()
-	reduce.Relabelled(&s.problem, part, outcome, inner, &s.answer)
+	reduce.Relabelled(&s.problem, answer.Part{Flipped: side == costs.ColSide}, outcome, inner, &s.answer)
 	return outcome
 }
 
-// feasibility looks at each side alone. If each side's needs can be met, both can be together
-// (Mendelsohn and Dulmage).
-func (s *stage[W]) feasibility() answer.Outcome {
-	return cmp.Or(s.unmet(costs.RowSide, s.need()), s.unmet(costs.ColSide, s.problem.Limits[costs.ColSide].Min))
+// explainUnmetMinima finds the conflict of a problem that is known to have no solution, however many pairs are made.
+func (s *stage[W]) explainUnmetMinima() answer.Outcome {
+	outcome := s.findUnmetNeeds(s.minima())
+	if outcome == answer.Declined {
+		shard.Abort(fmt.Errorf("%w: no method solved the problem, though it has a solution", shard.ErrInternal))
+	}
+	return outcome
 }
 
-// unmetMinima explains a problem that is known to have no solution, however many pairs are made.
-func (s *stage[W]) unmetMinima() answer.Outcome {
-	for side, limits := range s.problem.Limits {
-		if outcome := s.unmet(side, limits.Min); outcome != answer.Declined {
-			s.problem.Partial = false
-			return outcome
-		}
+// findUnmetCount finds why there is no matching of exactly that many pairs. It declines if there is one.
+func (s *stage[W]) findUnmetCount(pairs int) answer.Outcome {
+	if outcome := s.findUnmetNeeds(s.minima()); outcome != answer.Declined {
+		return outcome
 	}
-	shard.Abort(fmt.Errorf("%w: no method solved the problem, though it has a solution", shard.ErrInternal))
-	return answer.Declined
-}
-
-// asManyAsCanBe solves a Partial problem whose rows are stuck. The conflict stays, as the proof that
-// no more pairs can be made.
-func (s *stage[W]) asManyAsCanBe() answer.Outcome {
-	rows := s.problem.Limits[costs.RowSide]
-	possible := s.answer.NeedySide == costs.RowSide
-	for k, least := range rows.Min {
-		possible = possible && least <= rows.Max[k]
-	}
-	if s.Ran.Add(plan.Parts); possible && s.inParts(&s.answer) == answer.Solved {
-		return answer.Solved
-	}
-	return s.unmetMinima()
-}
-
-// unmetCount finds why there is no matching of exactly that many pairs, or declines.
-func (s *stage[W]) unmetCount(pairs int) answer.Outcome {
-	p := &s.problem
-	for side, limits := range p.Limits {
-		if outcome := s.unmet(side, limits.Min); outcome != answer.Declined {
-			return outcome
-		}
-	}
-	if most := s.maximumWithin(p.Limits[costs.RowSide].Max, p.Limits[costs.ColSide].Max); most < pairs {
-		s.answer.ShortBy, s.answer.Kind = pairs-most, answer.TooMany
+	rows, cols := s.problem.Limits[costs.RowSide], s.problem.Limits[costs.ColSide]
+	if most := s.findMaximumWithin(rows.Max, cols.Max); most < pairs {
+		s.answer.ShortBy = pairs - most
+		s.answer.Kind = answer.TooMany
 		return answer.Infeasible
 	}
-	// Each pair that serves two minima at once is one fewer.
-	rows, cols := p.Limits[costs.RowSide].Min, p.Limits[costs.ColSide].Min
-	if minima := costs.Total(rows) + costs.Total(cols); minima > pairs {
-		if fewest := minima - s.maximumWithin(rows, cols); fewest > pairs {
-			s.answer.ShortBy, s.answer.Kind = fewest-pairs, answer.TooFew
-			return answer.Infeasible
-		}
+	minima := costs.Total(rows.Min) + costs.Total(cols.Min)
+	if minima <= pairs {
+		return answer.Declined
+	}
+	// Each pair that counts towards two minima at once is one pair fewer.
+	if fewest := minima - s.findMaximumWithin(rows.Min, cols.Min); fewest > pairs {
+		s.answer.ShortBy = fewest - pairs
+		s.answer.Kind = answer.TooFew
+		return answer.Infeasible
 	}
 	return answer.Declined
 }
 
-// maximumWithin makes the answer a maximum matching within other maxima, with its marks, and returns its size.
-func (s *stage[W]) maximumWithin(rows, cols []int32) int {
+// findMaximumWithin makes the answer a maximum matching within other maxima, with its marks, and returns its size.
+func (s *stage[W]) findMaximumWithin(rowMax, colMax []int32) int {
 	p := s.problem
-	p.Limits[costs.ColSide].Max = cols
-	inner, _ := s.solveInner(reduce.Unweighted(&p, rows))
+	p.Limits[costs.ColSide].Max = colMax
+	inner, _ := s.solveInner(reduce.Unweighted(&p, rowMax))
 	s.answer.Reset()
-	if reduce.Relabelled(&p, answer.Part{}, answer.Infeasible, inner, &s.answer); s.answer.ShortBy == 0 {
-		height, width := p.Shape()
-		s.answer.Begin(height, width, 0)
+	reduce.Relabelled(&p, answer.Part{}, answer.Infeasible, inner, &s.answer)
+	if s.answer.ShortBy == 0 {
+		rows, cols := p.Shape()
+		s.answer.Begin(rows, cols, 0)
 	}
 	return len(inner.Pairs)
 }

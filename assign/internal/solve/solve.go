@@ -1,5 +1,8 @@
-// Package solve runs the steps on a problem: it finds the facts, has them planned, and tries the
-// plan's methods in turn. A reduction's smaller problem goes through the same steps.
+// Package solve is the third step of a solve: it runs a problem's plan.
+//
+// Every method is a row of one table, in table.go. This file has the loop that tries a plan's steps in turn. The
+// other files have the rows' functions. A method that solves another problem in place of its own sends that
+// one through the same steps, so the stages of a solve form a stack.
 package solve
 
 import (
@@ -7,56 +10,46 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
-	"github.com/kmd-solver/kmd/assign/internal/engine/auction"
-	"github.com/kmd-solver/kmd/assign/internal/engine/capacitypath"
-	"github.com/kmd-solver/kmd/assign/internal/engine/columnpath"
-	"github.com/kmd-solver/kmd/assign/internal/engine/densepath"
-	"github.com/kmd-solver/kmd/assign/internal/engine/hungarian"
-	"github.com/kmd-solver/kmd/assign/internal/engine/kuhn"
-	"github.com/kmd-solver/kmd/assign/internal/engine/monge"
-	"github.com/kmd-solver/kmd/assign/internal/engine/murty"
-	"github.com/kmd-solver/kmd/assign/internal/engine/primaldual"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
+	"github.com/kmd-solver/kmd/kernel"
 )
 
-// Solver keeps the memory of every method. The zero value is ready to use.
+// Solver keeps the memory of every method, so that a second solve allocates little. The zero value is ready to use.
 type Solver[W number.Number] struct {
-	// Ran lists the methods that gave the last answer, or handed prices on to one that did.
-	Ran plan.Methods
-	// Override, if set, changes each plan. Tests reach every method with it.
-	Override func(*plan.Plan)
+	// Trace lists the methods of the last solve.
+	Trace Trace
+	// Override, if set, replaces each plan. Tests force a method with it. accepts applies a method's precondition.
+	Override func(chosen plan.Plan, accepts func(plan.Method) bool) plan.Plan
 
+	methods  *table[W]
 	machine  *machine.Machine
 	surveyor costs.Surveyor[W]
+	engines  engines[W]
 	top      stage[W]
-
-	small    hungarian.Engine[W]
-	scan     densepath.Engine[W]
-	monge    monge.Engine[W]
-	rounds   primaldual.Engine[W]
-	groups   columnpath.Engine[W]
-	single   auction.OneToOne[W]
-	market   auction.WithLimits[W]
-	capacity capacitypath.Engine[W]
-	matching kuhn.Engine[W]
-	next     murty.Engine[W]
 }
 
-// stage is the state of one problem, and the memory of its reductions.
+// stage is one problem on its way through its plans.
 type stage[W number.Number] struct {
-	*Solver[W]
+	solver  *Solver[W]
+	machine *machine.Machine
+
 	problem costs.Problem[W]
-	facts   costs.Facts
 	plan    plan.Plan
 	answer  answer.Answer[W]
-	// first holds the prices that have been handed on, and is empty if none have.
-	first   []W
-	inner   *stage[W]
-	glanced bool
+	// firstPrices are those that a method has handed on. They are empty if none has.
+	firstPrices []W
+	// facts are valid if hasFacts is set. Read them through findFacts.
+	facts    costs.Facts
+	hasFacts bool
+	// limitsAreCounted says that counting has found no conflict in the limits.
+	limitsAreCounted bool
+	// inner is the stage of the problems that this one's methods have solved.
+	inner *stage[W]
 
+	// The reductions have memory in each stage, as an inner problem lives in it while that is reduced again.
 	copier     costs.Copier
 	transposer costs.Transposer
 	writer     costs.Writer[W]
@@ -64,141 +57,141 @@ type stage[W number.Number] struct {
 	filler     reduce.Filler[W]
 	merger     reduce.Merger[W]
 	sampler    reduce.Sampler[W]
+	exitMover  reduce.ExitMover[W]
 }
 
-// Solve ends as Solved, Stuck or Unfit. The answer lasts until the next call. That of a problem
-// whose sign is 0, or that is Partial, has a maximum matching and its conflict.
+// Solve ends as Solved, Infeasible or UnexpectedCost. The answer lasts until the next call. If the problem is
+// unweighted or partial, the answer has a maximum matching, and the conflict which shows that none is larger.
 func (s *Solver[W]) Solve(p *costs.Problem[W], m *machine.Machine) (*answer.Answer[W], answer.Outcome) {
-	s.machine, s.Ran, s.top.Solver = m, plan.Methods{}, s
-	outcome := s.top.solve(p)
-	if outcome == answer.Solved && s.top.swamped() {
-		outcome = s.top.unswamp()
-	}
-	return &s.top.answer, outcome
+	s.begin(m)
+	return &s.top.answer, s.top.solve(p)
 }
 
-// Facts takes the first step alone.
-func (s *Solver[W]) Facts(p *costs.Problem[W], m *machine.Machine) (facts costs.Facts) {
-	s.surveyor.Facts(p, m, &facts)
-	return facts
+func (s *Solver[W]) begin(m *machine.Machine) {
+	if s.methods == nil {
+		s.methods = tableOf[W]()
+	}
+	s.machine = m
+	s.Trace = Trace{}
+	s.top.solver = s
+}
+
+func (s *stage[W]) begin(p *costs.Problem[W]) {
+	s.machine = s.solver.machine
+	s.problem = *p
+	s.firstPrices = s.firstPrices[:0]
+	s.hasFacts = false
+	s.limitsAreCounted = false
+	s.answer.Reset()
+	s.solver.engines.forget(s)
 }
 
 func (s *stage[W]) solve(p *costs.Problem[W]) answer.Outcome {
-	s.problem, s.first = *p, s.first[:0]
-	s.answer.Reset()
-	if method := plan.Restate(p, s.machine.SpareBytes); method != plan.None {
-		s.Ran.Add(method)
-		return s.restate(method)
-	}
-	outcome := s.count()
+	s.begin(p)
+	outcome := s.follow(s.openingPlan())
 	if outcome == answer.Declined {
-		outcome = s.glance()
+		outcome = s.follow(plan.Choose(s.plan, s.findFacts()))
 	}
 	if outcome == answer.Declined {
-		outcome = s.followPlan()
+		// A last resort declines only if the minima cannot be met.
+		return s.explainUnmetMinima()
 	}
-	if outcome == answer.Declined {
-		outcome = s.unmetMinima() // the last search declines nothing else
-	}
-	if outcome == answer.Infeasible && s.problem.Partial {
-		return s.asManyAsCanBe()
+	if outcome == answer.Infeasible && s.accepts(plan.Parts) {
+		// In a partial problem the rows need not all be served, and the conflict shows how many can be.
+		outcome = s.follow(append(s.plan[:0], plan.Step{Method: plan.Parts}))
 	}
 	return outcome
 }
 
-// solveInner solves a smaller problem. Its answer lasts until the next one's.
+// solveInner solves another problem on this one's behalf. Its answer lasts until the next call.
 func (s *stage[W]) solveInner(p costs.Problem[W]) (*answer.Answer[W], answer.Outcome) {
 	if s.inner == nil {
-		s.inner = &stage[W]{Solver: s.Solver}
+		s.inner = &stage[W]{solver: s.solver}
 	}
 	return &s.inner.answer, s.inner.solve(&p)
 }
 
-// glance starts a small problem without a plan. If that turns out to be needed, its Small resumes.
-func (s *stage[W]) glance() answer.Outcome {
-	p, scans := &s.problem, plan.Glance(&s.problem)
-	if s.glanced = scans > 0 && s.Override == nil; !s.glanced {
-		return answer.Declined
-	}
-	if !s.surveyor.Survey(p, s.machine) {
-		return answer.UnexpectedCost
-	}
-	outcome := s.small.Solve(p, s.machine, scans, &s.answer)
-	if outcome == answer.Solved {
-		s.Ran.Add(plan.Small)
-	}
-	return outcome
+func (s *stage[W]) openingPlan() plan.Plan {
+	return plan.Opening(s.plan, &s.problem, s.guessRange(), s.machine.SpareBytes)
 }
 
-func (s *stage[W]) followPlan() answer.Outcome {
-	s.surveyor.Facts(&s.problem, s.machine, &s.facts)
-	if s.plan = plan.Choose(&s.facts); s.Override != nil {
-		s.Override(&s.plan)
+// guessRange is the range of the costs, to compare the exit with. A few lines stand for a matrix that has not been
+// surveyed, as a whole pass would take as long as an easy solve.
+func (s *stage[W]) guessRange() kernel.Range {
+	if s.problem.HasExit() && !s.problem.Surveyed {
+		return s.solver.surveyor.GuessRange(&s.problem, s.machine)
 	}
-	for k := 0; s.plan.Methods[k] != plan.None; k++ {
-		method, before := s.plan.Methods[k], s.Ran
-		s.Ran.Add(method)
-		s.answer.Reset()
-		switch outcome := s.try(method, s.plan.Methods[k+1]); {
-		case outcome == answer.Priced && s.answer.LargestPrice <= math.MaxFloat64:
-			s.first = append(s.first[:0], s.answer.Duals[costs.ColSide]...)
-			s.Ran = before
-			s.Ran.Add(method)
-		case outcome == answer.Solved && method.IsEngine() && method != plan.Search && !s.accurate():
-			s.Ran, s.first = before, s.first[:0]
-		case outcome == answer.Declined || outcome == answer.Priced:
-			s.Ran = before
-		default:
+	return s.problem.Range
+}
+
+// findFacts samples the costs, the first time that it is called for a problem.
+func (s *stage[W]) findFacts() *costs.Facts {
+	if !s.hasFacts {
+		s.solver.surveyor.Facts(&s.problem, s.machine, &s.facts)
+		s.hasFacts = true
+	}
+	return &s.facts
+}
+
+// survey finds the range of the costs, if that is not known. It reports false if it meets an unexpected cost.
+func (s *stage[W]) survey() bool { return s.solver.surveyor.Survey(&s.problem, s.machine) }
+
+// accepts reports whether the problem meets a method's precondition.
+func (s *stage[W]) accepts(method plan.Method) bool { return s.has(s.solver.methods[method].needs) }
+
+// follow tries a plan's steps until one settles the problem. It declines if none does.
+func (s *stage[W]) follow(chosen plan.Plan) answer.Outcome {
+	if override := s.solver.Override; override != nil {
+		chosen = override(chosen, s.accepts)
+	}
+	s.plan = chosen
+	for k := range chosen {
+		if !s.accepts(chosen[k].Method) {
+			continue
+		}
+		if outcome := s.try(&chosen[k]); outcome != answer.Declined {
 			return outcome
 		}
+		s.answer.Reset()
 	}
 	return answer.Declined
 }
 
-func (s *stage[W]) accurate() bool {
-	p, exits := &s.problem, 0.0
+// try runs one step. Unless that settles the problem, it declines, and keeps any prices that the step handed on.
+func (s *stage[W]) try(step *plan.Step) answer.Outcome {
+	method := &s.solver.methods[step.Method]
+	trace := &s.solver.Trace
+	before := *trace
+	trace.add(step.Method, method.name)
+	withMethod := *trace
+
+	outcome := method.run(s, step.Budget)
+	switch {
+	case outcome == answer.Priced && s.answer.LargestPrice <= math.MaxFloat64:
+		s.firstPrices = append(s.firstPrices[:0], s.answer.Duals[costs.ColSide]...)
+		*trace = withMethod
+	case outcome == answer.Solved && method.kind == engine && !s.isAccurate():
+		// The first prices may have been the cause, so the next method starts without them.
+		s.firstPrices = s.firstPrices[:0]
+		*trace = before
+	case outcome == answer.Declined || outcome == answer.Priced:
+		*trace = before
+	default:
+		return outcome
+	}
+	return answer.Declined
+}
+
+// isAccurate reports whether the engine's prices stayed too small to round away the costs that it chose.
+func (s *stage[W]) isAccurate() bool {
 	if s.answer.LargestPrice == 0 && s.answer.RelativeSlack == 0 {
 		return true
 	}
+	p := &s.problem
+	paidForExits := 0.0
 	if p.HasExit() {
-		exits = math.Abs(float64(p.Exit)) * float64(p.Places(costs.RowSide)-len(s.answer.Pairs))
+		exits := p.Places(costs.RowSide) - len(s.answer.Pairs)
+		paidForExits = math.Abs(float64(p.Exit)) * float64(exits)
 	}
-	return s.answer.Accurate(p.Whole, exits)
-}
-
-func (s *stage[W]) try(method, next plan.Method) answer.Outcome {
-	if !method.IsEngine() {
-		return s.reduce(method)
-	}
-	p, m, out, first := &s.problem, s.machine, &s.answer, s.first
-	if len(first) == 0 {
-		first = nil
-	}
-	switch {
-	case method == plan.Small && s.glanced:
-		return s.small.Resume(p, m, s.plan.SmallScans, out)
-	case method == plan.Small && !s.surveyor.Survey(p, m):
-		return answer.UnexpectedCost
-	case method == plan.Small:
-		return s.small.Solve(p, m, s.plan.SmallScans, out)
-	case method == plan.Scan:
-		return s.scan.Solve(p, m, s.plan.Scans, out)
-	case method == plan.Monge:
-		return s.monge.Solve(p, m, 3*p.Places(costs.RowSide), out)
-	case method == plan.Rounds:
-		return s.rounds.Solve(p, m, s.plan.SlowRounds, 40*s.facts.Rows, out)
-	case method == plan.Groups:
-		return s.groups.Solve(p, m, first, 60*p.Places(costs.RowSide), out)
-	case method == plan.Matching:
-		return s.matching.Solve(p, m, out)
-	case method == plan.Auction && !p.OneToOne():
-		return s.market.Solve(p, m, first, out)
-	case method == plan.Auction && next == plan.Sample:
-		return s.single.Solve(p, m, first, s.plan.Crowded, out)
-	case method == plan.Auction:
-		return s.single.Solve(p, m, first, 0, out)
-	case !p.OneToOne():
-		return s.capacity.Solve(p, m, out)
-	}
-	return s.single.Engine.Solve(p, m, out)
+	return s.answer.Accurate(p.Whole, paidForExits)
 }

@@ -1,0 +1,273 @@
+package plan
+
+import (
+	"math"
+
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+)
+
+// This file says when each method is worth a try, and how much it may spend. A pass is one read of the whole
+// matrix. The families that set a threshold are those of the benchmarks.
+
+func (p *planner) hasExit() bool { return !math.IsInf(p.facts.Exit, 1) }
+
+// needContiguousRows adds a copy if the rows are not yet stretches of memory.
+func (p *planner) needContiguousRows() {
+	if !p.contiguous {
+		p.add(Copy)
+		p.contiguous = true
+	}
+}
+
+// The uniform, lowrank and geometric families set these.
+const (
+	// Past smallCells, shortlists beat the Hungarian method even on easy costs.
+	smallCells = 400_000
+	// Up to tinyCells, the Hungarian method is the fastest whatever the costs are.
+	tinyCells = 1 << 14
+	// hungarianPasses is its budget between the two. OverBudget says how that is applied.
+	hungarianPasses = 12
+)
+
+func (p *planner) addHungarian() {
+	rowsRead := hungarianPasses * p.facts.Rows
+	if p.facts.Rows*p.facts.Cols <= tinyCells {
+		rowsRead = math.MaxInt
+	}
+	p.addWithin(Hungarian, Budget{RowsRead: rowsRead})
+}
+
+// lateGrowth is about how many times longer the later half of the searches take than the earlier half.
+const lateGrowth = 4
+
+// OverBudget reports whether a series of searches should give up, having read that many rows for done of all.
+// It stops early those that are on course to pass the budget, and lets those that nearly made it finish.
+func OverBudget(rowsRead, budget, done, all int) bool {
+	offCourse := rowsRead > budget/lateGrowth && 2*done < all
+	farOver := rowsRead/lateGrowth > budget
+	return offCourse || farOver
+}
+
+const (
+	// A dense matrix is made sparse if its lines keep at most 1/thinShare of their pairs, and at most thinEntries
+	// each. The second keeps the copy linear in rows + cols.
+	thinShare   = 16
+	thinEntries = 192
+	// Fillers slow every dense method, so a copy that leaves them out may keep more.
+	fillerShare   = 4
+	fillerEntries = 256
+	// A filler becomes the exit even in a dense matrix, if at most cappedShare of the pairs cost less.
+	cappedShare = 0.75
+	// A copy gives up at sampleMargin times the pairs that it was meant for, as the sample may be off.
+	sampleMargin = 2
+)
+
+// considerThinning takes out the pairs that are of no use, or else the fillers: the many pairs that share the
+// greatest cost.
+func (p *planner) considerThinning() {
+	f := p.facts
+	if f.Length == 0 || !f.Floats {
+		return
+	}
+	// The sample is of the lines of the memory, which may be the problem's columns.
+	lines := f.Rows * f.Cols / f.Length
+	mostPerLine := func(share, entries int) int { return min(f.Length/share, entries*min(f.Rows, lines)/lines) }
+
+	if most := mostPerLine(thinShare, thinEntries); f.Usable <= float64(most) {
+		p.addWithin(Thin, Budget{Entries: sampleMargin * lines * most})
+		return
+	}
+	if !p.mayHaveFillers() {
+		return
+	}
+	if most := mostPerLine(fillerShare, fillerEntries); f.BelowGreatest <= min(float64(most), f.Usable/2) {
+		p.addWithin(Fillers, Budget{Entries: sampleMargin * lines * most})
+		return
+	}
+	hasVacancies := f.Places[costs.ColSide] > f.Places[costs.RowSide]
+	if f.BelowGreatest <= cappedShare*f.Usable && !p.hasFewValues() && (hasVacancies || f.HasAllFillerLine) {
+		p.add(Cap)
+	}
+}
+
+// mayHaveFillers reports whether the greatest cost could become the exit.
+func (p *planner) mayHaveFillers() bool {
+	f := p.facts
+	if f.Approximate || f.ExitIsFiller || f.BelowGreatest == 0 {
+		return false
+	}
+	// A problem has one exit. Without limits a cheaper one can replace it, as the other would not be taken.
+	return !p.hasExit() || f.OneToOne && f.Range.MostFinite < f.Exit
+}
+
+const (
+	// mongeGrowth is how many times the matrix's cells Monge's table may have. Limits make it the larger.
+	mongeGrowth = 8
+	// mongePasses is the budget of the proof that Monge's matching is optimal.
+	mongePasses = 3
+)
+
+func (p *planner) considerMonge() {
+	f := p.facts
+	onePairEach := f.OnePairEach[costs.RowSide] || f.OnePairEach[costs.ColSide]
+	if !f.Monge || !f.Floats || f.Shards > 1 || p.hasExit() || !onePairEach {
+		return
+	}
+	// With no vacant place the matching is the diagonal. Otherwise it takes a table of places × vacancies.
+	places := f.Places[costs.RowSide]
+	vacancies := f.Places[costs.ColSide] - places
+	if vacancies != 0 {
+		if !f.CopyFits || f.Minima[costs.ColSide] > 0 || places*vacancies > mongeGrowth*f.Rows*f.Cols {
+			return
+		}
+		p.needContiguousRows()
+	}
+	p.addWithin(Monge, Budget{RowsRead: mongePasses * places})
+}
+
+const (
+	// Equal rows, or columns, are merged if each has about fewCopies copies.
+	fewCopies = 6
+	// The merging gives up at copiesMargin times the groups that this would leave.
+	copiesMargin = 1.5
+)
+
+func (p *planner) considerRepeats() {
+	f := p.facts
+	if f.Approximate || f.Shards > 1 {
+		return
+	}
+	rowCopies, colCopies := f.Copies[costs.RowSide], f.Copies[costs.ColSide]
+	switch {
+	case rowCopies >= max(fewCopies, colCopies):
+		p.addWithin(RepeatedRows, Budget{Groups: int(copiesMargin * float64(f.Rows) / fewCopies)})
+	case colCopies >= fewCopies:
+		p.addWithin(RepeatedCols, Budget{Groups: int(copiesMargin * float64(f.Cols) / fewCopies)})
+	}
+}
+
+const (
+	// The costs count as tied if tiedShare of the lines have several cheapest cells.
+	tiedShare = 0.5
+	// So they do if the cheap costs take at most fewValues values, unless the problem is wide.
+	fewValues = 12
+	// A problem is wide if the columns have wideRatio times the rows' places.
+	wideRatio = 2
+)
+
+func (p *planner) hasFewValues() bool {
+	return p.facts.Length > 0 && p.facts.DistinctCosts <= fewValues
+}
+
+func (p *planner) isWide() bool {
+	return p.facts.Places[costs.ColSide] >= wideRatio*p.facts.Places[costs.RowSide]
+}
+
+func (p *planner) isTied() bool { return p.facts.Tied >= tiedShare || p.hasFewValues() && !p.isWide() }
+
+const (
+	// primalDualPasses is the budget of the primal-dual method.
+	primalDualPasses = 40
+	// It gives up at its first slow round, unless the costs take few values: then it gets patientRounds.
+	patientRounds = 10
+)
+
+func (p *planner) addPrimalDual() {
+	budget := Budget{RowsRead: primalDualPasses * p.facts.Rows}
+	if p.hasFewValues() {
+		budget.SlowRounds = patientRounds
+	}
+	p.needContiguousRows()
+	p.addWithin(PrimalDual, budget)
+}
+
+const (
+	// densePathPasses is the budget of searches over whole rows.
+	densePathPasses = 8
+	// A wide problem gets at least widePathRows, since the fewer its rows are, the shorter its worst search is.
+	widePathRows = 16_000
+)
+
+// considerDensePath is for rows in which many columns tie, as a shortlist holds too few of those. It is also
+// for wide problems whose rows want the same columns, as vacancies keep the searches short.
+func (p *planner) considerDensePath() {
+	f := p.facts
+	contested := f.Crowded >= plainlyCrowded || f.ExitIsFiller
+	suits := p.isTied() || p.isWide() && contested
+	if !suits {
+		return
+	}
+	rowsRead := densePathPasses * f.Rows
+	if p.isWide() {
+		rowsRead = max(rowsRead, widePathRows)
+	}
+	p.needContiguousRows()
+	p.addWithin(DensePath, Budget{RowsRead: rowsRead})
+}
+
+const (
+	// Searching on the columns alone pays from groupSize rows a column.
+	groupSize = 8
+	// Its search is quadratic in the columns, so it takes at most mostGroups, and many need more rows each.
+	mostGroups = 1024
+	// It spreads a sparse matrix out to a dense one, of at most spreadCells cells for each entry.
+	spreadCells = 128
+	// columnPathPasses is its budget.
+	columnPathPasses = 60
+	// A quarter of the rows is solved first if that still has groupSize rows a column.
+	sampledGroupSize = 4 * groupSize
+)
+
+// considerColumnPath is for many items and few groups. The groups must be the columns, or be flipped to there.
+func (p *planner) considerColumnPath() {
+	f := p.facts
+	if !f.CopyFits || f.Rows*f.Cols > spreadCells*f.Entries {
+		return
+	}
+	places := f.Places[costs.RowSide]
+	switch {
+	case hasFewGroups(f.Cols, min(places, f.Rows)):
+		if f.Rows >= sampledGroupSize*f.Cols && !f.Sparse {
+			p.add(Sample)
+		}
+		p.addWithin(ColumnPath, Budget{RowsRead: columnPathPasses * places})
+	case hasFewGroups(f.Rows, min(places, f.Cols)) && f.Rows < f.Cols && !f.TooManyPlaces[costs.ColSide]:
+		p.add(Flip)
+	}
+}
+
+func hasFewGroups(groups, items int) bool {
+	return groups <= mostGroups && items >= groups*max(groupSize, groups/groupSize)
+}
+
+const (
+	// Zero prices are a bad start if under uncrowdedShare of the rows have a best column of their own. That share
+	// is about 0.6 on uniform costs, where they are a good one.
+	uncrowdedShare = 0.42
+	// The sampled rows are enough to show that, if plainlyCrowded of them want the same column as another.
+	plainlyCrowded = 0.4
+	// sampledRows is the least number of rows for which a sample is worth solving first.
+	sampledRows = 64
+)
+
+// addAuction adds an auction on a matrix. If zero prices are a bad start, a solved sample gives it better ones.
+func (p *planner) addAuction() {
+	f := p.facts
+	maySample := !p.isTied() && f.Rows >= sampledRows && !f.Sparse && f.Floats
+	switch {
+	case maySample && f.Crowded >= plainlyCrowded:
+		p.add(Sample)
+	case maySample && f.OneToOne:
+		// The auction's first pass shows for certain whether the rows are crowded.
+		p.addWithin(Auction, Budget{Uncrowded: uncrowdedShare})
+		p.add(Sample)
+	}
+	p.add(p.auction())
+}
+
+func (p *planner) auction() Method {
+	if p.facts.OneToOne {
+		return Auction
+	}
+	return AuctionWithLimits
+}

@@ -1,0 +1,139 @@
+package plan
+
+import (
+	"math"
+
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/kernel"
+)
+
+// Opening makes the plan that needs no facts, in the memory of an old one. It restates a problem that has
+// options which the engines do not know, and gives a small problem a first try.
+//
+// costRange is the range of the costs, or a guess at it. spareBytes is the memory that a copy may take.
+func Opening[W number.Number](old Plan, p *costs.Problem[W], costRange kernel.Range, spareBytes int) Plan {
+	plan := old[:0]
+	if method, needed := restatement(p, spareBytes); needed {
+		plan.add(method)
+		return plan
+	}
+	if HasHugeExit(p, costRange) {
+		plan.add(HugeExit)
+	}
+	if !p.OneToOne() && p.Sign != 0 {
+		plan.add(Counting)
+	}
+	if deservesFirstTry(p) {
+		rows, _ := p.Shape()
+		plan.addWithin(Hungarian, Budget{RowsRead: max(firstTryPasses*rows, firstTryRows)})
+	}
+	return plan
+}
+
+// restatement picks the first option that must be taken out of the problem, if there is one.
+func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method Method, needed bool) {
+	switch {
+	case p.HasSeed:
+		return Shuffle, true
+	case p.Clouds != nil && suitsMatrix(p, spareBytes):
+		return WriteMatrix, true
+	case p.HasThreshold && p.IsStored():
+		return Threshold, true
+	case p.Bottleneck:
+		return Bottleneck, true
+	case p.HasPairCount:
+		return PairCount, true
+	case p.Best > 0:
+		return Best, true
+	}
+	return 0, false
+}
+
+// Finding the facts takes longer than an easy small solve. So the Hungarian method first gets about as long as
+// they would take: firstTryPasses over the matrix, and at least firstTryRows rows.
+const (
+	firstTryPasses = 2
+	firstTryRows   = 128
+)
+
+func deservesFirstTry[W number.Number](p *costs.Problem[W]) bool {
+	rows, cols := p.Shape()
+	small := rows*cols > 0 && rows*cols <= smallCells
+	dense := p.Clouds == nil && !p.Matrix.IsSparse()
+	return small && dense && number.IsFloat[W]() && p.Sign != 0 && p.OneToOne() && p.Shards <= 1
+}
+
+// An exit is huge if it lies this many times the costs' range outside that range.
+const (
+	// Sums with an exit at hugeRanges lose 16 of a cost's 53 bits.
+	hugeRanges = 1 << 16
+	// On a sparse matrix the restatement is also the faster way, as an auction climbs slowly to a far exit. It
+	// must check by the duals that the exit is far, and an auction may leave those a hundred ranges from the least.
+	sparseHugeRanges = 500
+)
+
+// HasHugeExit reports whether the exit is so far from the costs that it likely decides the number of pairs
+// alone, and would round the costs away in any sum with them.
+func HasHugeExit[W number.Number](p *costs.Problem[W], costRange kernel.Range) bool {
+	hasCosts := costRange.Least <= costRange.MostFinite
+	if !p.HasExit() || p.ExitIsModerate || !hasCosts {
+		return false
+	}
+	ranges := float64(hugeRanges)
+	if p.Matrix.IsSparse() {
+		ranges = sparseHugeRanges
+	}
+	far := ranges * (costRange.MostFinite - costRange.Least)
+	if float64(p.Exit)-costRange.MostFinite > far {
+		return true
+	}
+	// Without minima, a huge reward for an exit simply leaves every row unmatched.
+	hasMinima := costs.Total(p.Limits[costs.RowSide].Min)+costs.Total(p.Limits[costs.ColSide].Min) > 0
+	return hasMinima && costRange.Least-float64(p.Exit) > far
+}
+
+const (
+	// Up to writtenCells, the costs of points are always written out as a matrix.
+	writtenCells = 1 << 18
+	// A k-d tree prunes well only if it has treePoints × 2^dimensions points.
+	treePoints = 64
+	// cellBytes is the size of a written cost.
+	cellBytes = 8
+)
+
+// suitsMatrix reports whether points are solved faster from their matrix than from a k-d tree.
+func suitsMatrix[W number.Number](p *costs.Problem[W], spareBytes int) bool {
+	rows, cols := p.Shape()
+	if rows*cols <= writtenCells {
+		return true
+	}
+	tooFewForTree := float64(max(rows, cols)) < treePoints*math.Exp2(float64(p.Clouds.Dimensions))
+	fewGroups := !p.OneToOne() && min(rows, cols) <= mostGroups
+	return MayWrite(rows*cols, spareBytes) && (tooFewForTree || fewGroups)
+}
+
+// MayWrite reports whether there is room to write out a matrix of that many cells.
+func MayWrite(cells, spareBytes int) bool { return cells <= max(spareBytes/cellBytes, writtenCells) }
+
+const (
+	// A threshold makes a dense matrix sparse if it leaves at most 1/thresholdShare of the pairs.
+	thresholdShare = 8
+	// entryBytes is the memory that a solve takes for each entry of a sparse copy.
+	entryBytes = 48
+	// ThinnedEntries is how many pairs a row may keep, on average, in a sparse copy that serves several solves.
+	ThinnedEntries = 128
+)
+
+// ThresholdEntries is the most pairs that a threshold may leave in sparse form. With more, the problem is
+// written out as a dense matrix.
+func ThresholdEntries[W number.Number](p *costs.Problem[W], spareBytes int) int {
+	rows, cols := p.Shape()
+	switch {
+	case p.Matrix.IsSparse() && !p.HasMissingCost:
+		return math.MaxInt
+	case MayWrite(rows*cols, spareBytes) && number.IsFloat[W]():
+		return rows * cols / thresholdShare
+	}
+	return max(spareBytes/entryBytes, writtenCells)
+}

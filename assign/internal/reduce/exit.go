@@ -1,0 +1,123 @@
+package reduce
+
+// This file takes a huge exit out of a problem. An exit is what a row pays to leave a pair unmade.
+//
+// One more pair changes the best total by the cost of an augmenting path, which is bounded by the costs' range. An
+// exit beyond that bound decides the number of pairs alone. A huge cost asks for as many pairs as can be made, and a
+// huge reward for as few as the minima allow. So the pairs can be found with no exit, or with a moderate one, and
+// no sum rounds the costs away.
+//
+// Only the duals depend on the true exit. They are linear in it, and their slope is the dual solution of the
+// unweighted problem, which is 0 or ±1 everywhere: it marks the vertex cover of a maximum matching.
+
+import (
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/kernel"
+)
+
+// DecisiveExits returns the exits beyond which a matching's number of pairs counts before its total, in ranking
+// any two matchings. mostPairs bounds the pairs of a matching or, if only optima are compared, of a path.
+func DecisiveExits(costRange kernel.Range, mostPairs int) (reward, cost float64) {
+	// A matching of k + 1 pairs costs at most MostFinite + k × spread more than one of k, and likewise at least.
+	// The magnitude keeps the exits strictly outside those bounds, whatever was rounded.
+	spread := costRange.MostFinite - costRange.Least
+	margin := float64(mostPairs)*spread + costRange.Magnitude()
+	if margin == 0 {
+		margin = 1
+	}
+	return costRange.Least - margin, costRange.MostFinite + margin
+}
+
+// ModerateExit is the exit of a surveyed problem, brought as near to the costs as leaves the answer the same.
+func ModerateExit[W number.Number](p *costs.Problem[W]) W {
+	if !p.HasExit() || p.Range.Least > p.Range.MostFinite {
+		return p.Exit
+	}
+	rows, cols := p.Shape()
+	reward, cost := DecisiveExits(p.Range, min(rows, cols))
+	switch exit := float64(p.Exit); {
+	case exit < reward:
+		return W(reward)
+	case exit > cost:
+		return W(cost)
+	}
+	return p.Exit
+}
+
+// ExitMover holds the memory of RaiseExit.
+type ExitMover[W number.Number] struct {
+	// pairs counts each row's pairs, and each column's.
+	pairs [2][]int32
+}
+
+// RaiseExit turns the answer to a partial problem, with its duals and its conflict, into the answer to the problem
+// with that exit. It reports false, and changes nothing, if the duals do not show the exit to be far enough.
+func (e *ExitMover[W]) RaiseExit(limits [2]costs.Limits, a *answer.Answer[W], exit W, whole bool) bool {
+	e.countPairs(a)
+	rowLevel := level(a.Duals[costs.RowSide], e.pairs[costs.RowSide], limits[costs.RowSide])
+	colLevel := level(a.Duals[costs.ColSide], e.pairs[costs.ColSide], limits[costs.ColSide])
+	// The two levels sum to an exit at which these duals already prove the answer.
+	if rowLevel+colLevel > exit {
+		return false
+	}
+	// A row that is left short must have the exit as its dual, and the conflict marks all that move with it. A
+	// column with room must have a price of 0, and all the others move with that.
+	moveToRows(a, &a.Conflict, exit-rowLevel, colLevel, whole)
+	a.ShortBy = 0
+	return true
+}
+
+func (e *ExitMover[W]) countPairs(a *answer.Answer[W]) {
+	for side, duals := range a.Duals {
+		e.pairs[side] = slab.Fill(e.pairs[side], len(duals), 0)
+	}
+	for _, pair := range a.Pairs {
+		e.pairs[costs.RowSide][pair.Row]++
+		e.pairs[costs.ColSide][pair.Col]++
+	}
+}
+
+// level is the least dual of one side's rows or columns that have room. If none has, it is the greatest of those
+// that could give up a pair, and 0 if there are none of those either.
+func level[W number.Number](duals []W, pairs []int32, limits costs.Limits) W {
+	leastWithRoom := number.Inf[W]()
+	greatestOverMinimum := -number.Inf[W]()
+	for k, dual := range duals {
+		if pairs[k] < limits.MaxOf(k) {
+			leastWithRoom = min(leastWithRoom, dual)
+		}
+		if pairs[k] > limits.MinOf(k) {
+			greatestOverMinimum = max(greatestOverMinimum, dual)
+		}
+	}
+	switch {
+	case number.Finite(leastWithRoom):
+		return leastWithRoom
+	case number.Finite(greatestOverMinimum):
+		return greatestOverMinimum
+	}
+	return 0
+}
+
+// LowerExit moves the duals of an answer with the fewest pairs to a greater reward: an exit that is lower by
+// -change. withinMinima is the conflict of a maximum matching that has the minima as its maxima.
+func LowerExit[W number.Number](a *answer.Answer[W], withinMinima *answer.Conflict, change W, whole bool) {
+	moveToRows(a, withinMinima, 0, change, whole)
+}
+
+// moveToRows adds an amount to each row's dual, and takes it from each column's price. The amount is one for those
+// that the conflict marks, and another for the rest, so a pair within either set keeps its reduced cost.
+func moveToRows[W number.Number](a *answer.Answer[W], conflict *answer.Conflict, marked, unmarked W, whole bool) {
+	for side, sign := range [2]W{costs.RowSide: 1, costs.ColSide: -1} {
+		for k, dual := range a.Duals[side] {
+			amount := unmarked
+			if conflict.ShortBy > 0 && conflict.Marked[side][k] {
+				amount = marked
+			}
+			a.Duals[side][k] = answer.Shifted(dual, sign*amount, whole)
+		}
+	}
+}

@@ -1,0 +1,88 @@
+package solve
+
+import (
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/assign/internal/plan"
+)
+
+// method is a row of the table of methods.
+type method[W number.Number] struct {
+	// name is the word for it in a result's stats, which users rely on. A method with none is not listed there.
+	name string
+	kind kind
+	// needs is its precondition: the traits that a problem must have. A step whose problem lacks one is skipped.
+	needs traits
+	// run takes the stage's problem and first prices, and fills in the stage's answer.
+	run func(*stage[W], plan.Budget) answer.Outcome
+}
+
+// kind says how a method comes by its answer.
+type kind uint8
+
+const (
+	// An indirect method has other problems solved, or prepares for a later method.
+	indirect kind = iota
+	// An engine finds the pairs itself. Its answer is dropped if its prices grew large enough to round the costs away.
+	engine
+	// A last resort is an engine whose prices are as small as any that prove the answer, so its answer always stands.
+	lastResort
+)
+
+// table has a row for each plan.Method.
+type table[W number.Number] [plan.MethodCount]method[W]
+
+// newTable is the table of methods. To add a method, add its row here, and a condition in package plan.
+func newTable[W number.Number]() *table[W] {
+	// Most methods need a problem that has been restated and counted, and has some costs.
+	const ready = restated | counted | notEmpty | weighted
+	type on = stage[W]
+	return &table[W]{
+		plan.Shuffle:     {"shuffle", indirect, hasSeed, (*on).shuffle},
+		plan.WriteMatrix: {"matrix", indirect, computedCosts, (*on).writeMatrix},
+		plan.Threshold:   {"cut", indirect, hasThreshold, (*on).applyThreshold},
+		plan.Bottleneck:  {"bottleneck", indirect, hasBottleneck, (*on).bottleneck},
+		plan.PairCount:   {"count", indirect, hasPairCount | onlyTotal, (*on).pairCount},
+		plan.Best:        {"next", indirect, hasBest | thresholdApplied, (*on).best},
+		plan.HugeExit:    {"exit", indirect, restated | notEmpty | hasExit | rowsFit, (*on).hugeExit},
+		plan.Parts:       {"parts", indirect, restated | fellShort, (*on).parts},
+
+		plan.Thin:         {"thin", indirect, ready | floats | everyPair, (*on).thin},
+		plan.Fillers:      {"fillers", indirect, ready | floats | dense | mayCap, (*on).dropFillers},
+		plan.Cap:          {"cap", indirect, ready | matrixOfEveryPair | mayCap, (*on).capFillers},
+		plan.Band:         {"band", indirect, ready | sparse | oneToOne | wholeMatrix, (*on).band},
+		plan.Order:        {"order", indirect, restated | notEmpty | points, (*on).order},
+		plan.RepeatedRows: {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeRows},
+		plan.RepeatedCols: {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeCols},
+		plan.Flip:         {"flip", indirect, ready | hasLimits | stored, (*on).flip},
+
+		plan.Counting:    {"", indirect, restated | weighted | hasLimits, (*on).counting},
+		plan.Feasibility: {"feasibility", indirect, ready | hasLimits, (*on).feasibility},
+		plan.Copy:        {"copy", indirect, restated | notEmpty | dense, (*on).copyRows},
+		plan.Sample:      {"sample", indirect, ready | floats | everyPair, (*on).sample},
+
+		plan.Hungarian:         {"small", engine, ready | floats | dense | oneToOne, (*on).runHungarian},
+		plan.DensePath:         {"scan", engine, ready | floats | contiguous | oneToOne, (*on).runDensePath},
+		plan.Monge:             {"monge", engine, ready | floats | suitsMonge, (*on).runMonge},
+		plan.PrimalDual:        {"rounds", engine, restated | counted | notEmpty | floats | contiguous, (*on).runPrimalDual},
+		plan.ColumnPath:        {"groups", engine, ready | floats | stored, (*on).runColumnPath},
+		plan.Auction:           {"auction", engine, ready | listable | oneToOne, (*on).runAuction},
+		plan.AuctionWithLimits: {"auction", engine, ready | floats | listable | hasLimits, (*on).runAuctionWithLimits},
+		plan.Kuhn:              {"matching", engine, restated | unweighted | sparse | oneToOne, (*on).runKuhn},
+		plan.ShortestPath:      {"search", lastResort, restated | listable | oneToOne, (*on).runShortestPath},
+		plan.CapacityPath:      {"search", lastResort, restated | counted | listable | hasLimits, (*on).runCapacityPath},
+	}
+}
+
+// The table is made once for each number type.
+var (
+	floatTable   = newTable[float64]()
+	integerTable = newTable[int64]()
+)
+
+func tableOf[W number.Number]() *table[W] {
+	if t, ok := any(floatTable).(*table[W]); ok {
+		return t
+	}
+	return any(integerTable).(*table[W])
+}
