@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/incremental"
@@ -43,120 +42,128 @@ type Entry struct {
 	Cost   float64
 }
 
-// numbering maps one side's numbers to the slots that hold them.
-type numbering struct {
-	// numbers are the live ones, ascending, and slots their slots.
-	numbers []int
-	slots   []int32
-	// numberOf is by slot.
-	numberOf []int
-	spare    []int32
-	next     int
-}
-
-func (n *numbering) clone() numbering {
-	return numbering{slices.Clone(n.numbers), slices.Clone(n.slots), slices.Clone(n.numberOf), slices.Clone(n.spare), n.next}
-}
-
-func (n *numbering) add() (slot int32) {
-	if last := len(n.spare) - 1; last >= 0 {
-		slot, n.spare = n.spare[last], n.spare[:last]
-	} else {
-		slot, n.numberOf = int32(len(n.numberOf)), append(n.numberOf, 0)
-	}
-	n.numbers, n.slots, n.numberOf[slot] = append(n.numbers, n.next), append(n.slots, slot), n.next
-	n.next++
-	return slot
-}
-
-func (n *numbering) find(side, number int) (int, error) {
-	k, found := slices.BinarySearch(n.numbers, number)
-	switch {
-	case found:
-		return k, nil
-	case number >= 0 && number < n.next:
-		return 0, fmt.Errorf("%s %d has been removed", costs.SideNames[side], number)
-	}
-	return 0, fmt.Errorf("there is no %s %d", costs.SideNames[side], number)
-}
-
-func (n *numbering) remove(k int) {
-	n.spare = append(n.spare, n.slots[k])
-	n.numbers, n.slots = slices.Delete(n.numbers, k, k+1), slices.Delete(n.slots, k, k+1)
-}
-
-// change is an edit that has been checked, in slots and in costs to minimize.
+// change is an edit that has been checked, and put in the engine's terms: slots, and costs to minimize.
 type change struct {
 	side int
 	slot int32
-	// entries is a whole row or column, or, for one cell, the row's one entry.
-	entries    []incremental.Entry
-	cell, used bool
+	// entries is a whole row or column, or the one entry of a row that isCell changes.
+	entries []incremental.Entry
+	isCell  bool
+	// inUse is false for a change that empties the slot.
+	inUse bool
 }
 
-// check tests an edit against a numbering, which it updates.
-func (l *Live) check(edit Edit, sides *[2]numbering) (c change, err error) {
+// check turns an edit into a change, and makes its effect on the numbering. The costs are not changed yet.
+func (l *Live) check(edit Edit) (change, error) {
+	c := change{side: rowSide, inUse: true}
 	number := edit.Row
 	if edit.Op == AddCol || edit.Op == SetCol || edit.Op == RemoveCol {
-		c.side, number = colSide, edit.Col
+		c.side = colSide
+		number = edit.Col
 	}
-	own, k := &sides[c.side], 0
+
+	own := &l.sides[c.side]
 	switch edit.Op {
 	case AddRow, AddCol:
-		number = own.next
+		number = own.nextNumber
 		c.slot = own.add()
-	case SetRow, SetCol, RemoveRow, RemoveCol, SetCost:
-		if k, err = own.find(c.side, number); err != nil {
+	case SetRow, SetCol, SetCost, RemoveRow, RemoveCol:
+		position, err := own.find(c.side, number)
+		if err != nil {
 			return c, err
 		}
-		c.slot = own.slots[k]
+		c.slot = own.slots[position]
+		if edit.Op == RemoveRow || edit.Op == RemoveCol {
+			own.remove(position)
+			c.inUse = false
+			return c, nil
+		}
 	default:
 		return c, errors.New("the op must be add_row, add_col, set_row, set_col, remove_row, remove_col or set_cost")
 	}
-	if edit.Op == RemoveRow || edit.Op == RemoveCol {
-		own.remove(k)
-		return c, nil
+
+	if edit.Op == SetCost {
+		c.isCell = true
+		edit.Costs = nil
+		edit.Entries = []Entry{{Number: edit.Col, Cost: edit.Cost}}
 	}
-	if c.used, c.cell = true, edit.Op == SetCost; c.cell {
-		edit.Costs, edit.Entries = nil, []Entry{{edit.Col, edit.Cost}}
+	c.entries = make([]incremental.Entry, 0, len(edit.Costs)+len(edit.Entries))
+	var err error
+	switch {
+	case edit.Entries == nil:
+		err = l.addCosts(&c, number, edit.Costs)
+	case edit.Costs == nil:
+		err = l.addEntries(&c, number, edit.Entries)
+	default:
+		err = errors.New("give costs or entries, not both")
 	}
-	return c, l.checkEntries(&c, number, edit, &sides[1-c.side])
+	return c, err
 }
 
-func (l *Live) checkEntries(c *change, number int, edit Edit, other *numbering) error {
-	c.entries = make([]incremental.Entry, 0, len(edit.Costs)+len(edit.Entries))
-	take := func(k int, cost float64) error {
-		var cell [2]int
-		cell[c.side], cell[1-c.side] = number, other.numbers[k]
-		if cost, err := l.admit(cell, cost); err != nil {
-			return err
-		} else if cost < math.Inf(1) || c.cell {
-			c.entries = append(c.entries, incremental.Entry{Slot: other.slots[k], Cost: cost})
-		}
-		return nil
+// addCosts gives the change of a row or column, which has that number, a cost for each of the other side.
+func (l *Live) addCosts(c *change, number int, line []float64) error {
+	otherSide := 1 - c.side
+	if live := len(l.sides[otherSide].numbers); len(line) != live {
+		return fmt.Errorf("there are %d costs for %d live %ss", len(line), live, costs.SideNames[otherSide])
 	}
-	switch {
-	case edit.Entries != nil && edit.Costs != nil:
-		return errors.New("give costs or entries, not both")
-	case edit.Entries == nil && len(edit.Costs) != len(other.numbers):
-		return fmt.Errorf("there are %d costs for %d live %ss", len(edit.Costs), len(other.numbers), costs.SideNames[1-c.side])
-	}
-	for k, cost := range edit.Costs {
-		if err := take(k, cost); err != nil {
-			return err
-		}
-	}
-	given := make(map[int]float64, len(edit.Entries))
-	for _, entry := range edit.Entries {
-		k, err := other.find(1-c.side, entry.Number)
-		if before, repeated := given[entry.Number]; err == nil && !repeated {
-			given[entry.Number], err = entry.Cost, take(k, entry.Cost)
-		} else if err == nil && before != entry.Cost {
-			err = fmt.Errorf("%s %d is given twice, with costs %v and %v", costs.SideNames[1-c.side], entry.Number, before, entry.Cost)
-		}
-		if err != nil {
+	for position, cost := range line {
+		if err := l.addCost(c, number, position, cost); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// addEntries is addCosts for some of the other side. One may be given twice, if it has the same cost.
+func (l *Live) addEntries(c *change, number int, entries []Entry) error {
+	otherSide := 1 - c.side
+	given := make(map[int]float64, len(entries))
+	for _, entry := range entries {
+		position, err := l.sides[otherSide].find(otherSide, entry.Number)
+		if err != nil {
+			return err
+		}
+		if before, repeated := given[entry.Number]; repeated {
+			if before != entry.Cost {
+				const format = "%s %d is given twice, with costs %v and %v"
+				return fmt.Errorf(format, costs.SideNames[otherSide], entry.Number, before, entry.Cost)
+			}
+			continue
+		}
+		given[entry.Number] = entry.Cost
+		if err := l.addCost(c, number, position, entry.Cost); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addCost checks the cost at one of the other side's positions. A line leaves out its forbidden pairs.
+func (l *Live) addCost(c *change, number, position int, cost float64) error {
+	other := &l.sides[1-c.side]
+	row, col := number, other.numbers[position]
+	if c.side == colSide {
+		row, col = col, row
+	}
+	cost, err := l.admit(row, col, cost)
+	if err != nil {
+		return err
+	}
+	if cost < math.Inf(1) || c.isCell {
+		c.entries = append(c.entries, incremental.Entry{Slot: other.slots[position], Cost: cost})
+	}
+	return nil
+}
+
+// replaces reports whether an edit sets or removes the cost of a pair.
+func (e *Edit) replaces(row, col int) bool {
+	switch e.Op {
+	case SetRow, RemoveRow:
+		return row == e.Row
+	case SetCol, RemoveCol:
+		return col == e.Col
+	case SetCost:
+		return row == e.Row && col == e.Col
+	}
+	return false
 }

@@ -1,162 +1,328 @@
 // Package incremental keeps a one-to-one problem optimal while its rows, columns and costs change.
 //
-// An edit frees what it makes untrue of package shortestpath's rules, and Repair searches to restore
-// them. Toroslu and Üçoluk's incremental algorithm is the case of one new row and column.
+// Source: Toroslu and Üçoluk, Incremental assignment problem, 2007, for a new row and column; and Mills-Tettey, Stentz
+// and Dias, The dynamic Hungarian algorithm for the assignment problem with changing costs, 2007.
 //
-// Rows and columns live in slots, which are reused. A row that cannot be matched exits; without
-// an unmatched cost, Exit is then a level, which rises just enough to recall whom it can.
+// Invariant: every row that is not free satisfies complementary slackness. It holds a column of least value, where
+// value is cost − price, or it has exited and has no value under the exit. An edit frees each row of which it would
+// make that untrue. Repair places each free row by one shortest augmenting path, and then brings the free columns'
+// prices back to 0. So an edit costs about one run of Dijkstra's algorithm, O(entries × log), and usually far less.
+//
+// Unlike the sources, it takes problems that are not square, are sparse, or have no full matching. A row that cannot
+// be matched exits. If the problem has no exit of its own, one is made up, and raised just enough to bring back each
+// row that can be matched after all. The result is the cheapest of the largest matchings.
 package incremental
 
 import (
+	"math"
+
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/shortestpath"
 	"github.com/kmd-solver/kmd/assign/internal/lists"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
-// retightenEvery is the number of repairs after which rounding may have built up in the prices.
-const retightenEvery = 64
+var inf = math.Inf(1)
 
-// Problem is a live problem. Its costs are to be minimized, and +Inf forbids a pair.
-type Problem struct {
-	shortestpath.State[float64]
-	// ExitCounts says that Exit is part of the objective, and not only a level.
-	ExitCounts bool
-	// InUse marks the slots that hold a row.
-	InUse []bool
-	// Reached lists the columns that the unmatched rows can get to, when no more pairs can be made
-	// though a column is free.
-	Reached []int32
+// Entry is one allowed pair of a row or column. Slot is that of its other end.
+type Entry struct {
+	Slot int32
+	Cost float64
+}
 
-	table   table
+// Slots lists the slots that are in use, of the rows and of the columns. An answer goes by positions in these lists.
+type Slots [2][]int32
+
+// Goal is what to minimize.
+type Goal struct {
+	// Exit is what a row pays for staying unmatched. +Inf asks for as many pairs as can be made.
+	Exit float64
+	// Whole says that the costs and the exit are integers, so the prices must be too.
+	Whole      bool
+	WantsDuals bool
+}
+
+// Engine holds the costs, a matching and its prices. Rows and columns are kept in slots, which the caller reuses.
+// The costs are to be minimized, and +Inf forbids a pair.
+type Engine struct {
+	// In the state, the column of an empty slot has a price of -Inf, so that no row wants it.
+	state shortestpath.State[float64]
+	table table
+	// rowInUse marks the slots that hold a row.
+	rowInUse []bool
+	// exitIsMadeUp says that the state's exit is no part of the objective.
+	exitIsMadeUp bool
+	// reached lists the columns that the unmatched rows can get to, when no more pairs can be made though a column is free.
+	reached []int32
 	repairs int
-	scratch []float64
+	column  []float64
 }
 
-// Init makes an empty problem. Exit, ExitCounts, and Machine are for the caller to set.
-func (p *Problem) Init(isDense bool) {
-	p.Reset(0, 0)
-	p.Clear()
-	if p.InUse, p.table = nil, (&sparseTable{lists: &p.Lists}); isDense {
-		table := &denseTable{lists: &p.Lists}
-		p.table, p.Source = table, table
+// New returns an engine with no rows or columns. A dense one suits rows that have most of their pairs.
+func New(m *machine.Machine, isDense bool) *Engine {
+	e := new(Engine)
+	e.state.Machine = m
+	e.state.Reset(0, 0)
+	e.state.Clear()
+	e.table = &sparseTable{lists: &e.state.Lists}
+	if isDense {
+		dense := &denseTable{lists: &e.state.Lists}
+		e.table = dense
+		e.state.Source = dense
 	}
+	return e
 }
+
+// The engine's memory for each row and each column, besides the table's.
+const (
+	rowBytes = 128
+	colBytes = 64
+)
 
 // Bytes estimates the memory held.
-func (p *Problem) Bytes() int { return p.table.bytes() + 128*len(p.Rows) + 64*len(p.Price) }
+func (e *Engine) Bytes() int {
+	return e.table.bytes() + rowBytes*len(e.state.Rows) + colBytes*len(e.state.Price)
+}
 
-// Row appends a row's allowed pairs to into.
-func (p *Problem) Row(row int32, into []Entry) []Entry { return p.table.line(row, into) }
-
-// Col appends a column's allowed pairs to into.
-func (p *Problem) Col(col int32, into []Entry) []Entry {
-	for row, used := range p.InUse {
-		if used {
-			if cost := p.table.cell(int32(row), col); cost < inf {
-				into = append(into, Entry{int32(row), cost})
-			}
+// Line appends the allowed pairs of the row or column in a slot, and reports whether the slot holds one.
+func (e *Engine) Line(side int, slot int32, into []Entry) (entries []Entry, inUse bool) {
+	if side == costs.RowSide {
+		if int(slot) >= len(e.rowInUse) || !e.rowInUse[slot] {
+			return into, false
+		}
+		return e.table.line(slot, into), true
+	}
+	if int(slot) >= len(e.state.Price) || e.state.Price[slot] == -inf {
+		return into, false
+	}
+	for row, inUse := range e.rowInUse {
+		if !inUse {
+			continue
+		}
+		if cost := e.table.cell(int32(row), slot); cost < inf {
+			into = append(into, Entry{Slot: int32(row), Cost: cost})
 		}
 	}
-	return into
+	return into, true
 }
 
 // Cell is the cost of one pair.
-func (p *Problem) Cell(row, col int32) float64 { return p.table.cell(row, col) }
+func (e *Engine) Cell(row, col int32) float64 { return e.table.cell(row, col) }
 
-// SetRow puts a row in a slot, which may be the next new one. With used false it empties it.
-func (p *Problem) SetRow(row int32, entries []Entry, used bool) {
-	if int(row) == len(p.Rows) {
-		p.AddRow()
-		p.InUse = append(p.InUse, false)
+// SetLine puts a row or column in a slot, which may be the first that has never been used. If inUse is false, it
+// empties the slot.
+func (e *Engine) SetLine(side int, slot int32, entries []Entry, inUse bool) {
+	if side == costs.RowSide {
+		e.setRow(slot, entries, inUse)
+	} else {
+		e.setCol(slot, entries, inUse)
 	}
-	p.Release(row)
-	p.InUse[row] = used
-	p.table.setRow(row, entries)
 }
 
-// SetCol is SetRow for a column. It gets the highest price at which it tempts no row away.
-func (p *Problem) SetCol(col int32, entries []Entry, used bool) {
-	if int(col) == len(p.Price) {
-		p.AddCol()
+func (e *Engine) setRow(row int32, entries []Entry, inUse bool) {
+	if int(row) == len(e.state.Rows) {
+		e.state.AddRow()
+		e.rowInUse = append(e.rowInUse, false)
 	}
-	if row := p.RowOfCol[col]; row >= 0 {
-		p.Release(row)
+	e.state.Release(row)
+	e.rowInUse[row] = inUse
+	e.table.setRow(row, entries)
+}
+
+// setCol frees the column's row, and gives it the highest price at which no other row would rather have it.
+func (e *Engine) setCol(col int32, entries []Entry, inUse bool) {
+	s := &e.state
+	if int(col) == len(s.Price) {
+		s.AddCol()
 	}
-	p.scratch, p.Price[col] = slab.Fill(p.scratch, len(p.Rows), inf), 0
+	if row := s.RowOfCol[col]; row >= 0 {
+		s.Release(row)
+	}
+
+	price := 0.0
+	e.column = slab.Fill(e.column, len(s.Rows), inf)
 	for _, entry := range entries {
-		if p.scratch[entry.Slot] = entry.Cost; p.ColOfRow[entry.Slot] != lists.Free {
-			p.Price[col] = min(p.Price[col], entry.Cost-p.Value(entry.Slot))
+		e.column[entry.Slot] = entry.Cost
+		if s.ColOfRow[entry.Slot] != lists.Free {
+			price = min(price, entry.Cost-s.Value(entry.Slot))
 		}
 	}
-	if !used {
-		p.Price[col] = -inf
+	if !inUse {
+		price = -inf
 	}
-	for row, cost := range p.scratch {
-		if p.InUse[row] {
-			p.table.setCell(int32(row), col, cost)
+	s.Price[col] = price
+
+	for row, cost := range e.column {
+		if e.rowInUse[row] {
+			e.table.setCell(int32(row), col, cost)
 		}
 	}
 }
 
 // SetCell changes one cost, and frees the row if it may now want to move.
-func (p *Problem) SetCell(row, col int32, cost float64) {
-	if p.ColOfRow[row] == col || p.ColOfRow[row] != lists.Free && cost-p.Price[col] < p.Value(row) {
-		p.Release(row)
+func (e *Engine) SetCell(row, col int32, cost float64) {
+	s := &e.state
+	held := s.ColOfRow[row]
+	if held == col || held != lists.Free && cost-s.Price[col] < s.Value(row) {
+		s.Release(row)
 	}
-	p.table.setCell(row, col, cost)
+	e.table.setCell(row, col, cost)
 }
 
-// Repair makes the matching optimal again, given the number of columns in use.
-func (p *Problem) Repair(cols int) {
-	if p.repairs++; p.repairs%retightenEvery == 0 {
-		p.retighten()
+// Restart forgets the matching and the prices, and takes those of an optimum. Its duals are as a result has them,
+// with half the exit on each side. If optimum is nil, every row is left free, at zero prices.
+func (e *Engine) Restart(slots Slots, goal Goal, optimum *answer.Answer[float64]) {
+	s := &e.state
+	s.Clear()
+	s.Exit = goal.Exit
+	s.Whole = goal.Whole
+	e.exitIsMadeUp = goal.Exit == inf
+	slab.Fill(s.Price, len(s.Price), -inf)
+	for _, col := range slots[costs.ColSide] {
+		s.Price[col] = 0
 	}
-	for row, used := range p.InUse {
-		if used && p.ColOfRow[row] == lists.Free && !p.Augment(int32(row)) {
-			p.openExit()
-			p.Augment(int32(row))
-		}
+	if optimum != nil {
+		e.adopt(slots, optimum)
 	}
-	p.LevelFreeColumns()
-	p.Reached = p.Reached[:0]
-	for recalled := true; recalled && !p.ExitCounts; {
-		matched, exited := 0, 0
-		for _, col := range p.ColOfRow {
-			if col >= 0 {
-				matched++
-			} else if col == shortestpath.Exited {
-				exited++
-			}
+	if s.Source != nil {
+		s.Relist(slots[costs.RowSide])
+	}
+	// This records the size of these prices, whose rounding later answers inherit.
+	e.writePairs(slots, new(answer.Answer[float64]))
+}
+
+// adopt takes an optimum's pairs and prices, with the highest price brought to 0.
+func (e *Engine) adopt(slots Slots, optimum *answer.Answer[float64]) {
+	s := &e.state
+	rows, cols := slots[costs.RowSide], slots[costs.ColSide]
+	highest := -inf
+	for _, price := range optimum.Duals[costs.ColSide] {
+		highest = max(highest, price)
+	}
+	for position, col := range cols {
+		s.Price[col] = optimum.Duals[costs.ColSide][position] - highest
+	}
+	for _, pair := range optimum.Pairs {
+		s.Match(rows[pair.Row], cols[pair.Col], pair.Cost)
+	}
+	if !e.exitIsMadeUp && len(optimum.Pairs) < len(rows) {
+		// The exit is measured from the price of a free column, even if none is free.
+		s.LiftPrices(min(0, highest-s.Exit/2))
+	}
+	for position, row := range rows {
+		if s.ColOfRow[row] != lists.Free {
+			continue
 		}
-		if exited == 0 {
-			p.Exit = inf
-		}
-		if recalled = exited > 0 && matched < cols; recalled {
-			recalled, p.Reached = p.Recall(p.Reached)
+		s.ColOfRow[row] = shortestpath.Exited
+		if e.exitIsMadeUp {
+			s.Exit = min(s.Exit, optimum.Duals[costs.RowSide][position]+highest)
 		}
 	}
 }
 
-// openExit sets Exit to the lowest level that keeps every matched row in its place.
-func (p *Problem) openExit() {
-	p.Exit = 0
-	first := true
-	for row, col := range p.ColOfRow {
-		if col >= 0 && (first || p.Value(int32(row)) > p.Exit) {
-			p.Exit, first = p.Value(int32(row)), false
+// Repair makes the matching optimal again, and writes it to out. With no exit, out also gets the conflict which shows
+// that no more pairs can be made. The goal's exit must be that of the last Restart.
+//
+// It reports false if the prices have grown so large that their rounding may have spoilt the answer.
+func (e *Engine) Repair(slots Slots, goal Goal, out *answer.Answer[float64]) (accurate bool) {
+	e.state.Whole = goal.Whole
+	e.restoreOptimality(len(slots[costs.ColSide]))
+	if !e.writePairs(slots, out) {
+		return false
+	}
+	if e.exitIsMadeUp && len(out.Pairs) < len(slots[costs.RowSide]) {
+		e.writeConflict(slots, out)
+	}
+	if goal.WantsDuals {
+		e.writeDuals(slots, out)
+	}
+	return goal.Whole || out.Tight()
+}
+
+// retightenEvery is the number of repairs after which rounding may have built up in the prices.
+const retightenEvery = 64
+
+// restoreOptimality places the free rows. cols is the number of columns in use.
+func (e *Engine) restoreOptimality(cols int) {
+	s := &e.state
+	e.repairs++
+	if e.repairs%retightenEvery == 0 {
+		e.freeLooseRows()
+	}
+	for k, inUse := range e.rowInUse {
+		row := int32(k)
+		if !inUse || s.ColOfRow[row] != lists.Free {
+			continue
 		}
+		if placed := s.Augment(row); !placed {
+			e.makeUpExit()
+			s.Augment(row)
+		}
+	}
+	s.LevelFreeColumns()
+	e.reached = e.reached[:0]
+	if e.exitIsMadeUp {
+		e.recallExitedRows(cols)
 	}
 }
 
-// retighten frees the rows whose places are no longer their best, but for one rounding.
-func (p *Problem) retighten() {
-	for k, col := range p.ColOfRow {
-		if row := int32(k); col != lists.Free {
-			_, best, _ := p.Best(row)
-			if value := p.Value(row); value-min(best, p.Exit) > 0x1p-50*number.Abs(value) {
-				p.Release(row)
-			}
+// makeUpExit sets the lowest exit that keeps every matched row in its column.
+func (e *Engine) makeUpExit() {
+	s := &e.state
+	exit := -inf
+	for row, col := range s.ColOfRow {
+		if col >= 0 {
+			exit = max(exit, s.Value(int32(row)))
+		}
+	}
+	if exit == -inf {
+		exit = 0
+	}
+	s.Exit = exit
+}
+
+// recallExitedRows matches rows that have exited, for as long as one of them can get to a free column.
+func (e *Engine) recallExitedRows(cols int) {
+	s := &e.state
+	matched, exited := 0, 0
+	for _, col := range s.ColOfRow {
+		if col >= 0 {
+			matched++
+		} else if col == shortestpath.Exited {
+			exited++
+		}
+	}
+	for exited > 0 && matched < cols {
+		var recalled bool
+		recalled, e.reached = s.Recall(e.reached)
+		if !recalled {
+			return
+		}
+		matched++
+		exited--
+	}
+	if exited == 0 {
+		s.Exit = inf
+	}
+}
+
+// looseShare is how far from tight a pair may be, as a share of its value: a few roundings.
+const looseShare = 4 * number.Rounding
+
+// freeLooseRows frees the rows whose places are no longer their best, as rounding has moved the prices.
+func (e *Engine) freeLooseRows() {
+	s := &e.state
+	for k, col := range s.ColOfRow {
+		if col == lists.Free {
+			continue
+		}
+		row := int32(k)
+		_, best, _ := s.Best(row)
+		if value := s.Value(row); value-min(best, s.Exit) > looseShare*math.Abs(value) {
+			s.Release(row)
 		}
 	}
 }

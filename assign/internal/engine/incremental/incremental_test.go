@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/incremental"
 	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
@@ -18,11 +20,15 @@ var inf = math.Inf(1)
 // farExit is more than any total here, so the best objective at that exit has the most pairs.
 const farExit = 1e6
 
-// mirror is a live problem, with a plain copy of its costs. Those are whole, so sums are exact.
+// mirror is an engine, with a plain copy of its costs. Those are whole, so sums are exact.
 type mirror struct {
-	incremental.Problem
+	*incremental.Engine
+	machine  *machine.Machine
+	goal     incremental.Goal
+	answer   answer.Answer[float64]
 	rng      *rand.Rand
 	cells    [][]float64
+	rowInUse []bool
 	colInUse []bool
 	// allowed is the share of the pairs that are.
 	allowed float64
@@ -30,12 +36,15 @@ type mirror struct {
 
 // newMirror takes an exit of +Inf to ask for as many pairs as can be made.
 func newMirror(t *testing.T, rows, cols int, isDense bool, exit, allowed float64) *mirror {
-	m := &mirror{rng: rand.New(rand.NewPCG(uint64(rows), uint64(cols))), colInUse: make([]bool, cols), allowed: allowed}
-	m.Machine = et.Machine(t)
-	m.Init(isDense)
-	m.Exit = exit
-	m.ExitCounts = exit != inf
-	m.Whole = true
+	m := &mirror{
+		machine:  et.Machine(t),
+		goal:     incremental.Goal{Exit: exit, Whole: true},
+		rng:      rand.New(rand.NewPCG(uint64(rows), uint64(cols))),
+		rowInUse: make([]bool, rows),
+		colInUse: make([]bool, cols),
+		allowed:  allowed,
+	}
+	m.Engine = incremental.New(m.machine, isDense)
 	for col := range cols {
 		m.setCol(col, true)
 	}
@@ -43,6 +52,7 @@ func newMirror(t *testing.T, rows, cols int, isDense bool, exit, allowed float64
 		m.cells = append(m.cells, make([]float64, cols))
 		m.setRow(row, true)
 	}
+	m.Restart(m.slots(), m.goal, nil)
 	m.repair()
 	return m
 }
@@ -67,21 +77,22 @@ func (m *mirror) setRow(row int, inUse bool) {
 	for col := range m.colInUse {
 		m.cells[row][col] = m.draw(inUse && m.colInUse[col])
 	}
-	m.SetRow(int32(row), entriesOf(m.cells[row]), inUse)
+	m.rowInUse[row] = inUse
+	m.SetLine(costs.RowSide, int32(row), entriesOf(m.cells[row]), inUse)
 }
 
 func (m *mirror) setCol(col int, inUse bool) {
 	line := make([]float64, len(m.cells))
 	for row := range line {
-		line[row] = m.draw(inUse && m.InUse[row])
+		line[row] = m.draw(inUse && m.rowInUse[row])
 		m.cells[row][col] = line[row]
 	}
 	m.colInUse[col] = inUse
-	m.SetCol(int32(col), entriesOf(line), inUse)
+	m.SetLine(costs.ColSide, int32(col), entriesOf(line), inUse)
 }
 
 func (m *mirror) setCell(row, col int, cost float64) {
-	if m.InUse[row] && m.colInUse[col] {
+	if m.rowInUse[row] && m.colInUse[col] {
 		m.cells[row][col] = cost
 		m.SetCell(int32(row), int32(col), cost)
 	}
@@ -101,38 +112,37 @@ func (m *mirror) editAtRandom() {
 	}
 }
 
-func (m *mirror) repair() {
-	cols := 0
-	for _, inUse := range m.colInUse {
-		if inUse {
-			cols++
+func (m *mirror) slots() (slots incremental.Slots) {
+	for side, marks := range [2][]bool{m.rowInUse, m.colInUse} {
+		for slot, inUse := range marks {
+			if inUse {
+				slots[side] = append(slots[side], int32(slot))
+			}
 		}
 	}
-	m.Repair(cols)
+	return slots
 }
+
+func (m *mirror) repair() { m.Repair(m.slots(), m.goal, &m.answer) }
 
 // check compares the objective with the textbook's, on a matrix in which each row has an exit of its own.
 func (m *mirror) check(t *testing.T) {
 	t.Helper()
-	exit := farExit
-	if m.ExitCounts {
-		exit = m.Exit
+	exit, slots := min(farExit, m.goal.Exit), m.slots()
+	got := exit * float64(len(slots[costs.RowSide])-len(m.answer.Pairs))
+	taken := map[int32]bool{}
+	for _, pair := range m.answer.Pairs {
+		if taken[pair.Col] {
+			t.Fatalf("two rows have column %d", pair.Col)
+		}
+		taken[pair.Col] = true
+		got += m.cells[slots[costs.RowSide][pair.Row]][slots[costs.ColSide][pair.Col]]
 	}
-	var got, want float64
+
+	var want float64
 	var padded [][]float64
-	for row, cells := range m.cells {
-		if !m.InUse[row] {
-			continue
-		}
-		padded = append(padded, slices.Concat(cells, slices.Repeat([]float64{exit}, len(m.cells))))
-		switch col := m.ColOfRow[row]; {
-		case col < 0:
-			got += exit
-		case m.RowOfCol[col] != int32(row):
-			t.Fatalf("rows %d and %d both have column %d", row, m.RowOfCol[col], col)
-		default:
-			got += cells[col]
-		}
+	for _, row := range slots[costs.RowSide] {
+		padded = append(padded, slices.Concat(m.cells[row], slices.Repeat([]float64{exit}, len(m.cells))))
 	}
 	for row, col := range reference.KuhnMunkres(padded, len(m.colInUse)+len(m.cells)) {
 		want += padded[row][col]
@@ -179,8 +189,10 @@ func TestCostsReadBackAsTheyWereSet(t *testing.T) {
 		}
 		for row, cells := range m.cells {
 			for col, cost := range cells {
-				inRow := slices.Contains(m.Row(int32(row), nil), incremental.Entry{Slot: int32(col), Cost: cost})
-				inCol := slices.Contains(m.Col(int32(col), nil), incremental.Entry{Slot: int32(row), Cost: cost})
+				rowEntries, _ := m.Line(costs.RowSide, int32(row), nil)
+				colEntries, _ := m.Line(costs.ColSide, int32(col), nil)
+				inRow := slices.Contains(rowEntries, incremental.Entry{Slot: int32(col), Cost: cost})
+				inCol := slices.Contains(colEntries, incremental.Entry{Slot: int32(row), Cost: cost})
 				if got := m.Cell(int32(row), int32(col)); got != cost || inRow != (cost != inf) || inCol != inRow {
 					t.Fatalf("pair %d, %d costs %v, want %v; in its row: %v, in its column: %v", row, col, got, cost, inRow, inCol)
 				}
@@ -192,11 +204,11 @@ func TestCostsReadBackAsTheyWereSet(t *testing.T) {
 func TestAnEditTakesASearchOrTwo(t *testing.T) {
 	const edits = 100
 	m := newMirror(t, 150, 160, true, inf, 1)
-	m.Work = machine.Work{}
+	m.machine.Work = machine.Work{}
 	for range edits {
 		m.editAtRandom()
 		m.repair()
 	}
 	m.check(t)
-	et.WithinWork(t, m.Work, machine.Work{Searches: 2 * edits})
+	et.WithinWork(t, m.machine.Work, machine.Work{Searches: 2 * edits})
 }

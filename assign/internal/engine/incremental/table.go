@@ -1,22 +1,14 @@
 package incremental
 
 import (
-	"math"
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/lists"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-var inf = math.Inf(1)
-
-// Entry is one allowed pair of a row or column, by the other side's slot.
-type Entry struct {
-	Slot int32
-	Cost float64
-}
-
-// table owns a live problem's costs, and keeps the shortlists in step with them.
+// table owns the costs, and keeps the shortlists in step with them. A row's shortlist is its few best columns, with
+// a bound that the values of all its others reach.
 type table interface {
 	// setRow replaces a row's entries, and its shortlist.
 	setRow(row int32, entries []Entry)
@@ -37,7 +29,8 @@ type sparseTable struct {
 func (t *sparseTable) setRow(row int32, entries []Entry) {
 	list := lists.Row[float64]{Cols: make([]int32, len(entries)), Costs: make([]float64, len(entries)), Bound: inf}
 	for k, entry := range entries {
-		list.Cols[k], list.Costs[k] = entry.Slot, entry.Cost
+		list.Cols[k] = entry.Slot
+		list.Costs[k] = entry.Cost
 	}
 	t.entries += len(entries) - len(t.lists.Rows[row].Cols)
 	t.lists.Rows[row] = list
@@ -46,8 +39,9 @@ func (t *sparseTable) setRow(row int32, entries []Entry) {
 func (t *sparseTable) setCell(row, col int32, cost float64) {
 	list := &t.lists.Rows[row]
 	t.entries -= len(list.Cols)
-	if unlist(list, col); cost < inf {
-		list.Cols, list.Costs = append(list.Cols, col), append(list.Costs, cost)
+	unlist(list, col)
+	if cost < inf {
+		enlist(list, col, cost)
 	}
 	t.entries += len(list.Cols)
 }
@@ -55,7 +49,7 @@ func (t *sparseTable) setCell(row, col int32, cost float64) {
 func (t *sparseTable) line(row int32, into []Entry) []Entry {
 	list := &t.lists.Rows[row]
 	for k, col := range list.Cols {
-		into = append(into, Entry{col, list.Costs[k]})
+		into = append(into, Entry{Slot: col, Cost: list.Costs[k]})
 	}
 	return into
 }
@@ -67,14 +61,27 @@ func (t *sparseTable) cell(row, col int32) float64 {
 	return inf
 }
 
-func (t *sparseTable) bytes() int { return 12 * t.entries }
+// entryBytes is the memory of a listed pair: its column and its cost.
+const entryBytes = 12
 
+func (t *sparseTable) bytes() int { return entryBytes * t.entries }
+
+func enlist(list *lists.Row[float64], col int32, cost float64) {
+	list.Cols = append(list.Cols, col)
+	list.Costs = append(list.Costs, cost)
+}
+
+// unlist takes a column out of a shortlist, if it is there.
 func unlist(list *lists.Row[float64], col int32) {
-	if at := slices.Index(list.Cols, col); at >= 0 {
-		last := len(list.Cols) - 1
-		list.Cols[at], list.Costs[at] = list.Cols[last], list.Costs[last]
-		list.Cols, list.Costs = list.Cols[:last], list.Costs[:last]
+	at := slices.Index(list.Cols, col)
+	if at < 0 {
+		return
 	}
+	last := len(list.Cols) - 1
+	list.Cols[at] = list.Cols[last]
+	list.Costs[at] = list.Costs[last]
+	list.Cols = list.Cols[:last]
+	list.Costs = list.Costs[:last]
 }
 
 // denseTable keeps each row in a slice of its own, so that rows come and go without a copy of
@@ -92,7 +99,8 @@ func (t *denseTable) setRow(row int32, entries []Entry) {
 	}
 	if len(entries) == 0 {
 		t.cells -= cap(t.rows[row])
-		t.rows[row], t.lists.Rows[row] = nil, lists.Row[float64]{Bound: inf}
+		t.rows[row] = nil
+		t.lists.Rows[row] = lists.Row[float64]{Bound: inf}
 		return
 	}
 	t.rows[row] = t.rows[row][:0]
@@ -100,6 +108,7 @@ func (t *denseTable) setRow(row int32, entries []Entry) {
 	for _, entry := range entries {
 		t.rows[row][entry.Slot] = entry.Cost
 	}
+	// An empty shortlist with no bound makes the first search list the row.
 	t.lists.Rows[row].Bound = -inf
 	t.lists.Rows[row].Cols = t.lists.Rows[row].Cols[:0]
 }
@@ -126,19 +135,20 @@ func (t *denseTable) setCell(row, col int32, cost float64) {
 	t.rows[row][col] = cost
 	list := &t.lists.Rows[row]
 	unlist(list, col)
-	switch value := cost - t.lists.Price[col]; {
-	case !(value < list.Bound):
-	case len(list.Cols) < lists.MaxLength:
-		list.Cols, list.Costs = append(list.Cols, col), append(list.Costs, cost)
-	default:
-		list.Bound = value
+	// A value under the bound must be listed, or else lower the bound.
+	if value := cost - t.lists.Price[col]; value < list.Bound {
+		if len(list.Cols) < lists.MaxLength {
+			enlist(list, col, cost)
+		} else {
+			list.Bound = value
+		}
 	}
 }
 
 func (t *denseTable) line(row int32, into []Entry) []Entry {
 	for col, cost := range t.rows[row] {
 		if cost < inf {
-			into = append(into, Entry{int32(col), cost})
+			into = append(into, Entry{Slot: int32(col), Cost: cost})
 		}
 	}
 	return into
@@ -151,10 +161,12 @@ func (t *denseTable) cell(row, col int32) float64 {
 	return inf
 }
 
-func (t *denseTable) bytes() int { return 8*t.cells + 12*lists.MaxLength*len(t.rows) }
+func (t *denseTable) bytes() int { return 8*t.cells + entryBytes*lists.MaxLength*len(t.rows) }
 
+// read points the scanner at a row.
 func (t *denseTable) read(row int32) {
-	t.scanner.Table, t.scanner.Sign, t.scanner.Line = t.lists.Kernel, 1, matrix.ValuesOf(t.rows[row])
+	t.scanner.Use(t.lists.Kernel, 1)
+	t.scanner.Line = matrix.ValuesOf(t.rows[row])
 	t.scanner.Ahead = t.scanner.Line
 }
 
