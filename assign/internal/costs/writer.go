@@ -63,8 +63,8 @@ func (w *Writer[W]) Write(p *Problem[W], m *machine.Machine) Problem[W] {
 		inner.Range.HasInf = true
 	}
 	// A threshold narrows the range, and that of points was only a bound. So the first method to read the new matrix
-	// surveys it, and accepts any magnitude.
-	if p.HasThreshold || p.Clouds != nil {
+	// surveys it, and accepts any magnitude. An unweighted problem has no use for the range.
+	if p.Sign != 0 && (p.HasThreshold || p.Clouds != nil) {
 		inner.Surveyed = false
 		inner.AssumedMagnitude = math.MaxFloat64
 	}
