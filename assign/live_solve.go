@@ -40,7 +40,8 @@ func (l *Live) fitsFloats() bool {
 	rows, cols := l.Shape()
 	// An edit may bring a fraction, so integers must leave the room that a fractional unmatched cost would need.
 	const fraction = 0.25
-	sizes := plan.Sizes{Range: kernel.Range{MostFinite: l.largest}, Integer: l.whole, Sides: rows + cols, Unmatched: fraction}
+	sizes := plan.Sizes{Integer: l.whole, Sides: rows + cols, Unmatched: fraction}
+	sizes.Range.MostFinite = l.largest
 	if u := l.options.UnmatchedCost; u != nil {
 		sizes.Range.Least = -math.Abs(*u)
 	}

@@ -137,7 +137,8 @@ func (p *planner) considerRepeats() {
 	if f.Approximate || f.Shards > 1 {
 		return
 	}
-	rowCopies, colCopies := f.Copies[costs.RowSide], f.Copies[costs.ColSide]
+	rowCopies := f.Copies[costs.RowSide]
+	colCopies := f.Copies[costs.ColSide]
 	switch {
 	case rowCopies >= max(fewCopies, colCopies):
 		p.addWithin(RepeatedRows, Budget{Groups: int(copiesMargin * float64(f.Rows) / fewCopies)})

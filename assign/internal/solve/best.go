@@ -55,7 +55,9 @@ func (s *stage[W]) best(plan.Budget) answer.Outcome {
 // listAlternatives runs Murty's method on a sparse copy of the pairs whose reduced cost is within a reach. It widens
 // the reach until no pair beyond it can be in a matching that is listed.
 func (s *stage[W]) listAlternatives() {
-	p, m, out := &s.problem, s.machine, &s.answer
+	p := &s.problem
+	m := s.machine
+	out := &s.answer
 	reach := murty.NewReach(p, out)
 	for {
 		near, outcome := s.thinner.WithinReducedCost(p, m, out.Duals, reach.Limit(), reach.MostEntries(m.SpareBytes))

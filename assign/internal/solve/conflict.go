@@ -26,7 +26,8 @@ func hasImpossibleMinimum(limits costs.Limits) bool {
 
 // needs gives the pairs that each row and each column must have, if the problem is to be solved in full.
 func (s *stage[W]) needs() [2][]int32 {
-	rows, cols := s.problem.Limits[costs.RowSide], s.problem.Limits[costs.ColSide]
+	rows := s.problem.Limits[costs.RowSide]
+	cols := s.problem.Limits[costs.ColSide]
 	if s.problem.HasExit() {
 		return [2][]int32{rows.Min, cols.Min}
 	}
@@ -129,7 +130,8 @@ func (s *stage[W]) findUnmetCount(pairs int) answer.Outcome {
 	if outcome := s.findUnmetNeeds(s.minima()); outcome != answer.Declined {
 		return outcome
 	}
-	rows, cols := s.problem.Limits[costs.RowSide], s.problem.Limits[costs.ColSide]
+	rows := s.problem.Limits[costs.RowSide]
+	cols := s.problem.Limits[costs.ColSide]
 	if most := s.findMaximumWithin(rows.Max, cols.Max); most < pairs {
 		s.answer.ShortBy = pairs - most
 		s.answer.Kind = answer.TooMany

@@ -132,7 +132,8 @@ func (e *exitSearch[W]) nextFall(exit W) W {
 	return e.fall
 }
 
-// blendNeighbours is for whole costs, when the ends' exits differ by 1. Each path between them then costs one of the two.
+// blendNeighbours is for whole costs, when the ends' exits differ by 1. Each path between the ends then costs
+// one of the two.
 func (e *exitSearch[W]) blendNeighbours() optimum[W] {
 	pairs, lastPath := reduce.Blend(e.tooFew.pairs, e.tooMany.pairs, e.stage.problem.PairCount, e.stage.machine)
 	blend := e.tooFew

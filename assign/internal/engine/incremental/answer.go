@@ -77,7 +77,8 @@ func (e *Engine) writeDuals(slots Slots, out *answer.Answer[float64]) {
 	}
 
 	out.ZeroDuals(len(rows), len(cols))
-	rowDuals, prices := out.Duals[costs.RowSide], out.Duals[costs.ColSide]
+	rowDuals := out.Duals[costs.RowSide]
+	prices := out.Duals[costs.ColSide]
 	for position, row := range rows {
 		rowDuals[position] = answer.Shifted(dualOf[row], -shift, s.Whole)
 	}

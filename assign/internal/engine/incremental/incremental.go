@@ -55,7 +55,8 @@ type Engine struct {
 	rowInUse []bool
 	// exitIsMadeUp says that the state's exit is no part of the objective.
 	exitIsMadeUp bool
-	// reached lists the columns that the unmatched rows can get to, when no more pairs can be made though a column is free.
+	// reached lists the columns that the unmatched rows can get to, when no more pairs can be made though a
+	// column is free.
 	reached []int32
 	repairs int
 	column  []float64
