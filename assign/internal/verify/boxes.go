@@ -1,3 +1,7 @@
+// This file lets a check cover every pair of points without computing most of their distances. The columns' points
+// are put in nested bounding boxes, as in a k-d tree. A box bounds the distances from a row's point to all the points
+// in it, and a check that the bounds settle need not look inside. It shares no code with the engines' tree.
+
 package verify
 
 import (
@@ -10,121 +14,200 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// smallestBox is the number of points whose distances are taken at once.
-const smallestBox = 32
+const (
+	// leafSize is the most points in a box that is not split. Their distances are computed in one call.
+	leafSize = 32
+	// distanceBatch is the number that the kernel's count of points must be a multiple of. It divides leafSize.
+	distanceBatch = 16
+	// unsorted stands for no dimension, when points are not yet sorted along any.
+	unsorted = -1
+)
 
-// boxes nests the columns' points, so that a walk can pass over most of them. It shares nothing with the engines' tree.
-type boxes struct {
-	*verifier
+// boxTree is a tree of bounding boxes around some of the columns' points.
+type boxTree struct {
+	verifier *verifier
+	// cols lists the columns, in an order that keeps each box's together.
 	cols []int
-	laid kernel.Panels
-	// nested lists each box before those inside it.
-	nested []box
+	// panels has their points in that order, laid out for the kernel.
+	panels kernel.Panels
+	// boxes is the tree in preorder: each box comes just before those inside it.
+	boxes []box
 }
 
-// box holds cols[from:to]. after is the next box that is not inside it, and top its greatest dual.
+// box is the bounding box of the tree's cols[from:to].
 type box struct {
-	from, to, after int
-	top             float64
-	low, high       []float64
+	from, to int
+	// next is the index of the first later box that is not inside this one.
+	next int
+	// greatestDual is the greatest of its columns' duals.
+	greatestDual float64
+	// low and high are its least and greatest coordinate in each dimension.
+	low, high []float64
 }
 
-// newBoxes takes the columns that are wanted. Either argument may be nil.
-func (v *verifier) newBoxes(duals []float64, wanted func(col int) bool) *boxes {
-	b := &boxes{verifier: v}
+// newBoxTree builds a tree of the columns that are wanted, or of all if wanted is nil. colDuals may be nil too.
+func (v *verifier) newBoxTree(colDuals []float64, wanted func(col int) bool) *boxTree {
+	t := &boxTree{verifier: v}
 	for col := range v.matrix.Cols {
 		if wanted == nil || wanted(col) {
-			b.cols = append(b.cols, col)
+			t.cols = append(t.cols, col)
 		}
 	}
-	if len(b.cols) > 0 {
-		b.nest(0, len(b.cols), -1, duals)
-		b.laid.Lay(len(b.cols), v.clouds.Dimensions, func(k int) []float64 { return v.clouds.Point(colSide, b.cols[k]) })
+	if len(t.cols) == 0 {
+		return t
+	}
+
+	t.addSubtree(0, len(t.cols), unsorted, colDuals)
+	t.panels.Lay(len(t.cols), v.clouds.Dimensions, func(k int) []float64 { return v.clouds.Point(colSide, t.cols[k]) })
+	return t
+}
+
+// addSubtree adds the box of cols[from:to], which are sorted along the dimension sortedBy, and the boxes inside it.
+func (t *boxTree) addSubtree(from, to, sortedBy int, colDuals []float64) {
+	t.verifier.team.Check()
+	index := len(t.boxes)
+	t.boxes = append(t.boxes, t.boundingBox(from, to, colDuals))
+
+	if to-from > leafSize {
+		widest := t.boxes[index].widestDimension()
+		if widest != sortedBy {
+			t.sortAlong(widest, t.cols[from:to])
+		}
+		// The cut is near the middle, at a multiple of leafSize, so every leaf starts on one of the kernel's batches.
+		fullLeaves := (to - from) / leafSize
+		middle := from + (fullLeaves+1)/2*leafSize
+		t.addSubtree(from, middle, widest, colDuals)
+		t.addSubtree(middle, to, widest, colDuals)
+	}
+	t.boxes[index].next = len(t.boxes)
+}
+
+func (t *boxTree) boundingBox(from, to int, colDuals []float64) box {
+	clouds := t.verifier.clouds
+	first := clouds.Point(colSide, t.cols[from])
+	b := box{from: from, to: to, greatestDual: math.Inf(-1), low: slices.Clone(first), high: slices.Clone(first)}
+
+	for _, col := range t.cols[from:to] {
+		for d, x := range clouds.Point(colSide, col) {
+			b.low[d] = min(b.low[d], x)
+			b.high[d] = max(b.high[d], x)
+		}
+		if colDuals != nil {
+			b.greatestDual = max(b.greatestDual, colDuals[col])
+		}
 	}
 	return b
 }
 
-func (b *boxes) nest(from, to, sortedBy int, duals []float64) {
-	b.team.Check()
-	cols, first := b.cols[from:to], b.clouds.Point(colSide, b.cols[from])
-	own, longest := box{from: from, to: to, top: math.Inf(-1), low: slices.Clone(first), high: slices.Clone(first)}, 0
-	for _, col := range cols {
-		for d, x := range b.clouds.Point(colSide, col) {
-			own.low[d], own.high[d] = min(own.low[d], x), max(own.high[d], x)
-		}
-		if duals != nil {
-			own.top = max(own.top, duals[col])
+func (b *box) widestDimension() (widest int) {
+	for d := range b.low {
+		if b.high[d]-b.low[d] > b.high[widest]-b.low[widest] {
+			widest = d
 		}
 	}
-	for d := range first {
-		if own.high[d]-own.low[d] > own.high[longest]-own.low[longest] {
-			longest = d
-		}
-	}
-	at := len(b.nested)
-	if b.nested = append(b.nested, own); len(cols) > smallestBox {
-		if longest != sortedBy {
-			coordinates, step := b.clouds.Coordinates[colSide][longest:], len(first)
-			slices.SortFunc(cols, func(x, y int) int { return cmp.Compare(coordinates[x*step], coordinates[y*step]) })
-		}
-		middle := from + (len(cols)/smallestBox+1)/2*smallestBox
-		b.nest(from, middle, longest, duals)
-		b.nest(middle, to, longest, duals)
-	}
-	b.nested[at].after = len(b.nested)
+	return widest
 }
 
-// walk asks of each box whether to enter it, given bounds on sign × its costs from a row's point.
-// It visits the points of the smallest boxes that it enters.
-func (b *boxes) walk(row int, enter func(own *box, least, most float64) bool, visit func(col int, cost float64)) {
-	point := b.clouds.Point(rowSide, row)
-	var costs [smallestBox]float64
-	for at := 0; at < len(b.nested); at++ {
-		own := &b.nested[at]
-		if least, most := b.bounds(point, own); !enter(own, least, most) {
-			at = own.after - 1
-		} else if own.after == at+1 {
-			b.table.Distances(b.clouds.Metric, point, &b.laid, own.from, (own.to-own.from+15)&^15, costs[:], 0)
-			for k, col := range b.cols[own.from:own.to] {
+// sortAlong sorts columns by one coordinate of their points.
+func (t *boxTree) sortAlong(dimension int, cols []int) {
+	clouds := t.verifier.clouds
+	coordinates := clouds.Coordinates[colSide][dimension:]
+	stride := clouds.Dimensions
+	slices.SortFunc(cols, func(a, b int) int { return cmp.Compare(coordinates[a*stride], coordinates[b*stride]) })
+}
+
+// walk goes down the tree for one row. It gives enter each box that it meets, with bounds on sign × the row's costs
+// in that box, and skips the box's contents if enter returns false. It gives visit each column of the leaves that it
+// enters, with its cost.
+func (t *boxTree) walk(row int, enter func(b *box, least, most float64) bool, visit func(col int, cost float64)) {
+	v := t.verifier
+	point := v.clouds.Point(rowSide, row)
+	var costs [leafSize]float64
+
+	index := 0
+	for index < len(t.boxes) {
+		b := &t.boxes[index]
+		least, most := t.signedCostBounds(point, b)
+		if !enter(b, least, most) {
+			index = b.next
+			continue
+		}
+
+		isLeaf := b.next == index+1
+		if isLeaf {
+			paddedCount := (b.to - b.from + distanceBatch - 1) / distanceBatch * distanceBatch
+			v.kernels.Distances(v.clouds.Metric, point, &t.panels, b.from, paddedCount, costs[:], 0)
+			for k, col := range t.cols[b.from:b.to] {
 				visit(col, costs[k])
 			}
 		}
+		index++
 	}
 }
 
-// bounds takes the same steps as a distance does, on the box's extremes. Rounding keeps their order.
-func (b *boxes) bounds(point []float64, own *box) (least, most float64) {
-	m := b.clouds.Metric
+// signedCostBounds bounds sign × the cost of pairing a point with any point in a box.
+//
+// It does the same arithmetic as a distance does, on the box's coordinates that give the least and the greatest
+// term in each dimension. Rounding never reverses the order of two numbers, so the bounds hold for the rounded
+// distances too.
+func (t *boxTree) signedCostBounds(point []float64, b *box) (least, most float64) {
+	m := t.verifier.clouds.Metric
 	for d, x := range point {
-		near, far := own.low[d], own.high[d]
-		if m == metric.Dot && x < 0 || m != metric.Dot && x-near > far-x {
-			near, far = far, near
-		}
-		if m != metric.Dot && own.low[d] < x && x < own.high[d] {
-			near = x
-		}
-		least, most = m.Sum().Add(least, x, near), m.Sum().Add(most, x, far)
+		near, far := extremeCoordinates(m, x, b.low[d], b.high[d])
+		least = m.Sum().Add(least, x, near)
+		most = m.Sum().Add(most, x, far)
 	}
-	if least, most = m.Finish(least), m.Finish(most); m == metric.Haversine {
-		least, most = least*(1-gapTolerance), most*(1+gapTolerance) // asin may not keep it
+	least = m.Finish(least)
+	most = m.Finish(most)
+
+	// The arcsine is not correctly rounded, so it might reverse an order. Widening the bounds only enters more boxes.
+	if m == metric.Haversine {
+		least *= 1 - gapTolerance
+		most *= 1 + gapTolerance
 	}
-	if b.options.Maximize {
+
+	if t.verifier.rules.Maximize {
 		return -most, -least
 	}
 	return least, most
 }
 
-// rowsJob shares the rows among the workers.
-type rowsJob struct {
-	*verifier
-	do func(row int)
+// extremeCoordinates returns the coordinates from low to high that make the least and the greatest term with x.
+func extremeCoordinates(m metric.Metric, x, low, high float64) (near, far float64) {
+	if m == metric.Dot {
+		if x < 0 {
+			return high, low
+		}
+		return low, high
+	}
+
+	near, far = low, high
+	if x-low > high-x {
+		near, far = far, near
+	}
+	if low < x && x < high {
+		near = x
+	}
+	return near, far
 }
 
-func (v *verifier) eachRow(do func(row int)) { v.team.Run(rowsJob{v, do}) }
+// eachRow calls do for every row, on all the workers at once.
+func (v *verifier) eachRow(do func(row int)) {
+	v.team.Run(rowsJob{verifier: v, do: do})
+}
 
+// rowsJob is the parallel job of eachRow.
+type rowsJob struct {
+	verifier *verifier
+	do       func(row int)
+}
+
+// Do takes a worker's share of the rows.
 func (j rowsJob) Do(worker int) {
-	for row, to := shard.Share(j.matrix.Rows, worker, j.team.Size()); row < to; row++ {
-		j.team.Check()
+	team := &j.verifier.team
+	from, to := shard.Share(j.verifier.matrix.Rows, worker, team.Size())
+	for row := from; row < to; row++ {
+		team.Check()
 		j.do(row)
 	}
 }

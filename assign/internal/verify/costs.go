@@ -1,49 +1,93 @@
+// This file is the verifier's own reading of what a pair costs, and of whether it is allowed.
+
 package verify
 
 import (
 	"cmp"
 	"math"
-	"sync/atomic"
 
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// storedCost is a pair's cost. whole has meaning only if the costs are integers.
-type storedCost struct {
+// pairCost is a pair's cost in two forms, because float64 cannot hold every int64.
+type pairCost struct {
 	rounded float64
-	whole   int64
+	// whole has a meaning only if the costs are integers.
+	whole int64
 }
 
+// costOf converts a cost that the rules give.
+func costOf(x float64) pairCost {
+	return pairCost{rounded: x, whole: int64(x)}
+}
+
+// isFinite is false for either infinity, and for NaN.
+func isFinite(x float64) bool {
+	return math.Abs(x) <= math.MaxFloat64
+}
+
+// wholeLimit bounds the numbers that are treated as integers. The sum of two that are under it fits in an int64.
+const wholeLimit = 0x1p62
+
+func isWhole(x float64) bool {
+	return x == math.Floor(x) && math.Abs(x) < wholeLimit
+}
+
+// readCosts finds out what form the costs have.
 func (v *verifier) readCosts() error {
-	m, missing := &v.matrix, v.options.MissingCost
-	if v.integer = m.IsInteger(); m.Points != nil {
+	v.integerCosts = v.matrix.IsInteger()
+	if v.matrix.Points != nil {
 		v.clouds = new(metric.Clouds)
-		return v.clouds.Read(m.Points)
+		return v.clouds.Read(v.matrix.Points)
 	}
-	if missing != nil && m.IsSparse() {
-		v.missing = &storedCost{*missing, int64(*missing)}
-		// One that no pair has, or that is forbidden, leaves the costs whole.
-		all := [2][]bool{make([]bool, m.Rows), make([]bool, m.Cols)}
-		if t := v.options.Threshold; v.countStored(all, [2]bool{}, false) == m.Rows*m.Cols || t != nil && v.options.sign()**missing > v.options.sign()**t {
-			v.missing = nil
-		}
-		v.integer = v.integer && (v.missing == nil || isWhole(*missing))
+
+	if v.missingCostApplies() {
+		missing := *v.rules.MissingCost
+		v.missing = new(costOf(missing))
+		v.integerCosts = v.integerCosts && isWhole(missing)
 	}
 	return nil
 }
 
-func (v *verifier) cost(at int) storedCost {
-	return storedCost{v.matrix.Values.Float(at), v.matrix.Values.Int(at)}
+// missingCostApplies reports whether the rules give a missing cost that some pair has, and that the threshold does
+// not forbid. Any other is ignored, so that a fraction in it does not stop integers from being checked exactly.
+func (v *verifier) missingCostApplies() bool {
+	m := &v.matrix
+	if v.rules.MissingCost == nil || !m.IsSparse() {
+		return false
+	}
+
+	// Nothing is marked, so the unmarked rows and columns are all of them.
+	everything := block{marks: [2][]bool{make([]bool, m.Rows), make([]bool, m.Cols)}}
+	if v.countStored(everything, anyPair) == m.Rows*m.Cols {
+		return false
+	}
+
+	sign := v.rules.sign()
+	missing := *v.rules.MissingCost
+	forbidden := v.rules.Threshold != nil && sign*missing > sign*(*v.rules.Threshold)
+	return !forbidden
 }
 
-// find returns a pair's cost, and whether it is allowed.
-func (v *verifier) find(row, col int) (cost storedCost, allowed bool) {
-	switch at := v.matrix.Find(row, col); {
+// integerObjective reports whether every matching's objective is an integer.
+func (v *verifier) integerObjective() bool {
+	return v.integerCosts && isWhole(v.rules.unmatchedCost())
+}
+
+// storedCost is the cost at a position among the matrix's values.
+func (v *verifier) storedCost(at int) pairCost {
+	return pairCost{rounded: v.matrix.Values.Float(at), whole: v.matrix.Values.Int(at)}
+}
+
+// lookUp returns a pair's cost, and whether the pair is allowed.
+func (v *verifier) lookUp(row, col int) (cost pairCost, allowed bool) {
+	at := v.matrix.Find(row, col)
+	switch {
 	case v.clouds != nil:
 		cost.rounded = v.clouds.Cost(row, col)
 	case at >= 0:
-		cost = v.cost(at)
+		cost = v.storedCost(at)
 	case v.missing != nil:
 		cost = *v.missing
 	default:
@@ -52,112 +96,72 @@ func (v *verifier) find(row, col int) (cost storedCost, allowed bool) {
 	return cost, v.allowed(row, col, cost)
 }
 
-// compare is positive if a is the worse cost.
-func (v *verifier) compare(a, b storedCost) int {
+// compare is positive if a is the worse cost, negative if it is the better, and 0 if they are equal.
+func (v *verifier) compare(a, b pairCost) int {
 	order := cmp.Compare(a.rounded, b.rounded)
-	if order == 0 && v.integer {
+	if order == 0 && v.integerCosts {
 		order = cmp.Compare(a.whole, b.whole)
 	}
-	return int(v.options.sign()) * order
+	return int(v.rules.sign()) * order
 }
 
-// allowed reports whether a cost is that of an allowed pair.
-func (v *verifier) allowed(row, col int, cost storedCost) bool {
-	if !(math.Abs(cost.rounded) <= math.MaxFloat64) {
-		if math.IsNaN(cost.rounded) && !v.options.NaNForbids || v.options.sign()*cost.rounded < 0 {
-			shard.Abort(&BadCost{row, col, cost.rounded})
+// allowed reports whether a pair of that cost may be used. If the cost is not valid at all, it ends the
+// verification with a BadCost, and row and col serve only to say where.
+func (v *verifier) allowed(row, col int, cost pairCost) bool {
+	if !isFinite(cost.rounded) {
+		unexpectedNaN := math.IsNaN(cost.rounded) && !v.rules.NaNForbids
+		infinitelyGood := v.rules.sign()*cost.rounded < 0
+		if unexpectedNaN || infinitelyGood {
+			shard.Abort(&BadCost{Row: row, Col: col, Cost: cost.rounded})
 		}
 		return false
 	}
-	if t := v.options.Threshold; t != nil && v.compare(cost, storedCost{*t, int64(*t)}) > 0 {
+
+	if v.rules.Threshold != nil && v.compare(cost, costOf(*v.rules.Threshold)) > 0 {
 		return false
 	}
-	if v.worst != nil {
-		order := v.compare(cost, *v.worst)
-		return order < 0 || order == 0 && !v.strictly
+	if v.bottleneck != nil {
+		order := v.compare(cost, *v.bottleneck)
+		return order < 0 || order == 0 && !v.bottleneckForbidsTies
 	}
-	return cost.rounded != 0 || !v.falseForbids
+	return cost.rounded != 0 || !v.zeroForbids
 }
 
-// mayAllow is allowed for sign × a distance.
-func (v *verifier) mayAllow(signed float64) bool {
-	return v.allowed(0, 0, storedCost{rounded: v.options.sign() * signed})
+// missingPairsAllowed reports whether the pairs that a sparse matrix does not store may be used.
+func (v *verifier) missingPairsAllowed() bool {
+	return v.missing != nil && v.allowed(0, 0, *v.missing)
 }
 
-// least is at most 0, and at most sign × any cost.
-func (v *verifier) least() (least float64) {
+// signedDistanceAllowed reports whether two points may be paired if sign × their distance is that.
+func (v *verifier) signedDistanceAllowed(signed float64) bool {
+	return v.allowed(0, 0, pairCost{rounded: v.rules.sign() * signed})
+}
+
+// costFloor returns a number that is at most 0, and at most sign × any cost.
+func (v *verifier) costFloor() (floor float64) {
+	sign := v.rules.sign()
 	if v.missing != nil {
-		least = min(0, v.options.sign()*v.missing.rounded)
+		floor = min(0, sign*v.missing.rounded)
 	}
+
 	v.matrix.Each(func(_, _, at int) bool {
-		if cost := v.options.sign() * v.matrix.Values.Float(at); cost < least {
-			least = cost
+		cost := sign * v.matrix.Values.Float(at)
+		if cost < floor { // Unlike min, this passes over a NaN.
+			floor = cost
 		}
 		return true
 	})
+
 	if v.clouds != nil {
-		boxes := v.newBoxes(nil, nil)
+		// The outermost box bounds all of a row's costs, so the walk need not enter it.
+		takeBound := func(_ *box, least, _ float64) (enter bool) {
+			floor = min(floor, least)
+			return false
+		}
+		tree := v.newBoxTree(nil, nil)
 		for row := range v.matrix.Rows {
-			boxes.walk(row, func(_ *box, own, _ float64) bool { least = min(least, own); return false }, nil)
+			tree.walk(row, takeBound, nil)
 		}
 	}
-	return least
-}
-
-// countAllowed counts the allowed pairs whose row's and column's marks are as wanted.
-func (v *verifier) countAllowed(in [2][]bool, want [2]bool) int {
-	if v.clouds != nil {
-		return v.countNear(in, want)
-	}
-	count := v.countStored(in, want, true)
-	if v.missing != nil && v.allowed(0, 0, *v.missing) {
-		var wanted [2]int
-		for side, marks := range in {
-			for _, mark := range marks {
-				if mark == want[side] {
-					wanted[side]++
-				}
-			}
-		}
-		count += wanted[rowSide]*wanted[colSide] - v.countStored(in, want, false)
-	}
-	return count
-}
-
-func (v *verifier) countStored(in [2][]bool, want [2]bool, onlyAllowed bool) (count int) {
-	lastRow := make([]int, v.matrix.Cols) // plus one; a sparse row may repeat a pair
-	v.matrix.Each(func(row, col, at int) bool {
-		if at&0xFFFFF == 0 {
-			v.team.Check()
-		}
-		if (!onlyAllowed || v.allowed(row, col, v.cost(at))) && in[rowSide][row] == want[rowSide] && in[colSide][col] == want[colSide] && lastRow[col] != row+1 {
-			count, lastRow[col] = count+1, row+1
-		}
-		return true
-	})
-	return count
-}
-
-func (v *verifier) countNear(in [2][]bool, want [2]bool) int {
-	var count atomic.Int64
-	boxes := v.newBoxes(nil, func(col int) bool { return in[colSide][col] == want[colSide] })
-	v.eachRow(func(row int) {
-		if in[rowSide][row] != want[rowSide] {
-			return
-		}
-		own := 0
-		boxes.walk(row, func(b *box, least, most float64) bool {
-			if v.mayAllow(most) {
-				own += b.to - b.from
-				return false
-			}
-			return v.mayAllow(least)
-		}, func(col int, cost float64) {
-			if v.allowed(row, col, storedCost{rounded: cost}) {
-				own++
-			}
-		})
-		count.Add(int64(own))
-	})
-	return int(count.Load())
+	return floor
 }

@@ -1,385 +1,213 @@
+// This file checks that a claim's duals prove it optimal, by weak duality.
+//
+// Every row and column has a dual. A pair's reduced cost is its cost, less its row's dual and its column's. Whatever
+// the duals are, any matching satisfies
+//
+//	total = Σ over its pairs of (reduced cost) + Σ over all rows and columns of (dual × degree),
+//
+// where a degree is a number of pairs. Now take a number for each side, its level, away from that side's duals. With
+// an unmatched cost, the level is that cost, which also accounts for what the unused places pay. Without one, all the
+// matchings that compete have as many pairs as the claim, and any level will do. In both cases
+//
+//	objective = Σ (reduced cost) + Σ (dual − level) × degree + a constant.
+//
+// So a rival matching can beat the claim in only three ways:
+//
+//  1. It adds a pair whose reduced cost is negative. feasibility.go checks that there is none to add.
+//  2. It drops one of the claim's pairs whose reduced cost is positive.
+//  3. It lowers a degree whose dual is above the level, as far as its minimum, or raises one whose dual is below the
+//     level, as far as its maximum.
+//
+// The most that the last two could gain is the duality gap. It is 0 just if complementary slackness holds, and then
+// no matching is better. tolerance.go says what is allowed for rounding. Everything here is stated for minimizing:
+// to maximize, the costs and duals are negated.
+
 package verify
 
 import (
-	"cmp"
 	"math"
-	"math/big"
-	"slices"
 	"sync"
-
-	"github.com/kmd-solver/kmd/matrix"
-	"github.com/kmd-solver/kmd/shard"
 )
 
-// unused is the number of places that the pairs leave.
-func (v *verifier) unused() int {
-	return v.limits.places[rowSide] + v.limits.places[colSide] - 2*len(v.chosen)
+// dualProof checks one claim's duals. N is int64 if the check is exact, and float64 otherwise.
+type dualProof[N float64 | int64] struct {
+	verifier *verifier
+	// duals has the rows' and the columns', times the sign.
+	duals [2][]N
+	// exact says that the costs and the duals are all integers, so that there is no tolerance.
+	exact bool
+
+	// dualCap is the most that the duals count for in a tolerance. widerCap replaces it before a claim is refused,
+	// and is computed only then, once.
+	dualCap      float64
+	widerCap     float64
+	widerCapOnce sync.Once
+
+	// screenDuals are the duals along a line of a dense matrix, as the vector kernel is to take them.
+	screenDuals []float64
 }
 
-func (v *verifier) unmatchedCost() float64 {
-	if u := v.options.UnmatchedCost; u != nil {
-		return *u
-	}
-	return 0
-}
-
-// exactly has room for any sum of floats.
-func exactly(x float64) *big.Float { return new(big.Float).SetPrec(2200).SetFloat64(x) }
-
-// sum is the pairs' total, and the rounding of its terms.
-func (v *verifier) sum() (total *big.Float, size float64) {
-	total, term := exactly(0), exactly(0)
-	for _, cost := range v.chosen {
-		if v.integer {
-			total.Add(total, term.SetInt64(cost.whole))
-		} else {
-			total.Add(total, term.SetFloat64(cost.rounded))
-			size += rounding * math.Abs(cost.rounded)
-		}
-	}
-	return total, size
-}
-
-// totals checks the total and the objective against sums that are not rounded.
-func (v *verifier) totals() {
-	r := v.result
-	if math.IsNaN(r.Total + r.Objective) {
-		refute("the total or the objective is not a number")
-	}
-	total, size := v.sum()
-	penalty := new(big.Float).Mul(exactly(v.unmatchedCost()), exactly(float64(v.unused())))
-	claimed := [2]*big.Float{exactly(r.Total), exactly(r.Objective)}
-	if e := r.Exact; e != nil {
-		objective := float64(e.Objective) + e.Fraction
-		// The float objective is a sum of rounded terms, which may cancel.
-		terms := math.Abs(r.Total) + math.Abs(objective)
-		if !v.integer || r.Total != float64(e.Total) || !(math.Abs(r.Objective-objective) <= 4*rounding*terms) ||
-			r.Status == Approximate && r.Bound != float64(e.Bound) {
-			refute("the total, the objective or the bound differs from its exact form")
-		}
-		claimed[0].SetInt64(r.Exact.Total)
-		claimed[1].SetInt64(r.Exact.Objective).Add(claimed[1], exactly(r.Exact.Fraction))
-	}
-	for k, name := range [2]string{"total", "objective"} {
-		if off, _ := new(big.Float).Sub(claimed[k], total).Float64(); !(math.Abs(off) <= 64*size) {
-			refute("the %s is %s, but the pairs make it %s", name, claimed[k].Text('g', 20), total.Text('g', 20))
-		}
-		if u := v.unmatchedCost(); u != math.Floor(u) || !v.integer {
-			size += rounding * math.Abs(u) * float64(v.unused())
-			if r.Exact == nil {
-				size += rounding * math.Abs(r.Total)
-			}
-		}
-		total.Add(total, penalty)
-	}
-}
-
-// duals checks the duals: exactly, if they and the problem are integers.
-func (v *verifier) duals() {
-	r := v.result
-	given := [2][]float64{r.RowDuals, r.ColDuals}
-	if len(r.RowDuals) != v.matrix.Rows || len(r.ColDuals) != v.matrix.Cols {
+// checkDuals checks the claim's duals: exactly, if they and the problem's costs are all integers.
+func (v *verifier) checkDuals() {
+	c := v.claim
+	if len(c.RowDuals) != v.matrix.Rows || len(c.ColDuals) != v.matrix.Cols {
 		refute("the result has %d row duals and %d column duals for a %d x %d matrix, so no proof: solve with `duals`",
-			len(r.RowDuals), len(r.ColDuals), v.matrix.Rows, v.matrix.Cols)
+			len(c.RowDuals), len(c.ColDuals), v.matrix.Rows, v.matrix.Cols)
 	}
-	exact := v.integer && isWhole(v.unmatchedCost())
-	var whole [2][]int64
-	var signed [2][]float64
+
+	given := [2][]float64{c.RowDuals, c.ColDuals}
+	exact := v.integerObjective()
 	for side, duals := range given {
 		for k, dual := range duals {
-			if !(math.Abs(dual) <= math.MaxFloat64) {
+			if !isFinite(dual) {
 				refute("the dual of %s %d is %v", sideNames[side], k, dual)
 			}
 			exact = exact && isWhole(dual)
-			whole[side], signed[side] = append(whole[side], int64(dual)), append(signed[side], v.options.sign()*dual)
 		}
 	}
-	if !exact {
-		(&dualCheck[float64]{verifier: v, duals: signed}).run()
-		return
+
+	if exact {
+		proof := dualProof[int64]{verifier: v, duals: v.signedIntegerDuals(given), exact: true}
+		proof.check()
+	} else {
+		proof := dualProof[float64]{verifier: v, duals: v.signedFloatDuals(given)}
+		proof.check()
 	}
-	if e := r.Exact; e != nil && len(e.RowDuals)+len(e.ColDuals) > 0 {
-		if len(e.RowDuals) != v.matrix.Rows || len(e.ColDuals) != v.matrix.Cols {
-			refute("the exact duals are not one for each row and column")
+}
+
+func (v *verifier) signedFloatDuals(given [2][]float64) (signed [2][]float64) {
+	for side, duals := range given {
+		signed[side] = make([]float64, len(duals))
+		for k, dual := range duals {
+			signed[side][k] = v.rules.sign() * dual
 		}
-		copy(whole[rowSide], e.RowDuals)
-		copy(whole[colSide], e.ColDuals)
 	}
-	for side, duals := range whole {
-		for k := range duals {
-			if float64(duals[k]) != given[side][k] {
+	return signed
+}
+
+// signedIntegerDuals takes the claim's exact duals if it has them, and checks that they round to the given ones.
+func (v *verifier) signedIntegerDuals(given [2][]float64) (signed [2][]int64) {
+	var exact [2][]int64
+	if v.claim.Exact != nil {
+		exact = [2][]int64{v.claim.Exact.RowDuals, v.claim.Exact.ColDuals}
+	}
+	hasExact := len(exact[rowSide]) > 0 || len(exact[colSide]) > 0
+	if hasExact && (len(exact[rowSide]) != v.matrix.Rows || len(exact[colSide]) != v.matrix.Cols) {
+		refute("the exact duals are not one for each row and column")
+	}
+
+	for side, duals := range given {
+		signed[side] = make([]int64, len(duals))
+		for k, rounded := range duals {
+			dual := int64(rounded)
+			if hasExact {
+				dual = exact[side][k]
+			}
+			if float64(dual) != rounded {
 				refute("the dual of %s %d differs from its exact form", sideNames[side], k)
 			}
-			duals[k] *= int64(v.options.sign())
+			signed[side][k] = int64(v.rules.sign()) * dual
 		}
 	}
-	(&dualCheck[int64]{verifier: v, duals: whole, exact: true}).run()
+	return signed
 }
 
-func isWhole(x float64) bool { return x == math.Floor(x) && math.Abs(x) < 0x1p62 }
+// check checks that the duals are feasible, and that they leave no gap.
+func (d *dualProof[N]) check() {
+	d.setDualCap()
+	d.checkFeasibility()
 
-// dualCheck proves a matching optimal by weak duality. For any other matching,
-//
-//	total = Σ (cost − u − v) + Σ u × row's pairs + Σ v × column's pairs,
-//
-// so it can be cheaper only by the slack that this one leaves in those three sums.
-type dualCheck[N float64 | int64] struct {
-	*verifier
-	// duals are those of minimizing sign × cost.
-	duals [2][]N
-	exact bool
-	// ceiling caps what a dual adds to a tolerance, or inflated duals could excuse anything.
-	ceiling  float64
-	widening sync.Once
-	wider    float64
-	// lowered are the duals along a dense matrix's lines, less their tolerance, for the kernel.
-	lowered []float64
+	gap := d.dualityGap()
+	if d.verifier.claim.Status == Approximate {
+		gap -= d.admittedGap()
+	}
+	proven := gap <= d.gapAllowance(d.dualCap) || gap <= d.gapAllowance(d.widerDualCap())
+	if !proven {
+		refute("the duals do not prove the result: they leave a gap of %v", gap)
+	}
 }
 
-// reduced is sign × cost − u − v. An integer one is exact in its sign.
-func (d *dualCheck[N]) reduced(row, col int, cost storedCost) float64 {
+// maxExactReducedCost is the magnitude up to which a reduced cost is computed in int64. A larger one might overflow
+// there, and its value in floats, which is off by a few thousand at most, already has the right sign.
+const maxExactReducedCost = 0x1p60
+
+// reducedCost is sign × cost, less the row's dual and the column's. In an exact check its sign is never wrong, and
+// it is 0 only if it truly is.
+func (d *dualProof[N]) reducedCost(row, col int, cost pairCost) float64 {
+	sign := d.verifier.rules.sign()
 	duals := d.duals[rowSide][row] + d.duals[colSide][col]
-	rounded := d.options.sign()*cost.rounded - float64(duals)
-	if !d.exact || math.Abs(rounded) > 0x1p60 {
+	rounded := sign*cost.rounded - float64(duals)
+	if !d.exact || math.Abs(rounded) > maxExactReducedCost {
 		return rounded
 	}
-	return float64(int64(d.options.sign())*cost.whole - int64(duals))
+	return float64(int64(sign)*cost.whole - int64(duals))
 }
 
-// tolerance is what rounding may do to a pair's terms. In a matrix with large negative costs,
-// honest duals can be large too; widen says to find out.
-func (d *dualCheck[N]) tolerance(scale float64, row, col int, cost storedCost, widen bool) float64 {
-	if d.exact {
+// dualityGap is the most that any matching could gain over the claim, given that the duals are feasible. No term of
+// it is negative, so one violation cannot hide another.
+func (d *dualProof[N]) dualityGap() float64 {
+	v := d.verifier
+	gap := d.degreeSlack(rowSide) + d.degreeSlack(colSide)
+	for k, pair := range v.claim.Pairs {
+		gap += max(0, d.reducedCost(pair[rowSide], pair[colSide], v.chosen[k]))
+	}
+	return gap
+}
+
+// degreeSlack is the most that a matching could gain by giving one side's rows or columns other degrees.
+func (d *dualProof[N]) degreeSlack(side int) (slack float64) {
+	v := d.verifier
+	level, degreesMayChange := d.level(side)
+	if !degreesMayChange {
 		return 0
 	}
-	ceiling := d.ceiling
-	if widen {
-		d.widening.Do(d.findWider)
-		ceiling = d.wider
-	}
-	duals := math.Abs(float64(d.duals[rowSide][row])) + math.Abs(float64(d.duals[colSide][col]))
-	return scale*math.Abs(cost.rounded) + scale*min(duals+2*math.Abs(d.unmatchedCost())*min(1, float64(d.unused())), ceiling)
-}
 
-func (d *dualCheck[N]) findWider() {
-	d.wider = d.ceiling - d.least()*float64(d.matrix.Rows+d.matrix.Cols)
-}
-
-// unpaidRatio is how many times the chosen costs' total magnitude an unmatched cost that is not paid may count for.
-// Stored results with limits have duals that are stated against such a cost, and rounded at its scale.
-const unpaidRatio = 1 << 12
-
-// penalty is the size that the unmatched cost brings to the proof's terms. chosen is the pairs' total magnitude.
-func (d *dualCheck[N]) penalty(chosen float64) float64 {
-	size := math.Abs(d.unmatchedCost())
-	paid := size * float64(d.unused())
-	isReward := d.options.sign()*d.unmatchedCost() < 0
-	switch {
-	case d.limits.oneToOne:
-		return paid
-	case paid > 0 || isReward:
-		// Minima can leave a reward unpaid, and the duals of the pairs that they force must then outweigh it.
-		return paid + size
-	}
-	return min(size, unpaidRatio*chosen)
-}
-
-func (d *dualCheck[N]) run() {
-	chosen := 0.0
-	for _, cost := range d.chosen {
-		chosen += math.Abs(cost.rounded)
-	}
-	penalty := d.penalty(chosen)
-	d.ceiling = 64 * (penalty + chosen)
-	d.everyPair()
-	gap := d.levelSlack(rowSide) + d.levelSlack(colSide)
-	for k, p := range d.result.Pairs {
-		gap += max(0, d.reduced(p[rowSide], p[colSide], d.chosen[k]))
-	}
-	if d.result.Status == Approximate {
-		gap -= d.claimedGap()
-	}
-	for _, widen := range [2]bool{false, true} {
-		allowance := 0.0
-		if !d.exact {
-			allowance = gapTolerance * penalty
-		}
-		for k, p := range d.result.Pairs {
-			allowance += d.tolerance(gapTolerance, p[rowSide], p[colSide], d.chosen[k], widen)
-		}
-		if d.integer && isWhole(d.unmatchedCost()) && allowance >= 0.5 {
-			refute("integer costs this large can be proved only by integer duals")
-		}
-		if gap <= allowance {
-			return
-		}
-	}
-	refute("the duals do not prove the result: they leave a gap of %v", gap)
-}
-
-// claimedGap is how far an approximate result says that its total may be from the optimum.
-func (d *dualCheck[N]) claimedGap() float64 {
-	if e := d.result.Exact; e != nil {
-		return d.options.sign() * float64(e.Total-e.Bound) * (1 + float64(len(d.chosen))*rounding)
-	}
-	return d.options.sign() * (d.result.Total - d.result.Bound) * (1 + float64(len(d.chosen))*rounding)
-}
-
-// levelSlack is the most that one side could gain by moving pairs between its rows or columns.
-// Those with pairs to spare must be at or under a level, and those with room at or over it.
-// The level is the unmatched cost; if the number of pairs is fixed, any level will do.
-func (d *dualCheck[N]) levelSlack(side int) (slack float64) {
-	level, fixed := N(d.options.sign()*d.unmatchedCost()), d.options.UnmatchedCost != nil
-	found := fixed
 	for k, dual := range d.duals[side] {
-		if d.degree[side][k] < d.limits.most(side, k) && !fixed && (!found || dual < level) {
-			level, found = dual, true
-		}
-	}
-	for _, dual := range d.duals[side] {
-		if d.result.Status == Approximate {
-			level = max(level, dual)
-		}
-	}
-	for k := 0; k < len(d.duals[side]) && found; k++ {
-		if over := float64(d.duals[side][k] - level); over > 0 {
-			slack += over * float64(d.degree[side][k]-d.limits.least(side, k))
+		aboveLevel := float64(dual - level)
+		degree := v.degree[side][k]
+		if aboveLevel > 0 {
+			slack += aboveLevel * float64(degree-v.limits.min[side][k])
 		} else {
-			slack -= over * float64(d.limits.most(side, k)-d.degree[side][k])
+			slack -= aboveLevel * float64(v.limits.max[side][k]-degree)
 		}
 	}
 	return slack
 }
 
-// everyPair checks that no pair costs less than its duals, but for used ones in many-to-many.
-func (d *dualCheck[N]) everyPair() {
-	m := &d.matrix
-	if d.clouds != nil {
-		d.everyNearPair()
-		return
-	} else if d.missing != nil {
-		d.everyMissingPair()
+// level returns the number that a side's duals are measured from. It reports false if the number of pairs is fixed
+// and the side is full, because every matching then gives that side the same degrees.
+func (d *dualProof[N]) level(side int) (level N, degreesMayChange bool) {
+	v := d.verifier
+	if v.rules.UnmatchedCost != nil {
+		return N(v.rules.sign() * v.rules.unmatchedCost()), true
 	}
-	if !m.IsSparse() {
-		along := colSide
-		if m.ColumnMajor {
-			along = rowSide
+
+	// Every level gives a true bound, so this choice can at worst refuse a good claim. The least dual among those
+	// with room leaves no slack if any level does.
+	for k, dual := range d.duals[side] {
+		hasRoom := v.degree[side][k] < v.limits.max[side][k]
+		if hasRoom && (!degreesMayChange || dual < level) {
+			level = dual
+			degreesMayChange = true
 		}
-		for _, dual := range d.duals[along] {
-			d.lowered = append(d.lowered, d.screen(dual))
+	}
+
+	// An approximate claim's bound is the sum of its duals, which rests on a level that none of them is above.
+	if v.claim.Status == Approximate {
+		for _, dual := range d.duals[side] {
+			level = max(level, dual)
 		}
 	}
-	if m.Values.Len() < 1<<20 {
-		d.lines(0, 1)
-	} else {
-		d.team.Run(d)
-	}
+	return level, degreesMayChange
 }
 
-// everyMissingPair takes each row's columns by falling dual, as far as they can pass the missing cost.
-func (d *dualCheck[N]) everyMissingPair() {
-	m, order, lastRow := &d.matrix, make([]int, d.matrix.Cols), make([]int, d.matrix.Cols)
-	for col := range order {
-		order[col] = col
+// admittedGap is how far an approximate claim says that its total may be from the optimum. It allows one rounding for
+// each pair, as the duality gap is summed in floats.
+func (d *dualProof[N]) admittedGap() float64 {
+	v := d.verifier
+	gap := v.claim.Total - v.claim.Bound
+	if v.claim.Exact != nil {
+		gap = float64(v.claim.Exact.Total - v.claim.Exact.Bound)
 	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(d.duals[colSide][b], d.duals[colSide][a]) })
-	for row := 0; row < m.Rows && d.allowed(0, 0, *d.missing); row++ {
-		d.team.Check()
-		for _, col := range m.Indices[m.Offsets[row]:m.Offsets[row+1]] {
-			lastRow[col] = row + 1
-		}
-		for _, col := range order {
-			if -d.reduced(row, col, *d.missing) <= d.tolerance(pairTolerance, row, col, *d.missing, false)/2 {
-				break
-			} else if lastRow[col] != row+1 {
-				d.onePair(row, col, *d.missing)
-			}
-		}
-	}
-}
-
-// everyNearPair walks a tree of the columns from each row, past the boxes in which no pair can cost
-// less than its duals.
-func (d *dualCheck[N]) everyNearPair() {
-	duals := any(d.duals).([2][]float64)
-	boxes := d.newBoxes(duals[colSide], nil)
-	d.eachRow(func(row int) {
-		boxes.walk(row, func(b *box, least, _ float64) bool {
-			// A quarter of the tolerance covers the rounding of this sum.
-			own, most := duals[rowSide][row], b.top
-			return own+most-least > pairTolerance/4*min(math.Abs(own)+math.Abs(most), d.ceiling) && d.mayAllow(least)
-		}, func(col int, cost float64) {
-			if d.options.sign()*cost < duals[rowSide][row]+duals[colSide][col] {
-				d.onePair(row, col, storedCost{rounded: cost})
-			}
-		})
-	})
-}
-
-// screen moves a dual by a little of its tolerance, so that a cell which passes the kernel's
-// rounded test is sure to be right. The kernel passes nothing against a NaN.
-func (d *dualCheck[N]) screen(dual N) float64 {
-	switch size := math.Abs(float64(dual)); {
-	case d.exact && size > 0x1p51, !d.exact && size > d.ceiling:
-		return math.NaN()
-	case d.exact:
-		return float64(dual)
-	default:
-		return float64(dual) - 4*rounding*size
-	}
-}
-
-// Do checks a worker's share of the lines.
-func (d *dualCheck[N]) Do(worker int) { d.lines(worker, d.team.Size()) }
-
-func (d *dualCheck[N]) lines(worker, workers int) {
-	m, side := &d.matrix, rowSide
-	if m.ColumnMajor {
-		side = colSide
-	}
-	first, last := shard.Share(len(d.duals[side]), worker, workers)
-	for line := first; line < last; line++ {
-		if line%64 == 0 {
-			d.team.Check()
-		}
-		if m.IsSparse() {
-			for at := m.Offsets[line]; at < m.Offsets[line+1]; at++ {
-				d.onePair(line, int(m.Indices[at]), d.cost(int(at)))
-			}
-		} else {
-			d.denseLine(m.Values, side, line)
-		}
-	}
-}
-
-func (d *dualCheck[N]) denseLine(values matrix.Values, side, line int) {
-	const block = 32
-	length, limit := len(d.lowered), d.screen(d.duals[side][line])
-	start := line * length
-	for k := 0; k < length; {
-		k += d.table.FirstUnder(values.Slice(start+k, start+length), d.options.sign(), d.lowered[k:], limit)
-		for end := min(length, k+block); k < end; k++ {
-			var cell [2]int
-			cell[side], cell[1-side] = line, k
-			d.onePair(cell[rowSide], cell[colSide], d.cost(start+k))
-		}
-	}
-}
-
-func (d *dualCheck[N]) onePair(row, col int, cost storedCost) {
-	if !d.allowed(row, col, cost) {
-		return
-	}
-	under := -d.reduced(row, col, cost)
-	if under <= 0 || under <= d.tolerance(pairTolerance, row, col, cost, false) {
-		return
-	}
-	for k := d.firstPair[row]; k < d.firstPair[row+1] && !d.limits.oneToOne; k++ {
-		if d.result.Pairs[k][colSide] == col && d.reduced(row, col, d.chosen[k]) == -under {
-			return
-		}
-	}
-	if !(under <= d.tolerance(pairTolerance, row, col, cost, true)) {
-		refute("the duals do not prove the result: those of row %d and column %d pass its cost by %v", row, col, under)
-	}
+	return v.rules.sign() * gap * (1 + float64(len(v.chosen))*rounding)
 }

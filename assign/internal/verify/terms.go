@@ -1,14 +1,18 @@
+// This file has what the verifier is given. The types repeat those of package assign, which documents them in
+// full, and which imports this package.
+
 package verify
 
 import (
 	"fmt"
-	"math"
-	"slices"
 	"time"
 )
 
-// The two sides of a matrix, as indices.
-const rowSide, colSide = 0, 1
+// The two sides of a matrix, as indices. The side opposite to side is 1 − side.
+const (
+	rowSide = 0
+	colSide = 1
+)
 
 var sideNames = [2]string{"row", "col"}
 
@@ -19,58 +23,87 @@ const (
 	Approximate = "approximate"
 )
 
-// Claim has the members of assign.Result, which documents them.
+// Claim is a result that is yet to be checked. It has the members of assign.Result.
 type Claim struct {
-	Status                       string
-	Total, Objective, Bound      float64
-	Pairs                        [][2]int
-	Costs, RowDuals, ColDuals    []float64
-	UnmatchedRows, UnmatchedCols []int
-	Cover                        *Cover
-	Conflict                     *Conflict
-	Exact                        *Exact
-	Worst                        *float64
-	NoBetter                     *Conflict
+	Status        string
+	Total         float64
+	Objective     float64
+	Bound         float64
+	Pairs         [][2]int
+	Costs         []float64
+	RowDuals      []float64
+	ColDuals      []float64
+	UnmatchedRows []int
+	UnmatchedCols []int
+	Cover         *Cover
+	Conflict      *Conflict
+	Exact         *Exact
+	Worst         *float64
+	NoBetter      *Conflict
 	// Alternatives have only their totals and pairs.
 	Alternatives []Claim
 }
 
-// Cover is assign.Cover.
-type Cover struct{ Rows, Cols []int }
+func (c *Claim) hasDuals() bool {
+	return len(c.RowDuals) > 0 || len(c.ColDuals) > 0
+}
 
-// Conflict is assign.Conflict.
+// hasGoals reports whether the claim has any member that belongs to a bottleneck or to a list of the best.
+func (c *Claim) hasGoals() bool {
+	return c.Worst != nil || c.NoBetter != nil || len(c.Alternatives) > 0
+}
+
+// Cover is assign.Cover: a vertex cover, which bounds the number of pairs.
+type Cover struct {
+	Rows []int
+	Cols []int
+}
+
+// Conflict is assign.Conflict: rows, or columns, that need more pairs than they can get.
 type Conflict struct {
-	Rows, Cols         []int
-	ShortBy            int
-	ColsInNeed, Minima bool
-	PairCount          string
+	Rows       []int
+	Cols       []int
+	ShortBy    int
+	ColsInNeed bool
+	Minima     bool
+	PairCount  string
 }
 
-// Exact is assign.Exact.
+// Exact is assign.Exact: a result's numbers as integers, for when float64 would round them.
 type Exact struct {
-	Total, Objective          int64
-	Fraction                  float64
-	Bound                     int64
-	Costs, RowDuals, ColDuals []int64
-	Worst                     int64
+	Total     int64
+	Objective int64
+	Fraction  float64
+	Bound     int64
+	Costs     []int64
+	RowDuals  []int64
+	ColDuals  []int64
+	Worst     int64
 }
 
-// Rules has the members of assign.Options that a proof depends on, or that say how to check it.
+// Rules has the members of assign.Options that the verifier needs.
 type Rules struct {
-	Maximize, Partial, NaNForbids         bool
-	UnmatchedCost, Threshold, MissingCost *float64
-	PairCount                             *int
-	Bottleneck                            bool
-	Best                                  int
+	// These state the problem.
+	Maximize      bool
+	Partial       bool
+	NaNForbids    bool
+	UnmatchedCost *float64
+	Threshold     *float64
+	MissingCost   *float64
+	PairCount     *int
+	Bottleneck    bool
+	Best          int
 	// Min and Max have the rows' limits, and then the columns'.
 	Min, Max [2][]int
 
+	// These say how to run the check.
 	Kernel   string
 	Threads  int
 	Timeout  time.Duration
 	Progress func(phase string, done float64)
 }
 
+// sign is 1 or -1. Every problem is checked as one of minimizing sign × cost, which is called the signed cost.
 func (r *Rules) sign() float64 {
 	if r.Maximize {
 		return -1
@@ -78,62 +111,25 @@ func (r *Rules) sign() float64 {
 	return 1
 }
 
-func (r *Rules) fullSize() bool { return !r.Partial && r.UnmatchedCost == nil && r.PairCount == nil }
+// wantsFullSize reports whether the side with the smaller sum of maxima must reach all of them.
+func (r *Rules) wantsFullSize() bool {
+	return !r.Partial && r.UnmatchedCost == nil && r.PairCount == nil
+}
 
-// BadCost is a NaN, or the infinity that does not mean a forbidden pair.
+// unmatchedCost is what each unused place adds to the objective, which is 0 if the rules give no cost.
+func (r *Rules) unmatchedCost() float64 {
+	if r.UnmatchedCost == nil {
+		return 0
+	}
+	return *r.UnmatchedCost
+}
+
+// BadCost is the error for a NaN, or for the infinity that does not mean a forbidden pair.
 type BadCost struct {
 	Row, Col int
 	Cost     float64
 }
 
-func (e *BadCost) Error() string { return fmt.Sprintf("row %d, column %d is %v", e.Row, e.Col, e.Cost) }
-
-// limits are the rules' minima and maxima, for each row and column.
-type limits struct {
-	size, places [2]int
-	min, max     [2][]int
-	oneToOne     bool
-}
-
-func (l *limits) read(rows, cols int, rules *Rules) {
-	l.size, l.oneToOne = [2]int{rows, cols}, true
-	for side, size := range l.size {
-		l.min[side], l.max[side] = spread(rules.Min[side], size, side, "min"), spread(rules.Max[side], size, side, "max")
-		for k, least := range l.min[side] {
-			most := l.max[side][k]
-			if len(rules.Max[side]) == 0 {
-				most = max(least, 1)
-			} else if most < least {
-				refute("`%s_min` is %d for %[1]s %[3]d, which is more than its `%[1]s_max`", sideNames[side], least, k)
-			}
-			// No pair is used twice, so a maximum counts up to the other side's size, if that has any.
-			if others := l.size[1-side]; most > others && most > 1 {
-				most = max(others, 1)
-			}
-			l.max[side][k], l.places[side], l.oneToOne = most, l.places[side]+most, l.oneToOne && least == 0 && most == 1
-		}
-	}
-}
-
-// spread gives each of a side its own limit, which is 0 if none is given.
-func spread(given []int, size, side int, kind string) []int {
-	switch {
-	case slices.ContainsFunc(given, func(limit int) bool { return limit < 0 || kind == "min" && limit > math.MaxInt32 }):
-		refute("`%s_%s` has a number that is negative, or more than any matrix can give", sideNames[side], kind)
-	case len(given) == 0:
-		return make([]int, size)
-	case len(given) == 1:
-		return slices.Repeat(given, size)
-	case len(given) != size:
-		refute("`%s_%s` has %d numbers, but needs one, or %d", sideNames[side], kind, len(given), size)
-	}
-	return slices.Clone(given)
-}
-
-func (l *limits) least(side, k int) int { return l.min[side][k] }
-func (l *limits) most(side, k int) int  { return l.max[side][k] }
-
-// pairs is the number of pairs in a matching of full size.
-func (l *limits) pairs() int {
-	return min(l.places[rowSide], l.places[colSide]) * min(1, l.size[rowSide], l.size[colSide])
+func (e *BadCost) Error() string {
+	return fmt.Sprintf("row %d, column %d is %v", e.Row, e.Col, e.Cost)
 }

@@ -1,5 +1,20 @@
-// Package verify checks a result's proof without solving. It imports none of the solver's steps, and
-// reads the limits for itself, so that no slip can be made twice and proven right.
+// Package verify checks the proof that comes with a result, without solving the problem. It imports none of the
+// solver's steps, and reads the limits for itself, so that one mistake cannot both make a wrong result and pass
+// it. It does share the matrix's layout, the metrics, the threads and two vector kernels.
+//
+// A result is a claim, and nothing in it is trusted. It is accepted only if all of these hold:
+//
+//  1. Its pairs are allowed, distinct and within the limits (pairs.go).
+//  2. Its total and objective are the sums of those pairs' costs (totals.go).
+//  3. It has as many pairs as the problem asks for. If that is as many as can be made, a vertex cover shows that
+//     no matching has more (cover.go).
+//  4. Its duals show, by weak duality, that no matching is better (duals.go, which gives the argument, and
+//     feasibility.go). Integers are checked exactly, and floats up to rounding (tolerance.go).
+//
+// A claim that the problem is infeasible needs a Hall violator instead, which is checked by counting (conflict.go).
+// A bottleneck and a list of alternatives have further checks (goals.go).
+//
+// A check that fails calls refute, which does not return.
 package verify
 
 import (
@@ -12,201 +27,139 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// rounding is float64's relative rounding. One pair's duals may pass its cost by pairTolerance
-// times the terms compared, and all slack together may be gapTolerance times the terms summed.
-const (
-	rounding      = 0x1p-52
-	pairTolerance = 16 * rounding
-	gapTolerance  = 64 * rounding
-)
-
 // Solution returns nil only if the claim's proof holds: its duals, its cover or its conflict.
 func Solution(ctx context.Context, costs matrix.Matrix, claim *Claim, rules Rules) error {
-	return verify(ctx, costs, claim, rules, (*verifier).solution)
+	return verify(ctx, costs, claim, rules, (*verifier).checkSolution)
 }
 
-// Matching is Solution for a maximum matching.
+// Matching returns nil only if the claim is a maximum matching, with a cover that proves it.
 func Matching(ctx context.Context, allowed matrix.Matrix, claim *Claim, rules Rules) error {
-	return verify(ctx, allowed, claim, rules, (*verifier).matching)
+	return verify(ctx, allowed, claim, rules, (*verifier).checkMatching)
 }
 
+// verifier holds a problem, a claim about it, and what the checks have established so far.
 type verifier struct {
 	matrix matrix.Matrix
-	// clouds is set for points, and missing for a sparse matrix whose other pairs have a cost.
-	clouds  *metric.Clouds
-	missing *storedCost
-	integer bool
-	// worst, if set, forbids the pairs that are worse, and with strictly those that are no better.
-	worst    *storedCost
-	strictly bool
-	result   *Claim
-	options  Rules
-	limits   limits
-	team     shard.Team
-	table    *kernel.Table
-	// degree counts the pairs of each row and column, and chosen holds each pair's cost,
-	// since each visit to the pairs of a file larger than memory reads much of the file.
+	rules  Rules
+	limits limits
+	// clouds holds the points, if the costs are distances between points.
+	clouds *metric.Clouds
+	// missing is the cost of the pairs that a sparse matrix does not store, if they are allowed one.
+	missing *pairCost
+	// integerCosts says that every cost is an integer.
+	integerCosts bool
+
+	// zeroForbids says that a cell of 0 stands for false, and so forbids its pair in a maximum matching.
+	zeroForbids bool
+	// bottleneck, if it is set, forbids the pairs that are worse than it.
+	bottleneck *pairCost
+	// bottleneckForbidsTies says that it forbids those of the same cost too.
+	bottleneckForbidsTies bool
+
+	// claim is the result that is being checked, or one of its alternatives.
+	claim *Claim
+	// errorPrefix names the alternative, if it is one.
+	errorPrefix string
+
+	// degree counts the claim's pairs in each row and each column.
 	degree [2][]int
-	chosen []storedCost
-	// firstPair is where each row's pairs start.
+	// chosen holds the cost of each of the claim's pairs. They are looked up only once, because in a file that is
+	// larger than memory each visit to them reads much of the file.
+	chosen []pairCost
+	// firstPair is where each row's pairs start among the claim's.
 	firstPair []int
-	// falseForbids says that a cell of 0 stands for false, in a maximum matching.
-	falseForbids bool
-	// about starts an error about an alternative.
-	about string
+
+	team    shard.Team
+	kernels *kernel.Table
 }
 
-func verify(ctx context.Context, m matrix.Matrix, result *Claim, options Rules, check func(*verifier)) (err error) {
-	v := &verifier{matrix: m, result: result, options: options}
-	if v.table, err = kernel.Choose(options.Kernel); err != nil {
+// verify reads the problem, runs a check, and returns its refutation as an error.
+func verify(ctx context.Context, m matrix.Matrix, claim *Claim, rules Rules, check func(*verifier)) (err error) {
+	kernels, err := kernel.Choose(rules.Kernel)
+	if err != nil {
 		return err
 	}
-	v.team.Begin(ctx, options.Timeout, options.Threads, options.Progress)
+	v := &verifier{matrix: m, rules: rules, claim: claim, kernels: kernels}
+
+	v.team.Begin(ctx, rules.Timeout, rules.Threads, rules.Progress)
 	defer func() {
-		if err != nil && v.about != "" {
-			err = fmt.Errorf("%s%w", v.about, err)
+		if err != nil && v.errorPrefix != "" {
+			err = fmt.Errorf("%s%w", v.errorPrefix, err)
 		}
 	}()
-	defer v.team.End(&err)
+	defer v.team.End(&err) // This is where a refutation, a timeout or a cancellation becomes err.
+
 	if err := m.Check(); err != nil {
 		return err
 	}
 	if err := v.readCosts(); err != nil {
 		return err
 	}
-	v.limits.read(m.Rows, m.Cols, &options)
+	v.limits.read(m.Rows, m.Cols, &rules)
 	check(v)
 	return nil
 }
 
-func refute(format string, args ...any) { shard.Abort(fmt.Errorf(format, args...)) }
+// refute ends the verification with an error, from any worker. It does not return.
+func refute(format string, args ...any) {
+	shard.Abort(fmt.Errorf(format, args...))
+}
 
-func (v *verifier) solution() {
-	r := v.result
-	switch r.Status {
-	case Infeasible:
-		v.infeasible()
+// checkSolution checks the result of an assignment problem.
+func (v *verifier) checkSolution() {
+	if v.claim.Status == Infeasible {
+		v.checkInfeasible()
 		return
-	case Optimal:
-	case Approximate:
-		if !v.options.fullSize() || !v.limits.oneToOne || v.options.Bottleneck || v.options.Best > 1 {
-			refute("only a one-to-one matching of full size can be approximate")
-		}
-	default:
-		refute("the status is %q, but must be optimal, infeasible or approximate", r.Status)
 	}
-	if r.Conflict != nil {
-		refute("a result that is %s has no conflict", r.Status)
+
+	v.checkStatus()
+	v.checkPairs()
+	v.checkUnmatched()
+	v.checkListedCosts()
+	v.checkTotals()
+	if v.rules.Partial || v.claim.Cover != nil {
+		v.checkCover()
 	}
-	v.pairs()
-	v.unmatched()
-	v.costs()
-	v.totals()
-	if v.options.Partial || r.Cover != nil {
-		v.cover()
-	}
-	v.size()
-	v.bottleneck()
-	v.duals()
-	v.alternatives()
+	v.checkPairCount()
+	v.checkBottleneck()
+	v.checkDuals()
+	v.checkAlternatives()
 }
 
-// size checks the number of pairs, if the problem fixes it.
-func (v *verifier) size() {
-	need := len(v.result.Pairs)
-	if v.options.PairCount != nil {
-		need = *v.options.PairCount
-	} else if v.options.fullSize() {
-		need = v.limits.pairs()
+// checkStatus checks the status of a claim that has a solution.
+func (v *verifier) checkStatus() {
+	status := v.claim.Status
+	if status != Optimal && status != Approximate {
+		refute("the status is %q, but must be optimal, infeasible or approximate", status)
 	}
-	if len(v.result.Pairs) != need {
-		refute("the result has %d pairs, but the problem needs %d", len(v.result.Pairs), need)
+
+	mayApproximate := v.rules.wantsFullSize() && v.limits.oneToOne && !v.rules.Bottleneck && v.rules.Best <= 1
+	if status == Approximate && !mayApproximate {
+		refute("only a one-to-one matching of full size can be approximate")
+	}
+	if v.claim.Conflict != nil {
+		refute("a result that is %s has no conflict", status)
 	}
 }
 
-func (v *verifier) matching() {
-	r := v.result
-	v.falseForbids = v.matrix.Boolean
-	v.pairs()
-	v.unmatched()
-	if r.Status != Optimal || r.Total != float64(len(r.Pairs)) || r.Objective != r.Total {
-		refute("the result is %s with a total of %v and an objective of %v, but should be optimal with its number of pairs, %d",
-			r.Status, r.Total, r.Objective, len(r.Pairs))
+// checkMatching checks a maximum matching, in which each allowed pair counts as 1.
+func (v *verifier) checkMatching() {
+	c := v.claim
+	v.zeroForbids = v.matrix.Boolean
+	v.checkPairs()
+	v.checkUnmatched()
+
+	if c.Status != Optimal || c.Total != float64(len(c.Pairs)) || c.Objective != c.Total {
+		refute("the result is %s with a total of %v and an objective of %v, "+
+			"but should be optimal with its number of pairs, %d", c.Status, c.Total, c.Objective, len(c.Pairs))
 	}
-	if r.Conflict != nil || r.Exact != nil || len(r.RowDuals)+len(r.ColDuals) > 0 || r.hasGoals() {
+	if c.Conflict != nil || c.Exact != nil || c.hasDuals() || c.hasGoals() {
 		refute("a maximum matching has no conflict, duals, exact totals, worst pair or alternatives")
 	}
+
 	for k := range v.chosen {
-		v.chosen[k] = storedCost{1, 1}
+		v.chosen[k] = pairCost{rounded: 1, whole: 1}
 	}
-	v.costs()
-	v.cover()
-}
-
-// pairs checks that the pairs are allowed, distinct and within the limits.
-func (v *verifier) pairs() {
-	m, r := &v.matrix, v.result
-	v.chosen = v.chosen[:0]
-	v.degree, v.firstPair = [2][]int{make([]int, m.Rows), make([]int, m.Cols)}, make([]int, m.Rows+1)
-	for k, p := range r.Pairs {
-		row, col := p[rowSide], p[colSide]
-		if row < 0 || row >= m.Rows || col < 0 || col >= m.Cols {
-			refute("pair [%d, %d] is outside the %d x %d matrix", row, col, m.Rows, m.Cols)
-		}
-		if before := r.Pairs[max(0, k-1)]; k > 0 && (row < before[rowSide] || row == before[rowSide] && col <= before[colSide]) {
-			refute("pair [%d, %d] is repeated or out of order", row, col)
-		}
-		cost, allowed := v.find(row, col)
-		if !allowed {
-			refute("pair [%d, %d] is forbidden", row, col)
-		}
-		v.chosen = append(v.chosen, cost)
-		v.degree[rowSide][row]++
-		v.degree[colSide][col]++
-	}
-	for row, count := range v.degree[rowSide] {
-		v.firstPair[row+1] = v.firstPair[row] + count
-	}
-	for side, counts := range v.degree {
-		for k, count := range counts {
-			if least, most := v.limits.least(side, k), v.limits.most(side, k); count < least || count > most {
-				refute("%s %d is in %d pairs, but must be in %d to %d", sideNames[side], k, count, least, most)
-			}
-		}
-	}
-}
-
-// costs checks the pairs' costs, if the result gives them: as JSON it does not.
-func (v *verifier) costs() {
-	r := v.result
-	var exact []int64
-	if r.Exact != nil {
-		exact = r.Exact.Costs
-	}
-	for _, given := range [2]int{len(r.Costs), len(exact)} {
-		if given > 0 && given != len(r.Pairs) {
-			refute("the result has %d costs for %d pairs", given, len(r.Pairs))
-		}
-	}
-	for k, cost := range v.chosen {
-		if len(r.Costs) > 0 && r.Costs[k] != cost.rounded || len(exact) > 0 && exact[k] != cost.whole {
-			refute("the result gives pair [%d, %d] another cost than its own, %v", r.Pairs[k][rowSide], r.Pairs[k][colSide], cost.rounded)
-		}
-	}
-}
-
-// unmatched checks the lists of those in no pair.
-func (v *verifier) unmatched() {
-	for side, listed := range [2][]int{v.result.UnmatchedRows, v.result.UnmatchedCols} {
-		for k, count := range v.degree[side] {
-			if count == 0 && len(listed) > 0 && listed[0] == k {
-				listed = listed[1:]
-			} else if count == 0 {
-				refute("unmatched_%ss does not have %d in its place", sideNames[side], k)
-			}
-		}
-		if len(listed) > 0 {
-			refute("unmatched_%ss should not have %d", sideNames[side], listed[0])
-		}
-	}
+	v.checkListedCosts()
+	v.checkCover()
 }

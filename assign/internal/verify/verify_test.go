@@ -46,7 +46,14 @@ func checkForgeries(t *testing.T, honest func() proof, forgeries ...forgery) {
 }
 
 func optimal(total float64, pairs [][2]int, rowDuals, colDuals []float64) verify.Claim {
-	return verify.Claim{Status: verify.Optimal, Total: total, Objective: total, Pairs: pairs, RowDuals: rowDuals, ColDuals: colDuals}
+	return verify.Claim{
+		Status:    verify.Optimal,
+		Total:     total,
+		Objective: total,
+		Pairs:     pairs,
+		RowDuals:  rowDuals,
+		ColDuals:  colDuals,
+	}
 }
 
 func oneToOne() proof {
@@ -65,12 +72,14 @@ func TestOneToOne(t *testing.T) {
 		forgery{"row 1 and column 0 pass its cost", func(p *proof) { p.RowDuals[1] += 1e-9 }},
 		forgery{"leave a gap of 1", func(p *proof) { p.RowDuals[1]-- }},
 		forgery{"leave a gap of 0.5", func(p *proof) { p.ColDuals[2] = -0.5 }},
-		forgery{"row 1, column 2 is NaN", func(p *proof) { p.costs = matrix.Dense(2, 3, []float64{1, 4, 9, 2, 8, math.NaN()}) }},
+		forgery{"row 1, column 2 is NaN", func(p *proof) {
+			p.costs = matrix.Dense(2, 3, []float64{1, 4, 9, 2, 8, math.NaN()})
+		}},
 	)
 }
 
 func TestLimits(t *testing.T) {
-	// Column 1 is dear, and only its minimum gives it a row.
+	// Column 1 costs more, and only its minimum gives it a row.
 	honest := func() proof {
 		p := proof{costs: matrix.Dense(3, 2, []float64{1, 5, 1, 6, 1, 7})}
 		p.rules.Min[1] = []int{0, 1}
@@ -115,7 +124,9 @@ func TestMissingCost(t *testing.T) {
 		p.Claim = optimal(7, [][2]int{{0, 0}, {1, 1}}, []float64{3, 4}, []float64{0, 0})
 		return p
 	}
-	checkForgeries(t, honest, forgery{"row 0 and column 1 pass its cost", func(p *proof) { p.rules.MissingCost = new(1.0) }})
+	checkForgeries(t, honest,
+		forgery{"row 0 and column 1 pass its cost", func(p *proof) { p.rules.MissingCost = new(1.0) }},
+	)
 }
 
 func TestLargeIntegers(t *testing.T) {
@@ -124,7 +135,12 @@ func TestLargeIntegers(t *testing.T) {
 		p := proof{costs: matrix.Dense(1, 2, []int64{large + 1, large + 2})}
 		p.Claim = optimal(large, [][2]int{{0, 0}}, []float64{large}, []float64{0, 0})
 		p.UnmatchedCols = []int{1}
-		p.Exact = &verify.Exact{Total: large + 1, Objective: large + 1, RowDuals: []int64{large + 1}, ColDuals: []int64{0, 0}}
+		p.Exact = &verify.Exact{
+			Total:     large + 1,
+			Objective: large + 1,
+			RowDuals:  []int64{large + 1},
+			ColDuals:  []int64{0, 0},
+		}
 		return p
 	}
 	withCheaperRival := func(p *proof) { p.costs = matrix.Dense(1, 2, []int64{large + 1, large}) }
@@ -169,7 +185,10 @@ func TestAlternatives(t *testing.T) {
 	honest := func() proof {
 		p := oneToOne()
 		p.rules.Best = 3
-		p.Alternatives = []verify.Claim{optimal(8, [][2]int{{0, 0}, {1, 2}}, nil, nil), optimal(9, [][2]int{{0, 0}, {1, 1}}, nil, nil)}
+		p.Alternatives = []verify.Claim{
+			optimal(8, [][2]int{{0, 0}, {1, 2}}, nil, nil),
+			optimal(9, [][2]int{{0, 0}, {1, 1}}, nil, nil),
+		}
 		return p
 	}
 	checkForgeries(t, honest,
@@ -199,7 +218,8 @@ func TestAMatchingNeedsACoverOfItsSize(t *testing.T) {
 	claim.UnmatchedRows = []int{1}
 	claim.UnmatchedCols = []int{1}
 	claim.Cover = &verify.Cover{Cols: []int{0}}
-	if err := verify.Matching(t.Context(), matrix.Dense(2, 2, []float64{1, inf, 1, inf}), &claim, verify.Rules{}); err != nil {
+	oneColumn := matrix.Dense(2, 2, []float64{1, inf, 1, inf})
+	if err := verify.Matching(t.Context(), oneColumn, &claim, verify.Rules{}); err != nil {
 		t.Errorf("the true claim is refused: %v", err)
 	}
 	err := verify.Matching(t.Context(), matrix.Dense(2, 2, []float64{1, 1, 1, inf}), &claim, verify.Rules{})
