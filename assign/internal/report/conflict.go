@@ -1,3 +1,5 @@
+// This file turns an answer's marks into lists of the matrix's rows and columns: a conflict, or a cover.
+
 package report
 
 import (
@@ -5,22 +7,55 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 )
 
-// those lists the matrix's rows or columns that are stuck, or those that are not.
-func (b *builder[W]) those(marks *answer.Conflict, side int, stuck bool) []int {
-	return answer.ListMarked[int](marks, b.part.Side(side), b.terms.Size[side], stuck)
+// pairCountWords are the values of Conflict.PairCount.
+var pairCountWords = [...]string{
+	answer.Unserved: "",
+	answer.TooMany:  "too many",
+	answer.TooFew:   "too few",
 }
 
-func (b *builder[W]) conflict(marks *answer.Conflict) *Conflict {
+// listMarked lists the matrix's rows or columns that are marked or, if marked is false, those that are not.
+func (b *builder[W]) listMarked(found *answer.Conflict, side int, marked bool) []int {
+	return answer.ListMarked[int](found, b.convertSide(side), b.terms.Size[side], marked)
+}
+
+// conflict puts one of the answer's two conflicts in the caller's terms.
+func (b *builder[W]) conflict(found *answer.Conflict) *Conflict {
 	t := b.terms
+	needySide := b.convertSide(found.NeedySide)
+
+	// If no side has to be full, it is only minima that rows or columns can fall short of. That holds for a
+	// bottleneck's conflict too, which is about a fixed number of pairs.
+	ofBottleneck := found == &b.answer.NoBetter
+	noSideMustBeFull := t.Partial || t.HasPairCount || t.UnmatchedCost != nil || ofBottleneck
+
 	c := &Conflict{
-		Rows: b.those(marks, costs.RowSide, true), Cols: b.those(marks, costs.ColSide, true), ShortBy: marks.ShortBy,
-		ColsInNeed: b.part.Side(marks.NeedySide) == costs.ColSide, PairCount: [...]string{"", "too many", "too few"}[marks.Kind],
+		Rows:       b.listMarked(found, costs.RowSide, true),
+		Cols:       b.listMarked(found, costs.ColSide, true),
+		ShortBy:    found.ShortBy,
+		ColsInNeed: needySide == costs.ColSide,
+		Minima:     found.Kind == answer.Unserved && (noSideMustBeFull || t.OnlyMinimaBind[needySide]),
+		PairCount:  pairCountWords[found.Kind],
 	}
-	open := t.Partial || t.HasPairCount || t.UnmatchedCost != nil || marks != &b.answer.Conflict
-	c.Minima = marks.Kind == answer.Unserved && (open || t.OnlyMinimaBind[b.part.Side(marks.NeedySide)])
-	// In a square problem the columns that are not stuck lack as much, and may be the fewer.
-	if n := t.Size[costs.RowSide]; t.OneToOne && n == t.Size[costs.ColSide] && len(c.Rows)+len(c.Cols) > n {
-		c.Rows, c.Cols, c.ColsInNeed = b.those(marks, costs.RowSide, false), b.those(marks, costs.ColSide, false), !c.ColsInNeed
+
+	// In a square one-to-one problem the unmarked rows and columns are a conflict too, of the other side, and short
+	// by as much. The smaller of the two is the easier to understand.
+	size := t.Size[costs.RowSide]
+	square := t.OneToOne && size == t.Size[costs.ColSide]
+	if square && len(c.Rows)+len(c.Cols) > size {
+		c.Rows = b.listMarked(found, costs.RowSide, false)
+		c.Cols = b.listMarked(found, costs.ColSide, false)
+		c.ColsInNeed = !c.ColsInNeed
 	}
 	return c
+}
+
+// cover is the minimum vertex cover of König's theorem: the answer's rows that are not marked, with its columns
+// that are. The marks are on what alternating paths reach from the rows that a maximum matching leaves short.
+func (b *builder[W]) cover() *Cover {
+	matrixRowsAreAnswerCols := b.terms.Flipped
+	return &Cover{
+		Rows: b.listMarked(&b.answer.Conflict, costs.RowSide, matrixRowsAreAnswerCols),
+		Cols: b.listMarked(&b.answer.Conflict, costs.ColSide, !matrixRowsAreAnswerCols),
+	}
 }

@@ -1,30 +1,44 @@
+// This file reports what may be asked beyond the best total: the bottleneck, and the next best matchings.
+
 package report
 
 import "github.com/kmd-solver/kmd/assign/internal/answer"
 
-func (b *builder[W]) bottleneck() {
+// setBottleneck sets the cost of the worst pair and, if a proof is wanted, the conflict among the better pairs.
+func (b *builder[W]) setBottleneck() {
+	r := b.report
 	worst := answer.Worst(b.answer.Pairs) / b.terms.Sign
-	if b.Worst = new(float64(worst) + 0); b.Exact != nil {
-		b.Exact.Worst = int64(worst)
+	r.Worst = new(withoutNegativeZero(float64(worst)))
+	if r.Exact != nil {
+		r.Exact.Worst = int64(worst)
 	}
+
 	if b.terms.Duals {
-		b.NoBetter = b.conflict(&b.answer.NoBetter)
+		r.NoBetter = b.conflict(&b.answer.NoBetter)
 	}
 }
 
-// others builds the alternatives. They share the memory that is only worked in.
-func (b *builder[W]) others() error {
-	if len(b.answer.Alternatives) == 0 {
-		return nil
-	}
-	terms, work, one := *b.terms, new(Report), new(answer.Answer[W])
-	terms.Duals, b.Alternatives = false, make([]Report, len(b.answer.Alternatives))
+// setAlternatives reports each of the next best matchings. All are built in one scratch report, from which each
+// keeps only its pairs and totals.
+func (b *builder[W]) setAlternatives() error {
+	terms := *b.terms
+	terms.Duals = false
+	scratch := new(Report)
+	alternative := new(answer.Answer[W])
+
+	b.report.Alternatives = make([]Report, len(b.answer.Alternatives))
 	for k, pairs := range b.answer.Alternatives {
-		one.Pairs, work.Pairs = pairs, nil
-		if err := Build(work, one, true, &terms); err != nil {
+		alternative.Pairs = pairs
+		scratch.Pairs = nil // The previous alternative has kept this memory.
+		if err := Build(scratch, alternative, true, &terms); err != nil {
 			return err
 		}
-		b.Alternatives[k] = Report{Total: work.Total, Objective: work.Objective, Pairs: work.Pairs, Exact: work.Exact}
+		b.report.Alternatives[k] = Report{
+			Total:     scratch.Total,
+			Objective: scratch.Objective,
+			Pairs:     scratch.Pairs,
+			Exact:     scratch.Exact,
+		}
 	}
 	return nil
 }

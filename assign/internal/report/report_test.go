@@ -13,7 +13,9 @@ func TestABoundIsTheSumOfTheDuals(t *testing.T) {
 		found := answer.Answer[float64]{Approximate: true, Duals: [2][]float64{{4, 5}, {-2, 0}}}
 		found.Add(0, 0, 3)
 		found.Add(1, 1, 6)
-		terms := report.Terms[float64]{Size: [2]int{2, 2}, Places: [2]int{2, 2}, Sign: sign, OneToOne: true, Approximate: true}
+		terms := report.Terms[float64]{
+			Size: [2]int{2, 2}, Places: [2]int{2, 2}, Sign: sign, OneToOne: true, Approximate: true,
+		}
 		var r report.Report
 		if err := report.Build(&r, &found, true, &terms); err != nil || r.Total != 9*sign || r.Bound != 7*sign {
 			t.Errorf("got a total of %v, a bound of %v and %v, want %v and %v", r.Total, r.Bound, err, 9*sign, 7*sign)
@@ -22,7 +24,7 @@ func TestABoundIsTheSumOfTheDuals(t *testing.T) {
 }
 
 func TestASquareConflictIsToldFromItsSmallerSide(t *testing.T) {
-	// No row may take column 3, so all four are stuck in the other three.
+	// No row may take column 3, so all four compete for the other three.
 	var found answer.Answer[float64]
 	found.Conflict = answer.Conflict{Marked: [2][]bool{{true, true, true, true}, {true, true, true, false}}, ShortBy: 1}
 	terms := report.Terms[float64]{Size: [2]int{4, 4}, Places: [2]int{4, 4}, Sign: 1, OneToOne: true}
@@ -37,7 +39,9 @@ func TestASquareConflictIsToldFromItsSmallerSide(t *testing.T) {
 func buildOnePair(cost int64, unmatchedCost float64) (*report.Report, error) {
 	var found answer.Answer[int64]
 	found.Add(0, 0, cost)
-	terms := report.Terms[int64]{Size: [2]int{4, 5}, Places: [2]int{4, 5}, Sign: 1, OneToOne: true, UnmatchedCost: &unmatchedCost}
+	terms := report.Terms[int64]{
+		Size: [2]int{4, 5}, Places: [2]int{4, 5}, Sign: 1, OneToOne: true, UnmatchedCost: &unmatchedCost,
+	}
 	r := new(report.Report)
 	return r, report.Build(r, &found, true, &terms)
 }
