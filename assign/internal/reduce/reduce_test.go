@@ -131,7 +131,10 @@ func TestUnmergeTightensThePairs(t *testing.T) {
 	)
 	var merger reduce.Merger[float64]
 	merged, _ := merger.Merge(p, et.Machine(t), costs.ColSide, 2)
-	inner := &solution{Pairs: []pair{{Row: 0, Col: 0, Cost: 1}, {Row: 1, Col: 0, Cost: 2}}, Duals: [2][]float64{{5, 6}, {0, 0}}}
+	inner := &solution{
+		Pairs: []pair{{Row: 0, Col: 0, Cost: 1}, {Row: 1, Col: 0, Cost: 2}},
+		Duals: [2][]float64{{5, 6}, {0, 0}},
+	}
 	et.Optimal(t, &merged, inner, answer.Solved)
 	out := new(solution)
 	merger.Unmerge(p, inner, out)
@@ -171,14 +174,16 @@ func TestThinKeepsJustThePairsUpToItsLimit(t *testing.T) {
 func TestBlendTakesTheCheapestPaths(t *testing.T) {
 	// The paths from one to the other cost 9 (row 2), 3 + 4 − 1 (rows 0 and 1) and 2 (row 3).
 	smaller := []pair{{Row: 0, Col: 0, Cost: 1}}
-	larger := []pair{{Row: 2, Col: 2, Cost: 9}, {Row: 0, Col: 1, Cost: 3}, {Row: 1, Col: 0, Cost: 4}, {Row: 3, Col: 3, Cost: 2}}
+	larger := []pair{
+		{Row: 2, Col: 2, Cost: 9}, {Row: 0, Col: 1, Cost: 3}, {Row: 1, Col: 0, Cost: 4}, {Row: 3, Col: 3, Cost: 2},
+	}
 	for _, want := range []struct {
-		count          int
-		total, dearest float64
+		count           int
+		total, greatest float64
 	}{{2, 3, 2}, {3, 9, 6}, {4, 18, 9}} {
-		pairs, dearest := reduce.Blend(smaller, larger, want.count, et.Machine(t))
-		if len(pairs) != want.count || et.Total(pairs) != want.total || dearest != want.dearest {
-			t.Errorf("got %v with a dearest path of %v, want %+v", pairs, dearest, want)
+		pairs, greatest := reduce.Blend(smaller, larger, want.count, et.Machine(t))
+		if len(pairs) != want.count || et.Total(pairs) != want.total || greatest != want.greatest {
+			t.Errorf("got %v with a greatest path cost of %v, want %+v", pairs, greatest, want)
 		}
 	}
 }
