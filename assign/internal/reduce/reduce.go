@@ -12,6 +12,8 @@
 //	Split                  the two parts that a maximum matching separates   Parts.Join
 //	Sampler.Sample         some of the rows and columns                      Sampler.Extend (prices only)
 //
+// exit.go restates an exit whose cost is huge, and blend.go combines two matchings to reach a pair count.
+//
 // Four words are used throughout. Limits are the minima and maxima of pairs that rows and columns may be in.
 // A place is one of the pairs that a row or column may be in. An exit is a row's choice to leave a pair
 // unmade, at a fixed cost. A price is a column's dual.
