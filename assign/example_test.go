@@ -69,7 +69,8 @@ func ExampleMatch() {
 // The example of Toroslu and Üçoluk: a row and a column join a solved problem.
 func ExampleLive() {
 	ctx := context.Background()
-	live, err := assign.NewLive(ctx, matrix.Dense(3, 3, []int32{5, 1, 1, 4, 3, 1, 5, 4, 3}), assign.Options{Maximize: true})
+	weights := matrix.Dense(3, 3, []int32{5, 1, 1, 4, 3, 1, 5, 4, 3})
+	live, err := assign.NewLive(ctx, weights, assign.Options{Maximize: true})
 	if err != nil {
 		log.Fatal(err)
 	}

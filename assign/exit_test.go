@@ -111,7 +111,8 @@ func TestALiveProblemWithAHugeExitKeepsTheBestTotal(t *testing.T) {
 		for range 20 {
 			row, col := rng.IntN(p.rows), rng.IntN(p.cols)
 			p.costs[row][col] = []float64{inf, rng.Float64() * math.Abs(u) * 1e-31}[rng.IntN(2)]
-			result, err := l.Apply(t.Context(), Edit{Op: SetCost, Row: row, Col: col, Cost: p.options.sign() * p.costs[row][col]})
+			edit := Edit{Op: SetCost, Row: row, Col: col, Cost: p.options.sign() * p.costs[row][col]}
+			result, err := l.Apply(t.Context(), edit)
 			m := p.forms(rng)["rows"]
 			if err == nil {
 				err = Verify(t.Context(), m, result, p.options)
@@ -121,7 +122,8 @@ func TestALiveProblemWithAHugeExitKeepsTheBestTotal(t *testing.T) {
 			}
 			var fresh Solver
 			solveAndVerify(t, &fresh, m, partial, name)
-			if len(result.Pairs) != len(fresh.result.Pairs) || math.Abs(result.Total-fresh.result.Total) > 1e-11*p.largestCost() {
+			wrongTotal := math.Abs(result.Total-fresh.result.Total) > 1e-11*p.largestCost()
+			if len(result.Pairs) != len(fresh.result.Pairs) || wrongTotal {
 				t.Fatalf("%s: got a total of %v, want %v", name, result.Total, fresh.result.Total)
 			}
 		}

@@ -11,9 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kmd-solver/kmd/assign/internal/costs"
-	"github.com/kmd-solver/kmd/assign/internal/machine"
-	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
@@ -22,21 +19,23 @@ type outcome struct{ lacking, worst, objective float64 }
 
 // ranking tries every set of pairs, and returns the valid ones' outcomes, best first.
 func (p problem) ranking() (all []outcome) {
-	o, in := p.options, costs.Input{}
-	if err := in.Read(&machine.Machine{Kernel: kernel.Available()[0]}, matrix.Dense(p.rows, p.cols, make([]float64, p.rows*p.cols)), o.terms()); err != nil {
-		panic(err)
-	}
+	o := p.options
+	in := p.input()
 	degree := [2][]int32{make([]int32, p.rows), make([]int32, p.cols)}
 	var try func(cell, pairs int, worst, total float64)
 	try = func(cell, pairs int, worst, total float64) {
 		if cell < p.rows*p.cols {
 			row, col := cell/p.cols, cell%p.cols
 			try(cell+1, pairs, worst, total)
-			if cost := p.costs[row][col]; cost < inf && (o.Threshold == nil || cost <= o.sign()**o.Threshold) &&
-				degree[0][row] < in.Limits[0].MaxOf(row) && degree[1][col] < in.Limits[1].MaxOf(col) {
-				degree[0][row], degree[1][col] = degree[0][row]+1, degree[1][col]+1
+			cost := p.costs[row][col]
+			allowed := cost < inf && (o.Threshold == nil || cost <= o.sign()**o.Threshold)
+			hasRoom := degree[0][row] < in.Limits[0].MaxOf(row) && degree[1][col] < in.Limits[1].MaxOf(col)
+			if allowed && hasRoom {
+				degree[0][row]++
+				degree[1][col]++
 				try(cell+1, pairs+1, max(worst, cost), total+cost)
-				degree[0][row], degree[1][col] = degree[0][row]-1, degree[1][col]-1
+				degree[0][row]--
+				degree[1][col]--
 			}
 			return
 		}
@@ -57,13 +56,19 @@ func (p problem) ranking() (all []outcome) {
 	}
 	try(0, 0, -inf, 0)
 	slices.SortFunc(all, func(a, b outcome) int {
-		return cmp.Or(cmp.Compare(a.lacking, b.lacking), cmp.Compare(a.worst, b.worst), cmp.Compare(a.objective, b.objective))
+		return cmp.Or(
+			cmp.Compare(a.lacking, b.lacking),
+			cmp.Compare(a.worst, b.worst),
+			cmp.Compare(a.objective, b.objective),
+		)
 	})
 	return all[:min(len(all), max(1, o.Best))]
 }
 
+// judge returns a matching's outcome, with zero for whatever the options do not rank by.
 func (o *Options) judge(pairs int, worst, objective float64) (judged outcome) {
-	if judged.objective = objective; o.Partial {
+	judged.objective = objective
+	if o.Partial {
 		judged.lacking = -float64(pairs)
 	}
 	if o.Bottleneck && pairs > 0 {
@@ -85,11 +90,13 @@ func (p *problem) addGoals(rng *rand.Rand, some func() float64) {
 		o.PairCount = new(rng.IntN(min(p.rows, p.cols) + 2 + len(o.RowMax)))
 	}
 	o.Bottleneck = rng.IntN(3) == 0 && o.UnmatchedCost == nil
-	if o.Best = 2 + rng.IntN(40); o.Check() != nil || rng.IntN(3) == 0 {
+	o.Best = 2 + rng.IntN(40)
+	if o.Check() != nil || rng.IntN(3) == 0 {
 		o.Best = 0
 	}
 }
 
+// someCost draws an allowed pair's cost, at times raised by a half. It returns 1 if it finds no such pair.
 func (p *problem) someCost(rng *rand.Rand) float64 {
 	for range 9 {
 		if p.rows*p.cols > 0 {
@@ -103,7 +110,10 @@ func (p *problem) someCost(rng *rand.Rand) float64 {
 
 // withMissing gives about half the pairs one cost, and returns a sparse matrix that lacks them.
 func (p *problem) withMissing(rng *rand.Rand) matrix.Matrix {
-	missing, offsets, indices, values := p.someCost(rng), []int64{0}, []int32{}, []float64{}
+	missing := p.someCost(rng)
+	offsets := []int64{0}
+	indices := []int32{}
+	values := []float64{}
 	for _, line := range p.costs {
 		for _, col := range rng.Perm(p.cols) {
 			if rng.IntN(2) == 0 {
@@ -120,6 +130,7 @@ func (p *problem) withMissing(rng *rand.Rand) matrix.Matrix {
 	return m
 }
 
+// outcomes solves and verifies a problem, and returns the outcomes of the result and its alternatives.
 func outcomes(ctx context.Context, t *testing.T, s *Solver, m matrix.Matrix, o Options, what string) (all []outcome) {
 	t.Helper()
 	r, err := s.Solve(ctx, m, o)
@@ -142,12 +153,15 @@ func outcomes(ctx context.Context, t *testing.T, s *Solver, m matrix.Matrix, o O
 }
 
 func describeGoals(m matrix.Matrix, o Options) string {
-	return fmt.Sprintf("%s, %+v, threshold %v, missing %v", describe(m, o), o.goals(), o.Threshold != nil, o.MissingCost != nil)
+	return fmt.Sprintf("%s, %+v, threshold %v, missing %v",
+		describe(m, o), o.goals(), o.Threshold != nil, o.MissingCost != nil)
 }
 
+// alike reports whether two rankings are equal, apart from rounding in their objectives.
 func alike(a, b []outcome) bool {
 	return slices.EqualFunc(a, b, func(x, y outcome) bool {
-		return x.lacking == y.lacking && x.worst == y.worst && (near(x.objective, y.objective) || math.Abs(x.objective-y.objective) < 1e-13)
+		sameObjective := near(x.objective, y.objective) || math.Abs(x.objective-y.objective) < 1e-13
+		return x.lacking == y.lacking && x.worst == y.worst && sameObjective
 	})
 }
 
@@ -186,7 +200,8 @@ func TestGoalsAgreeInEveryForm(t *testing.T) {
 			missing = p.withMissing(rng)
 		}
 		forms := p.forms(rng)
-		if delete(forms, "int64"); missing.Rows > 0 {
+		delete(forms, "int64")
+		if missing.Rows > 0 {
 			forms["sparse"] = missing
 		} else {
 			p.options.MissingCost = nil
@@ -210,17 +225,22 @@ func TestGoalsOnHugeIntegers(t *testing.T) {
 			p.costs[k/p.cols] = append(p.costs[k/p.cols], float64(values[k]-offset))
 		}
 		p.addGoals(rng, func() float64 { return 4 })
-		want, o, m := p.ranking(), p.options, matrix.Dense(p.rows, p.cols, values)
+		want := p.ranking()
+		o := p.options
+		m := matrix.Dense(p.rows, p.cols, values)
 		if o.Threshold != nil {
 			o.Threshold = new(offset + 4.0)
 		}
 		r, err := Solve(t.Context(), m, o)
-		if err = cmp.Or(err, Verify(t.Context(), m, r, o)); err != nil || (r.Status == Infeasible) != (len(want) == 0) {
+		err = cmp.Or(err, Verify(t.Context(), m, r, o))
+		if err != nil || (r.Status == Infeasible) != (len(want) == 0) {
 			t.Fatalf("%s, %s: %v", name, describeGoals(m, o), err)
 		}
 		for k, own := range want {
 			exact := append([]Alternative{{Exact: r.Exact}}, r.Alternatives...)[k].Exact
-			if float64(exact.Total-offset*int64(len(r.Pairs))) != own.objective || r.Worst != nil && float64(exact.Worst-offset) != own.worst {
+			wrongTotal := float64(exact.Total-offset*int64(len(r.Pairs))) != own.objective
+			wrongWorst := r.Worst != nil && float64(exact.Worst-offset) != own.worst
+			if wrongTotal || wrongWorst {
 				t.Fatalf("%s, %s: got %+v, want %v", name, describeGoals(m, o), exact, own)
 			}
 		}
@@ -261,7 +281,12 @@ func TestFalseClaimsOfGoalsAreRefused(t *testing.T) {
 	}{
 		{Options{Bottleneck: true}, func(r *Result) { *r.Worst = 4 }, "worst pair's cost"},
 		{Options{Bottleneck: true}, func(r *Result) { r.NoBetter = nil }, "no better worst pair"},
-		{Options{Bottleneck: true}, func(r *Result) { why := r.NoBetter; *r = *plain; r.Worst, r.NoBetter = new(8.0), why }, "off by 0"},
+		{Options{Bottleneck: true}, func(r *Result) {
+			proof := r.NoBetter
+			*r = *plain
+			r.Worst = new(8.0)
+			r.NoBetter = proof
+		}, "off by 0"},
 		{Options{PairCount: new(2)}, func(r *Result) { *r = *plain }, "needs 2"},
 		{Options{PairCount: new(4)}, func(r *Result) { r.Conflict.ShortBy++ }, "off by 1"},
 		{Options{Threshold: new(7.0)}, func(r *Result) { *r = *plain }, "forbidden"},
@@ -271,7 +296,8 @@ func TestFalseClaimsOfGoalsAreRefused(t *testing.T) {
 	} {
 		c.options.Duals = true
 		r, _ := Solve(t.Context(), m, c.options)
-		if c.spoil(r); !strings.Contains(fmt.Sprint(Verify(t.Context(), m, r, c.options)), c.want) {
+		c.spoil(r)
+		if !strings.Contains(fmt.Sprint(Verify(t.Context(), m, r, c.options)), c.want) {
 			t.Errorf("got %v, want %q", Verify(t.Context(), m, r, c.options), c.want)
 		}
 	}
@@ -279,12 +305,15 @@ func TestFalseClaimsOfGoalsAreRefused(t *testing.T) {
 
 func TestALongListingCanBeCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err := Solve(ctx, matrix.Dense(300, 300, make([]int32, 300*300)), Options{Best: maxBest, Progress: func(phase string, _ float64) {
+	cancelAtSearch := func(phase string, _ float64) {
 		if phase == "search" {
 			cancel()
 		}
-	}})
-	if cancel(); !errors.Is(err, context.Canceled) {
+	}
+	zeros := matrix.Dense(300, 300, make([]int32, 300*300))
+	_, err := Solve(ctx, zeros, Options{Best: maxBest, Progress: cancelAtSearch})
+	cancel()
+	if !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
 }

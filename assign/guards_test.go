@@ -19,6 +19,7 @@ type job struct {
 	most    machine.Work
 }
 
+// checkJobs solves each job on one thread, and checks its proof, its plan and its work.
 func checkJobs(t *testing.T, jobs ...job) {
 	for _, j := range jobs {
 		t.Run(j.name, func(t *testing.T) {
@@ -37,9 +38,18 @@ func checkJobs(t *testing.T, jobs ...job) {
 func TestTheWorkOfPoints(t *testing.T) {
 	const byTree = "order, sample, auction"
 	checkJobs(t,
-		job{"alike", et.Points(2000, 2000, 1, "euclidean"), Options{}, byTree, machine.Work{Bids: 105_000, Visits: 290_000}},
-		job{"of different widths", et.Points(2000, 2000, 3, "sqeuclidean"), Options{}, byTree, machine.Work{Bids: 92_000, Visits: 170_000}},
-		job{"with columns to spare", et.Points(1000, 4000, 1, "cityblock"), Options{}, byTree, machine.Work{Searches: 190, Visits: 53_000}},
+		job{
+			"alike", et.Points(2000, 2000, 1, "euclidean"), Options{},
+			byTree, machine.Work{Bids: 105_000, Visits: 290_000},
+		},
+		job{
+			"of different widths", et.Points(2000, 2000, 3, "sqeuclidean"), Options{},
+			byTree, machine.Work{Bids: 92_000, Visits: 170_000},
+		},
+		job{
+			"with columns to spare", et.Points(1000, 4000, 1, "cityblock"), Options{},
+			byTree, machine.Work{Searches: 190, Visits: 53_000},
+		},
 		job{
 			"three pairs each", et.Points(1100, 1100, 1, "sqeuclidean"), Options{RowMin: []int{3}, ColMax: []int{4}},
 			byTree, machine.Work{Bids: 39_000, Visits: 50_000},
@@ -52,7 +62,10 @@ func TestTheWorkOfGoals(t *testing.T) {
 	plane := et.Matrix(700, 700, et.Plane)
 	const twice = "bottleneck, auction, cut, auction"
 	checkJobs(t,
-		job{"bottleneck", plane, Options{Bottleneck: true}, twice, machine.Work{RowsRead: 8300, Bids: 64_000, Searches: 1900}},
+		job{
+			"bottleneck", plane, Options{Bottleneck: true},
+			twice, machine.Work{RowsRead: 8300, Bids: 64_000, Searches: 1900},
+		},
 		job{
 			"bottleneck with limits", et.Matrix(200, 100, et.Plane), Options{Bottleneck: true, ColMax: []int{2}},
 			twice, machine.Work{RowsRead: 4400, Bids: 6300, Searches: 4300},
@@ -76,7 +89,8 @@ func TestTheWorkOfEdits(t *testing.T) {
 		}
 		return costs
 	}
-	for name, options := range map[string]Options{"full": {}, "partial": {Partial: true}, "unmatched cost": {UnmatchedCost: new(0.005)}} {
+	goals := map[string]Options{"full": {}, "partial": {Partial: true}, "unmatched cost": {UnmatchedCost: new(0.005)}}
+	for name, options := range goals {
 		t.Run(name, func(t *testing.T) {
 			l, err := NewLive(t.Context(), et.Matrix(size, size, et.Uniform), options)
 			if err != nil {
@@ -126,7 +140,8 @@ func TestALongChainTakesAFarExit(t *testing.T) {
 		offsets = append(offsets, int64(len(cols)))
 	}
 	chain := matrix.Sparse(size, size, offsets, cols, costs)
-	if got := solveAndVerify(t, new(Solver), chain, Options{UnmatchedCost: new(300.0), Duals: true}, "a chain"); got != 600 {
+	options := Options{UnmatchedCost: new(300.0), Duals: true}
+	if got := solveAndVerify(t, new(Solver), chain, options, "a chain"); got != 600 {
 		t.Errorf("the objective is %v, want 600", got)
 	}
 }

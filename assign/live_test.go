@@ -22,6 +22,7 @@ type model struct {
 	draw    func() float64
 }
 
+// randomEdit draws an edit and applies it to the model. It adds no line to a side that has the most already.
 func (m *model) randomEdit(rng *rand.Rand, most int) Edit {
 	side := rng.IntN(2)
 	own, other := m.numbers[side], m.numbers[1-side]
@@ -49,7 +50,8 @@ func (m *model) randomEdit(rng *rand.Rand, most int) Edit {
 		edit.Entries = []Entry{}
 	}
 	for _, cell[1-side] = range other {
-		if m.costs[cell] = m.draw(); edit.Entries == nil {
+		m.costs[cell] = m.draw()
+		if edit.Entries == nil {
 			edit.Costs = append(edit.Costs, m.costs[cell])
 		} else if !math.IsInf(m.costs[cell], 0) {
 			edit.Entries = append(edit.Entries, Entry{cell[1-side], m.costs[cell]})
@@ -85,7 +87,14 @@ func (m *model) byPosition(r Result) *Result {
 		r.Cover = &Cover{positions(0, r.Cover.Rows...), positions(1, r.Cover.Cols...)}
 	}
 	if c := r.Conflict; c != nil {
-		r.Conflict = &Conflict{positions(0, c.Rows...), positions(1, c.Cols...), c.ShortBy, c.ColsInNeed, c.Minima, c.PairCount}
+		r.Conflict = &Conflict{
+			Rows:       positions(0, c.Rows...),
+			Cols:       positions(1, c.Cols...),
+			ShortBy:    c.ShortBy,
+			ColsInNeed: c.ColsInNeed,
+			Minima:     c.Minima,
+			PairCount:  c.PairCount,
+		}
 		return &r
 	}
 	for side, duals := range []*[]float64{&r.RowDuals, &r.ColDuals} {
@@ -98,10 +107,16 @@ func (m *model) byPosition(r Result) *Result {
 	return &r
 }
 
+// followEdits edits a random live problem, and compares it with a fresh solve before each round of edits.
 func followEdits(t *testing.T, rng *rand.Rand, name string, most, rounds int) {
 	ctx, p := context.Background(), randomProblem(rng, most)
-	f, allowed := families[rng.IntN(len(families))], []float64{1, 0.5, 3 / float64(most)}[rng.IntN(3)]
-	m := &model{numbers: [2][]int{upTo(p.rows), upTo(p.cols)}, next: [2]int{p.rows, p.cols}, costs: map[[2]int]float64{}}
+	f := families[rng.IntN(len(families))]
+	allowed := []float64{1, 0.5, 3 / float64(most)}[rng.IntN(3)]
+	m := &model{
+		numbers: [2][]int{upTo(p.rows), upTo(p.cols)},
+		next:    [2]int{p.rows, p.cols},
+		costs:   map[[2]int]float64{},
+	}
 	m.draw = func() float64 {
 		if rng.Float64() >= allowed {
 			return p.options.sign() * inf
@@ -115,16 +130,21 @@ func followEdits(t *testing.T, rng *rand.Rand, name string, most, rounds int) {
 	var fresh Solver
 	for round := 0; err == nil && round < rounds; round++ {
 		what := fmt.Sprint(name, " round ", round)
-		want, got := solveAndVerify(t, &fresh, m.matrix(), p.options, what), m.byPosition(*l.Result())
-		if err := Verify(ctx, m.matrix(), got, p.options); err != nil || want < inf && !near(p.options.sign()*got.Objective, want) && math.Abs(p.options.sign()*got.Objective-want) > 1e-13 {
-			t.Fatalf("%s, %s, %s: %v; got %v, want %v", what, f.name, describe(m.matrix(), p.options), err, got.Objective, want)
+		want := solveAndVerify(t, &fresh, m.matrix(), p.options, what)
+		got := m.byPosition(*l.Result())
+		objective := p.options.sign() * got.Objective
+		wrongObjective := want < inf && !near(objective, want) && math.Abs(objective-want) > 1e-13
+		if err := Verify(ctx, m.matrix(), got, p.options); err != nil || wrongObjective {
+			t.Fatalf("%s, %s, %s: %v; got %v, want %v",
+				what, f.name, describe(m.matrix(), p.options), err, got.Objective, want)
 		}
 		var edits []Edit
 		for range 1 + rng.IntN(2)*rng.IntN(4) {
 			edits = append(edits, m.randomEdit(rng, most))
 		}
 		if rng.IntN(20) == 0 {
-			if _, err := l.Apply(&cancelLater{Context: ctx, checks: len(edits)}, edits...); !errors.Is(err, context.Canceled) {
+			_, err := l.Apply(&cancelLater{Context: ctx, checks: len(edits)}, edits...)
+			if !errors.Is(err, context.Canceled) {
 				t.Fatalf("%s: a cancelled edit gave %v", what, err)
 			}
 		}
@@ -142,7 +162,8 @@ type cancelLater struct {
 }
 
 func (c *cancelLater) Err() error {
-	if c.checks--; c.checks < 0 {
+	c.checks--
+	if c.checks < 0 {
 		return context.Canceled
 	}
 	return nil
@@ -176,7 +197,8 @@ func TestABadEditChangesNothing(t *testing.T) {
 		"given twice":                       {Op: SetRow, Row: 1, Entries: []Entry{{0, 1}, {0, 2}}},
 		"the op must be":                    {Op: "swap"},
 	} {
-		if _, err := l.Apply(context.Background(), Edit{Op: RemoveRow}, edit); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := l.Apply(context.Background(), Edit{Op: RemoveRow}, edit)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -26,8 +26,11 @@ var shapes = []func(rng *rand.Rand, side, d int, along float64) float64{
 	func(r *rand.Rand, _, _ int, _ float64) float64 { return 80 + 1e-7*r.Float64() },
 }
 
+// randomPoints draws a metric, a dimension and a shape, and then two clouds of points.
 func randomPoints(rng *rand.Rand, rows, cols int) matrix.Matrix {
-	name, dimensions, shape := metric.Names[rng.IntN(len(metric.Names))], []int{1, 2, 2, 2, 3, 11}[rng.IntN(6)], shapes[rng.IntN(len(shapes))]
+	name := metric.Names[rng.IntN(len(metric.Names))]
+	dimensions := []int{1, 2, 2, 2, 3, 11}[rng.IntN(6)]
+	shape := shapes[rng.IntN(len(shapes))]
 	if name == "haversine" {
 		dimensions = 2
 	}
@@ -42,6 +45,7 @@ func randomPoints(rng *rand.Rand, rows, cols int) matrix.Matrix {
 	return matrix.Between(clouds[0], clouds[1], dimensions, name)
 }
 
+// writtenOut returns the dense matrix of the costs between two clouds of points.
 func writtenOut(m matrix.Matrix) matrix.Matrix {
 	var clouds metric.Clouds
 	if err := clouds.Read(m.Points); err != nil {
@@ -56,7 +60,8 @@ func writtenOut(m matrix.Matrix) matrix.Matrix {
 
 func TestPointsAgreeWithTheirMatrix(t *testing.T) {
 	agree := func(rng *rand.Rand, name string) {
-		p := problem{rows: rng.IntN(9), cols: rng.IntN(9), options: Options{Duals: true, Maximize: rng.IntN(4) == 0, Threads: 1 + rng.IntN(2)}}
+		p := problem{rows: rng.IntN(9), cols: rng.IntN(9)}
+		p.options = Options{Duals: true, Maximize: rng.IntN(4) == 0, Threads: 1 + rng.IntN(2)}
 		if rng.IntN(3) > 0 {
 			p.rows = 520 + rng.IntN(100)
 			p.cols = []int{p.rows, p.rows, 520, 900}[rng.IntN(4)]
@@ -69,7 +74,8 @@ func TestPointsAgreeWithTheirMatrix(t *testing.T) {
 			}
 			return o.sign() * dense.Values.Float(rng.IntN(dense.Values.Len()))
 		}
-		if o.Partial = rng.IntN(5) == 0; !o.Partial && rng.IntN(4) == 0 {
+		o.Partial = rng.IntN(5) == 0
+		if !o.Partial && rng.IntN(4) == 0 {
 			o.UnmatchedCost = new(o.sign() * min(some(), some(), some()) / 2)
 		}
 		if rng.IntN(4) == 0 {
@@ -94,7 +100,13 @@ func TestPointsAgreeWithTheirMatrix(t *testing.T) {
 
 func TestMetricsHaveTheirValues(t *testing.T) {
 	for name, want := range map[string]float64{
-		"": 5, "sqeuclidean": 25, "cityblock": 7, "chebyshev": 4, "dot": 16, "cosine": 1 - 16/math.Sqrt(5*52), "haversine": 555.5957,
+		"":            5,
+		"sqeuclidean": 25,
+		"cityblock":   7,
+		"chebyshev":   4,
+		"dot":         16,
+		"cosine":      1 - 16/math.Sqrt(5*52),
+		"haversine":   555.5957,
 	} {
 		r, err := Solve(t.Context(), matrix.Between([]float32{1, 2}, []float32{4, 6}, 2, name), Options{})
 		if err != nil || math.Abs(r.Total/want-1) > 1e-6 {
@@ -114,7 +126,8 @@ func TestBadPointsAreNamed(t *testing.T) {
 		"cannot have 4 and 3 in all":          matrix.Between(good, good[:3], 2, ""),
 	} {
 		_, err := Solve(t.Context(), m, Options{})
-		if !strings.Contains(fmt.Sprint(err), want) || !strings.Contains(fmt.Sprint(Verify(t.Context(), m, new(Result), Options{})), want) {
+		verifyErr := Verify(t.Context(), m, new(Result), Options{})
+		if !strings.Contains(fmt.Sprint(err), want) || !strings.Contains(fmt.Sprint(verifyErr), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -42,15 +42,20 @@ var families = []family{
 	{"product", true, func(_ *rand.Rand, a, b [2]float64) float64 { return math.Floor(a[0]*300) * math.Floor(b[0]*300) }},
 	{"line", false, func(_ *rand.Rand, a, b [2]float64) float64 { return (a[0] - b[0] - 1) * (a[0] - b[0] - 1) }},
 	{"distance", false, func(_ *rand.Rand, a, b [2]float64) float64 { return math.Abs(a[0] - b[0]) }},
-	{"twin columns", false, func(_ *rand.Rand, a, b [2]float64) float64 { return math.Sin(9 * a[0] * math.Floor(1+5*b[0])) }},
+	{"twin columns", false, func(_ *rand.Rand, a, b [2]float64) float64 {
+		return math.Sin(9 * a[0] * math.Floor(1+5*b[0]))
+	}},
 	{"twin rows", true, func(_ *rand.Rand, a, b [2]float64) float64 {
 		return math.Floor(99 * math.Sin(9*b[0]*math.Floor(1+5*a[0])))
 	}},
-	{"offsets", true, func(r *rand.Rand, a, b [2]float64) float64 { return math.Floor(9000*(a[0]+b[0]) + 99*r.Float64()) }},
+	{"offsets", true, func(r *rand.Rand, a, b [2]float64) float64 {
+		return math.Floor(9000*(a[0]+b[0]) + 99*r.Float64())
+	}},
 	{"fillers", false, func(r *rand.Rand, _, _ [2]float64) float64 { return []float64{1e32, r.Float64()}[r.IntN(2)] }},
 	{"heavy", false, func(r *rand.Rand, _, _ [2]float64) float64 { return math.Exp(8 * r.NormFloat64()) }},
 }
 
+// randomProblem draws a problem with at most the given number of rows, and about as many columns at most.
 func randomProblem(rng *rand.Rand, most int) problem {
 	f := families[rng.IntN(len(families))]
 	p := problem{rows: rng.IntN(most + 1), cols: rng.IntN(most + 1), whole: f.whole}
@@ -87,6 +92,7 @@ func randomProblem(rng *rand.Rand, most int) problem {
 
 func randomPoint(rng *rand.Rand) [2]float64 { return [2]float64{rng.Float64(), rng.Float64()} }
 
+// addLimits draws a minimum and a maximum for every row and column. No maximum exceeds most+1.
 func (p *problem) addLimits(rng *rand.Rand, most int) {
 	draw := func(n int) (least, greatest []int) {
 		minima := rng.IntN(3)
@@ -115,7 +121,8 @@ func (p problem) forms(rng *rand.Rand) map[string]matrix.Matrix {
 	}
 	finite := true
 	for k := range p.rows * p.cols {
-		byRow, byCol = append(byRow, p.options.sign()*p.costs[k/p.cols][k%p.cols]), append(byCol, p.options.sign()*p.costs[k%p.rows][k/p.rows])
+		byRow = append(byRow, p.options.sign()*p.costs[k/p.cols][k%p.cols])
+		byCol = append(byCol, p.options.sign()*p.costs[k%p.rows][k/p.rows])
 		finite = finite && !math.IsInf(byRow[k], 0)
 	}
 	forms := map[string]matrix.Matrix{
@@ -133,6 +140,7 @@ func (p problem) forms(rng *rand.Rand) map[string]matrix.Matrix {
 	return forms
 }
 
+// convert returns the values in another type, multiplied by scale.
 func convert[E matrix.Element](values []float64, scale E) (converted []E) {
 	for _, value := range values {
 		converted = append(converted, E(value)*scale)
@@ -140,18 +148,27 @@ func convert[E matrix.Element](values []float64, scale E) (converted []E) {
 	return converted
 }
 
-// bruteForce returns the optimal objective, as one to minimize, or +Inf.
-func (p problem) bruteForce() float64 {
-	var in costs.Input
-	if err := in.Read(&machine.Machine{Kernel: kernel.Available()[0]}, matrix.Dense(p.rows, p.cols, make([]float64, p.rows*p.cols)), p.options.terms()); err != nil {
+// input reads the problem's options beside a matrix of zeros, to learn the limits of its rows and columns.
+func (p problem) input() *costs.Input {
+	in := new(costs.Input)
+	zeros := matrix.Dense(p.rows, p.cols, make([]float64, p.rows*p.cols))
+	if err := in.Read(&machine.Machine{Kernel: kernel.Available()[0]}, zeros, p.options.terms()); err != nil {
 		panic(err)
 	}
+	return in
+}
+
+// bruteForce returns the optimal objective, as one to minimize, or +Inf.
+func (p problem) bruteForce() float64 {
+	in := p.input()
 	var bounds reference.Limits
 	for row := range p.rows {
-		bounds.RowMin, bounds.RowMax = append(bounds.RowMin, int(in.Limits[rowSide].MinOf(row))), append(bounds.RowMax, int(in.Limits[rowSide].MaxOf(row)))
+		bounds.RowMin = append(bounds.RowMin, int(in.Limits[rowSide].MinOf(row)))
+		bounds.RowMax = append(bounds.RowMax, int(in.Limits[rowSide].MaxOf(row)))
 	}
 	for col := range p.cols {
-		bounds.ColMin, bounds.ColMax = append(bounds.ColMin, int(in.Limits[colSide].MinOf(col))), append(bounds.ColMax, int(in.Limits[colSide].MaxOf(col)))
+		bounds.ColMin = append(bounds.ColMin, int(in.Limits[colSide].MinOf(col)))
+		bounds.ColMax = append(bounds.ColMax, int(in.Limits[colSide].MaxOf(col)))
 	}
 	best := inf
 	for pairs, total := range reference.BruteForce(p.costs, bounds) {
@@ -188,6 +205,7 @@ func describe(m matrix.Matrix, o Options) string {
 	return fmt.Sprintf("%d x %d, partial %v, unmatched %v, limits %v", m.Rows, m.Cols, o.Partial, u, o.hasLimits())
 }
 
+// near reports whether two objectives differ by no more than rounding.
 func near(a, b float64) bool {
 	return a == b || math.Abs(a-b) <= 1e-11*min(math.Abs(a), math.Abs(b))+1e-22
 }

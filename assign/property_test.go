@@ -28,6 +28,7 @@ func withoutSmall() *Solver {
 	return s
 }
 
+// eachSeed runs a property test once for each seed. The flags -short, -effort and -seed change which seeds.
 func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string)) {
 	t.Parallel()
 	if testing.Short() {
@@ -52,7 +53,8 @@ func TestAgainstBruteForce(t *testing.T) {
 		want := p.bruteForce()
 		for form, m := range p.forms(rng) {
 			for _, s := range solvers {
-				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) && math.Abs(got-want) > 1e-14 {
+				got := solveAndVerify(t, s, m, p.options, name+" "+form)
+				if !near(got, want) && math.Abs(got-want) > 1e-14 {
 					t.Fatalf("%s %s, %s: got %v, want %v", name, form, describe(m, p.options), got, want)
 				}
 			}
@@ -71,10 +73,12 @@ func TestEveryFormAndShardCountAgrees(t *testing.T) {
 		want := solveAndVerify(t, solvers[0], forms["rows"], p.options, name)
 		for form, m := range forms {
 			for _, shards := range []int{1, 2, 3, 7} {
-				if p.options.Shards = shards; shards > 1 && p.options.hasLimits() {
+				p.options.Shards = shards
+				if shards > 1 && p.options.hasLimits() {
 					break
 				}
-				if got := solveAndVerify(t, solvers[1], m, p.options, fmt.Sprint(name, " ", form, " ", shards)); !near(got, want) {
+				got := solveAndVerify(t, solvers[1], m, p.options, fmt.Sprint(name, " ", form, " ", shards))
+				if !near(got, want) {
 					t.Fatalf("%s %s, %d shards: got %v, want %v", name, form, shards, got, want)
 				}
 			}
@@ -121,7 +125,8 @@ func TestLargeIntegersAreExact(t *testing.T) {
 			largest = max(largest, int64(math.Abs(*u)))
 		}
 		solveAndVerify(t, &s, m, p.options, name)
-		want, scale := s.result.Objective, int64(1)<<int(58-math.Log2(float64(largest*int64(p.rows+p.cols))))
+		want := s.result.Objective
+		scale := int64(1) << int(58-math.Log2(float64(largest*int64(p.rows+p.cols))))
 		var costs []int64
 		for _, cost := range matrix.SliceOf[int32](m.Values) {
 			costs = append(costs, int64(cost)*scale+rng.Int64N(3))
@@ -129,7 +134,8 @@ func TestLargeIntegersAreExact(t *testing.T) {
 		if u != nil {
 			*u *= float64(scale)
 		}
-		if solveAndVerify(t, &s, matrix.Dense(p.rows, p.cols, costs), p.options, name); math.Round(s.result.Objective/float64(scale)) != want {
+		solveAndVerify(t, &s, matrix.Dense(p.rows, p.cols, costs), p.options, name)
+		if math.Round(s.result.Objective/float64(scale)) != want {
 			t.Fatalf("%s: got %v × %d, want %v", name, s.result.Objective/float64(scale), scale, want)
 		}
 	})
@@ -165,7 +171,9 @@ func TestApproximateBoundsTheOptimum(t *testing.T) {
 			o.Approximate, o.Shards = true, rng.IntN(3)
 			got := solveAndVerify(t, s, m, o, name+" "+form)
 			bound := o.sign() * s.result.Bound
-			if best < inf && (s.result.Status != Approximate || got < best && !near(got, best) || bound > best && !near(bound, best)) {
+			beatsOptimum := got < best && !near(got, best)
+			falseBound := bound > best && !near(bound, best)
+			if best < inf && (s.result.Status != Approximate || beatsOptimum || falseBound) {
 				t.Fatalf("%s %s: %s, total %v, bound %v, optimum %v", name, form, s.result.Status, got, bound, best)
 			}
 		}
@@ -182,7 +190,8 @@ func TestASolverForgetsItsLastProblem(t *testing.T) {
 			cold.floats.Override = warm.floats.Override
 			solveAndVerify(t, &warm, m, p.options, name)
 			solveAndVerify(t, &cold, m, p.options, name)
-			if !slices.Equal(warm.result.Pairs, cold.result.Pairs) || !reflect.DeepEqual(warm.result.RowDuals, cold.result.RowDuals) {
+			samePairs := slices.Equal(warm.result.Pairs, cold.result.Pairs)
+			if !samePairs || !reflect.DeepEqual(warm.result.RowDuals, cold.result.RowDuals) {
 				t.Fatalf("%s %s: a warm solver gives another answer", name, form)
 			}
 		}
@@ -194,7 +203,9 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 	eachSeed(t, 100, func(rng *rand.Rand, name string) {
 		p := problem{rows: 130 + 20*rng.IntN(3), cols: 130 + 20*rng.IntN(3), whole: rng.IntN(2) == 0}
 		p.options = Options{Duals: true, Maximize: rng.IntN(2) == 0, Partial: rng.IntN(4) == 0}
-		seeds, twinRows, allowed := rng.Perm(200), rng.IntN(2) == 0, []float64{50, 50, 30, 0}[rng.IntN(4)]
+		seeds := rng.Perm(200)
+		twinRows := rng.IntN(2) == 0
+		allowed := []float64{50, 50, 30, 0}[rng.IntN(4)]
 		for row := range p.rows {
 			p.costs = append(p.costs, nil)
 			for col := range p.cols {
@@ -216,7 +227,11 @@ func TestTwinsAreSolvedAsCapacitiesUnlessOneCellDiffers(t *testing.T) {
 			forms := p.forms(rng)
 			want := solveAndVerify(t, s, forms["sparse"], p.options, name)
 			for form, m := range forms {
-				if got := solveAndVerify(t, s, m, p.options, name+" "+form); !near(got, want) || twins && want < inf && !p.options.Partial && !m.IsSparse() && !strings.Contains(s.result.Stats.Plan, "repeats") && s.result.Stats.Engine != "rounds" {
+				got := solveAndVerify(t, s, m, p.options, name+" "+form)
+				shouldMerge := twins && want < inf && !p.options.Partial && !m.IsSparse()
+				stats := s.result.Stats
+				mergedOrByRounds := strings.Contains(stats.Plan, "repeats") || stats.Engine == "rounds"
+				if !near(got, want) || shouldMerge && !mergedOrByRounds {
 					t.Fatalf("%s %s: got %v from %s, want %v", name, form, got, s.result.Stats.Plan, want)
 				}
 			}

@@ -21,6 +21,7 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
+// plane returns the distances between random points in the unit square.
 func plane(rows, cols int) matrix.Matrix {
 	rng := rand.New(rand.NewPCG(1, 1))
 	points, costs := make([][2]float64, rows+cols), make([]float64, rows*cols)
@@ -48,6 +49,7 @@ func graph(cols int, rows ...[]int32) matrix.Matrix {
 	return matrix.Sparse(len(rows), cols, offsets, indices, costs)
 }
 
+// hiddenBand returns a sparse band matrix whose rows and columns have been shuffled.
 func hiddenBand(n int) matrix.Matrix {
 	rng := rand.New(rand.NewPCG(3, 3))
 	rowAt, colAt, rows := rng.Perm(n), rng.Perm(n), make([][]int32, n)
@@ -66,7 +68,8 @@ func TestAgainstTheTextbook(t *testing.T) {
 	for _, shape := range [][2]int{{90, 90}, {450, 450}, {500, 510}} {
 		m := plane(shape[0], shape[1])
 		want := 0.0
-		for row, col := range reference.KuhnMunkres(slices.Collect(slices.Chunk(matrix.SliceOf[float64](m.Values), m.Cols)), m.Cols) {
+		rows := slices.Collect(slices.Chunk(matrix.SliceOf[float64](m.Values), m.Cols))
+		for row, col := range reference.KuhnMunkres(rows, m.Cols) {
 			want += m.Values.Float(m.Find(row, col))
 		}
 		if got := solveAndVerify(t, new(Solver), m, Options{Duals: true}, "plane"); !near(got, want) {
@@ -79,7 +82,8 @@ func TestThreadsShareALargeDenseMatrix(t *testing.T) {
 	for _, m := range []matrix.Matrix{plane(1100, 1100), plane(1500, 800)} {
 		var s Solver
 		want := solveAndVerify(t, &s, m, Options{Duals: true, Threads: 1}, "one thread")
-		if got := solveAndVerify(t, &s, m, Options{Duals: true, Threads: 3}, "three"); !near(got, want) || s.result.Stats.Threads != 3 {
+		got := solveAndVerify(t, &s, m, Options{Duals: true, Threads: 3}, "three")
+		if !near(got, want) || s.result.Stats.Threads != 3 {
 			t.Errorf("got %v on %d threads, want %v", got, s.result.Stats.Threads, want)
 		}
 	}
@@ -93,7 +97,8 @@ func TestAHiddenBandIsFoundAndSharded(t *testing.T) {
 		t.Errorf("got %v with %+v, want %v", got, stats, want)
 	}
 	first := slices.Clone(s.result.Pairs)
-	if solveAndVerify(t, s, m, Options{Duals: true, Threads: 3}, "again"); !slices.Equal(s.result.Pairs, first) {
+	solveAndVerify(t, s, m, Options{Duals: true, Threads: 3}, "again")
+	if !slices.Equal(s.result.Pairs, first) {
 		t.Error("a second run gives other pairs")
 	}
 	structure, err := Inspect(context.Background(), m, Options{Threads: 3})
@@ -135,16 +140,20 @@ func TestCancellingStopsEveryWorker(t *testing.T) {
 			ctx, cancel := context.WithCancel(context.Background())
 			reports := 0
 			_, err := s.Solve(ctx, m, Options{Threads: 3, Progress: func(now string, _ float64) {
-				if reports++; now == phase || now == "joining" {
+				reports++
+				if now == phase || now == "joining" {
 					cancel()
 				}
 			}})
-			if cancel(); !errors.Is(err, context.Canceled) || reports == 0 {
+			cancel()
+			if !errors.Is(err, context.Canceled) || reports == 0 {
 				t.Errorf("%s: got %v", phase, err)
 			}
 		}
 	}
-	if _, err := s.Solve(context.Background(), plane(9, 9), Options{Timeout: time.Nanosecond}); !errors.Is(err, context.DeadlineExceeded) && runtime.GOOS != "windows" { // whose clock is too coarse
+	_, err := s.Solve(context.Background(), plane(9, 9), Options{Timeout: time.Nanosecond})
+	// The clock of Windows is too coarse to see a nanosecond pass.
+	if !errors.Is(err, context.DeadlineExceeded) && runtime.GOOS != "windows" {
 		t.Errorf("got %v", err)
 	}
 	solveAndVerify(t, &s, plane(500, 500), Options{Duals: true}, "after cancelling")
@@ -191,7 +200,10 @@ func TestExtremesAreSolved(t *testing.T) {
 		{matrix.Dense(2, 2, []float64{huge, 1e-9, 2e-9, huge}), Options{Duals: true}, 3e-9},
 		{matrix.Dense(2, 2, []float64{huge, huge, -huge / 2, 5}), Options{}, huge / 2},
 		{matrix.Dense(2, 2, []float64{math.NaN(), 1, 2, 0}), Options{Duals: true, NaN: NaNForbid}, 3},
-		{matrix.Sparse(1, 2, []int64{0, 2}, []int32{1, 1}, []int32{3, 3}), Options{Duals: true, RowMax: []int{2}, Partial: true}, 3},
+		{
+			matrix.Sparse(1, 2, []int64{0, 2}, []int32{1, 1}, []int32{3, 3}),
+			Options{Duals: true, RowMax: []int{2}, Partial: true}, 3,
+		},
 		{matrix.Dense(2, 2, []int64{1, big, big, 2}), Options{UnmatchedCost: new(0.75)}, 2.5},
 	} {
 		result, err := Solve(context.Background(), c.m, c.o)
@@ -221,10 +233,14 @@ func TestMatchOnKnownAndHardGraphs(t *testing.T) {
 		m    matrix.Matrix
 		want int
 	}{
-		"the paper's first case": {graph(4, [][]int32{{0, 1}, {1, 2}, {2, 3}, {0, 1, 2, 3}, {0, 1, 2, 3}, {0, 3}, {1, 3}, {0}, {1}, {2}}...), 4},
-		"its second":             {graph(8, [][]int32{{0, 1, 2, 3}, {1, 2, 3, 4}, {2, 3, 4, 5}, {3, 4, 5, 6}, {4, 5, 6, 7}}...), 5},
-		"layers":                 {graph(42*width, layers...), 40 * width},
-		"a long path":            {graph(length/2+1, append(path, []int32{length / 2})...), length/2 + 1},
+		"the paper's first case": {graph(4, [][]int32{
+			{0, 1}, {1, 2}, {2, 3}, {0, 1, 2, 3}, {0, 1, 2, 3}, {0, 3}, {1, 3}, {0}, {1}, {2},
+		}...), 4},
+		"its second": {graph(8, [][]int32{
+			{0, 1, 2, 3}, {1, 2, 3, 4}, {2, 3, 4, 5}, {3, 4, 5, 6}, {4, 5, 6, 7},
+		}...), 5},
+		"layers":      {graph(42*width, layers...), 40 * width},
+		"a long path": {graph(length/2+1, append(path, []int32{length / 2})...), length/2 + 1},
 	} {
 		result, err := Match(context.Background(), c.m, Options{Duals: true})
 		if err == nil {
@@ -259,7 +275,8 @@ func TestCostsThatChangeNeitherCrashNorHang(t *testing.T) {
 		options := Options{Duals: true, Partial: round%4 == 1, Timeout: time.Minute, ColMax: []int{1 + round%5/4}}
 		_, err := Solve(context.Background(), matrix.Dense(rows, cols, costs), options)
 		stop.Store(true)
-		if writer.Wait(); errors.Is(err, context.DeadlineExceeded) {
+		writer.Wait()
+		if errors.Is(err, context.DeadlineExceeded) {
 			t.Fatalf("round %d hangs", round)
 		}
 	}

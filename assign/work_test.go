@@ -8,6 +8,7 @@ import (
 	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
 )
 
+// capped replaces each cost of over or more with the filler.
 func capped(cost et.Cost, over, filler float64) et.Cost {
 	return func(a, b [2]float64, rng *rand.Rand) float64 {
 		if c := cost(a, b, rng); c < over {
@@ -44,20 +45,28 @@ func TestPlansAndWork(t *testing.T) {
 		"a line, tall":       {1500, 400, et.Line, Options{}, "monge", 1700},
 		"a line, three each": {200, 1500, et.Line, Options{RowMin: []int{3}}, "monge", 1200},
 		"forbidden":          {800, 800, capped(et.Plane, 0.1, inf), Options{Partial: true}, "thin, auction", 25000},
-		"gated":              {800, 800, capped(et.Plane, 0.04, 1e5), Options{}, "fillers, exit, auction, parts, auction, auction", 1800},
-		"capped, wide":       {400, 1600, capped(et.Plane, 0.5, 0.5), Options{}, "cap, scan", 1600},
-		"copied columns":     {800, 800, copiedColumns, Options{}, "repeats, sample, groups", 14000},
-		"few groups":         {8000, 20, et.Plane, each(1, 0, 420), "sample, groups", 160000},
-		"few rows":           {20, 8000, et.Plane, Options{RowMin: []int{300}}, "flip, sample, groups", 230000},
-		"reviewers":          {800, 400, et.Plane, each(3, 2, 7), "auction", 22000},
-		"a rota":             {900, 130, et.Levels, each(3, 18, 22), "rounds", 11000},
-		"gated, with limits": {1200, 400, capped(et.Plane, 0.03, 1e5), each(2, 0, 6), "fillers, exit, feasibility, search, parts, auction, auction", 7100},
+		"gated": {
+			800, 800, capped(et.Plane, 0.04, 1e5), Options{},
+			"fillers, exit, auction, parts, auction, auction", 1800,
+		},
+		"capped, wide":   {400, 1600, capped(et.Plane, 0.5, 0.5), Options{}, "cap, scan", 1600},
+		"copied columns": {800, 800, copiedColumns, Options{}, "repeats, sample, groups", 14000},
+		"few groups":     {8000, 20, et.Plane, each(1, 0, 420), "sample, groups", 160000},
+		"few rows":       {20, 8000, et.Plane, Options{RowMin: []int{300}}, "flip, sample, groups", 230000},
+		"reviewers":      {800, 400, et.Plane, each(3, 2, 7), "auction", 22000},
+		"a rota":         {900, 130, et.Levels, each(3, 18, 22), "rounds", 11000},
+		"gated, with limits": {
+			1200, 400, capped(et.Plane, 0.03, 1e5), each(2, 0, 6),
+			"fillers, exit, feasibility, search, parts, auction, auction", 7100,
+		},
 	} {
 		var s Solver
 		c.options.Duals, c.options.Threads = true, 1
 		solveAndVerify(t, &s, et.Matrix(c.rows, c.cols, c.cost), c.options, name)
-		if stats := s.result.Stats; stats.Plan != c.plan || stats.RowsRead+stats.Bids+stats.Searches > c.most {
-			t.Errorf("%s: %s took %d; want %s and at most %d", name, stats.Plan, stats.RowsRead+stats.Bids+stats.Searches, c.plan, c.most)
+		stats := s.result.Stats
+		work := stats.RowsRead + stats.Bids + stats.Searches
+		if stats.Plan != c.plan || work > c.most {
+			t.Errorf("%s: %s took %d; want %s and at most %d", name, stats.Plan, work, c.plan, c.most)
 		}
 	}
 }

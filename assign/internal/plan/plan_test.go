@@ -51,18 +51,38 @@ func TestChoose(t *testing.T) {
 		{2000, 2000, func(f *facts) { f.Unweighted = true }, "rounds, search"},
 		{9000, 9000, sparse, "auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Layout = costs.Hidden }, "band, auction, search"},
-		{9000, 9000, func(f *facts) { sparse(f); limits(18000, 18000)(f); f.Exit = 1e6; f.Minima[1] = 1 }, "feasibility, auction, search"},
+		{9000, 9000, func(f *facts) {
+			sparse(f)
+			limits(18000, 18000)(f)
+			f.Exit = 1e6
+			f.Minima[1] = 1
+		}, "feasibility, auction, search"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Unweighted = true }, "matching"},
 		{10, 10, limits(20, 30), "search"},
 		{20000, 50, limits(20000, 20000), "sample, groups, auction, search"},
 		{50, 20000, limits(10000, 20000), "flip, auction, search"},
 		{3000, 1500, limits(9000, 10500), "auction, search"},
-		{3000, 1500, func(f *facts) { limits(9000, 10500)(f); f.DistinctCosts, f.Range.HasInf = 4, true }, "rounds, feasibility, auction, search"},
+		{3000, 1500, func(f *facts) {
+			limits(9000, 10500)(f)
+			f.DistinctCosts = 4
+			f.Range.HasInf = true
+		}, "rounds, feasibility, auction, search"},
 	} {
 		f := facts{
-			Rows: c.rows, Cols: c.cols, Entries: c.rows * c.cols, Contiguous: true, CopyFits: true, Floats: true, Exit: math.Inf(1), OneToOne: true,
-			Places: [2]int{c.rows, c.cols}, OnePairEach: [2]bool{true, true}, Range: kernel.Range{MostFinite: 1},
-			Sample: costs.Sample{Length: c.cols, Usable: float64(c.cols), BelowGreatest: float64(c.cols), DistinctCosts: 64},
+			Rows:        c.rows,
+			Cols:        c.cols,
+			Entries:     c.rows * c.cols,
+			Contiguous:  true,
+			CopyFits:    true,
+			Floats:      true,
+			Exit:        math.Inf(1),
+			OneToOne:    true,
+			Places:      [2]int{c.rows, c.cols},
+			OnePairEach: [2]bool{true, true},
+			Range:       kernel.Range{MostFinite: 1},
+			Sample: costs.Sample{
+				Length: c.cols, Usable: float64(c.cols), BelowGreatest: float64(c.cols), DistinctCosts: 64,
+			},
 		}
 		if c.change != nil {
 			c.change(&f)
@@ -75,9 +95,15 @@ func TestChoose(t *testing.T) {
 
 func TestNumbers(t *testing.T) {
 	for want, cases := range map[plan.Numbers][]plan.Sizes{
-		plan.Floats:   {{Range: kernel.Range{MostFinite: 1e200}}, {Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p47}}},
-		plan.Scaled:   {{Range: kernel.Range{Least: -1e300}}},
-		plan.Integers: {{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p48}}, {Integer: true, Sides: 4, Unmatched: 0.3, Range: kernel.Range{MostFinite: 0x1p40}}},
+		plan.Floats: {
+			{Range: kernel.Range{MostFinite: 1e200}},
+			{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p47}},
+		},
+		plan.Scaled: {{Range: kernel.Range{Least: -1e300}}},
+		plan.Integers: {
+			{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p48}},
+			{Integer: true, Sides: 4, Unmatched: 0.3, Range: kernel.Range{MostFinite: 0x1p40}},
+		},
 		plan.TooLarge: {{Integer: true, Sides: 4, Range: kernel.Range{MostFinite: 0x1p59}}},
 	} {
 		for _, sizes := range cases {

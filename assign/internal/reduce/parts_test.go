@@ -54,7 +54,12 @@ func TestPartsJoinToTheOptimumAtAFarExit(t *testing.T) {
 	between.Limits[costs.ColSide].Min[2] = 2
 	between.Limits[costs.RowSide].Min[0] = 1
 
-	for name, p := range map[string]*problem{"one-to-one": crowded(), "limits": et.Limited(crowded(), 2, 0, 2), "a pair between": between} {
+	problems := map[string]*problem{
+		"one-to-one":     crowded(),
+		"limits":         et.Limited(crowded(), 2, 0, 2),
+		"a pair between": between,
+	}
+	for name, p := range problems {
 		t.Run(name, func(t *testing.T) {
 			out, joined := solveInParts(t, et.WithExit(p, 1000))
 			if !joined {
