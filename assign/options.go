@@ -170,6 +170,6 @@ func (o *Options) terms() costs.Terms {
 		NaNForbids:  o.NaN == NaNForbid,
 		Threshold:   o.Threshold,
 		MissingCost: o.MissingCost,
-		Limits:      [2]costs.Given{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
+		Limits:      [2]costs.GivenLimits{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
 	}
 }

@@ -20,7 +20,7 @@ func (p *Problem[W]) computedCost(row, col int) W {
 	if p.Clouds != nil {
 		return p.IfAllowed(p.CostSign * W(p.Float(row, col)))
 	}
-	at := p.At(row, col)
+	at := p.PositionOf(row, col)
 	if at < 0 {
 		return p.IfAllowed(p.MissingCost)
 	}

@@ -40,20 +40,20 @@ func Total(limits []int32) (sum int) {
 	return sum
 }
 
-// Given is one side's limits as the caller gave them. Each slice is empty, or has one number for the whole side, or
+// GivenLimits is one side's limits as the caller gave them. Each slice is empty, or has one number for the whole side, or
 // has one for each member.
-type Given struct {
+type GivenLimits struct {
 	Min []int
 	Max []int
 }
 
-func (g *Given) isEmpty() bool { return len(g.Min) == 0 && len(g.Max) == 0 }
+func (g *GivenLimits) isEmpty() bool { return len(g.Min) == 0 && len(g.Max) == 0 }
 
 // read checks the given limits of a side, and fills l with a minimum and a maximum for each of its size members.
 // It reports whether these are all the defaults, which are 0 and 1.
 //
 // A pair is used at most once, so a maximum is lowered to the size of the other side, though not below 1.
-func (l *Limits) read(given Given, side, size, otherSize int) (allDefault bool, err error) {
+func (l *Limits) read(given GivenLimits, side, size, otherSize int) (allDefault bool, err error) {
 	if err := checkLimit(SideNames[side]+"_min", given.Min, size); err != nil {
 		return false, err
 	}

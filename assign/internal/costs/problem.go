@@ -177,7 +177,7 @@ func (p *Problem[W]) Places(side int) int {
 // threshold before any engine runs.
 func (p *Problem[W]) Cost(row, col int) W {
 	if p.IsStored() {
-		return Cost(p.Matrix.Values, p.At(row, col), p.Sign)
+		return Cost(p.Matrix.Values, p.PositionOf(row, col), p.Sign)
 	}
 	return p.computedCost(row, col)
 }

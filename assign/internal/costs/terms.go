@@ -15,7 +15,7 @@ type Terms struct {
 	// NaNForbids says that a NaN marks a forbidden pair, and is not an error.
 	NaNForbids bool
 	// Limits are those of the matrix's rows and columns, at RowSide and ColSide.
-	Limits [2]Given
+	Limits [2]GivenLimits
 	// Threshold, if it is set, forbids the pairs whose cost is worse than it.
 	Threshold *float64
 	// MissingCost, if it is set, is the cost of the pairs that a sparse matrix lacks.

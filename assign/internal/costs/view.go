@@ -119,15 +119,15 @@ func (v *View) Cell(row, col int) (int, int) {
 	return row, col
 }
 
-// At returns the position of a pair's cost among the matrix's values. It is negative if a sparse matrix lacks the pair.
-func (v *View) At(row, col int) int { return v.Matrix.Find(v.Cell(row, col)) }
+// PositionOf returns the position of a pair's cost among the matrix's values. It is negative if a sparse matrix lacks the pair.
+func (v *View) PositionOf(row, col int) int { return v.Matrix.Find(v.Cell(row, col)) }
 
 // Float returns the cost of a pair, with no sign applied, in a view that is dense or of points.
 func (v *View) Float(row, col int) float64 {
 	if v.Clouds != nil {
 		return v.Clouds.Cost(v.Cell(row, col))
 	}
-	return v.Matrix.Values.Float(v.At(row, col))
+	return v.Matrix.Values.Float(v.PositionOf(row, col))
 }
 
 // Point returns the coordinates of a row, in a view of points.

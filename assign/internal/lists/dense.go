@@ -229,5 +229,5 @@ func (d *Dense[W]) ColumnsBelow(row int32, price []W, limit W) Row[W] {
 
 // cost reads the cost of one pair from the view, with its sign.
 func (d *Dense[W]) cost(row, col int) W {
-	return costs.Cost(d.view.Matrix.Values, d.view.At(row, col), d.listers[0].Sign)
+	return costs.Cost(d.view.Matrix.Values, d.view.PositionOf(row, col), d.listers[0].Sign)
 }

@@ -45,9 +45,9 @@ func (l *Lists[W]) NoteBids(rows ...int32) {
 	}
 }
 
-// PrefersFullRow takes one turn for a row whose shortlist has run out. It returns true if the row should now bid over
+// TakeFullRowTurn takes one turn for a row whose shortlist has run out. It returns true if the row should now bid over
 // its full length, with Dense.Scan and Dense.BestTwo, and false if it should be listed again.
-func (l *Lists[W]) PrefersFullRow(row int32) bool {
+func (l *Lists[W]) TakeFullRowTurn(row int32) bool {
 	if l.Dense == nil || !l.Dense.view.Contiguous() {
 		return false
 	}

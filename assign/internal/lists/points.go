@@ -144,9 +144,9 @@ func (s *Points[W]) ColumnsBelow(row int32, _ []W, limit W) Row[W] {
 	return any(found).(Row[W])
 }
 
-// Further returns a longer list of a row's best columns, which is 4^step times as long as a shortlist. The list lasts
+// LongerList returns a longer list of a row's best columns, which is 4^step times as long as a shortlist. The list lasts
 // until the next call, and the row's shortlist stays as it is.
-func (s *Points[W]) Further(row int32, step int) Row[W] {
+func (s *Points[W]) LongerList(row int32, step int) Row[W] {
 	growth := 1 << (2 * step)
 	s.lists.CountRows(1, growth*treeSearchCells)
 	price := number.Floats(s.lists.Price)

@@ -58,7 +58,7 @@ func (a *WithLimits[W]) chooseColumn(row int32) (col int32, cost, best, second W
 	switch {
 	case shortlistWillDo:
 		second = min(second, list.Bound)
-	case a.PrefersFullRow(row):
+	case a.TakeFullRowTurn(row):
 		col, cost, best, second = a.scanFullRow(row)
 		at = slices.Index(list.Cols, col)
 	default:

@@ -128,7 +128,7 @@ func (a *OneToOne[W]) bidOverFullRows(stale []int32) []int32 {
 	full := a.fullRows[:0]
 	others := stale[:0]
 	for _, row := range stale {
-		if a.PrefersFullRow(row) {
+		if a.TakeFullRowTurn(row) {
 			full = append(full, row)
 		} else {
 			others = append(others, row)

@@ -145,7 +145,7 @@ func (e *Engine[W]) offer(row int32, list *lists.Row[W], base W) {
 func (e *Engine[W]) extend(p pendingRow[W]) {
 	inf := number.Inf[W]()
 	if p.step > 0 && e.Points != nil {
-		more := e.Points.Further(p.row, int(p.step))
+		more := e.Points.LongerList(p.row, int(p.step))
 		e.scan(p.row, &more, p.base, p.step+1)
 		return
 	} else if p.step > 0 {

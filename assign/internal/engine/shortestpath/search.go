@@ -268,7 +268,7 @@ func (s *searcher[W]) readFurther(event overrun[W]) {
 		s.RelistOne(event.row)
 		s.scanList(event.row, &s.Rows[event.row], event.base, 1)
 	case s.Points != nil:
-		longer := s.Points.Further(event.row, int(event.earlier))
+		longer := s.Points.LongerList(event.row, int(event.earlier))
 		s.scanList(event.row, &longer, event.base, event.earlier+1)
 	default:
 		s.relaxWholeRow(event.row, event.base)
