@@ -20,10 +20,10 @@ import (
 // prove solves whatever was read. It may be refused, but an answer must survive the wire and verify.
 func prove(t *testing.T, m matrix.Matrix, options assign.Options) error {
 	if m.Rows+m.Cols > 2000 {
-return nil
-}
-options.Duals = true
-options.Timeout = 0
+		return nil
+	}
+	options.Duals = true
+	options.Timeout = 0
 	result, err := assign.Solve(context.Background(), m, options)
 	if errors.Is(err, shard.ErrInternal) {
 		t.Fatal(err)
@@ -70,13 +70,13 @@ func readAndProve(t *testing.T, data []byte, options mmio.Options) {
 
 func FuzzTableWithFlags(f *testing.F) {
 	for _, table := range []string{
-"Name,Class,p,q\nAl,4a,1,\nBo,4b,2,3\nAl,4a,5,6\n",
-"Time,Name,First choice,Second choice\n8:02,Al,p,q\n8:03,Bo,q,\n",
-",person,project,cost\n1,a,b,1\n2,c,d,2\n",
-"1;2\n3,5;4\n",
-"Al\t4, 7\nBo\t7\n",
-"Name,Clubs [p],Clubs [q]\nAl,1st choice,2nd choice\n",
-} {
+		"Name,Class,p,q\nAl,4a,1,\nBo,4b,2,3\nAl,4a,5,6\n",
+		"Time,Name,First choice,Second choice\n8:02,Al,p,q\n8:03,Bo,q,\n",
+		",person,project,cost\n1,a,b,1\n2,c,d,2\n",
+		"1;2\n3,5;4\n",
+		"Al\t4, 7\nBo\t7\n",
+		"Name,Clubs [p],Clubs [q]\nAl,1st choice,2nd choice\n",
+	} {
 		f.Add([]byte(table), "", "", uint32(0))
 		f.Add([]byte(table), "1", "2", uint32(0x1234567))
 	}
@@ -85,17 +85,17 @@ func FuzzTableWithFlags(f *testing.F) {
 		readAndProve(t, data, mmio.Options{
 			NameColumn: name, SkipColumns: skip, Format: oneOf(&d, "", "matrix", "edges", "choices"),
 			Header: oneOf(&d, "", "yes", "no"), RowNames: oneOf(&d, "", "yes", "no"),
-Repeats: oneOf(&d, "", "keep", "first", "last"),
+			Repeats:   oneOf(&d, "", "keep", "first", "last"),
 			RankCosts: oneOf(&d, "", "1,2.5"), Decimal: oneOf(&d, "", "comma"),
-Delimiter: oneOf(&d, "", "comma", "space"),
-			Encoding: oneOf(&d, "", "gbk"), MissingCost: oneOf(&d, nil, new(7.5)), Vector: oneOf(&d, false, true),
+			Delimiter: oneOf(&d, "", "comma", "space"),
+			Encoding:  oneOf(&d, "", "gbk"), MissingCost: oneOf(&d, nil, new(7.5)), Vector: oneOf(&d, false, true),
 		})
 	})
 }
 
 func FuzzAnyFile(f *testing.F) {
 	fuzzReader(f, "", "Title\n;a;b\nx1;1,5;\"2\"\r\nx2;NA;1.000\n", "0,1,2\n1,2,3\n", "\xff\xfe1\x00", "\x1f\x8b\x08",
-"[[1]]")
+		"[[1]]")
 }
 func FuzzTable(f *testing.F) {
 	fuzzReader(f, "matrix", ",,a,b\n,c,1,\n,d,2,3\n", "sep=|\n1|2\n", "# c\n1 2\n")
@@ -105,7 +105,7 @@ func FuzzEdges(f *testing.F) {
 }
 func FuzzChoices(f *testing.F) {
 	fuzzReader(f, "choices",
-"Timestamp,Name,First choice,Second choice\n2026/09/14 8:02,Al,p,Q\n2026/09/14 8:03,Bo,q ,\n", "Al\t4, 7\nBo\t7\n",
+		"Timestamp,Name,First choice,Second choice\n2026/09/14 8:02,Al,p,Q\n2026/09/14 8:03,Bo,q ,\n", "Al\t4, 7\nBo\t7\n",
 		"Name,Clubs [p],Clubs [q]\nAl,1st choice,2nd choice\nBo,,1st choice\n")
 }
 
@@ -127,7 +127,7 @@ func FuzzSheet(f *testing.F) {
 	}
 	defer func() { _ = template.Close() }() // it is only read
 	f.Add(`<w><col min="1" max="2" hidden="1"/>` +
-`<row r="2"><c t="inlineStr"><is><t>Al</t></is></c><c r="B2" s="1"><v>0.5</v></c></row>` +
+		`<row r="2"><c t="inlineStr"><is><t>Al</t></is></c><c r="B2" s="1"><v>0.5</v></c></row>` +
 		`<row><c t="str"><f>A1</f><v>Bo</v></c><c><v>0</v></c><c t="b"><v>1</v></c></row><mergeCell ref="B2:C2"/></w>`)
 	f.Fuzz(func(t *testing.T, xml string) {
 		var packed bytes.Buffer
@@ -169,7 +169,7 @@ func FuzzNPZ(f *testing.F) { fuzzReader(f, "npz", "csr.npz", "csc.npz", "coo.npz
 
 func FuzzMatrixMarket(f *testing.F) {
 	fuzzReader(f, "mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 1.5\n",
-"%%MatrixMarket matrix array integer skew-symmetric\n2 2\n7\n")
+		"%%MatrixMarket matrix array integer skew-symmetric\n2 2\n7\n")
 }
 
 func FuzzNPY(f *testing.F) {
@@ -179,20 +179,20 @@ func FuzzNPY(f *testing.F) {
 func FuzzRequest(f *testing.F) {
 	f.Add(`{"costs": [[1, null], [2.5, Infinity]], "partial": true, "row_max": [1, 2]}`)
 	f.Add(`{"rows": 2, "cols": 2, "edges": [[0, 1, 9007199254740993]], ` +
-`"unmatched_cost": 3, "maximize": true, "shards": 2}`)
+		`"unmatched_cost": 3, "maximize": true, "shards": 2}`)
 	f.Add(`{"row_points": [[0, 1], [3, 4]], "col_points": [[1, 1], [2, 5], [9, 9]], ` +
-`"metric": "haversine", "threshold": 400, "pair_count": 1}`)
+		`"metric": "haversine", "threshold": 400, "pair_count": 1}`)
 	f.Add(`{"costs": [[1, null, 3], [2, 2, 7]], "missing_cost": 4, "best": 4, "seed": 1}`)
 	f.Add(`{"costs": [[1, 5], [2, 9]], "bottleneck": true, "col_max": 2}`)
 	f.Add(`{"problems": [{"costs": [[1]]}, 5], "nan": "forbid"}`)
 	f.Add(`{"edits": [{"op": "set_row", "row": 0, "entries": [[1, null]]}, {"op": "add_col", "costs": [1, 2]}]}`)
 	f.Fuzz(func(t *testing.T, body string) {
 		d := wire.Decoder{Admit: func(rows, cols int) error {
-if rows+cols > 2000 {
-return errors.ErrUnsupported
-}
-return nil
-}}
+			if rows+cols > 2000 {
+				return errors.ErrUnsupported
+			}
+			return nil
+		}}
 		visit := func(request wire.Request, err error) error {
 			if err == nil {
 				_ = prove(t, request.Matrix, request.Options)
@@ -217,8 +217,8 @@ func FuzzBothJSONParsersAgree(f *testing.F) {
 		slow, errSlow := (&jsontape.Parser{Portable: true}).Parse([]byte(text))
 		// Only the portable one limits nesting, and they mend broken Unicode in different ways.
 		tooDeep := errSlow != nil && strings.Contains(errSlow.Error(), "nesting")
-mayBeBroken := strings.ToValidUTF8(text, "") != text || strings.Contains(strings.ToLower(text), `\ud`)
-if tooDeep || mayBeBroken {
+		mayBeBroken := strings.ToValidUTF8(text, "") != text || strings.Contains(strings.ToLower(text), `\ud`)
+		if tooDeep || mayBeBroken {
 			return
 		}
 		if (errFast == nil) != (errSlow == nil) || errFast == nil && !bytes.Equal(fast.Append(nil), slow.Append(nil)) {
@@ -229,7 +229,7 @@ if tooDeep || mayBeBroken {
 
 func FuzzResult(f *testing.F) {
 	f.Add([]byte(`{"status":"optimal","total":5,"objective":5,"pairs":[[0,1],[1,0]],` +
-`"row_duals":[2,4],"col_duals":[-1,0]}`))
+		`"row_duals":[2,4],"col_duals":[-1,0]}`))
 	f.Add((&wire.Answer{Result: &assign.Result{Status: assign.Optimal}}).AppendBinary(nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		answer, _, err := wire.DecodeBinary(data)
@@ -240,9 +240,9 @@ func FuzzResult(f *testing.F) {
 			return
 		}
 		err = assign.Verify(context.Background(), matrix.Dense(2, 2, []int32{1, 2, 3, 5}), answer.Result,
-assign.Options{})
+			assign.Options{})
 		r := answer.Result
-if errors.Is(err, shard.ErrInternal) || err == nil && r.Status != assign.Approximate && r.Total != 5 {
+		if errors.Is(err, shard.ErrInternal) || err == nil && r.Status != assign.Approximate && r.Total != 5 {
 			t.Fatalf("%v: %+v", err, r)
 		}
 	})

@@ -25,7 +25,7 @@ func numbers(n int, data []byte, sign float64, palette ...float64) []float64 {
 	for k := range values {
 		b := int(data[(k+k/len(data)*int(data[0]))%len(data)])
 		values[k] = sign * float64(b) / 7
-if 255-b < len(palette) {
+		if 255-b < len(palette) {
 			values[k] = sign * palette[255-b]
 		}
 	}
@@ -64,7 +64,7 @@ func FuzzSolversAgainstVerify(f *testing.F) {
 	for picks := range uint32(40) {
 		f.Add(uint8(3), uint8(4), picks*picks*picks*40_503, picks, []byte{1, 200, 37, 255, 9})
 		f.Add(uint8(90), uint8(90), picks*picks*picks*30_011, picks,
-[]byte("some longer text, for shortlists and shards"))
+			[]byte("some longer text, for shortlists and shards"))
 	}
 	f.Fuzz(func(t *testing.T, rows, cols uint8, rules, form uint32, data []byte) {
 		if len(data) == 0 {

@@ -29,9 +29,9 @@ func agreeWithStrconv(t *testing.T, text string) {
 	for mark, spelled := range map[byte]string{'.': text, ',': strings.NewReplacer(".", ",", ",", ".").Replace(text)} {
 		length, x, n, kind := Read(spelled, mark)
 		wrongValue := math.Float64bits(x) != math.Float64bits(want) || kind == Int && n != wantInt
-if length != len(number) || kind != wantKind || wrongValue {
+		if length != len(number) || kind != wantKind || wrongValue {
 			t.Fatalf("%q: got %d bytes, %v, %d, kind %d; want %q, %v, kind %d", spelled, length, x, n, kind, number,
-want, wantKind)
+				want, wantKind)
 		}
 	}
 }
@@ -44,12 +44,12 @@ func TestAgainstStrconv(t *testing.T) {
 		halfway.Add(halfway, big.NewFloat((math.Nextafter(x, 0)-x)/2))
 		for _, text := range []string{
 			fmt.Sprint(x), fmt.Sprintf("%.*e", rng.IntN(22), x), fmt.Sprintf("%.*f", rng.IntN(25), x),
-halfway.Text('e', 15+rng.IntN(6)),
+			halfway.Text('e', 15+rng.IntN(6)),
 			fmt.Sprint(rng.Uint64() >> rng.IntN(64)), fmt.Sprintf("%d.0", 1<<53+rng.Int64N(1<<55)),
-fmt.Sprint(float64(rng.IntN(9999)) / 64),
+			fmt.Sprint(float64(rng.IntN(9999)) / 64),
 		} {
 			agreeWithStrconv(t,
-text+[]string{"", ",1.5,2.5,3.5", "e", "\xff\xff\xff\xff\xff\xff\xff\xff", ":/"}[rng.IntN(5)])
+				text+[]string{"", ",1.5,2.5,3.5", "e", "\xff\xff\xff\xff\xff\xff\xff\xff", ":/"}[rng.IntN(5)])
 		}
 	}
 }

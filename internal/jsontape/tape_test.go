@@ -7,7 +7,7 @@ import (
 
 func TestBothParsersAgree(t *testing.T) {
 	const text = `[0, -0.0, 1.9, 9007199254740993, -9223372036854775808, 9223372036854775808, ` +
-`1e2, "a\u00e9\n", null, true, {}, [1]]`
+		`1e2, "a\u00e9\n", null, true, {}, [1]]`
 	const want = `[0,0.0,1.9,9007199254740993,-9223372036854775808,9.223372036854776e+18,100.0,"aé\n",null,true,{},[]]`
 	for _, p := range []*Parser{{}, {Portable: true}} {
 		if root, err := p.Parse([]byte("\u00a0" + text + "\f")); err != nil || string(root.Append(nil)) != want {
@@ -18,7 +18,7 @@ func TestBothParsersAgree(t *testing.T) {
 
 func TestPythonsWordsAndAByteOrderMark(t *testing.T) {
 	root, err := new(Parser).Parse([]byte("\uFEFF[NaN, Infinity,-Infinity]"))
-if err != nil || string(root.Append(nil)) != "[NaN,Infinity,-Infinity]" {
+	if err != nil || string(root.Append(nil)) != "[NaN,Infinity,-Infinity]" {
 		t.Errorf("got %s, %v", root.Append(nil), err)
 	}
 }

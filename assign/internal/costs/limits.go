@@ -40,8 +40,8 @@ func Total(limits []int32) (sum int) {
 	return sum
 }
 
-// GivenLimits is one side's limits as the caller gave them. Each slice is empty, or has one number for the whole side, or
-// has one for each member.
+// GivenLimits is one side's limits as the caller gave them. Each slice is empty, or has one number for the whole
+// side, or has one for each member.
 type GivenLimits struct {
 	Min []int
 	Max []int

@@ -119,7 +119,8 @@ func (v *View) Cell(row, col int) (int, int) {
 	return row, col
 }
 
-// PositionOf returns the position of a pair's cost among the matrix's values. It is negative if a sparse matrix lacks the pair.
+// PositionOf returns the position of a pair's cost among the matrix's values. It is negative if a sparse matrix
+// lacks the pair.
 func (v *View) PositionOf(row, col int) int { return v.Matrix.Find(v.Cell(row, col)) }
 
 // Float returns the cost of a pair, with no sign applied, in a view that is dense or of points.

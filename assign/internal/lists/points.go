@@ -144,8 +144,8 @@ func (s *Points[W]) ColumnsBelow(row int32, _ []W, limit W) Row[W] {
 	return any(found).(Row[W])
 }
 
-// LongerList returns a longer list of a row's best columns, which is 4^step times as long as a shortlist. The list lasts
-// until the next call, and the row's shortlist stays as it is.
+// LongerList returns a longer list of a row's best columns, which is 4^step times as long as a shortlist. The list
+// lasts until the next call, and the row's shortlist stays as it is.
 func (s *Points[W]) LongerList(row int32, step int) Row[W] {
 	growth := 1 << (2 * step)
 	s.lists.CountRows(1, growth*treeSearchCells)
