@@ -2,6 +2,9 @@ package assign
 
 // This file brings a live problem's result up to date. Usually the engine repairs its matching. When its prices
 // cannot be trusted, the problem is solved afresh, and the engine restarts from that answer.
+//
+// The caller knows a row or column by its number, which it keeps for life. The engine keeps it in a slot, which is
+// reused. An answer gives its position among those that have not been removed. Type numbering maps between the three.
 
 import (
 	"context"
@@ -38,7 +41,8 @@ func (l *Live) slots() incremental.Slots {
 // fitsFloats reports whether the engine's float64 is exact for these costs if they are integers, and cannot overflow.
 func (l *Live) fitsFloats() bool {
 	rows, cols := l.Shape()
-	// An edit may bring a fraction, so integers must leave the room that a fractional unmatched cost would need.
+	// An edit may bring a fraction, so integers get the lower limit that a fractional unmatched cost brings. Any
+	// fraction asks for that, and the true unmatched cost counts as one more cost.
 	const fraction = 0.25
 	sizes := plan.Sizes{Integer: l.whole, Sides: rows + cols, Unmatched: fraction}
 	sizes.Range.MostFinite = l.largest

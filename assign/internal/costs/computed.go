@@ -28,6 +28,7 @@ func (p *Problem[W]) computedCost(row, col int) W {
 }
 
 // IfAllowed takes CostSign × the cost of a pair. It returns Sign × that cost if the pair is allowed, and otherwise Inf.
+// The two signs are equal, unless Sign is 0 because only which pairs are allowed matters.
 func (p *Problem[W]) IfAllowed(cost W) W {
 	if !number.Finite(cost) || (p.HasThreshold && cost > p.Threshold) {
 		return number.Inf[W]()

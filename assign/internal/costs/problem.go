@@ -92,8 +92,8 @@ type Problem[W number.Number] struct {
 	// Shuffled says that the view's order was drawn at random to break ties, so the order in which the matrix is
 	// stored must not affect the answer.
 	Shuffled bool
-	// Feasible says that a matching which serves every row is known to exist.
-	Feasible bool
+	// KnownFeasible says that a matching which serves every row is known to exist.
+	KnownFeasible bool
 	// Shards is the number of shards to cut the problem into, or 0 to let the solver choose.
 	Shards int
 	// Known is what has been learnt about the costs so far.

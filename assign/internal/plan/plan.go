@@ -5,7 +5,8 @@
 // problem, Choose makes another from the facts, which come from a sample of the costs. Each method but the
 // last has a budget, or a test that it applies, so a wrong guess costs time and never the answer.
 //
-// To add a method, give it a row in the table of package solve, and a condition in one of the functions here.
+// To add a method, give it a constant here, a row in the table of package solve, and a condition in conditions.go.
+// docs/architecture.md has the whole recipe.
 package plan
 
 import (

@@ -57,15 +57,15 @@ type ExitMover[W number.Number] struct {
 // with that exit. It reports false, and changes nothing, if the duals do not show the exit to be far enough.
 func (e *ExitMover[W]) RaiseExit(limits [2]costs.Limits, a *answer.Answer[W], exit W, whole bool) bool {
 	e.countPairs(a)
-	rowLevel := level(a.Duals[costs.RowSide], e.pairs[costs.RowSide], limits[costs.RowSide])
-	colLevel := level(a.Duals[costs.ColSide], e.pairs[costs.ColSide], limits[costs.ColSide])
-	// The two levels sum to an exit at which these duals already prove the answer.
-	if rowLevel+colLevel > exit {
+	rowMargin := marginalDual(a.Duals[costs.RowSide], e.pairs[costs.RowSide], limits[costs.RowSide])
+	colMargin := marginalDual(a.Duals[costs.ColSide], e.pairs[costs.ColSide], limits[costs.ColSide])
+	// The two marginal duals sum to an exit at which these duals already prove the answer.
+	if rowMargin+colMargin > exit {
 		return false
 	}
-	// A row that is left short must have the exit as its dual, and the conflict marks all that move with it. A
-	// column with room must have a price of 0, and all the others move with that.
-	moveToRows(a, &a.Conflict, exit-rowLevel, colLevel, whole)
+	// A row that is left short must have the exit as its dual, and a column with room a price of 0. So the marked
+	// rows rise by exit − rowMargin, the others by colMargin, and the columns fall likewise.
+	moveToRows(a, &a.Conflict, exit-rowMargin, colMargin, whole)
 	a.ShortBy = 0
 	return true
 }
@@ -80,9 +80,9 @@ func (e *ExitMover[W]) countPairs(a *answer.Answer[W]) {
 	}
 }
 
-// level is the least dual of one side's rows or columns that have room. If none has, it is the greatest of those
-// that could give up a pair, and 0 if there are none of those either.
-func level[W number.Number](duals []W, pairs []int32, limits costs.Limits) W {
+// marginalDual is the least dual of one side's rows or columns that have room. If none has, it is the greatest of
+// those that could give up a pair, and 0 if there are none of those either.
+func marginalDual[W number.Number](duals []W, pairs []int32, limits costs.Limits) W {
 	leastWithRoom := number.Inf[W]()
 	greatestOverMinimum := -number.Inf[W]()
 	for k, dual := range duals {

@@ -67,7 +67,7 @@ func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Probl
 
 	inner := p.FullAndExact()
 	inner.WantsDuals = true
-	inner.Feasible = false
+	inner.KnownFeasible = false
 	inner.Shards = 0
 	if !p.OneToOne() {
 		inner.Limits = s.scaleLimits(p)

@@ -97,7 +97,7 @@ func (s *stage[W]) solve(p *costs.Problem[W]) answer.Outcome {
 		return s.explainUnmetMinima()
 	}
 	if outcome == answer.Infeasible && s.accepts(plan.Parts) {
-		// In a partial problem the rows need not all be served, and the conflict shows how many can be.
+		// The problem is partial, so its rows need not all be served, and the conflict shows how many can be.
 		outcome = s.follow(append(s.plan[:0], plan.Step{Method: plan.Parts}))
 	}
 	return outcome
@@ -167,7 +167,7 @@ func (s *stage[W]) try(step *plan.Step) answer.Outcome {
 
 	outcome := method.run(s, step.Budget)
 	switch {
-	case outcome == answer.Priced && s.answer.LargestPrice <= math.MaxFloat64:
+	case outcome == answer.Priced && number.Finite(s.answer.LargestPrice):
 		s.firstPrices = append(s.firstPrices[:0], s.answer.Duals[costs.ColSide]...)
 		*trace = withMethod
 	case outcome == answer.Solved && method.kind == engine && !s.isAccurate():

@@ -32,7 +32,8 @@ const (
 // table has a row for each plan.Method.
 type table[W number.Number] [plan.MethodCount]method[W]
 
-// newTable is the table of methods. To add a method, add its row here, and a condition in package plan.
+// newTable is the table of methods. To add a method, add its row here, and its constant and its condition in
+// package plan.
 func newTable[W number.Number]() *table[W] {
 	// Most methods need a problem that has been restated and counted, and has some costs.
 	const ready = restated | counted | notEmpty | weighted

@@ -1,4 +1,7 @@
 // This file makes the bids of the auction with limits. A bidder is a unit: one of the pairs that a row is to make.
+//
+// A bid offers a price, and a lower offer is a stronger one, as it makes the column worse for the others. A column's
+// quota is how many units it is to hold for now. Its heap has the offers negated, which puts the weakest on top.
 
 package auction
 

@@ -90,7 +90,7 @@ func (e *Engine[W]) Load(p *costs.Problem[W], m *machine.Machine, first []W, out
 	// A maximum matching settles whether a sparse problem is feasible. It waits for the first sign of trouble,
 	// unless the caller has asked for a partial matching, and so expects some.
 	sparse := e.Source == nil
-	e.inDoubt = sparse && !p.HasExit() && !p.Feasible && p.Sign != 0
+	e.inDoubt = sparse && !p.HasExit() && !p.KnownFeasible && p.Sign != 0
 	e.refuted = false
 	if p.Partial {
 		e.CheckFeasibility()
