@@ -1,5 +1,6 @@
 package main
 
+// #include <stdlib.h>
 // #include "kmd.h"
 import "C"
 
@@ -9,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -34,9 +34,9 @@ func answerEach(costs []C.kmd_matrix, query *C.char, stop *C.kmd_stop, answer an
 	}
 	work = max(work, min(work, briefWork)*options.Best) // each of the best is a search of its own
 
-	answers := make([][]byte, len(costs))
+	answers := make([]*C.kmd_result, len(costs))
 	share(stop, len(costs), work, func(ctx context.Context, w *worker, k, threads int) {
-		answers[k] = encode(func() (wire.Answer, error) {
+		w.encoded = encode(w.encoded[:0], func() (wire.Answer, error) {
 			m, matrixErr := w.view(&costs[k])
 			if err := errors.Join(optionsErr, matrixErr); err != nil {
 				return wire.Answer{}, err
@@ -45,8 +45,27 @@ func answerEach(costs []C.kmd_matrix, query *C.char, stop *C.kmd_stop, answer an
 			own.Threads = cmp.Or(options.Threads, threads)
 			return answer(ctx, w, m, own)
 		})
+		answers[k] = export(w.encoded)
 	})
-	return export(slices.Concat(answers...))
+	return join(answers)
+}
+
+// join moves answers into one block of C's memory.
+func join(answers []*C.kmd_result) *C.kmd_result {
+	if len(answers) == 1 {
+		return answers[0]
+	}
+	size := 0
+	for _, answer := range answers {
+		size += int(answer.size)
+	}
+	block := C.malloc(C.size_t(size))
+	joined := unsafe.Slice((*byte)(block), size)[:0]
+	for _, answer := range answers {
+		joined = append(joined, unsafe.Slice((*byte)(unsafe.Pointer(answer)), answer.size)...)
+		kmd_free(answer)
+	}
+	return (*C.kmd_result)(block)
 }
 
 // solveMatrix is the answerer of kmd_solve.
@@ -107,8 +126,9 @@ func parseOptions(query string) (assign.Options, error) {
 	return options, nil
 }
 
-// encode gives an answer's binary form. A panic becomes a failure, as it would end the caller's program.
-func encode(answer func() (wire.Answer, error)) (binary []byte) {
+// encode writes an answer's binary form, in an empty buffer's memory if that has room. A panic becomes a failure, as
+// it would end the caller's program.
+func encode(buffer []byte, answer func() (wire.Answer, error)) (binary []byte) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			binary = failure(shard.Explain(cause))
@@ -118,7 +138,7 @@ func encode(answer func() (wire.Answer, error)) (binary []byte) {
 	if err != nil {
 		return failure(err)
 	}
-	return found.AppendBinary(nil)
+	return found.AppendBinary(buffer)
 }
 
 // failure is an error as a binary answer.

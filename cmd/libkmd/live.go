@@ -68,7 +68,7 @@ func editLive(id string, body []byte, stop *C.kmd_stop) (binary []byte) {
 	const readShare = 16
 	work := int(p.work.Load())/readShare + len(body)
 	share(stop, 1, work, func(ctx context.Context, w *worker, _, _ int) {
-		binary = encode(func() (wire.Answer, error) {
+		binary = encode(nil, func() (wire.Answer, error) {
 			edits, err := w.decoder.Edits(body, p.maximize)
 			if err != nil {
 				return wire.Answer{}, err

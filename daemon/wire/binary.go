@@ -3,6 +3,7 @@ package wire
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/kmd-solver/kmd/assign"
 )
@@ -33,6 +34,9 @@ const (
 
 // wordBytes is the size of every number after the header.
 const wordBytes = 8
+
+// usualJSONBytes is room for the JSON of an answer that has only its statistics there.
+const usualJSONBytes = 512
 
 // The header's flags.
 const (
@@ -93,8 +97,14 @@ func appendHeader(to []byte, status byte, r *assign.Result) []byte {
 }
 
 func appendArrays(to []byte, r *assign.Result) []byte {
-	for _, pair := range r.Pairs {
-		to = appendIntWords(to, pair[:]...)
+	// Left to append, a large answer would be copied many times as it grew.
+	words := 2*len(r.Pairs) + len(r.Costs) + len(r.UnmatchedRows) + len(r.UnmatchedCols) +
+		len(r.RowDuals) + len(r.ColDuals)
+	to = slices.Grow(to, words*wordBytes+usualJSONBytes)
+
+	for k := range r.Pairs {
+		to = little.AppendUint64(to, uint64(r.Pairs[k][0]))
+		to = little.AppendUint64(to, uint64(r.Pairs[k][1]))
 	}
 	to = appendFloatWords(to, r.Costs...)
 	to = appendIntWords(to, r.UnmatchedRows...)
