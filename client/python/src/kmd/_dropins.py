@@ -114,11 +114,13 @@ def _partners(size: int, own: Indices, others: Indices) -> NDArray[np.int32]:
 def maximum_bipartite_matching(graph: Any, perm_type: str = "row") -> NDArray[np.int32]:
     """scipy.sparse.csgraph.maximum_bipartite_matching: each column's row, or each row's column."""
     rows = _as_csr(graph, "graph")
-    edges = np.ones(len(rows.indices), np.int32)
-    result = match(type(rows)((edges, rows.indices, rows.indptr), shape=rows.shape))
+    # Every stored entry is an edge, whatever its value. To match, so is every integer, which it
+    # does not even read. So the indices can stand for the values, and nothing is copied.
+    edges = type(rows)((rows.indices, rows.indices, rows.indptr), shape=rows.shape)
+    paired_rows, paired_cols = match(edges).pairs.T
     if perm_type == "column":
-        return _partners(rows.shape[0], result.rows, result.cols)
-    return _partners(rows.shape[1], result.cols, result.rows)
+        return _partners(rows.shape[0], paired_rows, paired_cols)
+    return _partners(rows.shape[1], paired_cols, paired_rows)
 
 
 def _solve_within_limit(costs: NDArray[Any], limit: float) -> Result:
