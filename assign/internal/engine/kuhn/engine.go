@@ -1,6 +1,8 @@
 package kuhn
 
 import (
+	"slices"
+
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/lists"
@@ -18,10 +20,17 @@ type Engine[W number.Number] struct {
 
 // Solve gives the pairs of a maximum matching. If those leave some rows free, it gives the conflict as well.
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
-	e.loader.Load(&e.lists, p, m, nil)
-	m.Team.Enter(shard.Matching)
-	e.matcher.Match(e.lists.Rows, len(e.lists.Price), m)
+	rows, cols := p.Shape()
+	if stored, ok := storedGraph(p); ok {
+		m.Team.Enter(shard.Matching)
+		e.matcher.matchGraph(stored, cols, m)
+	} else {
+		e.loader.Load(&e.lists, p, m, nil)
+		m.Team.Enter(shard.Matching)
+		e.matcher.Match(e.lists.Rows, cols, m)
+	}
 
+	out.Pairs = slices.Grow(out.Pairs, rows)
 	for row, col := range e.matcher.ColOfRow {
 		if col != lists.Free {
 			out.Add(int32(row), col, 0)

@@ -34,7 +34,7 @@ func (m *Matcher[W]) matchGreedily(cols int) {
 }
 
 func (m *Matcher[W]) unmatchAll(cols int) {
-	m.ColOfRow = slab.Fill(m.ColOfRow, len(m.rows), lists.Free)
+	m.ColOfRow = slab.Fill(m.ColOfRow, m.graph.rows(), lists.Free)
 	m.RowOfCol = slab.Fill(m.RowOfCol, cols, lists.Free)
 	m.Unserved = m.Unserved[:0]
 }
@@ -44,16 +44,16 @@ func (m *Matcher[W]) unmatchAll(cols int) {
 func (m *Matcher[W]) takeFirstFree() bool {
 	rowOfCol := m.RowOfCol
 nextRow:
-	for row := range m.rows {
-		for _, col := range m.rows[row].Cols {
+	for row := range int32(m.graph.rows()) {
+		for _, col := range m.graph.colsOf(row) {
 			if rowOfCol[col] < 0 {
 				m.ColOfRow[row] = col
-				rowOfCol[col] = int32(row)
+				rowOfCol[col] = row
 				continue nextRow
 			}
 		}
 
-		m.Unserved = append(m.Unserved, int32(row))
+		m.Unserved = append(m.Unserved, row)
 		if len(m.Unserved) > fewSearches {
 			return false
 		}
@@ -67,14 +67,14 @@ nextRow:
 func (m *Matcher[W]) takeLeastWanted() {
 	m.countDemands()
 	for _, forcedRowsTurn := range [2]bool{true, false} {
-		for row := range int32(len(m.rows)) {
+		for row := range int32(m.graph.rows()) {
 			if len(m.queue) > 0 {
 				m.serveForcedColumns()
 			}
 			if m.ColOfRow[row] >= 0 {
 				continue
 			}
-			forced := len(m.rows[row].Cols) == 1
+			forced := len(m.graph.colsOf(row)) == 1
 			if forced == forcedRowsTurn {
 				m.choose(row)
 			}
@@ -85,11 +85,11 @@ func (m *Matcher[W]) takeLeastWanted() {
 // countDemands finds each column's demand, and queues the columns that only one row wants.
 func (m *Matcher[W]) countDemands() {
 	m.demands = slab.Fill(m.demands, len(m.RowOfCol), demand{})
-	for row := range m.rows {
-		for _, col := range m.rows[row].Cols {
+	for row := range int32(m.graph.rows()) {
+		for _, col := range m.graph.colsOf(row) {
 			wanted := &m.demands[col]
 			wanted.count++
-			wanted.rowsXOR ^= int32(row)
+			wanted.rowsXOR ^= row
 		}
 	}
 
@@ -119,7 +119,7 @@ func (m *Matcher[W]) choose(row int32) {
 	// A key has a count in its high half and the column in its low half, so that min finds both without a branch.
 	const countShift = 32
 	leastKey := int64(matchedMark) << countShift
-	for _, col := range m.rows[row].Cols {
+	for _, col := range m.graph.colsOf(row) {
 		wanted := &m.demands[col]
 		leastKey = min(leastKey, int64(wanted.count)<<countShift|int64(col))
 		wanted.count--

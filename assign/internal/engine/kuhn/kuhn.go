@@ -40,7 +40,10 @@ type Matcher[W number.Number] struct {
 	// Unserved lists the rows that are left free.
 	Unserved []int32
 
-	rows []lists.Row[W]
+	// graph is the one being matched. It is packed, or else the caller's own matrix.
+	graph graph
+	// packed is the memory for a copy of shortlists.
+	packed graph
 	// round numbers the rounds of searches, from 1.
 	round int32
 	// visitedIn is the last round in which a search reached each column.
@@ -67,7 +70,12 @@ type frame struct {
 
 // Match finds a maximum matching between the rows and that many columns.
 func (m *Matcher[W]) Match(rows []lists.Row[W], cols int, on *machine.Machine) {
-	m.rows = rows
+	pack(&m.packed, rows)
+	m.matchGraph(m.packed, cols, on)
+}
+
+func (m *Matcher[W]) matchGraph(g graph, cols int, on *machine.Machine) {
+	m.graph = g
 	m.round = 0
 	m.matchGreedily(cols)
 	if len(m.Unserved) == 0 {
@@ -75,10 +83,10 @@ func (m *Matcher[W]) Match(rows []lists.Row[W], cols int, on *machine.Machine) {
 	}
 
 	m.visitedIn = slab.Fill(m.visitedIn, cols, 0)
-	m.lookahead = slab.Fill(m.lookahead, len(rows), 0)
+	m.lookahead = slab.Fill(m.lookahead, g.rows(), 0)
 
 	// Rounds that may follow any path are faster in practice. Those of shortest paths are only for the bound.
-	anyPathRounds := int32(math.Sqrt(float64(len(rows))))
+	anyPathRounds := int32(math.Sqrt(float64(g.rows())))
 	for len(m.Unserved) > 0 {
 		m.round++
 		on.Team.Check()
@@ -98,7 +106,7 @@ func (m *Matcher[W]) Explain(c *answer.Conflict) {
 	if len(m.Unserved) == 0 {
 		return
 	}
-	c.Begin(len(m.rows), len(m.RowOfCol), len(m.Unserved))
+	c.Begin(m.graph.rows(), len(m.RowOfCol), len(m.Unserved))
 	c.MarkReached(m.Unserved, m.RowOfCol, func(col int) bool { return m.visitedIn[col] == m.round })
 }
 
@@ -121,7 +129,7 @@ func (m *Matcher[W]) searchRound(shortestOnly bool) int {
 
 // findDepths numbers the rows by their distance from the free ones, in a breadth-first search.
 func (m *Matcher[W]) findDepths() {
-	m.depth = slab.Fill(m.depth, len(m.rows), unreached)
+	m.depth = slab.Fill(m.depth, m.graph.rows(), unreached)
 	m.queue = append(m.queue[:0], m.Unserved...)
 	for _, row := range m.queue {
 		m.depth[row] = 0
@@ -129,7 +137,7 @@ func (m *Matcher[W]) findDepths() {
 
 	for head := 0; head < len(m.queue); head++ {
 		row := m.queue[head]
-		for _, col := range m.rows[row].Cols {
+		for _, col := range m.graph.colsOf(row) {
 			holder := m.RowOfCol[col]
 			if holder >= 0 && m.depth[holder] < 0 {
 				m.depth[holder] = m.depth[row] + 1
@@ -163,7 +171,7 @@ func (m *Matcher[W]) augmentFrom(root int32, shortestOnly bool) bool {
 
 // nextFreeColumn returns a free column of the row, which the caller must take, or lists.Free if it has none.
 func (m *Matcher[W]) nextFreeColumn(row int32) int32 {
-	cols := m.rows[row].Cols
+	cols := m.graph.colsOf(row)
 	for k := m.lookahead[row]; int(k) < len(cols); k++ {
 		if m.RowOfCol[cols[k]] < 0 {
 			m.lookahead[row] = k + 1
@@ -188,7 +196,7 @@ func (m *Matcher[W]) flipPath(col int32) {
 // descend visits a row's next unvisited column and returns the row that holds it, or lists.Free if none is left.
 // Even rounds take the columns backwards, so that no order of the input is always the bad one.
 func (m *Matcher[W]) descend(from *frame, shortestOnly bool) int32 {
-	cols := m.rows[from.row].Cols
+	cols := m.graph.colsOf(from.row)
 	for int(from.tried) < len(cols) {
 		col := cols[from.tried]
 		from.tried++
