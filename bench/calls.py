@@ -12,9 +12,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import workloads
-from harness import DATA, ROOT, agree, header, row, show, times
+from harness import DATA, SOURCE, agree, header, kmd, row, show, times
 
-SOURCE = ROOT / "client" / "python" / "src"
 Loop = Callable[[Sequence[Any]], Any]
 
 
@@ -55,8 +54,7 @@ def _import_seconds() -> float:
 
 
 def python() -> None:
-    sys.path.insert(0, str(SOURCE))
-    kmd, rng = importlib.import_module("kmd"), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     rivals = {
         name: _each(importlib.import_module(name).lapjv, True, np.inf, False)
         for name in ("lap", "laprust", "lapcpp")

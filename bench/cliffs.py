@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from harness import DATA
@@ -43,6 +44,12 @@ def _fillers(rng: np.random.Generator, n: int) -> Any:
     return np.where(costs < 0.1, costs, 1e9)
 
 
+def _row_fillers(rng: np.random.Generator, n: int) -> Any:
+    """Each row has a huge cost of its own for the pairs that are out of reach."""
+    costs = _plane(rng, n, n)
+    return np.where(costs < 0.03, costs, 1e6 * (1 + rng.random((n, 1))))
+
+
 DENSE: dict[str, Family] = {
     "sorted": _sorted,
     "clustered": _clustered,
@@ -57,6 +64,7 @@ DENSE: dict[str, Family] = {
     "rounded": lambda r, n: np.floor(1000 * _plane(r, n, n)),
     "heavy-tails": lambda r, n: r.pareto(0.7, (n, n)) * r.pareto(1, (n, 1)),
     "fillers": _fillers,
+    "row-fillers": _row_fillers,
     "line": lambda r, n: np.abs(r.random((n, 1)) - r.random(n)),
     "city-block": lambda r, n: cdist(r.random((n, 2)), r.random((n, 2)), "cityblock"),
     "noisy-product": lambda r, n: np.outer(r.random(n), r.random(n)) + 1e-3 * r.random((n, n)),
@@ -81,6 +89,15 @@ def _thin(rng: np.random.Generator, n: int) -> Any:
 
 
 SPARSE: dict[str, Family] = {"skewed": _skewed, "thin": _thin}
+
+
+def nearest_with_limits(rng: np.random.Generator, n: int) -> tuple[Any, dict[str, Any]]:
+    """Each row's 60 nearest of n / 4 columns, and options that limit both sides."""
+    nearest = 60
+    distances, cols = cKDTree(rng.random((n // 4, 2))).query(rng.random((n, 2)), nearest)
+    offsets = nearest * np.arange(n + 1)
+    costs = sparse.csr_matrix((distances.ravel(), cols.ravel(), offsets), shape=(n, n // 4))
+    return costs.sorted_indices(), {"row_min": 3, "col_min": 10, "col_max": 13}
 
 
 def table_one(rng: np.random.Generator, n: int) -> Any:

@@ -1,8 +1,7 @@
-"""The sections on points, and on the goals beside the best total. They call kmd from Python."""
+"""The sections on points, and on the goals beside the best total."""
 
 import importlib
 import statistics
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -13,8 +12,7 @@ from scipy.spatial.distance import cdist
 
 import families
 import peers
-from calls import SOURCE
-from harness import DATA, OUT, agree, header, row, show, times, watch
+from harness import DATA, OUT, agree, header, kmd, row, show, times, watch
 
 # A call is repeated up to REPEATS times, while those so far have taken under PATIENCE seconds.
 REPEATS, PATIENCE = 9, 4.0
@@ -23,11 +21,6 @@ CLOUDS: dict[str, Callable[[Rng, int], tuple[Any, Any]]] = {
     "two squares": lambda r, n: (r.random((n, 2)), r.random((n, 2))),
     "square and bell": lambda r, n: (r.random((n, 2)), r.normal(0.5, 0.15, (n, 2))),
 }
-
-
-def _kmd() -> Any:
-    sys.path.insert(0, str(SOURCE))
-    return importlib.import_module("kmd")
 
 
 def _timed(call: Callable[..., Any], *args: Any, **options: Any) -> tuple[float, Any]:
@@ -48,7 +41,7 @@ def _planes() -> dict[str, tuple[Any, Any]]:
     return planes
 
 
-def _in_the_plane(kmd: Any) -> None:
+def _in_the_plane() -> None:
     header("8,000 points in the plane", "Clouds", "Metric", "Points", "Ready matrix ÷ points")
     for name, (a, b) in _planes().items():
         for metric in ("sqeuclidean", "euclidean"):
@@ -58,7 +51,7 @@ def _in_the_plane(kmd: Any) -> None:
             row(name, metric, show(ours), times(ready / ours))
 
 
-def _against_numpy(kmd: Any) -> None:
+def _against_numpy() -> None:
     a, b = np.random.default_rng(0).normal(size=(2, 4000, 512))
 
     def by_matrix() -> Any:
@@ -70,7 +63,7 @@ def _against_numpy(kmd: Any) -> None:
     print(f"\n4,000 points in 512 dimensions: {show(ours)}; by numpy's matrix, {show(theirs)}")
 
 
-def _against_pot(kmd: Any) -> None:
+def _against_pot() -> None:
     a, b = CLOUDS["two squares"](np.random.default_rng(0), 8000)
     ours, result = _timed(kmd.solve, kmd.Points(a, b, "sqeuclidean"), threads=1)
     mass, lazy = np.ones(len(a)), importlib.import_module("ot.lp").emd2_lazy
@@ -93,8 +86,7 @@ def _a_million() -> None:
 
 
 def points() -> None:
-    kmd = _kmd()
-    _in_the_plane(kmd)
+    _in_the_plane()
     header("More points, sqeuclidean", "Clouds", "10,000", "100,000", "Growth", "One thread ÷ two")
     for name, make in CLOUDS.items():
         rng = np.random.default_rng(0)
@@ -103,8 +95,8 @@ def points() -> None:
         alone = _timed(kmd.solve, many, threads=1)[0]
         row(name, show(small), show(large), times(large / small), times(alone / large))
     _a_million()
-    _against_numpy(kmd)
-    _against_pot(kmd)
+    _against_numpy()
+    _against_pot()
 
 
 def _against_fastlap(solve: Callable[..., Any]) -> None:
@@ -117,7 +109,7 @@ def _against_fastlap(solve: Callable[..., Any]) -> None:
 
 
 def goals() -> None:
-    solve = partial(_kmd().solve, threads=1)
+    solve = partial(kmd.solve, threads=1)
     asked = [("bottleneck", True), ("pair_count", 2000), ("pair_count", 3900), ("seed", 1)]
     columns = [f"{name} = {value}" for name, value in asked]
     header("A goal's time ÷ a plain solve's", "Family", *columns, "best = 200, n = 100")

@@ -1,11 +1,14 @@
 """What the benchmark's sections share: running kmd, racing the peers, and printing tables."""
 
+import importlib
 import json
 import os
+import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +23,69 @@ KMD = ROOT / "bin" / "kmd"
 DATA = Path(os.environ.get("KMD_DATA", ROOT.parent / "shared" / "data"))
 # A peer is stopped at this many seconds, or once it is sure not to be the fastest.
 LIMIT = 20.0
+# A timing lasts USUAL_SECONDS at least, and has ROUNDS rounds unless they take over MOST_SECONDS.
+ROUNDS, USUAL_SECONDS, MOST_SECONDS = 3, 0.4, 30.0
 disagreements: list[str] = []
+
+SOURCE = ROOT / "client" / "python" / "src"
+sys.path.insert(0, str(SOURCE))
+os.environ.pop("KMD_SOCKET", None)  # which would send the solves to a daemon
+kmd = importlib.import_module("kmd")
+
+
+@dataclass
+class Run:
+    """kmd's median seconds for a problem, and its answers. Status and plan are the last one's."""
+
+    seconds: float
+    totals: Sequence[float]
+    pair_counts: Sequence[int]
+    options: dict[str, Any]
+    status: str = "optimal"
+    plan: str = ""
+
+
+def seeds() -> range:
+    """The seeds that KMD_SEEDS picks, as in 300-600."""
+    first, last = map(int, os.environ.get("KMD_SEEDS", "0-300").split("-"))
+    return range(first, last)
+
+
+def median_seconds(call: Callable[[], Any], least_seconds: float) -> tuple[float, Any]:
+    """The median seconds of a call, and what it last returned."""
+    rounds: list[float] = []
+    spent = 0.0
+    while spent < least_seconds or (len(rounds) < ROUNDS and spent < MOST_SECONDS):
+        start = time.perf_counter()
+        returned = call()
+        rounds.append(time.perf_counter() - start)
+        spent += rounds[-1]
+    return statistics.median(rounds), returned
+
+
+def solve(problems: Sequence[Any], briefly: bool = False, **options: Any) -> Run:
+    """Times kmd.solve, on one thread unless the options say otherwise. Proofs are checked after."""
+    options = {"threads": 1} | options
+    seconds, results = median_seconds(
+        lambda: [kmd.solve(costs, **options) for costs in problems], 0 if briefly else USUAL_SECONDS
+    )
+    if options.get("duals"):
+        for costs, result in zip(problems, results, strict=True):
+            kmd.verify(costs, result, **options)
+    totals = [result.total for result in results]
+    counts = [len(result.pairs) for result in results]
+    last = results[-1]
+    return Run(seconds / len(problems), totals, counts, options, last.status, last.stats["plan"])
+
+
+def drop_in(
+    problems: Sequence[Any], call: Callable[[Any], Any], read: Callable[[Any], peers.Pairs]
+) -> Run:
+    """Times one of kmd's stand-ins for scipy's functions. read gives the pairs of its answer."""
+    seconds, answers = median_seconds(lambda: [call(costs) for costs in problems], USUAL_SECONDS)
+    found = map(peers.total_and_count, problems, map(read, answers))
+    totals, counts = zip(*found, strict=True)
+    return Run(seconds / len(problems), totals, counts, {})
 
 
 def save(problems: Sequence[Any]) -> list[str]:
@@ -33,11 +98,10 @@ def save(problems: Sequence[Any]) -> list[str]:
     return ["-stack"] * (len(problems) > 1) + [str(OUT / "problem.npy")]
 
 
-def kmd(saved: Sequence[str], mode: str = "solve", **options: Any) -> dict[str, Any]:
-    """Times kmd or a reference algorithm; on one thread, unless the options say otherwise."""
+def driver(saved: Sequence[str], mode: str = "solve", **options: Any) -> dict[str, Any]:
+    """Times, in Go, what has no peer in Python; on one thread, unless the options say otherwise."""
     settings = json.dumps({"threads": 1} | options)
-    proof = ["-verify"] if options.get("duals") else []
-    command = [str(ROOT / "bin" / "driver"), "-mode", mode, "-options", settings, *proof, *saved]
+    command = [str(ROOT / "bin" / "driver"), "-mode", mode, "-options", settings, *saved]
     report: dict[str, Any] = json.loads(subprocess.check_output(command))
     return report
 
@@ -65,12 +129,19 @@ def agree(what: str, ours: Sequence[float], theirs: Sequence[float]) -> bool:
     return bool(np.abs(gap).max() < 1e-6)
 
 
+def _objectives(answers: Run | peers.Timing, options: Mapping[str, Any]) -> list[float]:
+    """What is minimized, less a constant. Each pair saves the unmatched cost twice."""
+    sign = -1 if options.get("maximize") else 1
+    saving = 2 * options.get("unmatched_cost", 0)
+    each = zip(answers.totals, answers.pair_counts, strict=True)
+    return [sign * total - saving * count for total, count in each]
+
+
 def race(
     what: str,
     problems: Sequence[Any],
-    ours: Mapping[str, Any],
+    ours: Run,
     field: Mapping[str, peers.Peer],
-    unmatched_cost: float = 0,
     patience: float = LIMIT,
 ) -> tuple[str, float, str]:
     """Returns the fastest peer, its seconds, and a line on all of them."""
@@ -82,13 +153,17 @@ def race(
             notes.append(f"{name} {timing.failure}")
             continue
         # A peer that misses the optimum still counts: that can only lower kmd's ratio.
-        unused = sum(problems[0].shape) - 2 * np.array(timing.pair_counts)
-        objectives = (timing.totals + unmatched_cost * unused).tolist()
-        optimal = agree(f"{name} on {what}", ours["totals"], objectives)
+        theirs = _objectives(timing, ours.options)
+        optimal = agree(f"{name} on {what}", _objectives(ours, ours.options), theirs)
         notes.append(f"{name} {show(timing.seconds)}" + ("" if optimal else " (not optimal)"))
         if timing.seconds < fastest:
             best, fastest = name, timing.seconds
     return best, min(fastest, patience), "; ".join(notes)
+
+
+def lead(best: str, seconds: float, ours: Run) -> str:
+    """The ratio of a race. If no peer finished, the time at which they were stopped bounds it."""
+    return ("over " if best == "none" else "") + times(seconds / ours.seconds)
 
 
 def show(seconds: float) -> str:

@@ -1,17 +1,15 @@
-"""The sections on real jobs and on strangers' jobs. kmd's times include its checked proof."""
+"""The sections on real jobs and on strangers' jobs. kmd's times include the duals."""
 
-import os
 import statistics
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import sparse
 
 import chart
 import peers
 import strangers
 import workloads
-from harness import OUT, header, kmd, race, row, save, show, times
+from harness import OUT, header, race, row, seeds, show, solve, times
 
 # A job that takes kmd less than this is not a cliff, whoever wins it.
 NOTICED = 0.01
@@ -21,13 +19,11 @@ def _table(title: str, jobs: Mapping[str, workloads.Job]) -> dict[str, float]:
     header(title, "Job", "Plan", "kmd", "Two threads", "Fastest peer", "Ratio", "All peers")
     ratios = {}
     for name, (costs, options) in jobs.items():
-        saved = save([costs])
-        ours, two = (kmd(saved, duals=True, threads=n, **options) for n in (1, 2))
-        field = peers.flows(options) if sparse.issparse(costs) else peers.field(options)
-        best, seconds, notes = race(name, [costs], ours, field, options.get("unmatched_cost", 0))
-        ratios[name], plan = seconds / ours["seconds"], ours["stats"]["Plan"]
-        timings = show(ours["seconds"]), show(two["seconds"])
-        row(name, plan, *timings, best, times(ratios[name]), notes)
+        ours, two = (solve([costs], duals=True, threads=n, **options) for n in (1, 2))
+        best, seconds, notes = race(name, [costs], ours, peers.field(costs, options))
+        ratios[name] = seconds / ours.seconds
+        timings = show(ours.seconds), show(two.seconds)
+        row(name, ours.plan, *timings, best, times(ratios[name]), notes)
     mean, worst = statistics.geometric_mean(ratios.values()), min(ratios.values())
     print(f"\nGeometric mean: {times(mean)}; worst: {times(worst)}")
     return ratios
@@ -45,18 +41,16 @@ def real() -> None:
 
 def unseen() -> None:
     """KMD_SEEDS picks the seeds, as in 300-600. A peer is stopped once it is four times behind."""
-    first, last = map(int, os.environ.get("KMD_SEEDS", "0-300").split("-"))
     header("Strangers' jobs that kmd wins by under 1.5×", "Seed", "Job", "Plan", "kmd", "Ratio")
     ratios = []
-    for seed in range(first, last):
+    for seed in seeds():
         traits, (costs, options) = strangers.make(seed)
-        ours = kmd(["-briefly", *save([costs])], duals=True, **options)
-        seconds, leaving = ours["seconds"], options.get("unmatched_cost", 0)
-        if seconds < NOTICED or ours["status"] != "optimal":
+        ours = solve([costs], briefly=True, duals=True, **options)
+        if ours.seconds < NOTICED or ours.status != "optimal":
             continue
-        _, theirs, _ = race(traits, [costs], ours, peers.field(options), leaving, 4 * seconds)
-        ratios.append(theirs / seconds)
+        _, theirs, _ = race(traits, [costs], ours, peers.field(costs, options), 4 * ours.seconds)
+        ratios.append(theirs / ours.seconds)
         if ratios[-1] < 1.5:
-            row(seed, traits, ours["stats"]["Plan"], show(seconds), times(ratios[-1]))
+            row(seed, traits, ours.plan, show(ours.seconds), times(ratios[-1]))
     lost, clear = sum(ratio < 1 for ratio in ratios), sum(ratio >= 4 for ratio in ratios)
-    print(f"\n{len(ratios)} of {last - first} take 10 ms or more: {lost} lost, {clear} won by 4×")
+    print(f"\n{len(ratios)} of {len(seeds())} take 10 ms or more: {lost} lost, {clear} won by 4×")

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+import flows
+
 Matrix = Any
 Pairs = tuple[Any, Any]
 # A peer readies a problem, untimed, and returns the call to time and a reader of its answer.
@@ -51,7 +53,8 @@ def missing() -> list[str]:
     return absent
 
 
-def _by_row(cols: Any) -> Pairs:
+def by_row(cols: Any) -> Pairs:
+    """The pairs, from each row's column or -1."""
     cols = np.asarray(cols)
     return np.flatnonzero(cols >= 0), cols[cols >= 0]
 
@@ -68,7 +71,7 @@ def _lap(c: Matrix) -> Any:
     if max(c.shape) > 20_000:
         raise ValueError("it pads to a square")
     oblong = c.shape[0] != c.shape[1]
-    return lambda: lap.lapjv(c, extend_cost=oblong), lambda answer: _by_row(answer[1])
+    return lambda: lap.lapjv(c, extend_cost=oblong), lambda answer: by_row(answer[1])
 
 
 def _like_lap(module: str, limit: float = np.inf) -> Peer:
@@ -82,7 +85,7 @@ def _like_lap(module: str, limit: float = np.inf) -> Peer:
 def _lapjv(c: Matrix) -> Any:
     import lapjv
 
-    return lambda: lapjv.lapjv(c, force_doubles=True), lambda answer: _by_row(answer[0])
+    return lambda: lapjv.lapjv(c, force_doubles=True), lambda answer: by_row(answer[0])
 
 
 def _pot(c: Matrix) -> Any:
@@ -100,15 +103,7 @@ def _algorithm_1015(c: Matrix) -> Any:
     from py_lap_solver.solvers import Lap1015Solver
 
     solver = Lap1015Solver(use_openmp=False, use_epsilon=True)
-    return lambda: solver.solve_single(c), _by_row
-
-
-def integers(costs: Any, nodes: int) -> Any:
-    """Costs as OR-Tools needs them: integers, as fine as its overflow checks allow."""
-    if np.all(costs == np.floor(costs)):
-        return costs.astype(np.int64)
-    top = min(2.0**30, 2.0**60 / nodes**2)
-    return np.rint(costs * (top / np.abs(costs).max())).astype(np.int64)
+    return lambda: solver.solve_single(c), by_row
 
 
 def _ortools(c: Matrix) -> Any:
@@ -122,7 +117,7 @@ def _ortools(c: Matrix) -> Any:
     else:
         entries = c.tocoo()
         rows, cols, costs = entries.row, entries.col, entries.data
-    arcs = rows.astype(np.int32), cols.astype(np.int32), integers(costs, c.shape[0])
+    arcs = rows.astype(np.int32), cols.astype(np.int32), flows.integers(costs, c.shape[0])
 
     def solve() -> Any:
         solver = SimpleLinearSumAssignment()
@@ -131,7 +126,7 @@ def _ortools(c: Matrix) -> Any:
             raise ValueError("no optimum")
         return solver
 
-    return solve, lambda solver: _by_row([solver.right_mate(i) for i in range(c.shape[0])])
+    return solve, lambda solver: by_row([solver.right_mate(i) for i in range(c.shape[0])])
 
 
 def _scipy_sparse(c: Matrix) -> Any:
@@ -143,100 +138,76 @@ def _scipy_sparse(c: Matrix) -> Any:
 def scipy_match(c: Matrix) -> Any:
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    return lambda: maximum_bipartite_matching(c, perm_type="column"), _by_row
+    return lambda: maximum_bipartite_matching(c, perm_type="column"), by_row
 
 
-@dataclass
-class _Network:
-    """A problem as a minimum-cost flow. The arcs of the allowed pairs come first."""
+def _fastlap_bottleneck(c: Matrix) -> Any:
+    """It finds the best worst pair, but not the best total beside it, which kmd must."""
+    from fastlap import solve_lbap
 
-    pairs: Pairs
-    tails: Any
-    heads: Any
-    capacities: Any
-    costs: Any
-    supplies: Any
+    return lambda: solve_lbap(c), _fastlap_pairs
 
 
-def _limits(options: Mapping[str, Any], side: str, size: int) -> tuple[Any, Any]:
-    least = np.broadcast_to(options.get(side + "_min", 0), size)
-    return least, np.broadcast_to(options.get(side + "_max", np.maximum(least, 1)), size)
+def _fastlap_best(count: int) -> Peer:
+    def ready(c: Matrix) -> Any:
+        from fastlap import solve_lap_kbest
+
+        return lambda: solve_lap_kbest(c, count), lambda ranked: _fastlap_pairs(ranked[0])
+
+    return ready
 
 
-def _network(c: Matrix, options: Mapping[str, Any]) -> _Network:
-    """The side with fewer places supplies them, and a last node takes what is above the minima."""
-    if isinstance(c, np.ndarray):
-        pairs = np.nonzero(np.isfinite(c))
-        costs = c[pairs]
-    else:
-        entries = c.tocoo()
-        pairs, costs = (entries.row, entries.col), entries.data
-    limits = [_limits(options, "row", c.shape[0]), _limits(options, "col", c.shape[1])]
-    side = int(limits[0][1].sum() > limits[1][1].sum())
-    (own_min, own_max), (other_min, other_max) = limits[side], limits[1 - side]
-    n, m, leaving = len(own_max), len(other_max), options.get("unmatched_cost")
-    exits = np.zeros(n, int) if leaving is None else own_max - own_min
-    costs = np.concatenate([costs, np.full(n, 2 * (leaving or 0)), np.zeros(m)])
-    return _Network(
-        (pairs[0], pairs[1]),
-        np.concatenate([pairs[side], np.arange(n + m)]),
-        np.concatenate([n + pairs[1 - side], np.full(n + m, n + m)]),
-        np.concatenate([np.ones(len(pairs[0]), int), exits, other_max - other_min]),
-        integers(-costs if options.get("maximize") else costs, n + m),
-        np.concatenate([own_max, -other_min, [other_min.sum() - own_max.sum()]]),
-    )
+def _fastlap_pairs(answer: Any) -> Pairs:
+    return by_row([-1 if col is None else col for col in answer[1]])
 
 
-def _used(network: _Network, flows: Any) -> Pairs:
-    used = flows[: len(network.pairs[0])] > 0
-    return network.pairs[0][used], network.pairs[1][used]
+def _maximizing(peer: Peer) -> Peer:
+    return lambda c: peer(c.max() - c)
 
 
-def _ortools_flow(network: _Network) -> Any:
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+def _gated(peer: Peer, gate: float, filler: float) -> Peer:
+    """The peer solves with a filler for each cost over the gate, and those pairs are dropped."""
 
-    solver = SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(
-        network.tails, network.heads, network.capacities, network.costs
-    )
-    solver.set_nodes_supplies(np.arange(len(network.supplies)), network.supplies)
+    def ready(c: Matrix) -> Any:
+        solve, read = peer(np.where(c <= gate, c, filler))
 
-    def solve() -> None:
-        if solver.solve() != solver.OPTIMAL:
-            raise ValueError("no optimum")
+        def read_within_gate(answer: Any) -> Pairs:
+            rows, cols = map(np.asarray, read(answer))
+            kept = c[rows, cols] <= gate
+            return rows[kept], cols[kept]
 
-    return solve, lambda _: _used(network, solver.flows(arcs))
+        return solve, read_within_gate
 
-
-def _lemon(network: _Network) -> Any:
-    from pylmcf import Graph
-
-    order = np.lexsort([network.heads, network.tails])
-    graph = Graph(len(network.supplies), network.tails[order], network.heads[order])
-    graph.set_edge_capacities(network.capacities[order])
-    # It takes no cost under 0. Every unit crosses one arc out of its own side.
-    paying = network.supplies[network.tails] > 0
-    graph.set_edge_costs((network.costs - paying * min(0, network.costs.min()))[order])
-    graph.set_node_supply(network.supplies)
-    return graph.solve, lambda _: _used(network, graph.result()[np.argsort(order)])
+    return ready
 
 
-def flows(options: Mapping[str, Any]) -> dict[str, Peer]:
-    """The minimum-cost flow solvers. Building their graphs is not timed."""
-    return {
-        "LEMON": lambda c: _lemon(_network(c, options)),
-        "OR-Tools": lambda c: _ortools_flow(_network(c, options)),
-    }
-
-
-def field(options: Mapping[str, Any]) -> dict[str, Peer]:
-    """Those that can solve a dense problem with these options."""
-    if set(options) <= {"partial"}:
+def field(c: Matrix, options: Mapping[str, Any]) -> dict[str, Peer]:
+    """The peers that can state a problem with these options. There may be none."""
+    asked = set(options)
+    if asked == {"bottleneck"}:
+        return {"fastlap": _fastlap_bottleneck}
+    if asked == {"best"}:
+        return {"fastlap": _fastlap_best(options["best"])}
+    if asked & {"bottleneck", "best"}:
+        return {}
+    if not isinstance(c, np.ndarray):
+        return flows.solvers(options) if asked else SPARSE | flows.solvers(options)
+    if asked <= {"partial"}:
         return DENSE
-    if set(options) == {"unmatched_cost"}:
+    if options == {"maximize": True}:
+        return {name: _maximizing(peer) for name, peer in DENSE.items()}
+    if asked == {"unmatched_cost"}:
         limit = 2 * options["unmatched_cost"]
-        return {name: _like_lap(name, limit) for name in ("lapcpp", "laprust")} | flows(options)
-    return flows(options)
+        limited = {name: _like_lap(name, limit) for name in ("lapcpp", "laprust")}
+        capped = {f"{name}, capped": _gated(peer, limit, limit) for name, peer in DENSE.items()}
+        return limited | capped | flows.solvers(options)
+    if asked == {"threshold", "partial"}:
+        # No saving on the other pairs makes up for one more filler.
+        gate = options["threshold"]
+        filler = gate + min(c.shape) * max(0, gate - c.min()) + 1
+        filled = {name: _gated(peer, gate, filler) for name, peer in DENSE.items()}
+        return flows.solvers(options) | filled
+    return flows.solvers(options)
 
 
 DENSE: dict[str, Peer] = {
@@ -252,6 +223,11 @@ DENSE: dict[str, Peer] = {
 SPARSE: dict[str, Peer] = {"OR-Tools": _ortools, "scipy": _scipy_sparse}
 
 
+def total_and_count(c: Matrix, pairs: Pairs) -> tuple[float, int]:
+    """The total cost of some pairs, and their number."""
+    return float(c[pairs].sum(dtype=float)), len(pairs[0])
+
+
 def _work(peer: Peer, problems: Sequence[Matrix], pipe: Connection) -> None:
     try:
         while True:
@@ -265,7 +241,7 @@ def _work(peer: Peer, problems: Sequence[Matrix], pipe: Connection) -> None:
             if not pipe.recv():
                 break
         pairs = [read(answer) for (_, read), answer in zip(tasks, answers, strict=True)]
-        pipe.send([(float(c[p].sum()), len(p[0])) for c, p in zip(problems, pairs, strict=True)])
+        pipe.send([total_and_count(c, p) for c, p in zip(problems, pairs, strict=True)])
     except Exception as error:  # any failure of a peer is reported, and the run goes on
         pipe.send(f"{error}"[:40] or type(error).__name__)
 

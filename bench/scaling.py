@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import families
-from harness import OUT, agree, header, kmd, row, save, show, times, watch
+from harness import OUT, agree, driver, header, row, save, show, times, watch
 
 
 def threads() -> None:
@@ -26,14 +26,14 @@ def threads() -> None:
     large = [(name, 1_000_000) for name in ("band", "hidden-band", "random")]
     for name, n in [*large, ("uniform", 16_000), ("geometric", 16_000)]:
         saved = save([families.make(name, n)])
-        one, two = kmd(saved), kmd(saved, threads=2)
+        one, two = driver(saved), driver(saved, threads=2)
         agree(f"two threads on {name}", one["totals"], two["totals"])
         gain = one["seconds"] / two["seconds"]
         serial = min(1, max(0, 2 / gain - 1))  # Karp and Flatt's estimate
         projected = (times(1 / (serial + (1 - serial) / cores)) for cores in (16, 64))
         reads = ""
         if name == "uniform":
-            reads = ", ".join(show(kmd(saved, "read", threads=k)["seconds"]) for k in (1, 2))
+            reads = ", ".join(show(driver(saved, "read", threads=k)["seconds"]) for k in (1, 2))
         cells = show(one["seconds"]), show(two["seconds"]), times(gain), f"{serial:.0%}"
         row(f"{name}, {n:,}", *cells, *projected, reads)
 
@@ -42,7 +42,7 @@ def approximate() -> None:
     header("--approximate, n = 100,000, two threads", "Family", "Speed-up", "Loss", "Proven gap")
     for name in families.SPARSE:
         saved = save([families.make(name, 100_000)])
-        exact, rough = kmd(saved, threads=2), kmd(saved, threads=2, approximate=True)
+        exact, rough = driver(saved, threads=2), driver(saved, threads=2, approximate=True)
         total = rough["totals"][0]
         loss, gap = total / exact["totals"][0] - 1, total / rough["bound"] - 1
         row(name, times(exact["seconds"] / rough["seconds"]), f"{loss:.2%}", f"{gap:.2%}")
@@ -85,7 +85,7 @@ def huge() -> None:
             os.fsync(file.fileno())
         (OUT / "huge.part").rename(path)
     header("50,000 × 50,000 float32, cached, two threads", "Step", "Time", "÷ one read", "Memory")
-    read = kmd([str(path)], "read", threads=2)["seconds"]
+    read = driver([str(path)], "read", threads=2)["seconds"]
     row("One read of the mapping", show(read), "", "")
     steps = {
         "solve --duals": ["solve", path, "--duals", "--format", "json", "--output", result],

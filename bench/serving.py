@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import families
-from harness import KMD, ROOT, header, kmd, row, save, show
+from harness import KMD, ROOT, driver, header, row, save, show
 
 LATENCY = ROOT / "bin" / "latency"
 GO = "-type", "go"
@@ -83,7 +83,7 @@ def _back_to_back(folder: Path, daemon: Path, floor: Path) -> None:
     header("Round trips, uniform", "n", *columns)
     for n, count in {16: 200, 64: 50, 256: 5, 1000: 2}.items():
         problems = [families.make("uniform", n, seed) for seed in range(count)]
-        alone = show(kmd(save(problems))["seconds"])
+        alone = show(driver(save(problems))["seconds"])
         for kind in ("json", "npy"):
             bodies = _bodies(folder, problems, kind)
             ours, empty = _round_trips(bodies, [daemon, floor])

@@ -1,47 +1,65 @@
 """The sections that time the library beside the peers and the papers' algorithms."""
 
 import statistics
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import cliffs
 import families
+import flows
 import peers
-from harness import LIMIT, agree, header, kmd, race, row, save, show, times
+from harness import (
+    LIMIT,
+    Run,
+    agree,
+    driver,
+    drop_in,
+    header,
+    kmd,
+    lead,
+    race,
+    row,
+    save,
+    show,
+    solve,
+    times,
+)
+from workloads import Job
 
 
-def _against_peers(
-    title: str, makers: Mapping[str, Callable[[], Any]], field: Mapping[str, peers.Peer]
-) -> dict[str, float]:
+def _against_peers(title: str, jobs: Iterable[tuple[str, Job]]) -> dict[str, float]:
     header(title, "Family", "kmd", "Two threads", "Fastest peer", "Ratio", "All peers")
     ratios = {}
-    for name, make in makers.items():
-        problems = [make()]
-        saved = save(problems)
-        ours, two = kmd(saved), kmd(saved, threads=2)
-        agree(f"two threads on {name}", ours["totals"], two["totals"])
-        best, seconds, notes = race(name, problems, ours, field)
-        ratios[name] = seconds / ours["seconds"]
-        ratio = ("over " if best == "none" else "") + times(ratios[name])
-        row(name, show(ours["seconds"]), show(two["seconds"]), best, ratio, notes)
+    for name, (costs, options) in jobs:
+        ours, two = (solve([costs], threads=n, **options) for n in (1, 2))
+        agree(f"two threads on {name}", ours.totals, two.totals)
+        best, seconds, notes = race(name, [costs], ours, peers.field(costs, options))
+        ratios[name] = seconds / ours.seconds
+        row(name, show(ours.seconds), show(two.seconds), best, lead(best, seconds, ours), notes)
     return ratios
 
 
-def _seeded(makers: Mapping[str, Any], n: int) -> dict[str, Callable[[], Any]]:
-    def bind(make: Any) -> Callable[[], Any]:
-        return lambda: make(np.random.default_rng(0), n)
-
-    return {name: bind(make) for name, make in makers.items()}
+def _seeded(makers: Mapping[str, Any], n: int) -> Iterator[tuple[str, Job]]:
+    for name, make in makers.items():
+        yield name, (make(np.random.default_rng(0), n), {})
 
 
 def dense() -> None:
-    ratios = _against_peers("Dense, n = 4,000", _seeded(families.DENSE, 4000), peers.DENSE)
+    ratios = _against_peers("Dense, n = 4,000", _seeded(families.DENSE, 4000))
     print(f"\nGeometric mean: {times(statistics.geometric_mean(ratios.values()))}")
     wide = families.make("wide", 4000)
-    along, across = (kmd(save([costs]))["seconds"] for costs in (wide, wide.T.copy()))
+    along, across = (solve([costs]).seconds for costs in (wide, wide.T.copy()))
     print(f"\nTall ÷ its transpose, which is wide: {times(across / along)}")
+
+
+def _solve_small(problems: list[Any]) -> Run:
+    """linear_sum_assignment is the call for small problems, but it cannot be held to one thread."""
+    if any(kmd.solve(costs).stats["threads"] > 1 for costs in problems):
+        return solve(problems)
+    return drop_in(problems, kmd.linear_sum_assignment, lambda pairs: pairs)
 
 
 def small() -> None:
@@ -51,19 +69,21 @@ def small() -> None:
         cells = []
         for n, count in sizes.items():
             problems = [families.make(name, n, seed) for seed in range(count)]
-            ours = kmd(save(problems))
+            ours = _solve_small(problems)
             _, seconds, _ = race(f"{name} {n}", problems, ours, peers.DENSE)
-            cells.append(f"{show(ours['seconds'])}, {times(seconds / ours['seconds'])}")
+            cells.append(f"{show(ours.seconds)}, {times(seconds / ours.seconds)}")
         row(name, *cells)
 
 
 def hunt() -> None:
-    _against_peers("Cliffs, dense, n = 2,000", _seeded(cliffs.DENSE, 2000), peers.DENSE)
-    _against_peers("Cliffs, sparse, n = 100,000", _seeded(cliffs.SPARSE, 100_000), peers.SPARSE)
+    _against_peers("Cliffs, dense, n = 2,000", _seeded(cliffs.DENSE, 2000))
+    _against_peers("Cliffs, sparse, n = 100,000", _seeded(cliffs.SPARSE, 100_000))
+    limited = cliffs.nearest_with_limits(np.random.default_rng(0), 20_000)
+    _against_peers("Cliffs, sparse with limits, 20,000 × 5,000", [("60 nearest", limited)])
     header("Twenty rows that want one column, n = 100,000", "Family", "Infeasible", "Partial")
     for name in families.SPARSE:
         saved = save([cliffs.starved(families.make(name, 100_000))])
-        row(name, show(kmd(saved)["seconds"]), show(kmd(saved, partial=True)["seconds"]))
+        row(name, show(driver(saved)["seconds"]), show(driver(saved, partial=True)["seconds"]))
 
 
 def kernels() -> None:
@@ -73,17 +93,17 @@ def kernels() -> None:
     for name in families.DENSE:
         costs = families.make(name, 4000)
         saved = save([costs])
-        report = kmd(saved)
+        report = driver(saved)
         best, widest = report["seconds"], report["stats"]["Kernel"]
         cells = [show(best) if widest == "avx2" else "–", "–"]
         if widest == "avx512":
-            avx2 = kmd(saved, kernel="avx2")["seconds"]
+            avx2 = driver(saved, kernel="avx2")["seconds"]
             cells = [show(avx2), times(avx2 / best)]
-        single = kmd(save([costs.astype(np.float32)]))["seconds"]
+        single = driver(save([costs.astype(np.float32)]))["seconds"]
         problems = [families.make(name, 1000)]
-        portable = kmd(save(problems), kernel="go")
+        portable = solve(problems, kernel="go")
         _, scipy, _ = race(name, problems, portable, {"scipy": peers.DENSE["scipy"]})
-        row(name, *cells, times(single / best), times(scipy / portable["seconds"]))
+        row(name, *cells, times(single / best), times(scipy / portable.seconds))
 
 
 def sparse() -> None:
@@ -91,30 +111,30 @@ def sparse() -> None:
     header("Sparse, n = 100,000", "Family", *columns)
     for name in families.SPARSE:
         problems = [families.make(name, 100_000)]
-        saved = save(problems)
-        ours, cells = kmd(saved), []
+        ours = solve(problems)
+        cells = []
         for peer in ("scipy", "OR-Tools"):
             best, seconds, _ = race(name, problems, ours, {peer: peers.SPARSE[peer]})
-            cells.append(("over " if best == "none" else "") + times(seconds / ours["seconds"]))
-        match = kmd(saved, "match")
+            cells.append(lead(best, seconds, ours))
         problems[0].data[:] = 1
+        call = partial(kmd.maximum_bipartite_matching, perm_type="column")
+        match = drop_in(problems, call, peers.by_row)
         best, seconds, _ = race(name, problems, match, {"scipy": peers.scipy_match})
-        ratio = ("over " if best == "none" else "") + times(seconds / match["seconds"])
-        row(name, show(ours["seconds"]), *cells, show(match["seconds"]), ratio)
+        row(name, show(ours.seconds), *cells, show(match.seconds), lead(best, seconds, match))
 
 
 def papers() -> None:
     header("Five entries a row", "n", "Textbook dense", "÷ sKM", "÷ kmd", "Plain Kuhn ÷ match")
     for n in range(1000, 2000, 300):
         saved = save([cliffs.table_one(np.random.default_rng(0), n)])
-        ours, textbook, skm = kmd(saved), kmd(saved, "textbook"), kmd(saved, "skm")
+        ours, textbook, skm = driver(saved), driver(saved, "textbook"), driver(saved, "skm")
         for other in (textbook, skm):
             agree(f"a baseline at {n}", ours["totals"], other["totals"])
-        slow, kuhn = textbook["seconds"], kmd(saved, "kuhn")["seconds"]
+        slow, kuhn = textbook["seconds"], driver(saved, "kuhn")["seconds"]
         ratios = (
             slow / skm["seconds"],
             slow / ours["seconds"],
-            kuhn / kmd(saved, "match")["seconds"],
+            kuhn / driver(saved, "match")["seconds"],
         )
         row(n, show(slow), *map(times, ratios))
 
@@ -132,25 +152,32 @@ def capacity() -> None:
         case = f"{family}, {n:,}"
         options = _limits(n)
         problems = [families.make(family, n)]
-        ours = kmd(saved := save(problems), **options)
         if n <= 300:
-            report = kmd(saved, "kmb", **options)
-            name, rival = "KM_B", peers.Timing(report["seconds"], report["totals"])
+            # KM_B is in Go, so kmd is timed there too.
+            saved = save(problems)
+            reports = (driver(saved, mode, **options) for mode in ("solve", "kmb"))
+            ours, rival = (peers.Timing(report["seconds"], report["totals"]) for report in reports)
+            name = "KM_B"
         else:
-            flow = peers.flows(options)["OR-Tools"]
-            name, rival = "OR-Tools", peers.measure(flow, problems, 3 * LIMIT, float("inf"))
+            run = solve(problems, **options)
+            ours = peers.Timing(run.seconds, run.totals)
+            rivals = {
+                solver: peers.measure(peer, problems, 3 * LIMIT, float("inf"))
+                for solver, peer in flows.solvers(options).items()
+            }
+            name, rival = min(rivals.items(), key=lambda named: named[1].seconds)
         if rival.failure:
-            row(case, show(ours["seconds"]), name, rival.failure, "", "")
+            row(case, show(ours.seconds), name, rival.failure, "", "")
             continue
-        agree(f"{name} at {n}", [-ours["totals"][0]], [-rival.totals[0]])
-        ratio, share = rival.seconds / ours["seconds"], rival.totals[0] / ours["totals"][0]
-        row(case, show(ours["seconds"]), name, show(rival.seconds), times(ratio), f"{share:.6f}")
+        agree(f"{name} at {n}", [-ours.totals[0]], [-rival.totals[0]])
+        ratio, share = rival.seconds / ours.seconds, rival.totals[0] / ours.totals[0]
+        row(case, show(ours.seconds), name, show(rival.seconds), times(ratio), f"{share:.6f}")
 
 
 def live() -> None:
     header("Live problems, n = 2,000", "Family", "Fresh solve", "Median edit", "Ratio")
     for name in ("uniform", "geometric"):
         pool = families.make(name, 4000)
-        fresh = kmd(save([pool[:2000, :2000]]))["seconds"]
-        edit = kmd(save([pool]), "live")["seconds"]
+        fresh = driver(save([pool[:2000, :2000]]))["seconds"]
+        edit = driver(save([pool]), "live")["seconds"]
         row(name, show(fresh), show(edit), times(fresh / edit))

@@ -1,4 +1,4 @@
-// Command driver times kmd's library and the reference algorithms for bench/run.py.
+// Command driver times kmd's library and the reference algorithms for bench/run.py, where there is no Python peer.
 // It prints one JSON object: the median seconds of a solve, and each problem's total.
 package main
 
@@ -26,8 +26,6 @@ type report struct {
 	Status  assign.Status `json:"status"`
 	Stats   assign.Stats  `json:"stats"`
 	Bound   float64       `json:"bound"`
-	// last is kept for -verify.
-	last *assign.Result
 }
 
 // A round solves every problem once. These set how many rounds a measurement takes.
@@ -35,8 +33,8 @@ const (
 	// minRounds is the fewest, unless they take over maxDuration.
 	minRounds   = 3
 	maxDuration = 30 * time.Second
-	// usualDuration is how long the rounds go on for at least, without -briefly.
-	usualDuration = 400 * time.Millisecond
+	// minDuration is how long the rounds go on for at least.
+	minDuration = 400 * time.Millisecond
 )
 
 // must returns value, or ends the program if there is an error.
@@ -57,17 +55,11 @@ func main() {
 	settings := flag.String("options", "{}", "the solver's options, as JSON")
 	stacked := flag.Bool("stack", false, "the file is a 3-D .npy of several problems")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this file")
-	verified := flag.Bool("verify", false, "check the last result's proof, untimed")
-	briefly := flag.Bool("briefly", false, "take only the fewest rounds")
 	flag.Parse()
 
 	var options assign.Options
 	check(wire.DecodeOptions(&options, []byte(*settings)))
 	problems := readProblems(flag.Arg(0), *stacked)
-	minDuration := usualDuration
-	if *briefly {
-		minDuration = 0
-	}
 	if *profile != "" {
 		check(pprof.StartCPUProfile(must(os.Create(*profile))))
 		defer pprof.StopCPUProfile()
@@ -80,12 +72,9 @@ func main() {
 	case "read":
 		r.Seconds = readOnce(problems[0], options).Seconds()
 	default:
-		r.measure(problems, r.taskFor(*mode, options), minDuration)
+		r.measure(problems, r.taskFor(*mode, options))
 	}
 
-	if *verified {
-		check(assign.Verify(context.Background(), problems[len(problems)-1], r.last, options))
-	}
 	fmt.Println(string(must(json.Marshal(r))))
 }
 
@@ -120,14 +109,13 @@ func (r *report) taskFor(mode string, options assign.Options) task {
 			r.Status = result.Status
 			r.Stats = result.Stats
 			r.Bound = result.Bound
-			r.last = result
 			return result.Objective
 		}
 	}
 }
 
 // measure sets the totals, and sets Seconds to the median, over rounds, of the mean time of a problem.
-func (r *report) measure(problems []matrix.Matrix, ready task, minDuration time.Duration) {
+func (r *report) measure(problems []matrix.Matrix, ready task) {
 	var solves []func() float64
 	for _, m := range problems {
 		solves = append(solves, ready(m))
@@ -136,7 +124,7 @@ func (r *report) measure(problems []matrix.Matrix, ready task, minDuration time.
 
 	var rounds []float64
 	began := time.Now()
-	for needsAnotherRound(len(rounds), time.Since(began), minDuration) {
+	for needsAnotherRound(len(rounds), time.Since(began)) {
 		start := time.Now()
 		for k, solve := range solves {
 			r.Totals[k] = solve()
@@ -146,7 +134,7 @@ func (r *report) measure(problems []matrix.Matrix, ready task, minDuration time.
 	r.Seconds = median(rounds)
 }
 
-func needsAnotherRound(rounds int, elapsed, minDuration time.Duration) bool {
+func needsAnotherRound(rounds int, elapsed time.Duration) bool {
 	if elapsed < minDuration {
 		return true
 	}
