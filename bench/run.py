@@ -10,6 +10,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 def main(names: list[str]) -> int:
     import calls
     import goals
+    import hard_jobs
     import harness
     import jobs
     import peers
@@ -17,8 +18,8 @@ def main(names: list[str]) -> int:
     import serving
     import solvers
 
-    usual = [jobs.real, jobs.unseen, solvers.dense, solvers.small]
-    usual += [solvers.kernels, solvers.sparse, solvers.papers]
+    usual = [jobs.real, jobs.unseen, hard_jobs.cliffs, hard_jobs.crossed]
+    usual += [solvers.dense, solvers.small, solvers.kernels, solvers.sparse, solvers.papers]
     usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
     usual += [goals.points, goals.goals]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
