@@ -86,6 +86,7 @@ func (s *Solver) call(
 	s.options = options
 	s.machine.Work = machine.Work{}
 	s.machine.SpareBytes = sysmem.Spare(ctx)
+	s.machine.MemoryBytes = int(sysmem.Total())
 	s.machine.MostPairs = sysmem.MostPairs(ctx)
 
 	// A solve that is cancelled or fails is unwound by a panic, which End turns into err.

@@ -20,6 +20,8 @@ type Facts struct {
 	Contiguous bool
 	// CopyFits says that there is memory for a dense copy of the costs in float64.
 	CopyFits bool
+	// OutOfCore says that a dense matrix is too large to stay in memory, so it is a file that each pass reads again.
+	OutOfCore bool
 	// Layout says whether the pairs of a sparse matrix form a band.
 	Layout Layout
 
@@ -114,7 +116,9 @@ func (f *Facts) Describe() []string {
 	if !f.Sparse && !f.Contiguous {
 		phrases = append(phrases, "the side to fill runs across the memory")
 	}
-	if !f.Sparse && !f.CopyFits {
+	if f.OutOfCore {
+		phrases = append(phrases, "too large to stay in memory")
+	} else if !f.Sparse && !f.CopyFits {
 		phrases = append(phrases, "too large to copy")
 	}
 	if f.Layout != Unseen {

@@ -57,6 +57,7 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 		Sparse:       p.Matrix.IsSparse(),
 		Contiguous:   p.Contiguous(),
 		CopyFits:     float64Bytes*rows*cols <= m.SpareBytes,
+		OutOfCore:    p.Clouds == nil && !p.Matrix.IsSparse() && !m.StaysInMemory(rows*cols*p.Matrix.Values.Type().Size()),
 		Floats:       number.IsFloat[W](),
 		Unweighted:   p.Sign == 0,
 		Exit:         p.ExitCost(),

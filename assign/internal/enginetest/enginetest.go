@@ -56,6 +56,7 @@ func WithinWork(t testing.TB, done, most machine.Work) {
 	check("rows read", done.RowsRead, most.RowsRead)
 	check("bids", done.Bids, most.Bids)
 	check("searches", done.Searches, most.Searches)
+	check("pivots", done.Pivots, most.Pivots)
 	check("visits", done.Visits, most.Visits)
 }
 

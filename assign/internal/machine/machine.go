@@ -23,6 +23,8 @@ type Machine struct {
 	Kernel *kernel.Table
 	// SpareBytes is the most memory that a copy of the costs may take.
 	SpareBytes int
+	// MemoryBytes is all the memory that the process may use, or 0 if that is not known.
+	MemoryBytes int
 	// MostPairs is the most pairs that the solve may hold, or 0 for any number.
 	MostPairs int
 	// Work is what has been done so far.
@@ -41,6 +43,8 @@ type Work struct {
 	Bids int
 	// Searches counts the runs of a shortest-path search.
 	Searches int
+	// Pivots counts those of the network simplex.
+	Pivots int
 	// Visits counts the engines' steps through a k-d tree, as kdtree.Search weighs them.
 	Visits int
 	// Shards is the most shards that a problem was cut into.
@@ -59,6 +63,11 @@ const (
 
 // MayHold reports whether there is memory for that many pairs.
 func (m *Machine) MayHold(pairs int) bool { return m.MostPairs == 0 || pairs <= m.MostPairs }
+
+// StaysInMemory reports whether a matrix of that size can be held between passes. A quarter is left for all else.
+func (m *Machine) StaysInMemory(bytes int) bool {
+	return m.MemoryBytes == 0 || bytes <= m.MemoryBytes/4*3
+}
 
 // CountRows records that some lines of the given length were read, and spends their cells.
 // Only worker 0 may call it.
