@@ -105,9 +105,7 @@ func (w *Writer[W]) Do(worker int) {
 		default:
 			Widen(line, p.StoredLine(row), p.Cols, p.CostSign)
 		}
-		for k, cost := range line {
-			line[k] = p.IfAllowed(cost)
-		}
+		p.keepAllowed(line)
 	}
 }
 
@@ -148,5 +146,25 @@ func (w *Writer[W]) writeDistances(from, to, cols int) {
 				copy(cells[(firstRow+k)*cols:][directCols:cols], tail[k*kernelCols:])
 			}
 		}
+	}
+}
+
+// keepAllowed is IfAllowed for each cost of a line. Whether a pair is allowed is hard to foresee, so it has no branch.
+func (p *Problem[W]) keepAllowed(line []W) {
+	threshold, factor := math.MaxFloat64, 1.0
+	if p.HasThreshold {
+		threshold = min(threshold, float64(p.Threshold))
+	}
+	if p.Sign == 0 {
+		factor = 0
+	}
+	forbidden := math.Float64bits(math.Inf(1))
+	costs := number.Floats(line)
+	for k, cost := range costs {
+		bits := math.Float64bits(factor * cost)
+		if !(cost <= threshold) { //nolint:staticcheck // A NaN is forbidden too.
+			bits = forbidden
+		}
+		costs[k] = math.Float64frombits(bits)
 	}
 }
