@@ -71,3 +71,15 @@ func ListMarked[N int | int32](c *Conflict, side, n int, marked bool) []N {
 	}
 	return numbers
 }
+
+// BlameColumns turns the conflict of a maximum matching's rows into that of its columns, which are short by that many.
+// It marks all the rows and columns that were not marked.
+func (c *Conflict) BlameColumns(shortBy int) {
+	c.NeedySide = costs.ColSide
+	c.ShortBy = shortBy
+	for _, marks := range c.Marked {
+		for k := range marks {
+			marks[k] = !marks[k]
+		}
+	}
+}
