@@ -19,10 +19,11 @@ const (
 	// linesPerReport is how many lines are read between reports of progress.
 	linesPerReport = 64
 
-	// Points come in no order, so the first lines forecast how many pairs all will keep. After linesForForecast
-	// lines, thinning gives up if they average forecastMargin times as many as there is room for.
+	// Of more than linesForForecast lines, forecastLines are read first. Thinning gives up at once if they average
+	// forecastMargin times as many pairs as there is room for.
 	linesForForecast = 256
-	forecastMargin   = 4
+	forecastLines    = 32
+	forecastMargin   = 1.5
 )
 
 // These are amounts of work, in dense cells that take as long to read.
@@ -133,6 +134,9 @@ func (t *Thinner[W]) copyCheapPairs(m *machine.Machine, lineDuals, prices []W, l
 	limit = min(limit, number.Inf[W]()/2)
 
 	lines, length := t.source.Shape()
+	if t.isPlainlyTooMany(m, lineDuals, prices, limit, maxPairs) {
+		return false
+	}
 	offsets := append(t.kept.Offsets[:0], 0)
 	indices := t.kept.Indices[:0]
 	t.keptCosts = t.keptCosts[:0]
@@ -147,9 +151,7 @@ func (t *Thinner[W]) copyCheapPairs(m *machine.Machine, lineDuals, prices []W, l
 			t.keptCosts = append(t.keptCosts, cheap.Costs...)
 		}
 
-		tooMany := len(indices) > min(maxPairs, math.MaxInt32)
-		canForecast := t.source.Clouds != nil && line >= linesForForecast
-		if tooMany || canForecast && len(indices)/line > forecastMargin*(maxPairs/lines+1) {
+		if len(indices) > min(maxPairs, math.MaxInt32) {
 			return false
 		}
 		offsets = append(offsets, int64(len(indices)))
@@ -157,6 +159,21 @@ func (t *Thinner[W]) copyCheapPairs(m *machine.Machine, lineDuals, prices []W, l
 
 	t.kept = matrix.Sparse(lines, length, offsets, indices, t.keptCosts)
 	return true
+}
+
+// isPlainlyTooMany forecasts from a few lines whether the pairs will pass maxPairs. The median is not misled by a line
+// that has far more than the rest.
+func (t *Thinner[W]) isPlainlyTooMany(m *machine.Machine, lineDuals, prices []W, limit W, maxPairs int) bool {
+	lines, length := t.source.Shape()
+	if lines <= linesForForecast || length <= maxPairs/lines {
+		return false
+	}
+	var counts [forecastLines]float64
+	for k := range counts {
+		line := number.PseudoRandom(k, lines)
+		counts[k] = float64(len(t.cheapPairs(m, line, prices, limit+lineDuals[line]).Cols))
+	}
+	return number.Median(counts[:]) > forecastMargin*float64(maxPairs/lines+1)
 }
 
 // cheapPairs lists a line's allowed pairs whose cost − price is at most limit. The list lasts until the next call.
