@@ -60,20 +60,20 @@ func TestTheWorkOfPoints(t *testing.T) {
 func TestTheWorkOfGoals(t *testing.T) {
 	uniform := et.Matrix(700, 700, et.Uniform)
 	plane := et.Matrix(700, 700, et.Plane)
-	const twice = "bottleneck, auction, cut, auction"
+	const underThreshold = "bottleneck, cut, auction"
 	checkJobs(t,
 		job{
 			"bottleneck", plane, Options{Bottleneck: true},
-			twice, machine.Work{RowsRead: 8300, Bids: 64_000, Searches: 1900},
+			underThreshold, machine.Work{RowsRead: 20_000, Bids: 26_000, Searches: 300},
 		},
 		job{
 			"bottleneck with limits", et.Matrix(200, 100, et.Plane), Options{Bottleneck: true, ColMax: []int{2}},
-			twice, machine.Work{RowsRead: 4400, Bids: 6300, Searches: 4300},
+			underThreshold, machine.Work{RowsRead: 4400, Bids: 3000, Searches: 85},
 		},
 		job{"best", uniform, Options{Best: 50}, "next, auction", machine.Work{RowsRead: 1800, Bids: 9300, Searches: 5900}},
 		job{
 			"pair count", plane, Options{PairCount: new(400)},
-			"count, auction", machine.Work{RowsRead: 5100, Bids: 38_000, Searches: 1500},
+			"count, simplex", machine.Work{RowsRead: 3500, Pivots: 3000},
 		},
 	)
 }

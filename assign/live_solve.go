@@ -94,7 +94,7 @@ func (l *Live) reportAnswer() *Result {
 	rows, cols := l.Shape()
 	feasible := !o.fullSize() || len(a.Pairs) == min(rows, cols)
 	if !feasible && rows > cols {
-		blameColumns(a, cols)
+		a.BlameColumns(cols - len(a.Pairs))
 	}
 	var built report.Report
 	abortOn(report.Build(&built, a, feasible, &report.Terms[float64]{
@@ -118,17 +118,6 @@ func (l *Live) reportAnswer() *Result {
 	}}
 	r.fill(&built, false)
 	return r
-}
-
-// blameColumns turns the conflict of a maximum matching's rows into that of its columns, which marks all the others.
-func blameColumns(a *answer.Answer[float64], cols int) {
-	a.NeedySide = colSide
-	a.ShortBy = cols - len(a.Pairs)
-	for _, marks := range a.Marked {
-		for k := range marks {
-			marks[k] = !marks[k]
-		}
-	}
 }
 
 // freshOptions are those of a fresh solve, which also gives the duals that the engine restarts from.

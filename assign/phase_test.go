@@ -21,6 +21,8 @@ var phaseFunctions = []struct{ pattern, phase string }{
 	{`\(\*Canceller.*\)\.Prove`, "search"},
 	{`hungarian\.\(\*Engine`, "search"},
 	{`\(\*Loader.*\)\.Load`, "reading"},
+	{`\.optimizeInBox`, "search"},
+	{`simplex\..*\.generate`, "reading"},
 	{`\(\*Sampler.*\)\.Extend`, "sampling"},
 }
 
@@ -79,7 +81,8 @@ func TestEachPhasesLabelCoversItsOwnFunctions(t *testing.T) {
 		{ring(30000, 12), Options{}},
 		{et.Matrix(1500, 1500, farApart), Options{}},
 		{et.Matrix(500, 500, et.Plane), Options{}},
-		{et.Matrix(800, 400, et.Plane), Options{RowMin: []int{3}, ColMax: []int{7}}},
+		{et.Matrix(1500, 750, et.Plane), Options{RowMin: []int{3}, ColMax: []int{7}}},
+		{et.Matrix(800, 800, et.Plane), Options{PairCount: new(700)}},
 	} {
 		c.options.Threads = 1
 		if _, err := Solve(p, c.costs, c.options); err != nil {

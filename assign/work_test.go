@@ -57,7 +57,7 @@ func TestPlansAndWork(t *testing.T) {
 		"a rota":         {900, 130, et.Levels, each(3, 18, 22), "rounds", 11000},
 		"gated, with limits": {
 			1200, 400, capped(et.Plane, 0.03, 1e5), each(2, 0, 6),
-			"fillers, exit, feasibility, search, parts, auction, auction", 7100,
+			"fillers, exit, feasibility, flow, parts, auction, auction", 2900,
 		},
 	} {
 		var s Solver

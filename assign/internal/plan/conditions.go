@@ -100,6 +100,14 @@ func (p *planner) mayHaveFillers() bool {
 	return !p.hasExit() || f.OneToOne && f.Range.MostFinite < f.Exit
 }
 
+// considerShortfall is for a partial problem. Its owner expects some rows to go without, which a maximum matching finds
+// out far sooner than an engine does.
+func (p *planner) considerShortfall() {
+	if p.facts.Partial {
+		p.add(Feasibility)
+	}
+}
+
 const (
 	// mongeGrowth is how many times the matrix's cells Monge's table may have. Limits make it the larger.
 	mongeGrowth = 8
@@ -245,6 +253,8 @@ const (
 	// Zero prices are a bad start if under uncrowdedShare of the rows have a best column of their own. That share
 	// is about 0.6 on uniform costs, where they are a good one.
 	uncrowdedShare = 0.42
+	// With limits it is the share of the units that can have their first choice, which is 0.7 to 0.95 on uniform costs.
+	uncrowdedLimitsShare = 0.6
 	// The sampled rows are enough to show that, if plainlyCrowded of them want the same column as another.
 	plainlyCrowded = 0.4
 	// sampledRows is the least number of rows for which a sample is worth solving first.
@@ -254,16 +264,22 @@ const (
 // addAuction adds an auction on a matrix. If zero prices are a bad start, a solved sample gives it better ones.
 func (p *planner) addAuction() {
 	f := p.facts
-	maySample := !p.isTied() && f.Rows >= sampledRows && !f.Sparse && f.Floats
+	maySample := f.Rows >= sampledRows && !f.Sparse && f.Floats
 	switch {
-	case maySample && f.Crowded >= plainlyCrowded:
+	case !maySample || f.OneToOne && p.isTied():
+	case f.OneToOne && f.Crowded >= plainlyCrowded:
 		p.add(Sample)
-	case maySample && f.OneToOne:
+	default:
 		// The auction's first pass shows for certain whether the rows are crowded.
-		p.addWithin(Auction, Budget{Uncrowded: uncrowdedShare})
+		firstTry := p.auctionBudget()
+		firstTry.Uncrowded = uncrowdedShare
+		if !f.OneToOne {
+			firstTry.Uncrowded = uncrowdedLimitsShare
+		}
+		p.addWithin(p.auction(), firstTry)
 		p.add(Sample)
 	}
-	p.add(p.auction())
+	p.addWithin(p.auction(), p.auctionBudget())
 }
 
 func (p *planner) auction() Method {
@@ -271,4 +287,55 @@ func (p *planner) auction() Method {
 		return Auction
 	}
 	return AuctionWithLimits
+}
+
+// An auction that uses its budget has taken about as long as the network simplex would from nothing. What it hands on
+// then saves the simplex most of that. The crossed and cliffs benchmarks set these.
+const (
+	auctionPasses = 45
+	// auctionBids is for each of the rows' places.
+	auctionBids = 200
+	// An auction with limits reads a row for each pair that it wants, so it gets fewer passes.
+	limitsPasses = 30
+	// These are its attempts to finish. A one-to-one auction tries searches before it cancels cycles.
+	limitsAttempts   = 1
+	oneToOneAttempts = 3
+	// The budget grows with the nodes from budgetNodes on, as the simplex's pivots slow down, and so do the attempts.
+	budgetNodes  = 10_000
+	mostAttempts = 8
+	// A pass over a matrix that is not in memory is worth any number of pivots.
+	outOfCorePasses = 2
+)
+
+func (p *planner) auctionBudget() Budget {
+	f := p.facts
+	budget := Budget{
+		RowsRead: auctionPasses * f.Rows,
+		Bids:     auctionBids * max(1, f.Places[costs.RowSide]),
+		Attempts: oneToOneAttempts,
+	}
+	if !f.OneToOne {
+		budget.RowsRead = limitsPasses * f.Rows
+		budget.Attempts = limitsAttempts
+	}
+	switch {
+	case f.OutOfCore:
+		budget.RowsRead = outOfCorePasses * f.Rows
+	case f.Sparse || f.Dimensions > 0:
+		growth := 1 + (f.Rows+f.Cols)/budgetNodes
+		budget.RowsRead *= growth
+		budget.Bids *= growth
+		budget.Attempts = min(budget.Attempts*growth, mostAttempts)
+	}
+	return budget
+}
+
+// manyPlaces is the number of places, for each row and column, from which most are taken to stay unused if they may.
+const manyPlaces = 32
+
+// hasIdlePlaces reports whether the maxima are likely far above the pairs that will be made.
+func (p *planner) hasIdlePlaces() bool {
+	f := p.facts
+	mayStayUnused := p.hasExit() || f.Unweighted
+	return mayStayUnused && f.Places[costs.RowSide] > manyPlaces*(f.Rows+f.Cols)
 }

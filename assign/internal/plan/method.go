@@ -12,6 +12,7 @@ const (
 	Threshold
 	Bottleneck
 	PairCount
+	PairCountByExits
 	Best
 	HugeExit
 	Parts
@@ -41,8 +42,9 @@ const (
 	Auction
 	AuctionWithLimits
 	Kuhn
-	ShortestPath
-	CapacityPath
+	Dinic
+	Simplex
+	Empty
 
 	// MethodCount is one more than the last method.
 	MethodCount
@@ -53,6 +55,9 @@ const (
 type Budget struct {
 	// RowsRead is how many rows an engine may read.
 	RowsRead int
+	// Bids is how many bids an auction may make, and Attempts how often it may try to finish exactly.
+	Bids     int
+	Attempts int
 	// SlowRounds is how many of the primal-dual method's rounds may make few pairs.
 	SlowRounds int
 	// Entries is how many pairs a sparse copy may keep.

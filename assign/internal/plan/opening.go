@@ -42,13 +42,27 @@ func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method M
 		return Threshold, true
 	case p.Bottleneck:
 		return Bottleneck, true
-	case p.HasPairCount:
+	case p.HasPairCount && suitsSimplex(p):
 		return PairCount, true
+	case p.HasPairCount:
+		return PairCountByExits, true
 	case p.Best > 0:
 		return Best, true
 	}
 	return 0, false
 }
+
+// suitsSimplex reports whether one solve by the network simplex is faster than several by the other engines. It is not
+// where the Hungarian method takes microseconds, nor where pivots have grown slow.
+func suitsSimplex[W number.Number](p *costs.Problem[W]) bool {
+	rows, cols := p.Shape()
+	isTiny := rows*cols == 0 || rows*cols <= tinyCells && p.OneToOne()
+	return !isTiny && !p.HasMissingCost && (rows+cols <= mostSimplexNodes || !p.OneToOne())
+}
+
+// mostSimplexNodes is the size up to which the network simplex keeps pace with a few auctions. Its pivots take longer
+// as the tree grows, and an auction's bids do not.
+const mostSimplexNodes = 20_000
 
 // Finding the facts takes longer than an easy small solve. So the Hungarian method first gets about as long as
 // they would take: firstTryPasses over the matrix, and at least firstTryRows rows.

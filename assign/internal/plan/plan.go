@@ -20,15 +20,17 @@ func Choose(old Plan, facts *costs.Facts) Plan {
 	p := planner{Plan: old[:0], facts: facts, contiguous: facts.Contiguous}
 	switch {
 	case facts.Rows == 0 || facts.Cols == 0:
-		p.addLastResort()
+		p.add(Empty)
 	case facts.HasMissingCost:
 		p.planMissingCost()
-	case !p.placesFit():
+	case !p.placesFit() || p.hasIdlePlaces():
 		p.addLastResort()
 	case facts.Dimensions > 0:
 		p.planPoints()
 	case facts.Unweighted:
 		p.planUnweighted()
+	case facts.OutOfCore:
+		p.planOutOfCore()
 	case !facts.OneToOne:
 		p.planLimits()
 	case facts.Sparse:
@@ -60,10 +62,11 @@ func (p *planner) placesFit() bool {
 
 // addLastResort adds the engine that takes any problem, and needs no budget.
 func (p *planner) addLastResort() {
-	if p.facts.OneToOne {
-		p.add(ShortestPath)
+	if p.facts.Unweighted {
+		p.add(Dinic)
 	} else {
-		p.add(CapacityPath)
+		// The simplex is slow to find out that there is no solution.
+		p.add(Feasibility, Simplex)
 	}
 }
 
@@ -94,7 +97,7 @@ func (p *planner) planSparse() {
 	if p.facts.Layout == costs.Hidden {
 		p.add(Band)
 	}
-	p.add(Auction)
+	p.addWithin(p.auction(), p.auctionBudget())
 	p.addLastResort()
 }
 
@@ -112,6 +115,7 @@ func (p *planner) planDense() {
 	if !small {
 		p.considerMonge()
 	}
+	p.considerShortfall()
 
 	// Repeated lines look like ties too, so they are merged first, unless the costs plainly take few values.
 	triesPrimalDual := mayUseKernels && f.CopyFits && p.isTied()
@@ -130,8 +134,22 @@ func (p *planner) planDense() {
 	p.addLastResort()
 }
 
-// searchedEntries is the size up to which the last resort is the fastest way to solve a problem with limits.
-const searchedEntries = 1 << 10
+// planOutOfCore is for a dense matrix that is too large to stay in memory, so that every pass reads the disk.
+func (p *planner) planOutOfCore() {
+	f := p.facts
+	p.considerThinning()
+	if f.Floats && f.Rows >= sampledRows && !p.isTied() && (!f.Contiguous || f.Crowded >= plainlyCrowded) {
+		p.add(Sample)
+	}
+	// An auction solves easy costs in one pass. But a row that is not contiguous has a cell on every page of the file.
+	if f.Contiguous && f.OneToOne {
+		p.addWithin(Auction, p.auctionBudget())
+	}
+	p.addLastResort()
+}
+
+// fewEntries is the size up to which the last resort is the fastest way to solve a problem with limits.
+const fewEntries = 1 << 10
 
 // planLimits is for a matrix whose rows or columns have limits.
 func (p *planner) planLimits() {
@@ -142,15 +160,14 @@ func (p *planner) planLimits() {
 	}
 	p.considerThinning()
 	p.considerMonge()
+	p.considerShortfall()
 	if p.isTied() && f.CopyFits {
 		p.addPrimalDual()
 	}
 	p.considerColumnPath()
-	if f.Entries > searchedEntries {
+	if f.Entries > fewEntries {
 		// An auction is slow to find out that there is no solution.
-		if f.Sparse || f.Range.HasInf || f.Range.HasNaN {
-			p.add(Feasibility)
-		}
+		p.add(Feasibility)
 		p.addAuction()
 	}
 	p.addLastResort()
@@ -194,7 +211,7 @@ func (p *planner) planPoints() {
 		if f.Rows >= sampledRows {
 			p.add(Sample)
 		}
-		p.add(p.auction())
+		p.addWithin(p.auction(), p.auctionBudget())
 	}
 	p.addLastResort()
 }

@@ -16,7 +16,10 @@ import (
 func names(steps plan.Plan) string {
 	var words []string
 	for _, step := range steps {
-		words = append(words, solve.Name(step.Method))
+		// This runs only if some pair may be forbidden, and comes before every simplex.
+		if step.Method != plan.Feasibility {
+			words = append(words, solve.Name(step.Method))
+		}
 	}
 	return strings.Join(words, ", ")
 }
@@ -34,39 +37,42 @@ func TestChoose(t *testing.T) {
 		change     func(*facts)
 		want       string
 	}{
-		{0, 5, nil, "search"},
-		{100, 100, nil, "small, auction, sample, auction, search"},
-		{100, 100, func(f *facts) { f.Monge = true }, "monge, small, auction, sample, auction, search"},
-		{2000, 2000, nil, "auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.Floats = false }, "auction, search"},
-		{2000, 2000, func(f *facts) { f.Crowded = 0.9 }, "sample, auction, search"},
-		{1000, 4000, func(f *facts) { f.Crowded = 0.9 }, "scan, sample, auction, search"},
-		{1000, 4000, func(f *facts) { f.Monge, f.Contiguous = true, false }, "copy, monge, auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.Tied, f.DistinctCosts = 1, 3 }, "rounds, scan, auction, search"},
-		{2000, 2000, func(f *facts) { f.Tied, f.CopyFits = 1, false }, "auction, search"},
-		{2000, 2000, func(f *facts) { f.Usable = 50 }, "thin, auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.BelowGreatest = 50 }, "fillers, auction, sample, auction, search"},
-		{2000, 2500, func(f *facts) { f.BelowGreatest = 1000 }, "cap, auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.Copies[1] = 20 }, "repeats, auction, sample, auction, search"},
-		{2000, 2000, func(f *facts) { f.Unweighted = true }, "rounds, search"},
-		{9000, 9000, sparse, "auction, search"},
-		{9000, 9000, func(f *facts) { sparse(f); f.Layout = costs.Hidden }, "band, auction, search"},
+		{0, 5, nil, "empty"},
+		{100, 100, nil, "small, auction, sample, auction, simplex"},
+		{100, 100, func(f *facts) { f.Monge = true }, "monge, small, auction, sample, auction, simplex"},
+		{2000, 2000, nil, "auction, sample, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Floats = false }, "auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Crowded = 0.9 }, "sample, auction, simplex"},
+		{1000, 4000, func(f *facts) { f.Crowded = 0.9 }, "scan, sample, auction, simplex"},
+		{1000, 4000, func(f *facts) {
+			f.Monge = true
+			f.Contiguous = false
+		}, "copy, monge, auction, sample, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Tied, f.DistinctCosts = 1, 3 }, "rounds, scan, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Tied, f.CopyFits = 1, false }, "auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Usable = 50 }, "thin, auction, sample, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.BelowGreatest = 50 }, "fillers, auction, sample, auction, simplex"},
+		{2000, 2500, func(f *facts) { f.BelowGreatest = 1000 }, "cap, auction, sample, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Copies[1] = 20 }, "repeats, auction, sample, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Unweighted = true }, "rounds, flow"},
+		{9000, 9000, sparse, "auction, simplex"},
+		{9000, 9000, func(f *facts) { sparse(f); f.Layout = costs.Hidden }, "band, auction, simplex"},
 		{9000, 9000, func(f *facts) {
 			sparse(f)
 			limits(18000, 18000)(f)
 			f.Exit = 1e6
 			f.Minima[1] = 1
-		}, "feasibility, auction, search"},
+		}, "auction, simplex"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Unweighted = true }, "matching"},
-		{10, 10, limits(20, 30), "search"},
-		{20000, 50, limits(20000, 20000), "sample, groups, auction, search"},
-		{50, 20000, limits(10000, 20000), "flip, auction, search"},
-		{3000, 1500, limits(9000, 10500), "auction, search"},
+		{10, 10, limits(20, 30), "simplex"},
+		{20000, 50, limits(20000, 20000), "sample, groups, auction, sample, auction, simplex"},
+		{50, 20000, limits(10000, 20000), "flip, auction, simplex"},
+		{3000, 1500, limits(9000, 10500), "auction, sample, auction, simplex"},
 		{3000, 1500, func(f *facts) {
 			limits(9000, 10500)(f)
 			f.DistinctCosts = 4
 			f.Range.HasInf = true
-		}, "rounds, feasibility, auction, search"},
+		}, "rounds, auction, sample, auction, simplex"},
 	} {
 		f := facts{
 			Rows:        c.rows,

@@ -26,7 +26,7 @@ var inf = math.Inf(1)
 func search(t *testing.T, p problem) *solution {
 	t.Helper()
 	solver := solve.Solver[float64]{Override: func(plan.Plan, func(plan.Method) bool) plan.Plan {
-		return plan.Plan{{Method: plan.Counting}, {Method: plan.ShortestPath}, {Method: plan.CapacityPath}}
+		return plan.Plan{{Method: plan.Counting}, {Method: plan.Dinic}, {Method: plan.Simplex}, {Method: plan.Empty}}
 	}}
 	found, outcome := solver.Solve(&p, et.Machine(t))
 	if outcome != answer.Solved && p.Sign != 0 {

@@ -108,7 +108,10 @@ func (b *builder[W]) splitExit() {
 	everyPlaceUsed := pairs == b.terms.Places[costs.RowSide] && pairs == b.terms.Places[costs.ColSide]
 	if everyPlaceUsed && len(rowDuals) > 0 && len(colDuals) > 0 {
 		leastAmount := slices.Max(rowDuals) - halfExit
-		greatestAmount := halfExit - min(0, slices.Max(colDuals))
+		greatestAmount := halfExit
+		if b.terms.OneToOne {
+			greatestAmount -= slices.Max(colDuals)
+		}
 		amount = min(max(0, leastAmount), greatestAmount)
 	}
 

@@ -70,6 +70,8 @@ type Auction interface {
 	Phase(Phase) (settled bool)
 	// Hopeless reports whether more phases are of no use.
 	Hopeless() bool
+	// OutOfBudget reports whether the auction has done all the work that it may.
+	OutOfBudget() bool
 	// Gauge samples the shortlists at the present prices.
 	Gauge() lists.Gauge
 }
@@ -155,7 +157,8 @@ func (s *Schedule) Tighten() {
 	s.finest = max(s.MinEpsilon, s.finest/fall)
 }
 
-// Run runs phases down to the last ε, and reports whether the final one settled.
+// Run runs phases down to the last ε, and reports whether it got there, with the final one settled, within the
+// auction's budget.
 func (s *Schedule) Run(auction Auction, team *shard.Team) bool {
 	team.Enter(shard.Auction)
 	phasesLeft := firstPhases
@@ -172,7 +175,7 @@ func (s *Schedule) Run(auction Auction, team *shard.Team) bool {
 		s.epsilon = min(max(s.epsilon, floor), s.MaxEpsilon)
 		settled := auction.Phase(s.nextPhase(wars))
 		if !settled {
-			if auction.Hopeless() {
+			if auction.Hopeless() || auction.OutOfBudget() {
 				return false
 			}
 			wars++
@@ -191,6 +194,9 @@ func (s *Schedule) Run(auction Auction, team *shard.Team) bool {
 		allTied := goal == 0
 		if phasesLeft == 0 || metOldGoal || wellPastNewGoal || allTied {
 			return true
+		}
+		if auction.OutOfBudget() {
+			return false
 		}
 		team.Report(progress(first, used, goal))
 	}

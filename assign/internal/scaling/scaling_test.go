@@ -13,6 +13,7 @@ import (
 // calm is an auction that settles in every phase, and notes the last ε.
 type calm struct{ epsilon float64 }
 
+func (c *calm) OutOfBudget() bool  { return false }
 func (c *calm) Hopeless() bool     { return false }
 func (c *calm) Gauge() lists.Gauge { return lists.Gauge{Width: 1} }
 

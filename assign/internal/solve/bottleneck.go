@@ -1,98 +1,134 @@
 package solve
 
+// This file makes the worst pair as good as it can be, and then the total. It finds the lowest threshold under which
+// the problem still has a solution with as many pairs, and solves under that.
+
 import (
+	"slices"
+
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/engine/dinic"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
-	"github.com/kmd-solver/kmd/matrix"
 )
 
-// bottleneck makes the worst pair as good as it can be, and then the total. It is the threshold method of Garfinkel
-// (An improved algorithm for the bottleneck assignment problem, 1971), with bisection: it finds the lowest threshold
-// under which as many pairs can be made, and solves under that. A plain solve gives the first threshold, so most of
-// the pairs are dropped at once.
 func (s *stage[W]) bottleneck(plan.Budget) answer.Outcome {
 	p, out := &s.problem, &s.answer
+	if !s.survey() {
+		return answer.UnexpectedCost
+	}
 	plain := *p
 	plain.Bottleneck = false
-	inner, outcome := s.solveWithoutGoal(plain)
-	reduce.Relabelled(p, answer.Part{}, outcome, inner, out)
-	if outcome != answer.Solved || len(out.Pairs) == 0 {
-		return outcome
-	}
-
 	trace := s.solver.Trace
-	firstWorst := answer.Worst(out.Pairs)
-	allowed, threshold := s.findLowestThreshold(len(out.Pairs), firstWorst)
-	s.solver.Trace = trace
-	if threshold == firstWorst {
-		return outcome
+	pairs, allowed := s.countPairs(plain)
+	threshold := number.Inf[W]()
+	if pairs > 0 {
+		threshold = s.lowestThreshold(&allowed, pairs)
 	}
+	s.solver.Trace = trace
 
-	allowed.Goals = plain.Goals
+	if threshold == number.Inf[W]() {
+		// There is no worst pair, as there is no pair or no solution, and a plain solve says which.
+		out.Reset()
+		return s.solveEquivalent(plain, answer.Part{})
+	}
 	allowed.HasThreshold = true
 	allowed.Threshold = threshold
-	inner, outcome = s.solveInner(allowed)
-	// The first solve's conflict stays: it shows that no more pairs can be made under any threshold.
+	allowed.KnownFeasible = !p.Partial && !p.HasPairCount
+	inner, outcome := s.solveInner(allowed)
+	// A partial problem keeps the conflict that it has: that shows that no more pairs can be made under any threshold.
 	out.Pairs = out.Pairs[:0]
+	if p.WantsDuals {
+		out.ZeroDuals(p.Shape())
+	}
 	out.Absorb(inner, answer.Part{}, p.WantsDuals)
 	return outcome
 }
 
-// failuresBeforeProbe is how many bisection steps may fail in a row before one tries just under the best threshold
-// so far. That step either lowers it, or ends the search with the proof.
-const failuresBeforeProbe = 2
-
-// findLowestThreshold starts from a threshold that allows a matching of that many pairs. It returns the lowest such,
-// and a problem that has at least the pairs under it. The answer gets the conflict of any lower threshold.
-func (s *stage[W]) findLowestThreshold(pairs int, enough W) (allowed costs.Problem[W], lowest W) {
-	allowed = s.problem
-	allowed.Goals = costs.Goals{}
-	tooLow := W(s.problem.Range.Least)
-	failures := failuresBeforeProbe
-	for {
-		probe := number.JustUnder(enough)
-		trial := allowed
-		trial.HasThreshold = true
-		trial.Threshold = probe
-		if failures < failuresBeforeProbe {
-			trial.Threshold = min(probe, tooLow+(enough-tooLow)/2)
+// countPairs returns how many pairs a solution has, or 0 if it finds that there is none. If the problem is partial, the
+// answer gets the conflict which shows that. allowed is the problem in a form that package dinic can read.
+func (s *stage[W]) countPairs(plain costs.Problem[W]) (pairs int, allowed costs.Problem[W]) {
+	rows, cols := plain.Shape()
+	switch {
+	case rows == 0 || cols == 0:
+		return 0, plain
+	case plain.HasMissingCost:
+		// A plain solve gives a threshold that is enough, and usually leaves the missing pairs out.
+		inner, outcome := s.solveInner(plain)
+		if outcome != answer.Solved || len(inner.Pairs) == 0 {
+			return 0, plain
 		}
-
-		// Each trial has a stage of its own, as the next one reads the copy that it makes.
-		tester := &stage[W]{solver: s.solver, machine: s.machine}
-		tester.problem, _ = tester.storeAllowed(&trial)
-		switch {
-		case tester.findUnmetCount(pairs) == answer.Declined:
-			allowed = tester.problem
-			enough = tester.boundWorstPair()
-			failures = 0
-		case trial.Threshold == probe:
-			s.answer.NoBetter = tester.answer.Conflict
-			return allowed, enough
-		default:
-			tooLow = trial.Threshold
-			failures = (failures + 1) % (failuresBeforeProbe + 1)
-		}
+		reduce.Relabelled(&s.problem, answer.Part{}, outcome, inner, &s.answer)
+		plain.HasThreshold = true
+		plain.Threshold = answer.Worst(inner.Pairs)
+		allowed, _ = s.storeAllowed(&plain)
+		return len(s.answer.Pairs), allowed
+	case plain.HasPairCount:
+		return plain.PairCount, plain
+	case plain.Partial:
+		return s.findMaximumWithin(plain.Limits[costs.RowSide].Max, plain.Limits[costs.ColSide].Max), plain
 	}
+	return plain.Places(costs.RowSide), plain
 }
 
-// boundWorstPair follows a findUnmetCount that found a matching. It returns a cost that none of its pairs need pass.
-func (s *stage[W]) boundWorstPair() W {
-	worst := -number.Inf[W]()
-	if s.problem.OneToOne() {
-		for _, pair := range s.answer.Pairs {
-			worst = max(worst, s.problem.Cost(int(pair.Row), int(pair.Col)))
+// lowestThreshold is the lowest under which there is a solution with that many pairs, or Inf if there is none. The
+// answer gets the conflict of any lower one.
+func (s *stage[W]) lowestThreshold(p *costs.Problem[W], pairs int) W {
+	threshold := -number.Inf[W]()
+	var cut answer.Conflict
+	for _, r := range requirements(p, pairs) {
+		demand := dinic.Demand{Maxima: r.maxima, Pairs: r.pairs}
+		needed := s.solver.engines.dinic.LowestThreshold(p, s.machine, demand, threshold, &cut)
+		if needed == number.Inf[W]() {
+			return needed
 		}
-		return worst
-	}
-	// With limits the matching may not meet the minima, so only the greatest allowed cost is sure.
-	for _, cost := range matrix.SliceOf[W](s.problem.Matrix.Values) {
-		if cost > worst && number.Finite(cost) {
-			worst = cost
+		if needed > threshold {
+			threshold = needed
+			r.interpret(&cut)
+			s.answer.NoBetter, cut = cut, s.answer.NoBetter
 		}
 	}
-	return worst
+	return threshold
+}
+
+// requirement is a number of pairs that must be possible within some maxima, for a problem to have a solution.
+type requirement struct {
+	maxima [2][]int32
+	pairs  int
+	// kind and needySide say what it shows if it is not met.
+	kind      answer.Kind
+	needySide int
+}
+
+// requirements lists those that together make a solution with exactly that many pairs possible. The one that most often
+// decides comes first, as the others then only need checking.
+func requirements[W number.Number](p *costs.Problem[W], pairs int) (needed []requirement) {
+	rows := p.Limits[costs.RowSide]
+	cols := p.Limits[costs.ColSide]
+	rowMinima := costs.Total(rows.Min)
+	colMinima := costs.Total(cols.Min)
+	for _, r := range []requirement{
+		{maxima: [2][]int32{rows.Max, cols.Max}, pairs: pairs, kind: answer.TooMany},
+		{maxima: [2][]int32{rows.Min, cols.Max}, pairs: rowMinima, needySide: costs.RowSide},
+		{maxima: [2][]int32{rows.Max, cols.Min}, pairs: colMinima, needySide: costs.ColSide},
+		// Each pair that counts towards two minima at once is one pair fewer.
+		{maxima: [2][]int32{rows.Min, cols.Min}, pairs: rowMinima + colMinima - pairs, kind: answer.TooFew},
+	} {
+		isImplied := len(needed) > 0 && r.pairs == pairs && slices.Equal(r.maxima[costs.RowSide], rows.Max) &&
+			slices.Equal(r.maxima[costs.ColSide], cols.Max)
+		if r.pairs > 0 && !isImplied {
+			needed = append(needed, r)
+		}
+	}
+	return needed
+}
+
+// interpret turns a minimum cut, which marks what the short rows reach, into the conflict of this requirement.
+func (r *requirement) interpret(cut *answer.Conflict) {
+	cut.Kind = r.kind
+	if r.needySide == costs.ColSide {
+		cut.BlameColumns(cut.ShortBy)
+	}
 }

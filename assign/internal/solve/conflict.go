@@ -24,6 +24,9 @@ func hasImpossibleMinimum(limits costs.Limits) bool {
 	return false
 }
 
+// onePairEach stands for the needs of the rows of a one-to-one problem, which has no limits to give them.
+var onePairEach = []int32{1}
+
 // needs gives the pairs that each row and each column must have, if the problem is to be solved in full.
 func (s *stage[W]) needs() [2][]int32 {
 	rows := s.problem.Limits[costs.RowSide]
@@ -32,6 +35,9 @@ func (s *stage[W]) needs() [2][]int32 {
 		return [2][]int32{rows.Min, cols.Min}
 	}
 	rowNeeds := rows.Max
+	if s.problem.OneToOne() {
+		rowNeeds = onePairEach
+	}
 	if hasImpossibleMinimum(rows) {
 		rowNeeds = slices.Clone(rows.Max)
 		for k, least := range rows.Min {
@@ -76,7 +82,21 @@ func (s *stage[W]) counting(plan.Budget) answer.Outcome {
 
 // feasibility finds a conflict, or declines if there is none. It looks at each side alone: if each side's needs can
 // be met, both can be together, by the theorem of Mendelsohn and Dulmage.
-func (s *stage[W]) feasibility(plan.Budget) answer.Outcome { return s.findUnmetNeeds(s.needs()) }
+func (s *stage[W]) feasibility(plan.Budget) answer.Outcome {
+	p := &s.problem
+	// If every pair is allowed, counting has settled it. Until the costs are surveyed, the sample speaks for them.
+	costRange := p.Range
+	if !p.Surveyed {
+		costRange = s.findFacts().Range
+	}
+	mayLackPairs := p.Matrix.IsSparse() || p.HasThreshold || costRange.HasInf || costRange.HasNaN
+	if p.KnownFeasible || !mayLackPairs {
+		return answer.Declined
+	}
+	outcome := s.findUnmetNeeds(s.needs())
+	p.KnownFeasible = outcome == answer.Declined
+	return outcome
+}
 
 func (s *stage[W]) minima() [2][]int32 {
 	return [2][]int32{s.problem.Limits[costs.RowSide].Min, s.problem.Limits[costs.ColSide].Min}
@@ -105,6 +125,9 @@ func (s *stage[W]) findUnmetNeed(side int, need []int32) answer.Outcome {
 	if side == costs.ColSide {
 		needyAsRows = needyAsRows.Flip()
 	}
+	if s.problem.OneToOne() {
+		need = nil
+	}
 	trace := s.solver.Trace
 	inner, outcome := s.solveInner(reduce.Unweighted(&needyAsRows, need))
 	if outcome != answer.Infeasible {
@@ -116,9 +139,9 @@ func (s *stage[W]) findUnmetNeed(side int, need []int32) answer.Outcome {
 	return outcome
 }
 
-// explainUnmetMinima finds the conflict of a problem that is known to have no solution, however many pairs are made.
-func (s *stage[W]) explainUnmetMinima() answer.Outcome {
-	outcome := s.findUnmetNeeds(s.minima())
+// explain finds the conflict of a problem that is known not to meet these needs.
+func (s *stage[W]) explain(needs [2][]int32) answer.Outcome {
+	outcome := s.findUnmetNeeds(needs)
 	if outcome == answer.Declined {
 		shard.Abort(fmt.Errorf("%w: no method solved the problem, though it has a solution", shard.ErrInternal))
 	}

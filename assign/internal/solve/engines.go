@@ -2,17 +2,20 @@ package solve
 
 import (
 	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/auction"
-	"github.com/kmd-solver/kmd/assign/internal/engine/capacitypath"
 	"github.com/kmd-solver/kmd/assign/internal/engine/columnpath"
 	"github.com/kmd-solver/kmd/assign/internal/engine/densepath"
+	"github.com/kmd-solver/kmd/assign/internal/engine/dinic"
 	"github.com/kmd-solver/kmd/assign/internal/engine/hungarian"
 	"github.com/kmd-solver/kmd/assign/internal/engine/kuhn"
 	"github.com/kmd-solver/kmd/assign/internal/engine/monge"
 	"github.com/kmd-solver/kmd/assign/internal/engine/murty"
 	"github.com/kmd-solver/kmd/assign/internal/engine/primaldual"
+	"github.com/kmd-solver/kmd/assign/internal/engine/simplex"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
 // engines holds the engines' memory. All stages share it, as an engine has no other problem solved while it runs.
@@ -25,7 +28,8 @@ type engines[W number.Number] struct {
 	auction           auction.OneToOne[W]
 	auctionWithLimits auction.WithLimits[W]
 	kuhn              kuhn.Engine[W]
-	capacityPath      capacitypath.Engine[W]
+	dinic             dinic.Engine[W]
+	simplex           simplex.Engine[W]
 	murty             murty.Engine[W]
 
 	// hungarianUser is the stage whose unfinished problem the Hungarian engine holds, if any.
@@ -76,23 +80,54 @@ func (s *stage[W]) runColumnPath(budget plan.Budget) answer.Outcome {
 	return s.solver.engines.columnPath.Solve(&s.problem, s.machine, s.startingPrices(), budget.RowsRead, &s.answer)
 }
 
-func (s *stage[W]) runAuction(budget plan.Budget) answer.Outcome {
-	return s.solver.engines.auction.Solve(&s.problem, s.machine, s.startingPrices(), budget.Uncrowded, &s.answer)
+func auctionBudget(budget plan.Budget) auction.Budget {
+	return auction.Budget{RowsRead: budget.RowsRead, Bids: budget.Bids, Attempts: budget.Attempts}
 }
 
-func (s *stage[W]) runAuctionWithLimits(plan.Budget) answer.Outcome {
-	return s.solver.engines.auctionWithLimits.Solve(&s.problem, s.machine, s.startingPrices(), &s.answer)
+func (s *stage[W]) runAuction(budget plan.Budget) answer.Outcome {
+	work := auctionBudget(budget)
+	return s.solver.engines.auction.Solve(&s.problem, s.machine, s.startingPrices(), budget.Uncrowded, work, &s.answer)
+}
+
+func (s *stage[W]) runAuctionWithLimits(budget plan.Budget) answer.Outcome {
+	work := auctionBudget(budget)
+	e := &s.solver.engines.auctionWithLimits
+	return e.Solve(&s.problem, s.machine, s.startingPrices(), budget.Uncrowded, work, &s.answer)
 }
 
 func (s *stage[W]) runKuhn(plan.Budget) answer.Outcome {
 	return s.solver.engines.kuhn.Solve(&s.problem, s.machine, &s.answer)
 }
 
-// runShortestPath uses the engine that is inside the auction's, so that the two share their shortlists' memory.
-func (s *stage[W]) runShortestPath(plan.Budget) answer.Outcome {
-	return s.solver.engines.auction.Engine.Solve(&s.problem, s.machine, &s.answer)
+func (s *stage[W]) runDinic(plan.Budget) answer.Outcome {
+	return s.solver.engines.dinic.Solve(&s.problem, s.machine, &s.answer)
 }
 
-func (s *stage[W]) runCapacityPath(plan.Budget) answer.Outcome {
-	return s.solver.engines.capacityPath.Solve(&s.problem, s.machine, &s.answer)
+func (s *stage[W]) runSimplex(plan.Budget) answer.Outcome {
+	start := simplex.Start[W]{Prices: s.startingPrices(), Pairs: s.firstPairs}
+	return s.solver.engines.simplex.Solve(&s.problem, s.machine, start, &s.answer)
+}
+
+// solveBySimplex is for a method that ends by running the simplex on its own problem.
+func (s *stage[W]) solveBySimplex(start simplex.Start[W]) answer.Outcome {
+	s.solver.Trace.add(plan.Simplex, s.solver.methods[plan.Simplex].name)
+	return s.solver.engines.simplex.Solve(&s.problem, s.machine, start, &s.answer)
+}
+
+// solveEmpty is for a problem with no rows or no columns, so that the engines need not think of one.
+func (s *stage[W]) solveEmpty(plan.Budget) answer.Outcome {
+	p, out := &s.problem, &s.answer
+	rows, cols := p.Shape()
+	if needed := p.Places(costs.RowSide); needed > 0 && !p.HasExit() {
+		out.Begin(rows, cols, needed)
+		for row := range rows {
+			out.Marked[costs.RowSide][row] = p.Limits[costs.RowSide].MaxOf(row) > 0
+		}
+		return answer.Infeasible
+	}
+	out.ZeroDuals(rows, cols)
+	if p.HasExit() {
+		slab.Fill(out.Duals[costs.RowSide], rows, p.Exit)
+	}
+	return answer.Solved
 }

@@ -26,6 +26,7 @@ func (s *stage[W]) mostPairs() answer.Outcome {
 	partial := *p
 	partial.Exit = number.Inf[W]()
 	partial.Partial = true
+	partial.KnownFeasible = false
 	partial.WantsDuals = true
 	inner, outcome := s.solveInner(partial)
 	if outcome == answer.Solved && !s.exitMover.RaiseExit(p.Limits, inner, p.Exit, p.Whole) {

@@ -1,6 +1,7 @@
 package solve
 
-// This file finds the best matching of exactly PairCount pairs, by Lagrangian relaxation.
+// This file finds the best matching of exactly PairCount pairs. The network simplex takes that as it stands. On
+// problems that the other engines solve far faster, Lagrangian relaxation turns it into a few that they can take.
 //
 // The best total is a convex function of the number of pairs, so some exit makes the wanted number optimal: a slope
 // of that function there. The search keeps two optimal matchings, one with too few pairs and one with too many, and
@@ -13,12 +14,24 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/engine/simplex"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
 	"github.com/kmd-solver/kmd/shard"
 )
+
+// pairCount solves by the network simplex, once maximum matchings have shown that there is a solution.
+func (s *stage[W]) pairCount(plan.Budget) answer.Outcome {
+	trace := s.solver.Trace
+	if outcome := s.findUnmetCount(s.problem.PairCount); outcome != answer.Declined {
+		return outcome
+	}
+	s.answer.Reset()
+	s.solver.Trace = trace
+	return s.solveBySimplex(simplex.Start[W]{})
+}
 
 // optimum is a matching that is optimal at some exit, with its duals. An infinite exit has no duals.
 type optimum[W number.Number] struct {
@@ -27,7 +40,7 @@ type optimum[W number.Number] struct {
 	duals [2][]W
 }
 
-func (s *stage[W]) pairCount(plan.Budget) answer.Outcome {
+func (s *stage[W]) pairCountByExits(plan.Budget) answer.Outcome {
 	p, out := &s.problem, &s.answer
 	largest := *p
 	largest.HasPairCount = false

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/engine/simplex"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/reduce"
@@ -140,8 +141,8 @@ func (s *stage[W]) capFillers(plan.Budget) answer.Outcome {
 	return s.solveWithFillerAsExit(&storedPairs, p.MissingCost)
 }
 
-// solveWithFillerAsExit solves a problem that has at least the pairs under the filler's cost. It declines if the
-// rows that exit cannot all be given fillers afterwards.
+// solveWithFillerAsExit solves a problem that has at least the pairs under the filler's cost. The rows that exit are
+// then given fillers.
 func (s *stage[W]) solveWithFillerAsExit(cheap *costs.Problem[W], filler W) answer.Outcome {
 	if !number.Finite(filler) || filler >= s.problem.Exit {
 		return answer.Declined
@@ -151,11 +152,17 @@ func (s *stage[W]) solveWithFillerAsExit(cheap *costs.Problem[W], filler W) answ
 		return answer.Declined
 	}
 	capped.ExitIsModerate = false
+	capped.WantsDuals = true
 	inner, outcome := s.solveReduced(capped)
-	if outcome == answer.Solved && !s.filler.Refill(&s.problem, s.machine, inner, &s.answer) {
+	if outcome != answer.Solved || s.filler.Refill(&s.problem, s.machine, inner, &s.answer) {
+		return outcome
+	}
+	if !s.accepts(plan.Simplex) {
 		return answer.Declined
 	}
-	return outcome
+	// The fillers were handed out greedily, and some row was left without. The prices are still right, or nearly so.
+	s.answer.Reset()
+	return s.solveBySimplex(simplex.Start[W]{Prices: inner.Duals[costs.ColSide], Pairs: inner.Pairs})
 }
 
 func (s *stage[W]) mergeRows(budget plan.Budget) answer.Outcome {
@@ -206,7 +213,7 @@ func (s *stage[W]) sample(plan.Budget) answer.Outcome {
 func (s *stage[W]) parts(plan.Budget) answer.Outcome {
 	p, out := &s.problem, &s.answer
 	if out.NeedySide != costs.RowSide || hasImpossibleMinimum(p.Limits[costs.RowSide]) {
-		return s.explainUnmetMinima()
+		return s.explain(s.minima())
 	}
 	parts := reduce.Split(p, out)
 	out.Pairs = out.Pairs[:0]
@@ -219,7 +226,7 @@ func (s *stage[W]) parts(plan.Budget) answer.Outcome {
 		}
 		inner, outcome := s.solveInner(part)
 		if outcome != answer.Solved {
-			return s.explainUnmetMinima()
+			return s.explain(s.minima())
 		}
 		out.Absorb(inner, parts.Placement[k], p.WantsDuals)
 	}

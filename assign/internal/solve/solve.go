@@ -41,6 +41,8 @@ type stage[W number.Number] struct {
 	answer  answer.Answer[W]
 	// firstPrices are those that a method has handed on. They are empty if none has.
 	firstPrices []W
+	// firstPairs are any that came with them.
+	firstPairs []answer.Pair[W]
 	// facts are valid if hasFacts is set. Read them through findFacts.
 	facts    costs.Facts
 	hasFacts bool
@@ -80,6 +82,7 @@ func (s *stage[W]) begin(p *costs.Problem[W]) {
 	s.machine = s.solver.machine
 	s.problem = *p
 	s.firstPrices = s.firstPrices[:0]
+	s.firstPairs = s.firstPairs[:0]
 	s.hasFacts = false
 	s.limitsAreCounted = false
 	s.answer.Reset()
@@ -93,8 +96,8 @@ func (s *stage[W]) solve(p *costs.Problem[W]) answer.Outcome {
 		outcome = s.follow(plan.Choose(s.plan, s.findFacts()))
 	}
 	if outcome == answer.Declined {
-		// A last resort declines only if the minima cannot be met.
-		return s.explainUnmetMinima()
+		// The last resort declines only a problem that has no solution.
+		outcome = s.explain(s.needs())
 	}
 	if outcome == answer.Infeasible && s.accepts(plan.Parts) {
 		// The problem is partial, so its rows need not all be served, and the conflict shows how many can be.
@@ -169,10 +172,12 @@ func (s *stage[W]) try(step *plan.Step) answer.Outcome {
 	switch {
 	case outcome == answer.Priced && number.Finite(s.answer.LargestPrice):
 		s.firstPrices = append(s.firstPrices[:0], s.answer.Duals[costs.ColSide]...)
+		s.firstPairs = append(s.firstPairs[:0], s.answer.Pairs...)
 		*trace = withMethod
 	case outcome == answer.Solved && method.kind == engine && !s.isAccurate():
 		// The first prices may have been the cause, so the next method starts without them.
 		s.firstPrices = s.firstPrices[:0]
+		s.firstPairs = s.firstPairs[:0]
 		*trace = before
 	case outcome == answer.Declined || outcome == answer.Priced:
 		*trace = before

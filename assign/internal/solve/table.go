@@ -37,16 +37,18 @@ type table[W number.Number] [plan.MethodCount]method[W]
 func newTable[W number.Number]() *table[W] {
 	// Most methods need a problem that has been restated and counted, and has some costs.
 	const ready = restated | counted | notEmpty | weighted
+	const countOnly = hasPairCount | onlyTotal | thresholdApplied
 	type on = stage[W]
 	return &table[W]{
-		plan.Shuffle:     {"shuffle", indirect, hasSeed, (*on).shuffle},
-		plan.WriteMatrix: {"matrix", indirect, computedCosts, (*on).writeMatrix},
-		plan.Threshold:   {"cut", indirect, hasThreshold, (*on).applyThreshold},
-		plan.Bottleneck:  {"bottleneck", indirect, hasBottleneck, (*on).bottleneck},
-		plan.PairCount:   {"count", indirect, hasPairCount | onlyTotal, (*on).pairCount},
-		plan.Best:        {"next", indirect, hasBest | thresholdApplied, (*on).best},
-		plan.HugeExit:    {"exit", indirect, restated | notEmpty | hasExit | rowsFit, (*on).hugeExit},
-		plan.Parts:       {"parts", indirect, restated | fellShort, (*on).parts},
+		plan.Shuffle:          {"shuffle", indirect, hasSeed, (*on).shuffle},
+		plan.WriteMatrix:      {"matrix", indirect, computedCosts, (*on).writeMatrix},
+		plan.Threshold:        {"cut", indirect, hasThreshold, (*on).applyThreshold},
+		plan.Bottleneck:       {"bottleneck", indirect, hasBottleneck | thresholdApplied, (*on).bottleneck},
+		plan.PairCount:        {"count", indirect, countOnly | notEmpty | listable, (*on).pairCount},
+		plan.PairCountByExits: {"count", indirect, hasPairCount | onlyTotal, (*on).pairCountByExits},
+		plan.Best:             {"next", indirect, hasBest | thresholdApplied, (*on).best},
+		plan.HugeExit:         {"exit", indirect, restated | notEmpty | hasExit | rowsFit, (*on).hugeExit},
+		plan.Parts:            {"parts", indirect, restated | fellShort, (*on).parts},
 
 		plan.Thin:         {"thin", indirect, ready | floats | everyPair, (*on).thin},
 		plan.Fillers:      {"fillers", indirect, ready | floats | dense | mayCap, (*on).dropFillers},
@@ -58,7 +60,7 @@ func newTable[W number.Number]() *table[W] {
 		plan.Flip:         {"flip", indirect, ready | hasLimits | stored, (*on).flip},
 
 		plan.Counting:    {"", indirect, restated | weighted | hasLimits, (*on).counting},
-		plan.Feasibility: {"feasibility", indirect, ready | hasLimits, (*on).feasibility},
+		plan.Feasibility: {"feasibility", indirect, ready, (*on).feasibility},
 		plan.Copy:        {"copy", indirect, restated | notEmpty | dense, (*on).copyRows},
 		plan.Sample:      {"sample", indirect, ready | floats | everyPair, (*on).sample},
 
@@ -70,8 +72,9 @@ func newTable[W number.Number]() *table[W] {
 		plan.Auction:           {"auction", engine, ready | listable | oneToOne, (*on).runAuction},
 		plan.AuctionWithLimits: {"auction", engine, ready | floats | listable | hasLimits, (*on).runAuctionWithLimits},
 		plan.Kuhn:              {"matching", engine, restated | unweighted | sparse | oneToOne, (*on).runKuhn},
-		plan.ShortestPath:      {"search", lastResort, restated | listable | oneToOne, (*on).runShortestPath},
-		plan.CapacityPath:      {"search", lastResort, restated | counted | listable | hasLimits, (*on).runCapacityPath},
+		plan.Dinic:             {"flow", engine, restated | notEmpty | unweighted | listable, (*on).runDinic},
+		plan.Simplex:           {"simplex", lastResort, ready | listable, (*on).runSimplex},
+		plan.Empty:             {"empty", lastResort, restated | counted | empty, (*on).solveEmpty},
 	}
 }
 

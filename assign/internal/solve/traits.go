@@ -13,8 +13,9 @@ type traits uint32
 const (
 	// floats: the solve is in float64, so it can use the vector kernels.
 	floats traits = 1 << iota
-	// notEmpty: there is a row and a column.
+	// notEmpty: there is a row and a column. empty is the opposite.
 	notEmpty
+	empty
 	// weighted: the costs matter. unweighted: only which pairs are allowed does.
 	weighted
 	unweighted
@@ -121,6 +122,7 @@ func layoutTraits[W number.Number](p *costs.Problem[W]) (t traits) {
 	}
 	rows, cols := p.Shape()
 	t.addIf(rows > 0 && cols > 0, notEmpty)
+	t.addIf(rows == 0 || cols == 0, empty)
 	t.addIf(p.Rows == nil && p.Cols == nil, wholeMatrix)
 	return t
 }

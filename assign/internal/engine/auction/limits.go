@@ -32,13 +32,9 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/units"
 )
 
-const (
-	// limitsAttempts is the number of proofs that are tried before the auction declines.
-	limitsAttempts = 10
-	// bidCells is how many cells of a dense matrix take as long to read as a bid does. It paces the checks for
-	// cancellation.
-	bidCells = 512
-)
+// bidCells is how many cells of a dense matrix take as long to read as a bid does. It paces the checks for
+// cancellation.
+const bidCells = 512
 
 // WithLimits solves one problem at a time, and keeps its memory for the next. The zero value is ready to use.
 // W must be float64.
@@ -48,6 +44,7 @@ type WithLimits[W number.Number] struct {
 	units     units.Units[W]
 	loader    lists.Loader[W]
 	canceller cyclecancel.Canceller[W]
+	meter     meter
 
 	// price is Lists.Price, in the same memory, followed by the price of the exit's column.
 	price   []W
@@ -77,14 +74,19 @@ type column[W number.Number] struct {
 	donorKey W
 }
 
-// Solve starts from the first prices, or from zero prices if those are nil. It declines if the auction does not
-// settle, as on a problem with no solution, or if no proof succeeds.
+// Solve starts from the first prices, or from zero prices if those are nil. It hands on what it has if the auction
+// does not settle, or if no proof succeeds within its budget. From zero prices, it declines if the share of the units
+// that can have their first choice is under crowded, so that the caller may guess better prices first.
 func (a *WithLimits[W]) Solve(
-	p *costs.Problem[W], m *machine.Machine, first []W, out *answer.Answer[W],
+	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, work Budget, out *answer.Answer[W],
 ) answer.Outcome {
 	defer a.loader.Forget()
+	a.meter = newMeter(work, m)
 	if !a.loader.Load(&a.Lists, p, m, first) {
 		return answer.UnexpectedCost
+	}
+	if first == nil && crowded > 0 && a.uncontestedShare(p) < crowded {
+		return answer.Declined
 	}
 	a.units.Reset(p)
 	a.setQuotas()
@@ -99,7 +101,7 @@ func (a *WithLimits[W]) Solve(
 	})
 	budget := finishSweeps*(gauge.Entries+len(a.units.Pairs)) + passesBudget(&a.Lists)
 
-	for range limitsAttempts {
+	for range work.Attempts {
 		settled := schedule.Run(a, &m.Team)
 		if !settled {
 			break
@@ -117,10 +119,61 @@ func (a *WithLimits[W]) Solve(
 		}
 
 		a.resume()
+		if a.OutOfBudget() {
+			break
+		}
 		budget *= retryGrowth
 		schedule.Tighten()
 	}
-	return answer.Declined
+	return a.handOver(out)
+}
+
+// uncontestedShare lets each row ask for its best columns, and returns the share of the requests that the columns'
+// limits would let stand. A row that would rather exit asks for nothing, which nobody contests.
+func (a *WithLimits[W]) uncontestedShare(p *costs.Problem[W]) float64 {
+	rows := p.Limits[costs.RowSide]
+	cols := p.Limits[costs.ColSide]
+	demand := make([]int32, len(a.Price))
+	var values []W
+	for row, list := range a.Rows {
+		wanted := min(int(rows.Max[row]), len(list.Cols))
+		if wanted == 0 {
+			continue
+		}
+		values = append(values[:0], list.Costs...)
+		limit := min(number.Select(values, wanted-1), p.Exit)
+		for at, col := range list.Cols {
+			if list.Costs[at] <= limit && wanted > 0 {
+				demand[col]++
+				wanted--
+			}
+		}
+	}
+
+	var over, under int32
+	for col, count := range demand {
+		over += max(0, count-cols.Max[col])
+		under += max(0, cols.Min[col]-count)
+	}
+	return 1 - float64(max(over, under))/float64(max(1, p.Places(costs.RowSide)))
+}
+
+// OutOfBudget implements scaling.Auction.
+func (a *WithLimits[W]) OutOfBudget() bool { return a.meter.isUsedUp() }
+
+// handOver gives the next method the prices, with the level at 0, and the pairs that there are.
+func (a *WithLimits[W]) handOver(out *answer.Answer[W]) answer.Outcome {
+	if a.Hopeless() {
+		return answer.Declined
+	}
+	for _, pair := range a.units.Pairs {
+		if pair.Col != units.Free && pair.Col != a.units.ExitCol {
+			out.Add(pair.Row, pair.Col, pair.Cost)
+		}
+	}
+	a.LiftPrices(-a.level)
+	out.SetPrices(a.Price)
+	return answer.Priced
 }
 
 // resume takes the matching back from a proof that has failed, and may have moved some units.
@@ -173,6 +226,9 @@ func (a *WithLimits[W]) Phase(phase scaling.Phase) (settled bool) {
 			if !placed || a.Work.Bids > lastBid || phase.Spent(a.Effort-effortBefore, waiting, total) {
 				return false
 			}
+		}
+		if len(a.queue) > 0 && a.meter.isOverrun() {
+			return false
 		}
 	}
 	return true

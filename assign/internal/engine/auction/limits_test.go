@@ -14,7 +14,7 @@ import (
 func limitsSolver() et.Solve {
 	a := new(WithLimits[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
-		return a.Solve(p, m, nil, out)
+		return a.Solve(p, m, nil, 0, ample, out)
 	}
 }
 
@@ -53,6 +53,7 @@ func TestAPhasePlacesEveryUnitWithinEpsilon(t *testing.T) {
 	p := et.Limited(et.Problem(200, 100, et.Plane), 2, 1, 5)
 	a := new(WithLimits[float64])
 	a.loader.Load(&a.Lists, p, et.Machine(t), nil)
+	a.meter = newMeter(ample, a.Machine)
 	a.units.Reset(p)
 	a.setQuotas()
 	if !a.Phase(scaling.Phase{Epsilon: epsilon, Bids: 1e6, Effort: 1e6}) {

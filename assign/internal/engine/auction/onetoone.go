@@ -45,8 +45,6 @@ const (
 	proofPasses = 6
 	// retryGrowth multiplies the budget after each attempt that fails.
 	retryGrowth = 2
-	// oneToOneAttempts is the number of attempts to finish. In the last, the searches run to their end.
-	oneToOneAttempts = 8
 )
 
 // Searches are tried before an auction if there is more than one vacancy (a column that stays free) for every
@@ -96,6 +94,7 @@ type OneToOne[W number.Number] struct {
 	// bidders has the free rows of each zone (see shortestpath.Border).
 	bidders []bidders
 	pool    pool[W]
+	meter   meter
 
 	// plateaus says that many columns tie for most rows. Phases then leave no stragglers, as a few free rows
 	// would leave the prices wrong over a whole region, and cycle cancelling finishes in place of searches.
@@ -116,11 +115,12 @@ type OneToOne[W number.Number] struct {
 
 // Solve starts from the first prices, or from zero prices if those are nil. From zero prices, it declines if
 // the share of the rows that have a best column of their own is under crowded, so that the caller may guess
-// better prices first. It also declines if the prices leave the range of W.
+// better prices first. It also declines if the prices leave the range of W. Past its budget, it hands on what it has.
 func (a *OneToOne[W]) Solve(
-	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, out *answer.Answer[W],
+	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, budget Budget, out *answer.Answer[W],
 ) answer.Outcome {
 	defer a.Forget()
+	a.meter = newMeter(budget, m)
 	if !a.load(p, m, first, out) {
 		return answer.UnexpectedCost
 	}
@@ -216,35 +216,36 @@ func (a *OneToOne[W]) bidAndFinish(
 ) answer.Outcome {
 	for attempt := 1; ; attempt++ {
 		settled := a.runPhases(schedule)
-		if a.Infeasible() {
+		if !settled {
+			a.CheckFeasibility()
+		}
+		switch {
+		case a.Infeasible():
 			return a.Conclude()
-		}
-		if a.Hopeless() {
+		case a.Hopeless():
 			return answer.Declined
-		}
-
-		if settled && p.Approximate {
+		case settled && p.Approximate:
 			a.PlaceFree(math.MaxInt)
 			out.Approximate = true
 			return a.Conclude()
+		case !settled:
+			return a.handOver(out)
 		}
-		if settled && a.plateaus {
+
+		if a.plateaus {
 			proven := a.prove(p, budget, out)
 			if proven {
 				return answer.Solved
 			}
-		}
-
-		a.CapPrices(0)
-		lastAttempt := attempt == oneToOneAttempts || !settled
-		if lastAttempt {
-			budget = math.MaxInt
-		}
-		if lastAttempt || !a.plateaus {
+			a.CapPrices(0)
+		} else {
 			finished := a.Finish(budget)
 			if finished {
 				return a.Conclude()
 			}
+		}
+		if a.OutOfBudget() || attempt >= a.meter.budget.Attempts {
+			return a.handOver(out)
 		}
 
 		// Searches that pass their budget are taken as a sign of plateaus.
@@ -252,6 +253,23 @@ func (a *OneToOne[W]) bidAndFinish(
 		budget *= retryGrowth
 		schedule.Tighten()
 	}
+}
+
+// OutOfBudget implements scaling.Auction.
+func (a *OneToOne[W]) OutOfBudget() bool {
+	a.countWork()
+	return a.meter.isUsedUp()
+}
+
+// handOver gives the next method the prices, and the pairs that there are.
+func (a *OneToOne[W]) handOver(out *answer.Answer[W]) answer.Outcome {
+	for row, col := range a.ColOfRow {
+		if col >= 0 {
+			out.Add(int32(row), col, a.HeldCost[row])
+		}
+	}
+	out.SetPrices(a.Price)
+	return answer.Priced
 }
 
 // prove hands the auction's matching to package cyclecancel, which writes the answer if it succeeds.

@@ -38,7 +38,7 @@ func (a *OneToOne[W]) runPhases(schedule *scaling.Schedule) (settled bool) {
 
 	settled = schedule.Run(a, &a.Team)
 
-	a.recordMatching(cols, settled)
+	a.recordMatching(cols)
 	a.Price = a.Price[:cols]
 	a.RowOfCol = a.RowOfCol[:cols]
 	a.normalizePrices()
@@ -46,8 +46,8 @@ func (a *OneToOne[W]) runPhases(schedule *scaling.Schedule) (settled bool) {
 }
 
 // recordMatching fills in each row's column and cost, as bids note only each column's row. The columns from cols
-// on are exits. If the phase did not settle, only the exits are kept.
-func (a *OneToOne[W]) recordMatching(cols int, settled bool) {
+// on are exits.
+func (a *OneToOne[W]) recordMatching(cols int) {
 	a.ColOfRow = slab.Fill(a.ColOfRow, len(a.Rows), lists.Free)
 	for col, row := range a.RowOfCol {
 		a.RowOfCol[col] = lists.Free
@@ -56,7 +56,7 @@ func (a *OneToOne[W]) recordMatching(cols int, settled bool) {
 		}
 		if col >= cols {
 			a.ColOfRow[row] = shortestpath.Exited
-		} else if settled {
+		} else {
 			a.Match(row, int32(col), a.Cost(row, int32(col)))
 		}
 	}
@@ -112,7 +112,8 @@ func (a *OneToOne[W]) Phase(phase scaling.Phase) (settled bool) {
 			budget = fullBudget
 			funded = a.shareBudget(budget)
 		}
-		if !funded || phase.Spent(a.Effort-effortBefore, waiting, rows) {
+		a.countWork()
+		if !funded || phase.Spent(a.Effort-effortBefore, waiting, rows) || a.meter.isOverrun() {
 			return false
 		}
 	}

@@ -12,7 +12,7 @@ import (
 func oneToOneSolver() et.Solve {
 	a := new(OneToOne[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
-		return a.Solve(p, m, nil, 0, out)
+		return a.Solve(p, m, nil, 0, ample, out)
 	}
 }
 
@@ -49,7 +49,9 @@ func BenchmarkOneToOne(b *testing.B) { et.Measure(b, oneToOneSolver(), oneToOneC
 func TestTheAuctionEndsNearTheOptimum(t *testing.T) {
 	for _, p := range []*costs.Problem[float64]{et.Problem(400, 400, et.Plane), et.Problem(400, 440, et.Blocks)} {
 		a := new(OneToOne[float64])
-		a.load(p, et.Machine(t), nil, new(answer.Answer[float64]))
+		m := et.Machine(t)
+		a.meter = newMeter(ample, m)
+		a.load(p, m, nil, new(answer.Answer[float64]))
 		gauge := a.Gauge()
 		schedule := a.newSchedule(p, gauge, false)
 		if !a.runPhases(&schedule) {
@@ -68,3 +70,6 @@ func TestTheAuctionEndsNearTheOptimum(t *testing.T) {
 		}
 	}
 }
+
+// ample is a budget that no test uses up.
+var ample = Budget{RowsRead: 1 << 30, Bids: 1 << 30, Attempts: 8}

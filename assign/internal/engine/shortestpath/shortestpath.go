@@ -28,8 +28,6 @@
 package shortestpath
 
 import (
-	"math"
-
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/kuhn"
@@ -42,7 +40,7 @@ import (
 
 // Engine solves one problem at a time, and keeps its memory for the next. The zero value is ready to use.
 //
-// Solve is a whole solve. Its steps are exported too, so that an auction can set the prices between them.
+// A solve is Load, Finish and Conclude. An auction sets the prices between the first two.
 type Engine[W number.Number] struct {
 	State[W]
 
@@ -55,20 +53,6 @@ type Engine[W number.Number] struct {
 	inDoubt bool
 	// refuted says that a maximum matching has shown the problem to be infeasible.
 	refuted bool
-}
-
-// Solve solves by searches alone, from zero prices. It is the slowest way, but it needs no budget, and its
-// prices are the smallest that prove the answer.
-func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
-	defer e.Forget()
-	if !e.Load(p, m, nil, out) {
-		return answer.UnexpectedCost
-	}
-
-	if len(e.Rows) > 0 && !e.Infeasible() {
-		e.Finish(math.MaxInt)
-	}
-	return e.Conclude()
 }
 
 // Load makes a problem's shortlists at the first prices, or at zero prices if those are nil, with nothing

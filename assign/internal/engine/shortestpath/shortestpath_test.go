@@ -6,11 +6,19 @@ import (
 	"testing"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 )
 
 func TestSearchesAlone(t *testing.T) {
-	et.Check(t, new(Engine[float64]).Solve, et.Case{Name: "wide", Problem: et.Problem(200, 230, et.Plane)})
+	solve := func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
+		e := new(Engine[float64])
+		e.Load(p, m, nil, out)
+		e.Finish(math.MaxInt)
+		return e.Conclude()
+	}
+	et.Check(t, solve, et.Case{Name: "wide", Problem: et.Problem(200, 230, et.Plane)})
 }
 
 func TestShortlistsBoundTheRest(t *testing.T) {

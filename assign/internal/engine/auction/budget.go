@@ -1,0 +1,40 @@
+package auction
+
+import "github.com/kmd-solver/kmd/assign/internal/machine"
+
+// Budget is the work after which an auction hands on its prices and its pairs.
+type Budget struct {
+	// Either RowsRead or Bids alone would use it up, and so would half of each.
+	RowsRead int
+	Bids     int
+	// Attempts is how often it may try to finish exactly. Each follows a smaller ε, and may take longer.
+	Attempts int
+}
+
+// meter holds an auction to its budget.
+type meter struct {
+	budget  Budget
+	machine *machine.Machine
+	// before is the work that had been done when the auction began.
+	before machine.Work
+}
+
+func newMeter(budget Budget, m *machine.Machine) meter {
+	return meter{budget: budget, machine: m, before: m.Work}
+}
+
+// spent is the share of the budget that has been used.
+func (m *meter) spent() float64 {
+	rowsRead := m.machine.Work.RowsRead - m.before.RowsRead
+	bids := m.machine.Work.Bids - m.before.Bids
+	return float64(rowsRead)/float64(m.budget.RowsRead) + float64(bids)/float64(m.budget.Bids)
+}
+
+// isUsedUp reports whether no more phases should begin.
+func (m *meter) isUsedUp() bool { return m.spent() > 1 }
+
+// overrun is the share of the budget up to which a phase that has begun may go on, since only its end has every pair.
+const overrun = 1.5
+
+// isOverrun reports whether a phase should be broken off.
+func (m *meter) isOverrun() bool { return m.spent() > overrun }
