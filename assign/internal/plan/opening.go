@@ -33,6 +33,7 @@ func Opening[W number.Number](old Plan, p *costs.Problem[W], costRange kernel.Ra
 
 // restatement picks the first option that must be taken out of the problem, if there is one.
 func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method Method, needed bool) {
+	rows, cols := p.Shape()
 	switch {
 	case p.HasSeed:
 		return Shuffle, true
@@ -44,12 +45,20 @@ func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method M
 		return Bottleneck, true
 	case p.HasPairCount && suitsSimplex(p):
 		return PairCount, true
+	case p.HasPairCount && p.HasMissingCost && hasManyPlaces(p) && MayWrite(rows*cols, spareBytes):
+		// The search by exits would begin by filling every place.
+		return WriteMatrix, true
 	case p.HasPairCount:
 		return PairCountByExits, true
 	case p.Best > 0:
 		return Best, true
 	}
 	return 0, false
+}
+
+func hasManyPlaces[W number.Number](p *costs.Problem[W]) bool {
+	rows, cols := p.Shape()
+	return p.Places(costs.RowSide) > manyPlaces*(rows+cols)
 }
 
 // suitsSimplex reports whether one solve by the network simplex is faster than several by the other engines. It is not

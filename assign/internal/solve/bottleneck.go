@@ -79,8 +79,7 @@ func (s *stage[W]) lowestThreshold(p *costs.Problem[W], pairs int) W {
 	threshold := -number.Inf[W]()
 	var cut answer.Conflict
 	for _, r := range requirements(p, pairs) {
-		demand := dinic.Demand{Maxima: r.maxima, Pairs: r.pairs}
-		needed := s.solver.engines.dinic.LowestThreshold(p, s.machine, demand, threshold, &cut)
+		needed := s.solver.engines.dinic.LowestThreshold(p, s.machine, r.Demand, threshold, &cut)
 		if needed == number.Inf[W]() {
 			return needed
 		}
@@ -95,8 +94,7 @@ func (s *stage[W]) lowestThreshold(p *costs.Problem[W], pairs int) W {
 
 // requirement is a number of pairs that must be possible within some maxima, for a problem to have a solution.
 type requirement struct {
-	maxima [2][]int32
-	pairs  int
+	dinic.Demand
 	// kind and needySide say what it shows if it is not met.
 	kind      answer.Kind
 	needySide int
@@ -109,16 +107,19 @@ func requirements[W number.Number](p *costs.Problem[W], pairs int) (needed []req
 	cols := p.Limits[costs.ColSide]
 	rowMinima := costs.Total(rows.Min)
 	colMinima := costs.Total(cols.Min)
+	within := func(rowMaxima, colMaxima []int32, pairs int) dinic.Demand {
+		return dinic.Demand{Maxima: [2][]int32{rowMaxima, colMaxima}, Pairs: pairs}
+	}
 	for _, r := range []requirement{
-		{maxima: [2][]int32{rows.Max, cols.Max}, pairs: pairs, kind: answer.TooMany},
-		{maxima: [2][]int32{rows.Min, cols.Max}, pairs: rowMinima, needySide: costs.RowSide},
-		{maxima: [2][]int32{rows.Max, cols.Min}, pairs: colMinima, needySide: costs.ColSide},
+		{Demand: within(rows.Max, cols.Max, pairs), kind: answer.TooMany},
+		{Demand: within(rows.Min, cols.Max, rowMinima), needySide: costs.RowSide},
+		{Demand: within(rows.Max, cols.Min, colMinima), needySide: costs.ColSide},
 		// Each pair that counts towards two minima at once is one pair fewer.
-		{maxima: [2][]int32{rows.Min, cols.Min}, pairs: rowMinima + colMinima - pairs, kind: answer.TooFew},
+		{Demand: within(rows.Min, cols.Min, rowMinima+colMinima-pairs), kind: answer.TooFew},
 	} {
-		isImplied := len(needed) > 0 && r.pairs == pairs && slices.Equal(r.maxima[costs.RowSide], rows.Max) &&
-			slices.Equal(r.maxima[costs.ColSide], cols.Max)
-		if r.pairs > 0 && !isImplied {
+		isImplied := len(needed) > 0 && r.Pairs == pairs && slices.Equal(r.Maxima[costs.RowSide], rows.Max) &&
+			slices.Equal(r.Maxima[costs.ColSide], cols.Max)
+		if r.Pairs > 0 && !isImplied {
 			needed = append(needed, r)
 		}
 	}

@@ -22,14 +22,17 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// pairCount solves by the network simplex, once maximum matchings have shown that there is a solution.
+// pairCount solves by the network simplex, once flows have shown that there is a solution.
 func (s *stage[W]) pairCount(plan.Budget) answer.Outcome {
-	trace := s.solver.Trace
-	if outcome := s.findUnmetCount(s.problem.PairCount); outcome != answer.Declined {
-		return outcome
+	p := &s.problem
+	if !s.survey() {
+		return answer.UnexpectedCost
 	}
-	s.answer.Reset()
-	s.solver.Trace = trace
+	for _, r := range requirements(p, p.PairCount) {
+		if !s.solver.engines.dinic.Meets(p, s.machine, r.Demand) {
+			return s.findUnmetCount(p.PairCount)
+		}
+	}
 	return s.solveBySimplex(simplex.Start[W]{})
 }
 

@@ -20,6 +20,13 @@ type Demand struct {
 	Pairs  int
 }
 
+// Meets reports whether a demand can be met. It makes no more pairs than that takes.
+func (e *Engine[W]) Meets(p *costs.Problem[W], m *machine.Machine, demand Demand) bool {
+	e.open(p, m, demand.Maxima)
+	defer e.lines.Close()
+	return e.grow(demand.Pairs)
+}
+
 // LowestThreshold returns the lowest threshold that meets a demand for some pairs, or Inf if none does. If floor is
 // enough, it returns that. Otherwise cut gets the minimum cut that any lower threshold leaves. The problem must be
 // surveyed.
