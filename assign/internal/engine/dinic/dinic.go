@@ -34,6 +34,21 @@ const unreached = -1
 // arcCells is how many dense cells take as long to read as an arc does in a phase.
 const arcCells = 16
 
+// arcState says whether an arc can carry flow, and which way.
+type arcState uint8
+
+const (
+	open arcState = iota
+	used
+	// A barred arc costs more than the threshold.
+	barred
+)
+
+// link is an arc as one of its ends sees it. It repeats the other end, so that a search reads its memory in order.
+type link struct {
+	arc, other int32
+}
+
 // Engine solves one problem at a time, and keeps its memory for the next. The zero value is ready to use.
 type Engine[W number.Number] struct {
 	machine *machine.Machine
@@ -41,18 +56,19 @@ type Engine[W number.Number] struct {
 	// threshold is the most that a pair may cost.
 	threshold W
 
-	// arcs are the pairs that are known, and used marks those in the flow, which number size.
-	arcs []answer.Pair[W]
-	used []bool
-	size int
-	// arcsOf lists each row's arcs, and each column's.
-	arcsOf [2]pricing.Index
+	// arcs are the pairs that are known, and state says what each is. size is the number in the flow.
+	arcs  []answer.Pair[W]
+	state []arcState
+	size  int
+	// links lists each row's arcs, and each column's.
+	links [2]pricing.Index[link]
 	// room is how many more pairs each row and column may be in.
 	room [2][]int32
 
 	// depth is each one's distance from the short rows, and tried how many of its arcs have led nowhere in this phase.
 	depth, tried [2][]int32
-	queue, path  []int32
+	queue        []int32
+	path         []link
 
 	sampler sampler[W]
 }
@@ -60,12 +76,12 @@ type Engine[W number.Number] struct {
 // Solve gives the pairs of a maximum matching, and the conflict if it leaves any row under its maximum. The problem is
 // unweighted, and not empty.
 func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.Answer[W]) answer.Outcome {
-	e.open(p, m, [2][]int32{p.Limits[costs.RowSide].Max, p.Limits[costs.ColSide].Max})
+	e.begin(p, m, [2][]int32{p.Limits[costs.RowSide].Max, p.Limits[costs.ColSide].Max})
 	defer e.lines.Close()
 	wanted := p.Places(costs.RowSide)
 	reached := e.grow(wanted)
 	for k, pair := range e.arcs {
-		if e.used[k] {
+		if e.state[k] == used {
 			out.Add(pair.Row, pair.Col, 0)
 		}
 	}
@@ -76,14 +92,14 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 	return answer.Infeasible
 }
 
-// open starts with no pairs and no threshold. A side whose maxima are nil takes one pair each.
-func (e *Engine[W]) open(p *costs.Problem[W], m *machine.Machine, maxima [2][]int32) {
+// begin starts with no pairs and no threshold. A side whose maxima are nil takes one pair each.
+func (e *Engine[W]) begin(p *costs.Problem[W], m *machine.Machine, maxima [2][]int32) {
 	m.Team.Enter(shard.Matching)
 	e.machine = m
 	e.lines.Open(p, m)
 	e.threshold = number.JustUnder(number.Inf[W]())
 	e.arcs = e.arcs[:0]
-	e.used = e.used[:0]
+	e.state = e.state[:0]
 	e.size = 0
 	rows, cols := p.Shape()
 	for side, count := range [2]int{rows, cols} {
@@ -94,8 +110,8 @@ func (e *Engine[W]) open(p *costs.Problem[W], m *machine.Machine, maxima [2][]in
 }
 
 func (e *Engine[W]) indexArcs() {
-	rows := &e.arcsOf[costs.RowSide]
-	cols := &e.arcsOf[costs.ColSide]
+	rows := &e.links[costs.RowSide]
+	cols := &e.links[costs.ColSide]
 	rows.Reset(len(e.room[costs.RowSide]))
 	cols.Reset(len(e.room[costs.ColSide]))
 	for _, pair := range e.arcs {
@@ -105,8 +121,8 @@ func (e *Engine[W]) indexArcs() {
 	rows.Allot()
 	cols.Allot()
 	for k, pair := range e.arcs {
-		rows.Add(pair.Row, int32(k))
-		cols.Add(pair.Col, int32(k))
+		rows.Add(pair.Row, link{arc: int32(k), other: pair.Col})
+		cols.Add(pair.Col, link{arc: int32(k), other: pair.Row})
 	}
 }
 
@@ -114,7 +130,7 @@ func (e *Engine[W]) indexArcs() {
 // minimum cut, and the sampler has the least cost of an unused pair that crosses it.
 func (e *Engine[W]) grow(wanted int) (reached bool) {
 	for passes := 0; e.size < wanted; {
-		if e.findDepths() {
+		if e.findDepths(wanted - e.size) {
 			e.augmentAll(wanted)
 			continue
 		}
@@ -133,122 +149,6 @@ func (e *Engine[W]) grow(wanted int) (reached bool) {
 
 // arcsPerPair is how many arcs take the memory that a solve is allowed for one pair.
 const arcsPerPair = 8
-
-// isOpen reports whether an arc is unused, and allowed.
-func (e *Engine[W]) isOpen(k int32) bool { return !e.used[k] && e.arcs[k].Cost <= e.threshold }
-
-// findDepths searches breadth first from the short rows: forwards along open arcs, and back along used ones. It reports
-// whether it reached a column with room.
-func (e *Engine[W]) findDepths() (foundRoom bool) {
-	e.machine.Spend(arcCells * len(e.arcs))
-	e.machine.Work.Searches++
-	for side, room := range e.room {
-		e.depth[side] = slab.Fill(e.depth[side], len(room), unreached)
-	}
-	rowDepth := e.depth[costs.RowSide]
-	colDepth := e.depth[costs.ColSide]
-	e.queue = e.queue[:0]
-	for row, room := range e.room[costs.RowSide] {
-		if room > 0 {
-			rowDepth[row] = 0
-			e.queue = append(e.queue, int32(row))
-		}
-	}
-
-	for next := 0; next < len(e.queue); next++ {
-		row := e.queue[next]
-		for _, k := range e.arcsOf[costs.RowSide].Of(row) {
-			col := e.arcs[k].Col
-			if colDepth[col] != unreached || !e.isOpen(k) {
-				continue
-			}
-			colDepth[col] = rowDepth[row]
-			foundRoom = foundRoom || e.room[costs.ColSide][col] > 0
-			e.reachHolders(col)
-		}
-	}
-	return foundRoom
-}
-
-// reachHolders queues the rows that use a column, one deeper than it.
-func (e *Engine[W]) reachHolders(col int32) {
-	rowDepth := e.depth[costs.RowSide]
-	for _, k := range e.arcsOf[costs.ColSide].Of(col) {
-		if !e.used[k] {
-			continue
-		}
-		if holder := e.arcs[k].Row; rowDepth[holder] == unreached {
-			rowDepth[holder] = e.depth[costs.ColSide][col] + 1
-			e.queue = append(e.queue, holder)
-		}
-	}
-}
-
-// augmentAll finds a blocking flow: it augments until every path that follows the depths is blocked.
-func (e *Engine[W]) augmentAll(wanted int) {
-	for side, room := range e.room {
-		e.tried[side] = slab.Fill(e.tried[side], len(room), 0)
-	}
-	for row := range int32(len(e.room[costs.RowSide])) {
-		for e.room[costs.RowSide][row] > 0 && e.size < wanted {
-			if augmented := e.augmentFrom(row); !augmented {
-				break
-			}
-		}
-	}
-}
-
-// augmentFrom searches depth first for a path from a short row to a column with room, and makes one more pair by it.
-// The path's arcs go forwards and back in turn, so its length says which side its end is on.
-func (e *Engine[W]) augmentFrom(start int32) bool {
-	e.path = e.path[:0]
-	for {
-		side, end := costs.RowSide, start
-		if length := len(e.path); length%2 == 1 {
-			side, end = costs.ColSide, e.arcs[e.path[length-1]].Col
-		} else if length > 0 {
-			end = e.arcs[e.path[length-1]].Row
-		}
-		if side == costs.ColSide && e.room[side][end] > 0 {
-			e.flipPath(start, end)
-			return true
-		}
-
-		if k, found := e.nextArc(side, end); found {
-			e.path = append(e.path, k)
-		} else if len(e.path) == 0 {
-			return false
-		} else {
-			e.path = e.path[:len(e.path)-1]
-			e.depth[side][end] = unreached // It leads nowhere, so no later path should come to it.
-		}
-	}
-}
-
-// nextArc returns the first arc of a row or column that leads deeper.
-func (e *Engine[W]) nextArc(side int, at int32) (k int32, found bool) {
-	arcs, depth := e.arcsOf[side].Of(at), e.depth[side][at]
-	for tried := &e.tried[side][at]; int(*tried) < len(arcs); *tried++ {
-		k = arcs[*tried]
-		if side == costs.RowSide && e.depth[costs.ColSide][e.arcs[k].Col] == depth && e.isOpen(k) {
-			return k, true
-		}
-		if side == costs.ColSide && e.used[k] && e.depth[costs.RowSide][e.arcs[k].Row] == depth+1 {
-			return k, true
-		}
-	}
-	return 0, false
-}
-
-func (e *Engine[W]) flipPath(row, col int32) {
-	e.machine.Spend(arcCells * len(e.path))
-	for _, k := range e.path {
-		e.used[k] = !e.used[k]
-	}
-	e.room[costs.RowSide][row]--
-	e.room[costs.ColSide][col]--
-	e.size++
-}
 
 // writeCut follows a grow that failed. It marks what the short rows can reach.
 func (e *Engine[W]) writeCut(wanted int, cut *answer.Conflict) {

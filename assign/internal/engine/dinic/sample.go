@@ -70,7 +70,7 @@ func (e *Engine[W]) sampleAcrossCut(missing, passes int) (added int) {
 		added += len(f.found)
 		s.cheapest = min(s.cheapest, f.cheapest)
 	}
-	e.used = append(e.used, make([]bool, added)...)
+	e.state = append(e.state, make([]arcState, added)...)
 	return added
 }
 
@@ -86,11 +86,11 @@ func (s *sampler[W]) Begin(worker int) {
 // it could find again are used ones.
 func (s *sampler[W]) Visit(worker int, line int32, r *pricing.Reader[W]) {
 	e, f := s.engine, &s.workers[worker]
-	known := e.arcsOf[e.lines.Side].Of(line)
+	known := e.links[e.lines.Side].Of(line)
 	places := int(e.room[e.lines.Side][line])
-	for _, k := range known {
-		if e.used[k] {
-			f.price[e.partnerOf(k)] = -number.Inf[W]()
+	for _, l := range known {
+		if e.state[l.arc] == used {
+			f.price[l.other] = -number.Inf[W]()
 			places++
 		}
 	}
@@ -106,13 +106,7 @@ func (s *sampler[W]) Visit(worker int, line int32, r *pricing.Reader[W]) {
 		}
 	}
 
-	for _, k := range known {
-		partner := e.partnerOf(k)
-		f.price[partner] = s.price[partner]
+	for _, l := range known {
+		f.price[l.other] = s.price[l.other]
 	}
-}
-
-func (e *Engine[W]) partnerOf(k int32) int32 {
-	_, partner := e.lines.Pair(e.arcs[k].Row, e.arcs[k].Col)
-	return partner
 }

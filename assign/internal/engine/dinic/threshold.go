@@ -22,7 +22,7 @@ type Demand struct {
 
 // Meets reports whether a demand can be met. It makes no more pairs than that takes.
 func (e *Engine[W]) Meets(p *costs.Problem[W], m *machine.Machine, demand Demand) bool {
-	e.open(p, m, demand.Maxima)
+	e.begin(p, m, demand.Maxima)
 	defer e.lines.Close()
 	return e.grow(demand.Pairs)
 }
@@ -33,7 +33,7 @@ func (e *Engine[W]) Meets(p *costs.Problem[W], m *machine.Machine, demand Demand
 func (e *Engine[W]) LowestThreshold(
 	p *costs.Problem[W], m *machine.Machine, demand Demand, floor W, cut *answer.Conflict,
 ) W {
-	e.open(p, m, demand.Maxima)
+	e.begin(p, m, demand.Maxima)
 	defer e.lines.Close()
 
 	// Every threshold under low is too low, and high is enough.
@@ -45,6 +45,7 @@ func (e *Engine[W]) LowestThreshold(
 			if trials == 0 {
 				return floor
 			}
+			e.dropArcsAbove(high)
 		} else {
 			low = max(e.sampler.cheapest, e.threshold)
 			e.writeCut(demand.Pairs, cut)
@@ -78,22 +79,51 @@ func nextThreshold[W number.Number](low, high, greatest W, trials int) W {
 func (e *Engine[W]) worstUsed() W {
 	worst := -number.Inf[W]()
 	for k, pair := range e.arcs {
-		if e.used[k] && pair.Cost > worst {
+		if e.state[k] == used && pair.Cost > worst {
 			worst = pair.Cost
 		}
 	}
 	return worst
 }
 
-// setThreshold takes the pairs above it out of the flow.
+// dropArcsAbove forgets the arcs that no later trial could use, if they are enough to repay a new index.
+func (e *Engine[W]) dropArcsAbove(high W) {
+	const worthwhileShare = 8
+	above := 0
+	for _, pair := range e.arcs {
+		above += number.Bit(pair.Cost > high)
+	}
+	if above*worthwhileShare < len(e.arcs) {
+		return
+	}
+	kept := 0
+	for k, pair := range e.arcs {
+		if pair.Cost <= high {
+			e.arcs[kept] = pair
+			e.state[kept] = e.state[k]
+			kept++
+		}
+	}
+	e.arcs = e.arcs[:kept]
+	e.state = e.state[:kept]
+	e.indexArcs()
+}
+
+// setThreshold bars the arcs above it, and so takes those out of the flow.
 func (e *Engine[W]) setThreshold(threshold W) {
 	e.threshold = threshold
 	for k, pair := range e.arcs {
-		if e.used[k] && pair.Cost > threshold {
-			e.used[k] = false
+		if pair.Cost <= threshold {
+			if e.state[k] == barred {
+				e.state[k] = open
+			}
+			continue
+		}
+		if e.state[k] == used {
 			e.room[costs.RowSide][pair.Row]++
 			e.room[costs.ColSide][pair.Col]++
 			e.size--
 		}
+		e.state[k] = barred
 	}
 }

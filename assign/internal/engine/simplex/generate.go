@@ -41,7 +41,7 @@ type generator[W number.Number] struct {
 	engine *Engine[W]
 	lines  pricing.Lines[W]
 	// known lists the partners that each line has arcs to.
-	known pricing.Index
+	known pricing.Index[int32]
 	// bounds has a value for each line that none of its other partners is under, at the prices in boundPrices.
 	bounds      []W
 	boundPrices []W

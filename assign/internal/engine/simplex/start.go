@@ -41,7 +41,7 @@ type starter[W number.Number] struct {
 	// errors has, for each row whose given pairs are not its best, how far the worst is above its dual.
 	errors []float64
 	// given indexes the start's pairs by row, and givenTo marks each column with the last row that had it.
-	given   pricing.Index
+	given   pricing.Index[int32]
 	givenTo []int32
 	// supply is what each node has left to send.
 	supply []int64
@@ -141,7 +141,7 @@ func (s *starter[W]) sortShortlist(row int32, count int) []number.Item[W] {
 func (e *Engine[W]) takeGivenPairs(pairs []answer.Pair[W]) {
 	s := &e.starter
 	s.used = s.used[:0]
-	s.spare = s.spare[:0]
+	s.spare = slices.Grow(s.spare[:0], (1+firstSpares)*e.count[costs.RowSide])
 	s.givenTo = slab.Fill(s.givenTo, e.count[costs.ColSide], noNode)
 	s.given.Reset(e.count[costs.RowSide])
 	for _, pair := range pairs {
