@@ -4,6 +4,7 @@ package simplex
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
@@ -22,7 +23,9 @@ func (e *Engine[W]) buildNetwork(level W, trustPairs bool) {
 		nodes++
 	}
 	n.reset(nodes)
-	n.arcs = n.arcs[:0]
+	n.leaves = leaves{anchors: n.leaves.anchors}
+	// This is room for the first pairs, each node's limit and box arcs, and what the first pass adds.
+	n.arcs = slices.Grow(n.arcs[:0], len(s.used)+len(s.spare)+(4+linePairs)*nodes)
 	s.supply = slab.Fill(s.supply, nodes+1, 0)
 
 	largest := 0.0

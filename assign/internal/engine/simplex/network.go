@@ -56,6 +56,7 @@ type candidate struct {
 // network is a flow, with a spanning tree whose arcs have a reduced cost of 0. Every other arc is empty or full.
 type network struct {
 	tree
+	leaves leaves
 	// arcs has all that are not in the tree. Only the first len(candidates) of them may enter it.
 	arcs       []arc
 	candidates []candidate
@@ -88,7 +89,7 @@ const mixedRuns = 64
 // chooseCandidates lets only the arcs whose reduced cost is at most reach enter the tree.
 func (n *network) chooseCandidates(reach int64) {
 	all := n.arcs
-	n.arcs = slab.Resize(n.spare, len(all))
+	n.arcs = slab.Resize(n.spare, cap(all))[:len(all)]
 	n.spare = all
 	n.candidates = n.candidates[:0]
 	n.cursor = 0
@@ -120,20 +121,25 @@ const (
 // has taken that many more steps, so that the caller can see whether to stop.
 func (n *network) optimize(steps int) (optimal bool) {
 	block := max(smallestBlock, int(blockShare*math.Sqrt(float64(len(n.candidates)))))
+	pivot := n.pivot
+	mostNegative := n.mostNegative
+	if n.leaves.first < n.leaves.end {
+		pivot = n.pivotAmongLeaves
+		mostNegative = n.mostNegativeAmongLeaves
+	}
 	for lastStep := n.steps + steps; n.steps < lastStep; {
-		entering := n.findEntering(block)
+		entering := n.findEntering(block, mostNegative)
 		if entering < 0 {
 			return true
 		}
-		n.pivot(entering)
+		pivot(entering)
 	}
 	return false
 }
 
 // findEntering is block search: it takes the most negative reduced cost in the next block that has any. It returns -1
 // if no candidate has one.
-func (n *network) findEntering(block int) int {
-	potential := n.potential
+func (n *network) findEntering(block int, mostNegative func([]candidate) int) int {
 	for unseen := len(n.candidates); unseen > 0; {
 		from := n.cursor
 		to := min(from+block, len(n.candidates))
@@ -143,18 +149,23 @@ func (n *network) findEntering(block int) int {
 		}
 		unseen -= to - from
 		n.steps += to - from
-
-		best, least := -1, int64(0)
-		for k, c := range n.candidates[from:to] {
-			if reduced := c.cost - potential[c.tail] + potential[c.head]; reduced < least {
-				best, least = k, reduced
-			}
-		}
-		if best >= 0 {
+		if best := mostNegative(n.candidates[from:to]); best >= 0 {
 			return from + best
 		}
 	}
 	return -1
+}
+
+// mostNegative returns the position of the most negative reduced cost in a block, or -1 if none is negative.
+func (n *network) mostNegative(block []candidate) int {
+	potential := n.potential
+	best, least := -1, int64(0)
+	for k, c := range block {
+		if reduced := c.cost - potential[c.tail] + potential[c.head]; reduced < least {
+			best, least = k, reduced
+		}
+	}
+	return best
 }
 
 // cycle is the one that an entering arc closes. Flow goes down the tree from the apex to the arc's tail, along the arc,

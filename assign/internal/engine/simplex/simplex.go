@@ -111,17 +111,27 @@ const mostRounds = 10_000
 // stepsPerCheck is about a millisecond of pivoting.
 const stepsPerCheck = 1 << 19
 
+// leafRatio is how many times larger one side must be for its leaves to be detached. Below that the tree is deep, and
+// putting a leaf back costs more than its absence saves.
+const leafRatio = 32
+
 // optimizeInBox solves the problem on the arcs that are known, with each dual kept near its last value.
 func (e *Engine[W]) optimizeInBox() {
 	m, n := e.machine, &e.network
 	m.Team.Enter(shard.Search)
 	e.centreBox()
+	for side, count := range e.count {
+		if count >= leafRatio*e.count[1-side] {
+			n.detachLeaves(e.firstNode[side], e.firstNode[side]+int32(count))
+		}
+	}
 	before := n.pivots
 	for !n.optimize(stepsPerCheck) {
 		m.Team.Check()
 	}
 	m.Team.Check()
 	m.Work.Pivots += n.pivots - before
+	n.attachLeaves()
 	n.computePotentials()
 }
 

@@ -180,9 +180,9 @@ func (t *tree) shiftSubtree(top int32, amount int64) int {
 	first := top
 	last := t.last[top]
 	count := int(t.nodes[top].size)
-	if 2*count > len(t.nodes) {
+	if all := int(t.nodes[t.root].size); 2*count > all {
 		first, last = t.next[last], t.previous[top]
-		count = len(t.nodes) - count
+		count = all - count
 		amount = -amount
 	}
 	// Each step along the thread waits for a load. Walking in from both ends keeps two of them in flight.
