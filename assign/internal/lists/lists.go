@@ -177,12 +177,12 @@ func (l *Lists[W]) Unlist(row int32, at int) {
 	list.Costs = list.Costs[:last]
 }
 
-// Restore makes the invariant hold for a pair that its row has given up, and that its shortlist may have left out.
+// Restore makes the invariant hold for a pair that its row has given up, and that is not on its shortlist.
 // It lists the pair if there is room, and otherwise lowers the bound.
 func (l *Lists[W]) Restore(row, col int32, cost W) {
 	list := &l.Rows[row]
 	value := cost - l.Price[col]
-	if value >= list.Bound || slices.Contains(list.Cols, col) {
+	if value >= list.Bound {
 		return
 	}
 	if len(list.Cols) < cap(list.Cols) {

@@ -31,29 +31,37 @@ func (h *Heap[W]) Pop() Item[W] {
 	items := *h
 	n := len(items) - 1
 	top := items[0]
-	last := items[n]
+	items.sink(items[n], n)
+	*h = items[:n]
+	return top
+}
 
-	// The hole at the top moves down to where the last item belongs. That item stays at position n meanwhile, so it
-	// may be read as a child.
+// RaiseTop gives the item of least key a greater one.
+func (h Heap[W]) RaiseTop(key W) {
+	h.sink(Item[W]{Key: key, ID: h[0].ID}, len(h))
+}
+
+// sink puts an item in place of the top, and moves it down to where it belongs among the first n positions.
+func (h Heap[W]) sink(item Item[W], n int) {
 	hole := 0
 	for child := 1; child < n; child = 4*hole + 1 {
 		// The least child is found by arithmetic, because a branch on the keys would often be mispredicted.
-		if child+3 <= n {
-			four := (*[4]Item[W])(items[child:])
+		if child+4 <= n {
+			four := (*[4]Item[W])(h[child:])
 			left := Bit(four[1].Key < four[0].Key)
 			right := 2 + Bit(four[3].Key < four[2].Key)
 			// The masks change no index, but they let the compiler drop its bounds checks.
 			child += left + (right-left)*Bit(four[right&3].Key < four[left&3].Key)
 		} else {
-			child += Bit(items[child+1].Key < items[child].Key)
+			for other := child + 1; other < n; other++ {
+				child += (other - child) * Bit(h[other].Key < h[child].Key)
+			}
 		}
-		if items[child].Key >= last.Key {
+		if h[child].Key >= item.Key {
 			break
 		}
-		items[hole] = items[child]
+		h[hole] = h[child]
 		hole = child
 	}
-	items[hole] = last
-	*h = items[:n]
-	return top
+	h[hole] = item
 }

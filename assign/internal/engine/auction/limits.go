@@ -29,6 +29,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/scaling"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/assign/internal/units"
 )
 
@@ -45,11 +46,15 @@ type WithLimits[W number.Number] struct {
 	loader    lists.Loader[W]
 	canceller cyclecancel.Canceller[W]
 	meter     meter
+	// onTrial says that the first prices are zeros, which the caller can improve on, and that no phase has settled.
+	onTrial bool
 
 	// price is Lists.Price, in the same memory, followed by the price of the exit's column.
 	price   []W
 	columns []column[W]
 	epsilon W
+	// nextBest has, for each row, the best value among the columns that it does not hold, as of its last bid.
+	nextBest []W
 
 	// level is the price that the columns with room share.
 	level W
@@ -76,7 +81,8 @@ type column[W number.Number] struct {
 
 // Solve starts from the first prices, or from zero prices if those are nil. It hands on what it has if the auction
 // does not settle, or if no proof succeeds within its budget. From zero prices, it declines if the share of the units
-// that can have their first choice is under crowded, so that the caller may guess better prices first.
+// that can have their first choice is under crowded, or if the first phase is a price war, so that the caller may
+// guess better prices first.
 func (a *WithLimits[W]) Solve(
 	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, work Budget, out *answer.Answer[W],
 ) answer.Outcome {
@@ -85,7 +91,8 @@ func (a *WithLimits[W]) Solve(
 	if !a.loader.Load(&a.Lists, p, m, first) {
 		return answer.UnexpectedCost
 	}
-	if first == nil && crowded > 0 && a.uncontestedShare(p) < crowded {
+	a.onTrial = first == nil && crowded > 0
+	if a.onTrial && a.uncontestedShare(p) < crowded {
 		return answer.Declined
 	}
 	a.units.Reset(p)
@@ -159,11 +166,11 @@ func (a *WithLimits[W]) uncontestedShare(p *costs.Problem[W]) float64 {
 }
 
 // OutOfBudget implements scaling.Auction.
-func (a *WithLimits[W]) OutOfBudget() bool { return a.meter.isUsedUp() }
+func (a *WithLimits[W]) OutOfBudget() bool { return a.onTrial || a.meter.isUsedUp() }
 
 // handOver gives the next method the prices, with the level at 0, and the pairs that there are.
 func (a *WithLimits[W]) handOver(out *answer.Answer[W]) answer.Outcome {
-	if a.Hopeless() {
+	if a.Hopeless() || a.onTrial {
 		return answer.Declined
 	}
 	for _, pair := range a.units.Pairs {
@@ -231,6 +238,7 @@ func (a *WithLimits[W]) Phase(phase scaling.Phase) (settled bool) {
 			return false
 		}
 	}
+	a.onTrial = false
 	return true
 }
 
@@ -238,6 +246,7 @@ func (a *WithLimits[W]) Phase(phase scaling.Phase) (settled bool) {
 func (a *WithLimits[W]) beginPhase() {
 	a.queue = a.queue[:0]
 	a.donors = a.donors[:0]
+	a.nextBest = slab.Resize(a.nextBest, len(a.Rows))
 	for col := range a.columns {
 		c := &a.columns[col]
 		c.bids = c.bids[:0]
@@ -265,6 +274,7 @@ func (a *WithLimits[W]) renewBids(row int32) {
 	if u.ExitsLeft[row] > 0 {
 		nextBest = min(nextBest, a.Exit-a.price[u.ExitCol])
 	}
+	a.nextBest[row] = nextBest
 
 	for unit := u.First[row]; unit < u.First[row+1]; unit++ {
 		pair := u.Pairs[unit]

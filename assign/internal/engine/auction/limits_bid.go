@@ -15,16 +15,19 @@ import (
 
 // bid places a free unit, which may evict another. It reports false if the row has no column left to bid for.
 func (a *WithLimits[W]) bid(unit int32) bool {
-	col, cost, best, second := a.chooseColumn(a.units.Pairs[unit].Row)
+	row := a.units.Pairs[unit].Row
+	col, cost, best, second := a.chooseColumn(row)
 	if col == units.Free {
 		return false
 	}
 
+	a.nextBest[row] = second
 	c := &a.columns[col]
 	c.bids.Push(-a.offer(col, best, second), unit)
 	a.units.Move(unit, col, cost)
 
 	if len(c.bids) > int(c.quota) {
+		a.renewWeakest(col)
 		// The column grows if it has room, and even its weakest bid is as strong as the level.
 		weakestOffer := -c.bids[0].Key
 		if c.quota < a.units.Max[col] && weakestOffer <= a.level {
@@ -35,6 +38,23 @@ func (a *WithLimits[W]) bid(unit int32) bool {
 	}
 	a.updatePrice(col)
 	return true
+}
+
+// A bid is renewed if that makes it stronger by ε ÷ renewalsPerEpsilon.
+const renewalsPerEpsilon = 4
+
+// renewWeakest brings a column's weakest bid up to date, until one stays the weakest. A row with several units often
+// learns from one's bid that the others could offer more. They would be evicted only to come straight back.
+func (a *WithLimits[W]) renewWeakest(col int32) {
+	bids := a.columns[col].bids
+	for len(bids) > 0 {
+		pair := &a.units.Pairs[bids[0].ID]
+		key := -a.offer(col, pair.Cost-a.price[col], a.nextBest[pair.Row])
+		if key <= bids[0].Key+a.epsilon/renewalsPerEpsilon {
+			return
+		}
+		bids.RaiseTop(key)
+	}
 }
 
 // offer is the price that a unit bids for a column of that value, given the value of its next best.
@@ -106,6 +126,7 @@ func (a *WithLimits[W]) evict(unit int32) {
 	if lost.Col != a.units.ExitCol {
 		a.Restore(lost.Row, lost.Col, lost.Cost)
 	}
+	a.nextBest[lost.Row] = min(a.nextBest[lost.Row], lost.Cost-a.price[lost.Col])
 	a.queue = append(a.queue, unit)
 }
 
@@ -129,6 +150,7 @@ func (a *WithLimits[W]) updatePrice(col int32) {
 		toBeat = a.level
 	}
 	if len(c.bids) > 0 {
+		a.renewWeakest(col)
 		toBeat = max(toBeat, -c.bids[0].Key)
 	}
 	a.price[col] = min(a.price[col], toBeat)

@@ -3,7 +3,11 @@
 
 package cyclecancel
 
-import "github.com/kmd-solver/kmd/assign/internal/number"
+import (
+	"slices"
+
+	"github.com/kmd-solver/kmd/assign/internal/number"
+)
 
 // cancelCycle follows the causes back from a node. If they lead into a cycle, it moves the units round it, and
 // forgets those causes.
@@ -86,7 +90,7 @@ func (c *Canceller[W]) causedByUnit(id int32) bool {
 func (c *Canceller[W]) move(unit, col int32, cost W) {
 	left := c.units.Pairs[unit]
 	c.units.Move(unit, col, cost)
-	if left.Col != c.units.ExitCol {
+	if left.Col != c.units.ExitCol && !slices.Contains(c.lists.Rows[left.Row].Cols, left.Col) {
 		c.lists.Restore(left.Row, left.Col, left.Cost)
 	}
 
