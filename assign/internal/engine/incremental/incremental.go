@@ -263,7 +263,7 @@ func (e *Engine) restoreOptimality(cols int) {
 			s.Augment(row)
 		}
 	}
-	s.LevelFreeColumns()
+	s.LevelFreeColumns(math.MaxInt)
 	e.reached = e.reached[:0]
 	if e.exitIsMadeUp {
 		e.recallExitedRows(cols)

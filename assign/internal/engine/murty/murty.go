@@ -20,6 +20,7 @@ package murty
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
@@ -239,7 +240,7 @@ func (e *Engine[W]) solveChild(parentIndex int, position int32) (excess W, feasi
 	}
 	if e.hasFreeCols {
 		// The column that the row left may now be free at a lower price than the other free ones.
-		s.LevelFreeColumns()
+		s.LevelFreeColumns(math.MaxInt)
 	}
 
 	var added W

@@ -14,6 +14,8 @@ const (
 	// endInSight is the number of free rows that are placed even past the budget. So few searches cost less
 	// than finding better prices would.
 	endInSight = 32
+	// levellingPasses is what the free columns get beyond the budget, as every row has been placed by then.
+	levellingPasses = 8
 	// reportEvery is the number of searches between reports of progress.
 	reportEvery = 256
 )
@@ -31,11 +33,10 @@ func (e *Engine[W]) Finish(budget int) bool {
 	}
 
 	if e.Vacancies() > 0 {
-		e.LevelFreeColumns()
-	} else {
-		// With no column free, only the prices' differences matter, so it is enough to move the highest to 0.
-		e.CapPrices(slices.Max(e.Price))
+		return e.LevelFreeColumns(budget + levellingPasses*len(e.Rows)*e.RowWork())
 	}
+	// With no column free, only the prices' differences matter, so it is enough to move the highest to 0.
+	e.CapPrices(slices.Max(e.Price))
 	return true
 }
 

@@ -15,13 +15,19 @@ import (
 // Raising its price would make the shortlists' bounds untrue, so each round lowers the highest price instead.
 // A round is one search with every column as a source, at a distance of minus its price. A hole that is reached
 // through rows is filled along that path, and the path's source comes free at the new highest price.
-func (s *State[W]) LevelFreeColumns() {
+//
+// It gives up, and returns false, if the rounds so far have read more than budget entries of shortlists.
+func (s *State[W]) LevelFreeColumns(budget int) bool {
 	search := &s.searchers[Border]
+	workBefore := search.work
 	for round := 0; ; round++ {
 		search.begin(number.Inf[W]())
 		lowest := s.lowestFreePrice()
 		if lowest == 0 {
-			return
+			return true
+		}
+		if search.work-workBefore > budget {
+			return false
 		}
 		// Each round fills or levels a hole, so only costs that change can make more rounds than columns.
 		if round > len(s.Price) {
