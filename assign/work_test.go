@@ -49,7 +49,7 @@ func TestPlansAndWork(t *testing.T) {
 			800, 800, capped(et.Plane, 0.04, 1e5), Options{},
 			"fillers, exit, auction, parts, auction, auction", 1800,
 		},
-		"capped, wide":   {400, 1600, capped(et.Plane, 0.5, 0.5), Options{}, "cap, scan", 1600},
+		"capped, wide":   {400, 1600, capped(et.Plane, 0.5, 0.5), Options{}, "auction", 570},
 		"copied columns": {800, 800, copiedColumns, Options{}, "repeats, sample, groups", 14000},
 		"few groups":     {8000, 20, et.Plane, each(1, 0, 420), "sample, groups", 160000},
 		"few rows":       {20, 8000, et.Plane, Options{RowMin: []int{300}}, "flip, sample, groups", 230000},

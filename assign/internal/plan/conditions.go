@@ -84,8 +84,10 @@ func (p *planner) considerThinning() {
 		p.addWithin(Fillers, Budget{Entries: sampleMargin * lines * most})
 		return
 	}
+	// Rows that have best columns of their own, and vacancies to fall back on, never come to the fillers.
 	hasVacancies := f.Places[costs.ColSide] > f.Places[costs.RowSide]
-	if f.BelowGreatest <= cappedShare*f.Usable && !p.hasFewValues() && (hasVacancies || f.HasAllFillerLine) {
+	mayNeedFillers := f.HasAllFillerLine || hasVacancies && (!f.OneToOne || f.Crowded >= plainlyCrowded)
+	if f.BelowGreatest <= cappedShare*f.Usable && !p.hasFewValues() && mayNeedFillers {
 		p.add(Cap)
 	}
 }
@@ -191,30 +193,6 @@ func (p *planner) addPrimalDual() {
 }
 
 const (
-	// densePathPasses is the budget of searches over whole rows.
-	densePathPasses = 8
-	// A wide problem gets at least widePathRows, since the fewer its rows are, the shorter its worst search is.
-	widePathRows = 16_000
-)
-
-// considerDensePath is for rows in which many columns tie, as a shortlist holds too few of those. It is also
-// for wide problems whose rows want the same columns, as vacancies keep the searches short.
-func (p *planner) considerDensePath() {
-	f := p.facts
-	contested := f.Crowded >= plainlyCrowded || f.ExitIsFiller
-	suits := p.isTied() || p.isWide() && contested
-	if !suits {
-		return
-	}
-	rowsRead := densePathPasses * f.Rows
-	if p.isWide() {
-		rowsRead = max(rowsRead, widePathRows)
-	}
-	p.needContiguousRows()
-	p.addWithin(DensePath, Budget{RowsRead: rowsRead})
-}
-
-const (
 	// Searching on the columns alone pays from groupSize rows a column.
 	groupSize = 8
 	// Its search is quadratic in the columns, so it takes at most mostGroups, and many need more rows each.
@@ -230,19 +208,28 @@ const (
 // considerColumnPath is for many items and few groups. The groups must be the columns, or be flipped to there.
 func (p *planner) considerColumnPath() {
 	f := p.facts
-	if !f.CopyFits || f.Rows*f.Cols > spreadCells*f.Entries {
-		return
-	}
 	places := f.Places[costs.RowSide]
+	hasFewRows := hasFewGroups(f.Rows, min(places, f.Cols)) && f.Rows < f.Cols
 	switch {
-	case hasFewGroups(f.Cols, min(places, f.Rows)):
+	case p.suitsColumnPath():
 		if f.Rows >= sampledGroupSize*f.Cols && !f.Sparse {
 			p.add(Sample)
 		}
 		p.addWithin(ColumnPath, Budget{RowsRead: columnPathPasses * places})
-	case hasFewGroups(f.Rows, min(places, f.Cols)) && f.Rows < f.Cols && !f.TooManyPlaces[costs.ColSide]:
+	case hasFewRows && p.maySpread() && !f.TooManyPlaces[costs.ColSide]:
 		p.add(Flip)
 	}
+}
+
+func (p *planner) suitsColumnPath() bool {
+	f := p.facts
+	return p.maySpread() && hasFewGroups(f.Cols, min(f.Places[costs.RowSide], f.Rows))
+}
+
+// maySpread reports whether a dense copy of the costs would fit, and not be mostly forbidden pairs.
+func (p *planner) maySpread() bool {
+	f := p.facts
+	return f.CopyFits && f.Rows*f.Cols <= spreadCells*f.Entries
 }
 
 func hasFewGroups(groups, items int) bool {

@@ -35,7 +35,6 @@ const (
 
 	// Engines find the pairs themselves. Each has the name of its package.
 	Hungarian
-	DensePath
 	Monge
 	PrimalDual
 	ColumnPath

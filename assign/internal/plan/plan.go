@@ -127,10 +127,12 @@ func (p *planner) planDense() {
 		p.addPrimalDual()
 	}
 
-	if mayUseKernels && f.CopyFits && !small {
-		p.considerDensePath()
+	if f.ExitIsFiller && f.Rows >= sampledRows {
+		// The rows that are left with the filler all tie, which is an auction's worst case.
+		p.add(Sample)
+	} else {
+		p.addAuction()
 	}
-	p.addAuction()
 	p.addLastResort()
 }
 
@@ -161,11 +163,14 @@ func (p *planner) planLimits() {
 	p.considerThinning()
 	p.considerMonge()
 	p.considerShortfall()
-	if p.isTied() && f.CopyFits {
+	// Few columns often repeat, which looks like ties, and the primal-dual method's prices then mislead the next one.
+	hasFewColumns := p.suitsColumnPath()
+	if f.CopyFits && p.isTied() && (!hasFewColumns || p.hasFewValues()) {
 		p.addPrimalDual()
 	}
 	p.considerColumnPath()
-	if f.Entries > fewEntries {
+	// Where the search on a few dense columns gives up, an auction is slower than the simplex.
+	if f.Entries > fewEntries && (!hasFewColumns || f.Sparse) {
 		// An auction is slow to find out that there is no solution.
 		p.add(Feasibility)
 		p.addAuction()

@@ -43,16 +43,19 @@ func TestChoose(t *testing.T) {
 		{2000, 2000, nil, "auction, sample, auction, simplex"},
 		{2000, 2000, func(f *facts) { f.Floats = false }, "auction, simplex"},
 		{2000, 2000, func(f *facts) { f.Crowded = 0.9 }, "sample, auction, simplex"},
-		{1000, 4000, func(f *facts) { f.Crowded = 0.9 }, "scan, sample, auction, simplex"},
+		{1000, 4000, func(f *facts) { f.Crowded = 0.9 }, "sample, auction, simplex"},
 		{1000, 4000, func(f *facts) {
 			f.Monge = true
 			f.Contiguous = false
 		}, "copy, monge, auction, sample, auction, simplex"},
-		{2000, 2000, func(f *facts) { f.Tied, f.DistinctCosts = 1, 3 }, "rounds, scan, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.Tied, f.DistinctCosts = 1, 3 }, "rounds, auction, simplex"},
 		{2000, 2000, func(f *facts) { f.Tied, f.CopyFits = 1, false }, "auction, simplex"},
 		{2000, 2000, func(f *facts) { f.Usable = 50 }, "thin, auction, sample, auction, simplex"},
 		{2000, 2000, func(f *facts) { f.BelowGreatest = 50 }, "fillers, auction, sample, auction, simplex"},
-		{2000, 2500, func(f *facts) { f.BelowGreatest = 1000 }, "cap, auction, sample, auction, simplex"},
+		{2000, 2500, func(f *facts) { f.BelowGreatest = 1000 }, "auction, sample, auction, simplex"},
+		{2000, 2500, func(f *facts) { f.BelowGreatest, f.Crowded = 1000, 0.9 }, "cap, sample, auction, simplex"},
+		{2000, 2500, func(f *facts) { f.ExitIsFiller = true }, "sample, simplex"},
+		{2000, 2000, func(f *facts) { f.OutOfCore, f.Crowded = true, 0.9 }, "sample, auction, simplex"},
 		{2000, 2000, func(f *facts) { f.Copies[1] = 20 }, "repeats, auction, sample, auction, simplex"},
 		{2000, 2000, func(f *facts) { f.Unweighted = true }, "rounds, flow"},
 		{9000, 9000, sparse, "auction, simplex"},
@@ -65,7 +68,7 @@ func TestChoose(t *testing.T) {
 		}, "auction, simplex"},
 		{9000, 9000, func(f *facts) { sparse(f); f.Unweighted = true }, "matching"},
 		{10, 10, limits(20, 30), "simplex"},
-		{20000, 50, limits(20000, 20000), "sample, groups, auction, sample, auction, simplex"},
+		{20000, 50, limits(20000, 20000), "sample, groups, simplex"},
 		{50, 20000, limits(10000, 20000), "flip, auction, simplex"},
 		{3000, 1500, limits(9000, 10500), "auction, sample, auction, simplex"},
 		{3000, 1500, func(f *facts) {

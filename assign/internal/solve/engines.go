@@ -5,7 +5,6 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/auction"
 	"github.com/kmd-solver/kmd/assign/internal/engine/columnpath"
-	"github.com/kmd-solver/kmd/assign/internal/engine/densepath"
 	"github.com/kmd-solver/kmd/assign/internal/engine/dinic"
 	"github.com/kmd-solver/kmd/assign/internal/engine/hungarian"
 	"github.com/kmd-solver/kmd/assign/internal/engine/kuhn"
@@ -21,7 +20,6 @@ import (
 // engines holds the engines' memory. All stages share it, as an engine has no other problem solved while it runs.
 type engines[W number.Number] struct {
 	hungarian         hungarian.Engine[W]
-	densePath         densepath.Engine[W]
 	monge             monge.Engine[W]
 	primalDual        primaldual.Engine[W]
 	columnPath        columnpath.Engine[W]
@@ -62,10 +60,6 @@ func (s *stage[W]) runHungarian(budget plan.Budget) answer.Outcome {
 	}
 	e.hungarianUser = s
 	return e.hungarian.Solve(&s.problem, s.machine, budget.RowsRead, &s.answer)
-}
-
-func (s *stage[W]) runDensePath(budget plan.Budget) answer.Outcome {
-	return s.solver.engines.densePath.Solve(&s.problem, s.machine, budget.RowsRead, &s.answer)
 }
 
 func (s *stage[W]) runMonge(budget plan.Budget) answer.Outcome {

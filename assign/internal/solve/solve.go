@@ -41,6 +41,8 @@ type stage[W number.Number] struct {
 	answer  answer.Answer[W]
 	// firstPrices are those that a method has handed on. They are empty if none has.
 	firstPrices []W
+	// pricedBy is that method.
+	pricedBy plan.Method
 	// firstPairs are any that came with them.
 	firstPairs []answer.Pair[W]
 	// facts are valid if hasFacts is set. Read them through findFacts.
@@ -83,6 +85,7 @@ func (s *stage[W]) begin(p *costs.Problem[W]) {
 	s.problem = *p
 	s.firstPrices = s.firstPrices[:0]
 	s.firstPairs = s.firstPairs[:0]
+	s.pricedBy = 0
 	s.hasFacts = false
 	s.limitsAreCounted = false
 	s.answer.Reset()
@@ -149,7 +152,8 @@ func (s *stage[W]) follow(chosen plan.Plan) answer.Outcome {
 	}
 	s.plan = chosen
 	for k := range chosen {
-		if !s.accepts(chosen[k].Method) {
+		// A method that has used up one budget would do no better with another.
+		if !s.accepts(chosen[k].Method) || chosen[k].Method == s.pricedBy {
 			continue
 		}
 		if outcome := s.try(&chosen[k]); outcome != answer.Declined {
@@ -173,6 +177,7 @@ func (s *stage[W]) try(step *plan.Step) answer.Outcome {
 	case outcome == answer.Priced && number.Finite(s.answer.LargestPrice):
 		s.firstPrices = append(s.firstPrices[:0], s.answer.Duals[costs.ColSide]...)
 		s.firstPairs = append(s.firstPairs[:0], s.answer.Pairs...)
+		s.pricedBy = step.Method
 		*trace = withMethod
 	case outcome == answer.Solved && method.kind == engine && !s.isAccurate():
 		// The first prices may have been the cause, so the next method starts without them.

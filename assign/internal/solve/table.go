@@ -62,10 +62,9 @@ func newTable[W number.Number]() *table[W] {
 		plan.Counting:    {"", indirect, restated | weighted | hasLimits, (*on).counting},
 		plan.Feasibility: {"feasibility", indirect, ready, (*on).feasibility},
 		plan.Copy:        {"copy", indirect, restated | notEmpty | dense, (*on).copyRows},
-		plan.Sample:      {"sample", indirect, ready | floats | everyPair, (*on).sample},
+		plan.Sample:      {"sample", indirect, ready | floats | everyPair | unpriced, (*on).sample},
 
 		plan.Hungarian:         {"small", engine, ready | floats | dense | oneToOne, (*on).runHungarian},
-		plan.DensePath:         {"scan", engine, ready | floats | contiguous | oneToOne, (*on).runDensePath},
 		plan.Monge:             {"monge", engine, ready | floats | suitsMonge, (*on).runMonge},
 		plan.PrimalDual:        {"rounds", engine, restated | counted | notEmpty | floats | contiguous, (*on).runPrimalDual},
 		plan.ColumnPath:        {"groups", engine, ready | floats | stored, (*on).runColumnPath},

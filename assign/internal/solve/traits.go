@@ -46,6 +46,8 @@ const (
 	mayCap
 	// fellShort: as many pairs as can be made are wanted, and the stage's answer shows that some rows go without.
 	fellShort
+	// unpriced: no earlier method has handed on prices.
+	unpriced
 
 	// The costs are a dense matrix, a sparse one whose missing pairs are forbidden, or distances between points.
 	dense
@@ -83,6 +85,7 @@ func (s *stage[W]) has(needs traits) bool {
 	found := optionTraits(p) | layoutTraits(p)
 	found.addIf(s.limitsAreCounted || p.OneToOne() || p.Sign == 0, counted)
 	found.addIf(p.Partial && s.answer.ShortBy > 0, fellShort)
+	found.addIf(len(s.firstPrices) == 0, unpriced)
 	// These take a look at every limit, so they are found only when they are asked for.
 	if needs&(rowsFit|mayCap|suitsMonge) != 0 {
 		found |= limitTraits(p, found)
