@@ -23,8 +23,9 @@ def main(names: list[str]) -> int:
     usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
     usual += [goals.points, goals.goals]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
-    # huge writes a file of 10 GB, so it runs only when it is named.
-    sections = {section.__name__: section for section in [*usual, scaling.huge]}
+    # These write files of gigabytes, so they run only when they are named.
+    by_name = [scaling.huge, scaling.mapped]
+    sections = {section.__name__: section for section in usual + by_name}
     if unknown := set(names) - set(sections):
         print(f"No section {', '.join(unknown)}; there are {', '.join(sections)}", file=sys.stderr)
         return 2

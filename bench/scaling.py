@@ -2,14 +2,18 @@
 
 import json
 import os
+import resource
 import statistics
+import subprocess
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 import families
-from harness import OUT, agree, driver, header, row, save, show, times, watch
+from harness import KMD, OUT, agree, driver, header, row, save, show, times, watch
 
 
 def threads() -> None:
@@ -95,3 +99,37 @@ def huge() -> None:
         seconds, memory = _median_watch(*args, "--threads", 2)
         row(name, show(seconds), times(seconds / read), f"{memory:.0f} MB")
     assert json.loads(result.read_text())["status"] == "optimal"
+
+
+def _write_distances(path: Path, rows: int, cols: int) -> None:
+    rng = np.random.default_rng(0)
+    a, b = rng.random((rows, 2)), rng.random((cols, 2))
+    if rows > cols:
+        # The tall file is then the transpose of the wide one.
+        b, a = np.split(np.concatenate([a, b]), [cols])
+    with open(path, "wb") as file:
+        shape = {"descr": "<f4", "fortran_order": False, "shape": (rows, cols)}
+        np.lib.format.write_array_header_1_0(file, shape)
+        for some in np.array_split(a, rows // 500):
+            cdist(some, b).astype(np.float32).tofile(file)
+        os.fsync(file.fileno())
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+def mapped() -> None:
+    """KMD_CGROUP is the directory of a cgroup whose memory limit is 1 GB or less."""
+    members = Path(os.environ["KMD_CGROUP"]) / "cgroup.procs"
+    header("Distances in a file that does not fit in memory", "Shape", "Time", "Times read")
+    OUT.mkdir(exist_ok=True)
+    path = OUT / "mapped.npy"
+    for rows, cols in (24_000, 24_000), (12_000, 48_000), (48_000, 12_000):
+        _write_distances(path, rows, cols)
+        join_and_run = ["sh", "-c", 'echo $$ > "$0" && exec "$@"', str(members)]
+        solve = [str(KMD), "solve", str(path), "--threads", "1"]
+        blocks_before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_inblock
+        start = time.perf_counter()
+        subprocess.run(join_and_run + solve, stdout=subprocess.DEVNULL, check=True)
+        seconds = time.perf_counter() - start
+        blocks = resource.getrusage(resource.RUSAGE_CHILDREN).ru_inblock - blocks_before
+        row(f"{rows:,} × {cols:,}", show(seconds), f"{512 * blocks / path.stat().st_size:.1f}")
+    path.unlink()
