@@ -50,7 +50,9 @@ func (a *WithLimits[W]) renewWeakest(col int32) {
 	for len(bids) > 0 {
 		pair := &a.units.Pairs[bids[0].ID]
 		key := -a.offer(col, pair.Cost-a.price[col], a.nextBest[pair.Row])
-		if key <= bids[0].Key+a.epsilon/renewalsPerEpsilon {
+		// This is false for a NaN, which a file that is being written to may hold.
+		isStronger := key > bids[0].Key+a.epsilon/renewalsPerEpsilon
+		if !isStronger {
 			return
 		}
 		bids.RaiseTop(key)
