@@ -201,6 +201,8 @@ const (
 	spreadCells = 128
 	// columnPathPasses is its budget.
 	columnPathPasses = 60
+	// Once flipped, it handles each of the columns' places, so those may be at most flippedGrowth times the rows'.
+	flippedGrowth = 8
 	// A quarter of the rows is solved first if that still has groupSize rows a column.
 	sampledGroupSize = 4 * groupSize
 )
@@ -216,7 +218,7 @@ func (p *planner) considerColumnPath() {
 			p.add(Sample)
 		}
 		p.addWithin(ColumnPath, Budget{RowsRead: columnPathPasses * places})
-	case hasFewRows && p.maySpread() && !f.TooManyPlaces[costs.ColSide]:
+	case hasFewRows && p.maySpread() && f.Places[costs.ColSide] <= flippedGrowth*places && !f.TooManyPlaces[costs.ColSide]:
 		p.add(Flip)
 	}
 }

@@ -86,7 +86,7 @@ func (p *planner) planUnweighted() {
 		p.add(Kuhn)
 		return
 	}
-	if f.Floats && !f.Sparse && f.CopyFits && f.Places[costs.RowSide] <= f.Entries {
+	if f.Floats && !f.Sparse && f.Contiguous && f.CopyFits && f.Places[costs.RowSide] <= f.Entries {
 		p.addPrimalDual()
 	}
 	p.addLastResort()
