@@ -76,6 +76,17 @@ func (t *Tree) Sort(count int, point func(k int) []float64, m *machine.Machine) 
 	m.Run((*sortJob)(t), t.workers)
 }
 
+// SortFinely is Sort, which goes on to split the leaves until no run has more than size points.
+func (t *Tree) SortFinely(count int, point func(k int) []float64, size int, m *machine.Machine) {
+	t.Sort(count, point, m)
+	for length := leafPoints; length > size; length /= 2 {
+		for from := 0; from+length/2 < count; from += length {
+			to := min(from+length, count)
+			t.partition(from, to, from+length/2, t.longestAxis(from, to))
+		}
+	}
+}
+
 // splitForWorkers makes the first splits, breadth first, until there are enough runs to share.
 func (t *Tree) splitForWorkers() {
 	for len(t.unsorted) < runsPerWorker*t.workers {

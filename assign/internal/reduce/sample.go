@@ -4,6 +4,7 @@ package reduce
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/kdtree"
@@ -36,6 +37,7 @@ const (
 type Sampler[W number.Number] struct {
 	// picked lists the sample's rows and columns.
 	picked [2][]int32
+	strata strata
 	// limits are the sample's minima and maxima of pairs.
 	limits [2]costs.Limits
 	// sample is a dense sample's own matrix, and sampleCosts is its memory.
@@ -60,10 +62,9 @@ type Sampler[W number.Number] struct {
 // Sample returns a sample of a dense problem, or of points that have been through Order.
 func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Problem[W] {
 	m.Team.Enter(shard.Sampling)
-	rows, cols := p.Shape()
 	rowStep, colStep := sampleSteps(p)
-	s.pick(costs.RowSide, rows, rowStep)
-	s.pick(costs.ColSide, cols, colStep)
+	s.pick(costs.RowSide, p.View, rowStep, m)
+	s.pick(costs.ColSide, p.View.Flip(), colStep, m)
 
 	inner := p.FullAndExact()
 	inner.WantsDuals = true
@@ -106,12 +107,20 @@ func sampleSteps[W number.Number](p *costs.Problem[W]) (rowStep, colStep int) {
 	return step, step
 }
 
-// pick chooses one of a side's rows or columns from each run of step, and at least one in all.
-func (s *Sampler[W]) pick(side, size, step int) {
+// pick chooses one of a view's rows from each run of step that are alike, and at least one in all.
+func (s *Sampler[W]) pick(side int, view costs.View, step int, m *machine.Machine) {
+	size, otherSize := view.Shape()
+	// Points are in such an order already, and a file that is not in memory would have to be read for one.
+	var order []int32
+	if step > 1 && view.Clouds == nil && m.StaysInMemory(size*otherSize*view.Matrix.Values.Type().Size()) {
+		order = s.strata.order(view, m)
+	}
 	s.picked[side] = slab.Resize(s.picked[side], max(1, size/step))
 	for k := range s.picked[side] {
-		s.picked[side][k] = int32(min(size-1, costs.PickInRun(k, step, side)))
+		s.picked[side][k] = int32(costs.Pick(order, min(size-1, costs.PickInRun(k, step, side))))
 	}
+	// The sample is then read in the order of the memory.
+	slices.Sort(s.picked[side])
 }
 
 // scaleLimits returns the sample's limits. Its rows keep their own. Its columns' are scaled so that their sums
