@@ -26,6 +26,7 @@ const (
 	// sampledRank. That lists about 60 columns, so few are listed only to be dropped.
 	columnsPerSampled = 8
 	sampledRank       = 6
+	sampledRuns       = 16
 	// shortLine is the length under which a column is not worth sharing among workers.
 	shortLine = 512
 	// joinedCells is how many cells of such short columns a first pass scans at a time.
@@ -93,9 +94,14 @@ func (d *Dense[W]) sampleColumns(worker, from, to int) {
 		return // Whole rows fit in their shortlists, so the bounds stay infinite.
 	}
 
-	for k := range d.cols / columnsPerSampled {
+	// Of a file that is not in memory the system reads megabytes at a time, so there the sample is taken in runs.
+	run := 1
+	if !d.lists.StaysInMemory(d.rows * d.cols * d.view.Matrix.Values.Type().Size()) {
+		run = max(1, d.cols/columnsPerSampled/sampledRuns)
+	}
+	for k := range d.cols / columnsPerSampled / run * run {
 		d.pace(worker, k, d.cols, bandRows)
-		col := k * columnsPerSampled
+		col := k/run*run*columnsPerSampled + k%run
 		price := d.lists.Price[col]
 		if price != -inf {
 			lane := k % kernel.Lanes
