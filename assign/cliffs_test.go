@@ -46,7 +46,7 @@ func TestTheWorkOfHardKinds(t *testing.T) {
 		},
 		job{
 			"city blocks", et.Matrix(1200, 1500, cityBlocks), Options{},
-			"auction, simplex", machine.Work{RowsRead: 62_000, Bids: 86_000, Pivots: 3200},
+			"sample, auction, simplex", machine.Work{RowsRead: 82_000, Bids: 95_000, Pivots: 3400},
 		},
 		job{
 			"gated lattice", et.Matrix(700, 750, lattice), Options{Threshold: new(7.0), Partial: true},
@@ -54,7 +54,7 @@ func TestTheWorkOfHardKinds(t *testing.T) {
 		},
 		job{
 			"a filler for each row", et.Matrix(700, 700, rowFillers), Options{},
-			"auction, simplex", machine.Work{RowsRead: 13_000, Bids: 160_000, Pivots: 5400},
+			"simplex", machine.Work{RowsRead: 13_000, Pivots: 16_000},
 		},
 		job{
 			"thirty each", et.Matrix(700, 200, farthest), Options{RowMin: []int{30}, ColMax: []int{105}},

@@ -40,7 +40,7 @@ func TestPlansAndWork(t *testing.T) {
 	}{
 		"uniform":            {800, 800, et.Uniform, Options{}, "auction", 14000},
 		"crowded":            {800, 800, farApart, Options{}, "sample, auction", 47000},
-		"plateaus":           {800, 900, et.Blocks, Options{}, "auction", 87000},
+		"plateaus":           {800, 900, et.Blocks, Options{}, "sample, auction", 67000},
 		"few levels":         {800, 800, et.Levels, Options{}, "rounds", 7900},
 		"a line, tall":       {1500, 400, et.Line, Options{}, "monge", 1700},
 		"a line, three each": {200, 1500, et.Line, Options{RowMin: []int{3}}, "monge", 1200},

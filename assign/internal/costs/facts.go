@@ -74,6 +74,8 @@ type Sample struct {
 	Usable float64
 	// BelowGreatest is the mean number of pairs in a line that cost less than the greatest finite cost.
 	BelowGreatest float64
+	// BelowOwnGreatest is the mean number that cost less than the greatest finite cost of their own line.
+	BelowOwnGreatest float64
 	// Tied is the share of the lines that have several cheapest cells.
 	Tied float64
 	// Crowded is the share of the rows whose cheapest column is that of an earlier sampled row too.

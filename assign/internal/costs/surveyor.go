@@ -172,6 +172,7 @@ func (s *Surveyor[W]) sampleLines(view *View, f *Facts) {
 			s.noteCheapestColumn(lineRange.Least)
 		}
 		f.Usable += weight * float64(scanner.Count(s.zeroPrices, number.JustUnder(f.UselessCost())))
+		f.BelowOwnGreatest += weight * float64(scanner.Count(s.zeroPrices, number.JustUnder(lineRange.MostFinite)))
 		s.noteDistinctCosts(scanner.Lanes[:])
 	}
 	f.DistinctCosts = len(s.distinctCosts)

@@ -92,6 +92,12 @@ func (p *planner) considerThinning() {
 	}
 }
 
+// isMostlyFillers reports whether most of each line has the line's greatest cost, which may differ from line to line.
+func (p *planner) isMostlyFillers() bool {
+	f := p.facts
+	return f.Length > 0 && !f.Approximate && f.Shards <= 1 && f.BelowOwnGreatest*fillerShare < f.Usable
+}
+
 // mayHaveFillers reports whether the greatest cost could become the exit.
 func (p *planner) mayHaveFillers() bool {
 	f := p.facts
@@ -292,8 +298,8 @@ const (
 	// The budget grows with the nodes from budgetNodes on, as the simplex's pivots slow down, and so do the attempts.
 	budgetNodes  = 10_000
 	mostAttempts = 8
-	// A pass over a matrix that is not in memory is worth any number of pivots.
-	outOfCorePasses = 2
+	// To read one row of a file that is not in memory, the system reads about cellsPerFault cells around it.
+	cellsPerFault = 1 << 20
 )
 
 func (p *planner) auctionBudget() Budget {
@@ -308,8 +314,11 @@ func (p *planner) auctionBudget() Budget {
 		budget.Attempts = limitsAttempts
 	}
 	switch {
+	case f.OutOfCore && f.Contiguous:
+		budget.RowsRead = 1 + min(f.Rows, f.Entries/cellsPerFault)
 	case f.OutOfCore:
-		budget.RowsRead = outOfCorePasses * f.Rows
+		// A row has a cell on every page of the file.
+		budget.RowsRead = 1
 	case f.Sparse || f.Dimensions > 0:
 		growth := 1 + (f.Rows+f.Cols)/budgetNodes
 		budget.RowsRead *= growth

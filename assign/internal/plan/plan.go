@@ -127,10 +127,11 @@ func (p *planner) planDense() {
 		p.addPrimalDual()
 	}
 
-	if f.ExitIsFiller && f.Rows >= sampledRows {
-		// The rows that are left with the filler all tie, which is an auction's worst case.
+	// The rows that are left with a filler tie everywhere, which is an auction's worst case.
+	switch {
+	case f.ExitIsFiller && f.Rows >= sampledRows:
 		p.add(Sample)
-	} else {
+	case !p.isMostlyFillers():
 		p.addAuction()
 	}
 	p.addLastResort()
@@ -140,11 +141,11 @@ func (p *planner) planDense() {
 func (p *planner) planOutOfCore() {
 	f := p.facts
 	p.considerThinning()
-	if f.Floats && f.Rows >= sampledRows && !p.isTied() && (!f.Contiguous || f.Crowded >= plainlyCrowded) {
+	if f.Floats && f.Rows >= sampledRows && !p.isTied() && f.Crowded >= plainlyCrowded {
 		p.add(Sample)
 	}
-	// An auction solves easy costs in one pass. But a row that is not contiguous has a cell on every page of the file.
-	if f.Contiguous && f.OneToOne {
+	// An auction solves easy costs in one pass.
+	if f.OneToOne {
 		p.addWithin(Auction, p.auctionBudget())
 	}
 	p.addLastResort()

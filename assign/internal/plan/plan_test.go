@@ -54,6 +54,7 @@ func TestChoose(t *testing.T) {
 		{2000, 2000, func(f *facts) { f.BelowGreatest = 50 }, "fillers, auction, sample, auction, simplex"},
 		{2000, 2500, func(f *facts) { f.BelowGreatest = 1000 }, "auction, sample, auction, simplex"},
 		{2000, 2500, func(f *facts) { f.BelowGreatest, f.Crowded = 1000, 0.9 }, "cap, sample, auction, simplex"},
+		{2000, 2000, func(f *facts) { f.BelowOwnGreatest = 50 }, "simplex"},
 		{2000, 2500, func(f *facts) { f.ExitIsFiller = true }, "sample, simplex"},
 		{2000, 2000, func(f *facts) { f.OutOfCore, f.Crowded = true, 0.9 }, "sample, auction, simplex"},
 		{2000, 2000, func(f *facts) { f.Copies[1] = 20 }, "repeats, auction, sample, auction, simplex"},
@@ -91,6 +92,7 @@ func TestChoose(t *testing.T) {
 			Range:       kernel.Range{MostFinite: 1},
 			Sample: costs.Sample{
 				Length: c.cols, Usable: float64(c.cols), BelowGreatest: float64(c.cols), DistinctCosts: 64,
+				BelowOwnGreatest: float64(c.cols),
 			},
 		}
 		if c.change != nil {

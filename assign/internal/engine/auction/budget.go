@@ -4,7 +4,7 @@ import "github.com/kmd-solver/kmd/assign/internal/machine"
 
 // Budget is the work after which an auction hands on its prices and its pairs.
 type Budget struct {
-	// Either RowsRead or Bids alone would use it up, and so would half of each.
+	// RowsRead leaves out the first pass. Either it or Bids alone would use it up, and so would half of each.
 	RowsRead int
 	Bids     int
 	// Attempts is how often it may try to finish exactly. Each follows a smaller ε, and may take longer.
@@ -17,6 +17,9 @@ type meter struct {
 	machine *machine.Machine
 	// before is the work that had been done when the auction began.
 	before machine.Work
+	// onTrial says that the auction started from zero prices, which the caller can improve on, and that no phase has
+	// settled yet. A price war then uses up the budget.
+	onTrial bool
 }
 
 func newMeter(budget Budget, m *machine.Machine) meter {
@@ -31,7 +34,7 @@ func (m *meter) spent() float64 {
 }
 
 // isUsedUp reports whether no more phases should begin.
-func (m *meter) isUsedUp() bool { return m.spent() > 1 }
+func (m *meter) isUsedUp() bool { return m.onTrial || m.spent() > 1 }
 
 // overrun is the share of the budget up to which a phase that has begun may go on, since only its end has every pair.
 const overrun = 1.5

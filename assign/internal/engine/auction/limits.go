@@ -46,8 +46,6 @@ type WithLimits[W number.Number] struct {
 	loader    lists.Loader[W]
 	canceller cyclecancel.Canceller[W]
 	meter     meter
-	// onTrial says that the first prices are zeros, which the caller can improve on, and that no phase has settled.
-	onTrial bool
 
 	// price is Lists.Price, in the same memory, followed by the price of the exit's column.
 	price   []W
@@ -87,12 +85,12 @@ func (a *WithLimits[W]) Solve(
 	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, work Budget, out *answer.Answer[W],
 ) answer.Outcome {
 	defer a.loader.Forget()
-	a.meter = newMeter(work, m)
 	if !a.loader.Load(&a.Lists, p, m, first) {
 		return answer.UnexpectedCost
 	}
-	a.onTrial = first == nil && crowded > 0
-	if a.onTrial && a.uncontestedShare(p) < crowded {
+	a.meter = newMeter(work, m)
+	a.meter.onTrial = first == nil && crowded > 0
+	if a.meter.onTrial && a.uncontestedShare(p) < crowded {
 		return answer.Declined
 	}
 	a.units.Reset(p)
@@ -166,11 +164,11 @@ func (a *WithLimits[W]) uncontestedShare(p *costs.Problem[W]) float64 {
 }
 
 // OutOfBudget implements scaling.Auction.
-func (a *WithLimits[W]) OutOfBudget() bool { return a.onTrial || a.meter.isUsedUp() }
+func (a *WithLimits[W]) OutOfBudget() bool { return a.meter.isUsedUp() }
 
 // handOver gives the next method the prices, with the level at 0, and the pairs that there are.
 func (a *WithLimits[W]) handOver(out *answer.Answer[W]) answer.Outcome {
-	if a.Hopeless() || a.onTrial {
+	if a.Hopeless() || a.meter.onTrial {
 		return answer.Declined
 	}
 	for _, pair := range a.units.Pairs {
@@ -238,7 +236,7 @@ func (a *WithLimits[W]) Phase(phase scaling.Phase) (settled bool) {
 			return false
 		}
 	}
-	a.onTrial = false
+	a.meter.onTrial = false
 	return true
 }
 

@@ -114,22 +114,23 @@ type OneToOne[W number.Number] struct {
 }
 
 // Solve starts from the first prices, or from zero prices if those are nil. From zero prices, it declines if
-// the share of the rows that have a best column of their own is under crowded, so that the caller may guess
-// better prices first. It also declines if the prices leave the range of W. Past its budget, it hands on what it has.
+// the share of the rows that have a best column of their own is under crowded, or if the first phase is a price war,
+// so that the caller may guess better prices first. It also declines if the prices leave the range of W. Past its
+// budget, it hands on what it has.
 func (a *OneToOne[W]) Solve(
 	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, budget Budget, out *answer.Answer[W],
 ) answer.Outcome {
 	defer a.Forget()
-	a.meter = newMeter(budget, m)
 	if !a.load(p, m, first, out) {
 		return answer.UnexpectedCost
 	}
+	a.meter = newMeter(budget, m)
 	defer a.countWork()
 
 	gauge := a.Gauge()
 	rows := len(a.Rows)
-	mayDecline := first == nil && crowded > 0 && !gauge.Tied
-	if mayDecline && float64(a.CountUncontested()) < crowded*float64(rows) {
+	a.meter.onTrial = first == nil && crowded > 0 && !gauge.Tied
+	if a.meter.onTrial && float64(a.CountUncontested()) < crowded*float64(rows) {
 		return answer.Declined
 	}
 	if a.Infeasible() {
@@ -222,7 +223,7 @@ func (a *OneToOne[W]) bidAndFinish(
 		switch {
 		case a.Infeasible():
 			return a.Conclude()
-		case a.Hopeless():
+		case a.Hopeless() || a.meter.onTrial:
 			return answer.Declined
 		case settled && p.Approximate:
 			a.PlaceFree(math.MaxInt)

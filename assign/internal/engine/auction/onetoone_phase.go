@@ -100,6 +100,7 @@ func (a *OneToOne[W]) Phase(phase scaling.Phase) (settled bool) {
 		a.bidInZone(&a.bidders[shortestpath.Border])
 		waiting := a.exchange()
 		if waiting <= a.mayStayFree {
+			a.meter.onTrial = false
 			return true
 		}
 
