@@ -22,6 +22,9 @@ const (
 	// maxSampleCells bounds the memory of a dense sample's copy. The step grows to keep within it.
 	maxSampleCells = 1 << 22
 
+	// Rows that are shorter than orderedLength take longer to stratify than that saves.
+	orderedLength = 100
+
 	// A sample keeps every column, with smaller limits, if the columns average this many pairs.
 	keepColsAtPairsPerCol = 4
 	// It also keeps them if the rows' maxima come to one cell in this many.
@@ -112,7 +115,8 @@ func (s *Sampler[W]) pick(side int, view costs.View, step int, m *machine.Machin
 	size, otherSize := view.Shape()
 	// Points are in such an order already, and a file that is not in memory would have to be read for one.
 	var order []int32
-	if step > 1 && view.Clouds == nil && m.StaysInMemory(size*otherSize*view.Matrix.Values.Type().Size()) {
+	isWorthOrdering := step > 1 && otherSize >= orderedLength
+	if isWorthOrdering && view.Clouds == nil && m.StaysInMemory(size*otherSize*view.Matrix.Values.Type().Size()) {
 		order = s.strata.order(view, m)
 	}
 	s.picked[side] = slab.Resize(s.picked[side], max(1, size/step))
