@@ -41,6 +41,8 @@ type Pair[W number.Number] struct {
 type Answer[W number.Number] struct {
 	// Pairs are the matching, in any order.
 	Pairs []Pair[W]
+	// Amounts has the grains that each of those carries, if the problem has masses. Otherwise it is empty.
+	Amounts []int64
 	// SortBuffer is memory for the report to sort the pairs in.
 	SortBuffer []Pair[W]
 	// Duals holds the rows' duals and then the columns', which are called prices.
@@ -64,6 +66,7 @@ type Answer[W number.Number] struct {
 // Reset empties the answer, and keeps its memory.
 func (a *Answer[W]) Reset() {
 	a.Pairs = a.Pairs[:0]
+	a.Amounts = a.Amounts[:0]
 	a.Approximate = false
 	a.LargestPrice = 0
 	a.RelativeSlack = 0
@@ -80,6 +83,29 @@ func (a *Answer[W]) Add(row, col int32, cost W) {
 	pair := &a.Pairs[len(a.Pairs)-1]
 	pair.Row, pair.Col = row, col
 	pair.Cost = cost
+}
+
+// AmountOf is what pair k carries, which is 1 if there are no masses.
+func (a *Answer[W]) AmountOf(k int) int64 {
+	if len(a.Amounts) == 0 {
+		return 1
+	}
+	return a.Amounts[k]
+}
+
+// Size is the number of pairs, or of the grains that they carry.
+func (a *Answer[W]) Size() int {
+	return max(len(a.Pairs), int(costs.TotalMass(a.Amounts)))
+}
+
+// Tighten brings each used pair's reduced cost up to 0, by lowering the dual of its end on one side, which must be in
+// no other pair. With limits such a reduced cost may be negative, but without them it may not.
+func (a *Answer[W]) Tighten(side int) {
+	for _, pair := range a.Pairs {
+		ends := [2]int32{pair.Row, pair.Col}
+		dual := &a.Duals[side][ends[side]]
+		*dual = min(*dual, pair.Cost-a.Duals[1-side][ends[1-side]])
+	}
 }
 
 // ZeroDuals gives every row and column a dual of 0.

@@ -40,6 +40,7 @@ func (a *Answer[W]) Absorb(inner *Answer[W], part Part, withDuals bool) {
 		row, col := part.outerPair(pair.Row, pair.Col)
 		a.Add(row, col, pair.Cost)
 	}
+	a.Amounts = append(a.Amounts, inner.Amounts...)
 
 	for _, pairs := range inner.Alternatives {
 		for k, pair := range pairs {

@@ -47,6 +47,11 @@ type Facts struct {
 	ExitIsFiller bool
 	Shards       int
 
+	// HasMasses says that it is a transport problem. Its costs are then not sampled.
+	HasMasses bool
+	// HasSingleGrains says that it has a SingleGrainSide, and IsSettled that it is known to have a solution.
+	HasSingleGrains, IsSettled bool
+
 	// OneToOne says that there are no limits. The arrays below are indexed by RowSide and ColSide.
 	OneToOne bool
 	// Places is the sum of each side's maxima.
@@ -106,6 +111,9 @@ const notableCopies = 4
 // Describe returns a phrase for each fact that stands out.
 func (f *Facts) Describe() []string {
 	phrases := []string{fmt.Sprintf("%d places to fill, of %d", f.Places[RowSide], f.Places[ColSide])}
+	if f.HasMasses {
+		phrases = []string{"the rows and columns have masses"}
+	}
 	if f.Dimensions > 0 {
 		phrases = append(phrases, fmt.Sprintf("points in %d dimensions", f.Dimensions))
 	}

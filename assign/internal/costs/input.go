@@ -31,6 +31,8 @@ type Input struct {
 	Matrix matrix.Matrix
 	// Limits are those of the matrix's own rows and columns. Both are empty if the problem is one-to-one.
 	Limits [2]Limits
+	// Weights are the masses, or nil if there are none.
+	Weights *Weights
 	// Places is the sum of the maxima of the matrix's rows, and that of its columns.
 	Places [2]int
 	// Known is what has been learnt about the costs so far.
@@ -42,9 +44,10 @@ type Input struct {
 	clouds  metric.Clouds // the points, if the costs are their distances
 	machine *machine.Machine
 
-	limitsMemory [2]Limits
-	deduplicator deduplicator
-	lanes        [kernel.Lanes]float64 // where the survey's kernel writes minima, which are not used
+	limitsMemory  [2]Limits
+	weightsMemory Weights
+	deduplicator  deduplicator
+	lanes         [kernel.Lanes]float64 // where the survey's kernel writes minima, which are not used
 }
 
 // Read checks a matrix and its terms. It surveys the costs too, unless the matrix is large and dense.
@@ -59,6 +62,9 @@ func (in *Input) Read(m *machine.Machine, given matrix.Matrix, terms Terms) erro
 		return err
 	}
 	if err := in.readLimits(); err != nil {
+		return err
+	}
+	if err := in.readMasses(); err != nil {
 		return err
 	}
 	if given.Points != nil {
@@ -112,6 +118,24 @@ func (in *Input) readLimits() error {
 	}
 	if !oneToOne {
 		in.Limits = in.limitsMemory
+	}
+	return nil
+}
+
+// readMasses checks the caller's masses, and sets Weights and Places.
+func (in *Input) readMasses() error {
+	in.Weights = nil
+	if in.terms.Masses.isEmpty() {
+		return nil
+	}
+	w := &in.weightsMemory
+	if err := w.read(&in.terms.Masses, [2]int{in.Matrix.Rows, in.Matrix.Cols}); err != nil {
+		return err
+	}
+	in.Weights = w
+	in.Notes = append(in.Notes, w.notes(in.terms.MovesWholeSide)...)
+	for side, masses := range w.Of {
+		in.Places[side] = int(TotalMass(masses))
 	}
 	return nil
 }
@@ -250,6 +274,9 @@ func Pose[W number.Number](in *Input, sign, exit W) Problem[W] {
 		Exit:     exit,
 		Limits:   in.Limits,
 		Known:    in.Known,
+	}
+	if in.Weights != nil {
+		p.Masses = in.Weights.Masses
 	}
 	if sign == 0 {
 		p.CostSign = W(in.terms.Sign())

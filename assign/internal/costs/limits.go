@@ -121,15 +121,16 @@ func (e crossedLimitsError) Error() string { return e.Named(nil, nil) }
 
 // Named returns the message with the name of the row or column in place of its number, if it has a name.
 func (e crossedLimitsError) Named(rowNames, colNames []string) string {
-	names := rowNames
-	if e.side == ColSide {
-		names = colNames
-	}
-	label := strconv.Itoa(e.member)
-	if e.member < len(names) {
-		label = strconv.Quote(names[e.member])
-	}
+	name := label([2][]string{rowNames, colNames}[e.side], e.member)
 	prefix := SideNames[e.side]
 	return fmt.Sprintf("`%s_min` is %d for %s %s, which is more than its `%s_max`, %d",
-		prefix, e.minimum, sideNouns[e.side], label, prefix, e.maximum)
+		prefix, e.minimum, sideNouns[e.side], name, prefix, e.maximum)
+}
+
+// label is the name of a row or column, or its number if it has none.
+func label(names []string, k int) string {
+	if k < len(names) {
+		return strconv.Quote(names[k])
+	}
+	return strconv.Itoa(k)
 }

@@ -8,6 +8,7 @@ package costs
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/kernel"
@@ -57,6 +58,11 @@ import (
 // The engines call c[i,j] − v[j] the value of column j to row i. In a one-to-one problem the conditions then say that
 // each row takes a column of least value, or exits if that is cheaper; that no price is above 0; and that a free
 // column has a price of 0.
+//
+// # Masses
+//
+// In a transport problem the maxima are masses, and x[i,j] has no upper bound. So no reduced cost may be negative, and
+// that of a used pair is 0.
 type Problem[W number.Number] struct {
 	// View gives the shape, and the costs before they are multiplied by Sign.
 	View
@@ -77,6 +83,8 @@ type Problem[W number.Number] struct {
 	// Limits holds the minima and maxima of the view's rows and columns, at RowSide and ColSide. Both are empty if
 	// the problem is one-to-one.
 	Limits [2]Limits
+	// Masses are those of the view's rows and columns, if it has any. It then has no Limits.
+	Masses Masses
 	// Whole says that all costs are integers, so the prices must be too.
 	Whole bool
 	// Partial asks for as many pairs as can be made, if not every row can be served.
@@ -107,7 +115,7 @@ type Goals struct {
 	Seed    uint64
 	// Bottleneck asks for the worst pair to be as good as it can be, and only then for the least total.
 	Bottleneck bool
-	// HasPairCount asks for exactly PairCount pairs.
+	// HasPairCount asks for exactly PairCount pairs, or grains.
 	HasPairCount bool
 	PairCount    int
 	// Best is how many of the best matchings are wanted, or 0 if only the optimum is.
@@ -148,7 +156,35 @@ func (k *Known) AcceptRange(seen kernel.Range) bool {
 func (k *Known) MayForbid() bool { return k.Range.HasInf || k.Range.HasNaN }
 
 // OneToOne reports whether every maximum is 1 and every minimum is 0.
-func (p *Problem[W]) OneToOne() bool { return p.Limits[RowSide].Max == nil }
+func (p *Problem[W]) OneToOne() bool { return p.Limits[RowSide].Max == nil && !p.HasMasses() }
+
+// HasMasses reports whether it is a transport problem.
+func (p *Problem[W]) HasMasses() bool { return p.Masses.Of[RowSide] != nil }
+
+// MaxOf returns the maximum of a row or column, or its mass.
+func (p *Problem[W]) MaxOf(side int, k int32) int64 {
+	if p.HasMasses() {
+		return p.Masses.Of[side][k]
+	}
+	return int64(p.Limits[side].MaxOf(int(k)))
+}
+
+// MinOf returns the minimum of a row or column.
+func (p *Problem[W]) MinOf(side int, k int32) int64 {
+	if p.Masses.ColsMustFill && side == ColSide {
+		return p.Masses.Of[side][k]
+	}
+	return int64(p.Limits[side].MinOf(int(k)))
+}
+
+// LightenRows takes some grains from each row's mass, in a new copy of the masses.
+func (p *Problem[W]) LightenRows(grains []int64) {
+	lighter := slices.Clone(p.Masses.Of[RowSide])
+	for row := range lighter {
+		lighter[row] -= grains[row]
+	}
+	p.Masses.Of[RowSide] = lighter
+}
 
 // HasExit reports whether rows may exit.
 func (p *Problem[W]) HasExit() bool { return p.Exit != number.Inf[W]() }
@@ -164,6 +200,9 @@ func (p *Problem[W]) ExitCost() float64 {
 // Places returns the sum of a side's maxima, which is the most pairs that the side can be in.
 func (p *Problem[W]) Places(side int) int {
 	rows, cols := p.Shape()
+	if p.HasMasses() {
+		return int(TotalMass(p.Masses.Of[side]))
+	}
 	if p.OneToOne() {
 		return [2]int{RowSide: rows, ColSide: cols}[side]
 	}
@@ -182,10 +221,11 @@ func (p *Problem[W]) Cost(row, col int) W {
 	return p.computedCost(row, col)
 }
 
-// Flip returns the problem with its rows and columns exchanged, along with their limits.
+// Flip returns the problem with its rows and columns exchanged, along with their limits or masses.
 func (p Problem[W]) Flip() Problem[W] {
 	p.View = p.View.Flip()
 	p.Limits[RowSide], p.Limits[ColSide] = p.Limits[ColSide], p.Limits[RowSide]
+	p.Masses.Of[RowSide], p.Masses.Of[ColSide] = p.Masses.Of[ColSide], p.Masses.Of[RowSide]
 	return p
 }
 

@@ -76,6 +76,12 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 		f.TooManyPlaces[side] = !m.MayHold(f.Places[side])
 	}
 
+	if p.HasMasses() {
+		f.HasMasses = true
+		f.IsSettled = p.KnownFeasible
+		_, f.HasSingleGrains = p.Masses.SingleGrainSide()
+	}
+
 	switch {
 	case !p.IsStored():
 		s.addComputedFacts(p, m, f)
@@ -99,7 +105,7 @@ func (s *Surveyor[W]) addComputedFacts(p *Problem[W], m *machine.Machine, f *Fac
 	f.Dimensions = p.Clouds.Dimensions
 	f.Entries = f.Rows * f.Cols
 	f.Contiguous = true
-	if f.Entries >= minCellsToSample {
+	if f.Entries >= minCellsToSample && !f.HasMasses {
 		f.Monge = mayBeMonge(&p.View)
 		f.Copies[RowSide] = s.estimateCopies(p.View)
 		f.Copies[ColSide] = s.estimateCopies(p.View.Flip())
@@ -116,7 +122,7 @@ func (s *Surveyor[W]) addSparseFacts(p *Problem[W], m *machine.Machine, f *Facts
 
 func (s *Surveyor[W]) addDenseFacts(p *Problem[W], m *machine.Machine, f *Facts) {
 	f.Entries = f.Rows * f.Cols
-	if f.Unweighted {
+	if f.Unweighted || f.HasMasses {
 		return
 	}
 	lines := p.AlongLines()

@@ -16,6 +16,10 @@ type Terms struct {
 	NaNForbids bool
 	// Limits are those of the matrix's rows and columns, at RowSide and ColSide.
 	Limits [2]GivenLimits
+	// Masses, if there are any, stand in place of the limits.
+	Masses GivenMasses
+	// MovesWholeSide says that nothing but the masses decides how much is moved.
+	MovesWholeSide bool
 	// Threshold, if it is set, forbids the pairs whose cost is worse than it.
 	Threshold *float64
 	// MissingCost, if it is set, is the cost of the pairs that a sparse matrix lacks.
