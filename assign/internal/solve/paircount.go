@@ -29,7 +29,7 @@ func (s *stage[W]) pairCount(plan.Budget) answer.Outcome {
 		return answer.UnexpectedCost
 	}
 	for _, r := range requirements(p, p.PairCount) {
-		if !s.solver.engines.dinic.Meets(p, s.machine, r.Demand) {
+		if s.solver.engines.dinic.Shortfall(p, s.machine, r.Demand, &s.answer.Conflict) > 0 {
 			return s.findUnmetCount(p.PairCount)
 		}
 	}

@@ -1,7 +1,8 @@
 // Package dinic finds as many pairs as can be made within the maxima, whatever they cost. It also finds the lowest
 // threshold under which a given number can be made.
 //
-// Problem: a maximum flow from the rows to the columns, in which each pair carries at most 1.
+// Problem: a maximum flow from the rows to the columns, in which each pair carries at most 1, or any amount if there
+// are masses.
 //
 // Source: Dinic, "Algorithm for solution of a problem of maximum flow in networks with power estimation" (1970).
 //
@@ -38,10 +39,11 @@ const arcCells = 16
 type arcState uint8
 
 const (
-	open arcState = iota
-	used
 	// A barred arc costs more than the threshold.
-	barred
+	barred arcState = 0
+	// An open arc can carry more, and a used one less. Only with masses can an arc be both.
+	open arcState = 1
+	used arcState = 2
 )
 
 // link is an arc as one of its ends sees it. It repeats the other end, so that a search reads its memory in order.
@@ -56,14 +58,18 @@ type Engine[W number.Number] struct {
 	// threshold is the most that a pair may cost.
 	threshold W
 
-	// arcs are the pairs that are known, and state says what each is. size is the number in the flow.
+	// hasMasses says that a pair may carry any amount.
+	hasMasses bool
+
+	// arcs are the pairs that are known, flow what each carries, and state says what each is. size is the flow in all.
 	arcs  []answer.Pair[W]
+	flow  []int64
 	state []arcState
 	size  int
 	// links lists each row's arcs, and each column's.
 	links [2]pricing.Index[link]
 	// room is how many more pairs each row and column may be in.
-	room [2][]int32
+	room [2][]int64
 
 	// depth is each one's distance from the short rows, and tried how many of its arcs have led nowhere in this phase.
 	depth, tried [2][]int32
@@ -92,19 +98,27 @@ func (e *Engine[W]) Solve(p *costs.Problem[W], m *machine.Machine, out *answer.A
 	return answer.Infeasible
 }
 
-// begin starts with no pairs and no threshold. A side whose maxima are nil takes one pair each.
+// Room is what the last flow has left of each maximum, or mass, on one side.
+func (e *Engine[W]) Room(side int) []int64 { return e.room[side] }
+
+// begin starts with no pairs and no threshold. A side whose maxima are nil takes one pair each, or its masses.
 func (e *Engine[W]) begin(p *costs.Problem[W], m *machine.Machine, maxima [2][]int32) {
 	m.Team.Enter(shard.Matching)
 	e.machine = m
 	e.lines.Open(p, m)
 	e.threshold = number.JustUnder(number.Inf[W]())
 	e.arcs = e.arcs[:0]
+	e.flow = e.flow[:0]
 	e.state = e.state[:0]
+	e.hasMasses = p.HasMasses()
 	e.size = 0
 	rows, cols := p.Shape()
 	for side, count := range [2]int{rows, cols} {
 		e.room[side] = slab.Fill(e.room[side], count, 1)
-		copy(e.room[side], maxima[side])
+		copy(e.room[side], p.Masses.Of[side])
+		for k, most := range maxima[side] {
+			e.room[side][k] = int64(most)
+		}
 	}
 	e.indexArcs()
 }
@@ -138,7 +152,8 @@ func (e *Engine[W]) grow(wanted int) (reached bool) {
 		if added == 0 {
 			return false
 		}
-		if len(e.arcs) > math.MaxInt32 || !e.machine.MayHold(max(e.size, len(e.arcs)/arcsPerPair-len(e.queue))) {
+		pairs := min(e.size, len(e.arcs)*number.Bit(!e.hasMasses))
+		if len(e.arcs) > math.MaxInt32 || !e.machine.MayHold(max(pairs, len(e.arcs)/arcsPerPair-len(e.queue))) {
 			shard.Abort(sysmem.ErrTooManyPairs)
 		}
 		e.indexArcs()

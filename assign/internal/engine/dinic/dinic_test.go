@@ -68,7 +68,7 @@ func TestTheLowestThresholdIsEnoughAndNoLowerOneIs(t *testing.T) {
 	if most := capacity(p, &cut, threshold); most >= demand.Pairs {
 		t.Errorf("the cut allows %d pairs under %v", most, threshold)
 	}
-	if !e.Meets(et.Problem(rows, cols, gated(threshold)), m, demand) {
+	if e.Shortfall(et.Problem(rows, cols, gated(threshold)), m, demand, &cut) > 0 {
 		t.Errorf("%v is not enough", threshold)
 	}
 }

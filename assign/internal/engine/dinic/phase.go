@@ -29,7 +29,7 @@ func (e *Engine[W]) findDepths(missing int) (foundRoom bool) {
 	for next := 0; next < len(e.queue) && withRoom < missing && reached < len(colDepth); next++ {
 		row := e.queue[next]
 		for _, l := range e.links[costs.RowSide].Of(row) {
-			if colDepth[l.other] != unreached || e.state[l.arc] != open {
+			if colDepth[l.other] != unreached || e.state[l.arc]&open == 0 {
 				continue
 			}
 			colDepth[l.other] = rowDepth[row]
@@ -50,7 +50,7 @@ func (e *Engine[W]) reachHolders(col int32) {
 		return
 	}
 	for _, l := range e.links[costs.ColSide].Of(col) {
-		if rowDepth[l.other] == unreached && e.state[l.arc] == used {
+		if rowDepth[l.other] == unreached && e.state[l.arc]&used != 0 {
 			rowDepth[l.other] = e.depth[costs.ColSide][col] + 1
 			e.queue = append(e.queue, l.other)
 		}
@@ -64,23 +64,23 @@ func (e *Engine[W]) augmentAll(wanted int) {
 	}
 	for row := range int32(len(e.room[costs.RowSide])) {
 		for e.room[costs.RowSide][row] > 0 && e.size < wanted {
-			if augmented := e.augmentFrom(row); !augmented {
+			if augmented := e.augmentFrom(row, wanted); !augmented {
 				break
 			}
 		}
 	}
 }
 
-// augmentFrom searches depth first for a path from a short row to a column with room, and makes one more pair by it.
+// augmentFrom searches depth first for a path from a short row to a column with room, and augments along it.
 // The path's arcs go forwards and back in turn, so its length says which side its end is on.
-func (e *Engine[W]) augmentFrom(start int32) bool {
+func (e *Engine[W]) augmentFrom(start int32, wanted int) bool {
 	e.path = append(e.path[:0], link{other: start})
 	for len(e.path) > 0 {
 		last := len(e.path) - 1
 		side := last % 2
 		end := e.path[last].other
 		if side == costs.ColSide && e.room[side][end] > 0 {
-			e.flipPath(start, end)
+			e.augment(start, end, int64(wanted-e.size))
 			return true
 		}
 
@@ -105,7 +105,7 @@ func (e *Engine[W]) nextLink(side int, at int32) (next link, found bool) {
 	links := e.links[side].Of(at)
 	otherDepth := e.depth[1-side]
 	for k := int(e.tried[side][at]); k < len(links); k++ {
-		if l := links[k]; otherDepth[l.other] == wantedDepth && e.state[l.arc] == wantedState {
+		if l := links[k]; otherDepth[l.other] == wantedDepth && e.state[l.arc]&wantedState != 0 {
 			e.tried[side][at] = int32(k)
 			return l, true
 		}
@@ -113,13 +113,29 @@ func (e *Engine[W]) nextLink(side int, at int32) (next link, found bool) {
 	return link{}, false
 }
 
-// flipPath makes the path's open arcs used, and its used ones open.
-func (e *Engine[W]) flipPath(row, col int32) {
+// augment sends as much as it can along the path, up to a limit. The links at odd positions go forwards.
+func (e *Engine[W]) augment(row, col int32, limit int64) {
 	e.machine.Spend(arcCells * len(e.path))
-	for _, l := range e.path[1:] {
-		e.state[l.arc] = open + used - e.state[l.arc]
+	amount := int64(1)
+	stateWithFlow := used
+	if e.hasMasses {
+		stateWithFlow = open | used
+		amount = min(limit, e.room[costs.RowSide][row], e.room[costs.ColSide][col])
+		for at := 2; at < len(e.path); at += 2 {
+			amount = min(amount, e.flow[e.path[at].arc])
+		}
 	}
-	e.room[costs.RowSide][row]--
-	e.room[costs.ColSide][col]--
-	e.size++
+
+	change := amount
+	for _, l := range e.path[1:] {
+		e.flow[l.arc] += change
+		e.state[l.arc] = stateWithFlow
+		if e.flow[l.arc] == 0 {
+			e.state[l.arc] = open
+		}
+		change = -change
+	}
+	e.room[costs.RowSide][row] -= amount
+	e.room[costs.ColSide][col] -= amount
+	e.size += int(amount)
 }

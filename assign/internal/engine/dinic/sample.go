@@ -4,6 +4,8 @@ package dinic
 // they do not. A line is a row or a column, whichever package pricing reads, and its partners are the other side.
 
 import (
+	"slices"
+
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/number"
@@ -59,6 +61,10 @@ func (e *Engine[W]) sampleAcrossCut(missing, passes int) (added int) {
 			s.price[partner] = 0
 		}
 	}
+	if e.hasMasses {
+		// Any amount can be moved by a forest, which has an arc for each partner.
+		missing = e.lines.Partners
+	}
 	const mostDoublings = 16
 	s.share = (1 + missing/(1+len(s.toRead))) << min(passes, mostDoublings)
 	s.workers = slab.Resize(s.workers, e.machine.Team.Size())
@@ -70,7 +76,8 @@ func (e *Engine[W]) sampleAcrossCut(missing, passes int) (added int) {
 		added += len(f.found)
 		s.cheapest = min(s.cheapest, f.cheapest)
 	}
-	e.state = append(e.state, make([]arcState, added)...)
+	e.flow = append(e.flow, make([]int64, added)...)
+	e.state = append(e.state, slices.Repeat([]arcState{open}, added)...)
 	return added
 }
 
@@ -87,9 +94,9 @@ func (s *sampler[W]) Begin(worker int) {
 func (s *sampler[W]) Visit(worker int, line int32, r *pricing.Reader[W]) {
 	e, f := s.engine, &s.workers[worker]
 	known := e.links[e.lines.Side].Of(line)
-	places := int(e.room[e.lines.Side][line])
+	places := int(min(e.room[e.lines.Side][line], int64(e.lines.Partners)))
 	for _, l := range known {
-		if e.state[l.arc] == used {
+		if e.state[l.arc]&used != 0 {
 			f.price[l.other] = -number.Inf[W]()
 			places++
 		}

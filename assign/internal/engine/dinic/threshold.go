@@ -20,11 +20,15 @@ type Demand struct {
 	Pairs  int
 }
 
-// Meets reports whether a demand can be met. It makes no more pairs than that takes.
-func (e *Engine[W]) Meets(p *costs.Problem[W], m *machine.Machine, demand Demand) bool {
+// Shortfall returns how many pairs of a demand cannot be made. It makes no more pairs than are asked for. If some are
+// missing, cut gets a minimum cut.
+func (e *Engine[W]) Shortfall(p *costs.Problem[W], m *machine.Machine, demand Demand, cut *answer.Conflict) int {
 	e.begin(p, m, demand.Maxima)
 	defer e.lines.Close()
-	return e.grow(demand.Pairs)
+	if !e.grow(demand.Pairs) {
+		e.writeCut(demand.Pairs, cut)
+	}
+	return demand.Pairs - e.size
 }
 
 // LowestThreshold returns the lowest threshold that meets a demand for some pairs, or Inf if none does. If floor is
@@ -100,11 +104,13 @@ func (e *Engine[W]) dropArcsAbove(high W) {
 	for k, pair := range e.arcs {
 		if pair.Cost <= high {
 			e.arcs[kept] = pair
+			e.flow[kept] = e.flow[k]
 			e.state[kept] = e.state[k]
 			kept++
 		}
 	}
 	e.arcs = e.arcs[:kept]
+	e.flow = e.flow[:kept]
 	e.state = e.state[:kept]
 	e.indexArcs()
 }
@@ -123,6 +129,7 @@ func (e *Engine[W]) setThreshold(threshold W) {
 			e.room[costs.RowSide][pair.Row]++
 			e.room[costs.ColSide][pair.Col]++
 			e.size--
+			e.flow[k] = 0
 		}
 		e.state[k] = barred
 	}
