@@ -61,7 +61,7 @@ func (s *sparse[W]) load(l *Lists[W], p *costs.Problem[W]) {
 func (s *sparse[W]) mustRepack(p *costs.Problem[W]) bool {
 	leavesOutPairs := s.view.Rows != nil || s.view.Cols != nil || p.MayForbid()
 	// The engines for limits take entries out of the shortlists, and those of a shuffled problem are sorted.
-	willBeChanged := !p.OneToOne() || p.Shuffled
+	willBeChanged := !p.OneToOne() && !p.HasMasses() || p.Shuffled
 	// The shards of a band are read faster from the NUMA nodes of their workers.
 	spansNodes := s.workers > 1 && len(shard.Host().Nodes) > 1 && p.Layout == costs.Local
 	return leavesOutPairs || willBeChanged || spansNodes

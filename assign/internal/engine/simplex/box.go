@@ -156,11 +156,24 @@ func (e *Engine[W]) putBoxArcs(x int32, centre, step int64) {
 	}
 }
 
+// cutDegenerateArcs replaces the tree's empty and full arcs by box arcs. They may cost far more than any that is used.
+// On a finer scale the potentials under them would then overflow, and the pivots could go round for ever.
+func (n *network) cutDegenerateArcs() {
+	for x := range n.root {
+		// In a strongly feasible tree, such an arc has all its room upwards.
+		if n.uplinks[x].kind != boxArc && n.nodes[x].roomDown == 0 {
+			n.arcs = append(n.arcs, n.arcUp(x))
+			n.rehang(x, arc{tail: x, head: n.root, room: unbounded, kind: boxArc}, unbounded, n.root)
+		}
+	}
+}
+
 // artificialFlow is the flow on the box arcs. They have no capacity to be full at, so only those in the tree have any.
 func (n *network) artificialFlow() (flow int64) {
 	for x := range n.root {
 		if n.uplinks[x].kind == boxArc {
-			flow += min(n.nodes[x].roomUp, n.nodes[x].roomDown)
+			// With masses the sum might pass the range of int64.
+			flow = min(flow+min(n.nodes[x].roomUp, n.nodes[x].roomDown), unbounded)
 		}
 	}
 	return flow

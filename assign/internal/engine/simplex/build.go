@@ -81,11 +81,11 @@ func (e *Engine[W]) addLimitArcs(source int32, trustPairs bool) {
 	for x := range source {
 		side, k := e.sideOf(x)
 		least, most := e.limitsOf(side, k)
-		a := arc{tail: x, head: n.root, room: int64(most - least), kind: limitArc}
+		a := arc{tail: x, head: n.root, room: most - least, kind: limitArc}
 		if side == costs.ColSide {
-			e.starter.supply[x] -= int64(least)
+			e.starter.supply[x] -= least
 		} else {
-			e.starter.supply[x] += int64(least)
+			e.starter.supply[x] += least
 			a.tail, a.head = source, x
 		}
 		if side == costs.RowSide && p.HasExit() {
@@ -95,7 +95,7 @@ func (e *Engine[W]) addLimitArcs(source int32, trustPairs bool) {
 		}
 
 		// The arc carries the first flow, unless the dual plainly says otherwise. One that is partly full becomes two.
-		flow := int64(min(max(e.pairs[side][k], least), most) - least)
+		flow := min(max(e.load[side][k], least), most) - least
 		if reduced := float64(n.reducedCost(&a)) / e.fixed.scale; !trustPairs && reduced > e.box.step {
 			flow = 0
 		} else if !trustPairs && reduced < -e.box.step {

@@ -1,7 +1,8 @@
 package simplex
 
-// This file deals with the rows and columns that are closed: their maximum is 0. They get no arcs, since their duals
-// may have to be far larger than any that matter, and would then set the scale. They get their duals at the end.
+// This file deals with the rows and columns that are closed: their maximum, or their mass, is 0. They get no arcs,
+// since their duals may have to be far larger than any that matter, and would then set the scale. They get their
+// duals at the end.
 
 import (
 	"slices"
@@ -13,14 +14,16 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
-func (e *Engine[W]) isClosed(side, k int) bool { return e.problem.Limits[side].MaxOf(k) == 0 }
+func (e *Engine[W]) isClosed(side, k int) bool { return e.problem.MaxOf(side, int32(k)) == 0 }
 
-func (e *Engine[W]) hasClosed(side int) bool { return slices.Contains(e.problem.Limits[side].Max, 0) }
+func (e *Engine[W]) hasClosed(side int) bool {
+	return slices.Contains(e.problem.Limits[side].Max, 0) || slices.Contains(e.problem.Masses.Of[side], 0)
+}
 
 // hideClosed gives the closed ones of a side a price at which nothing wants them.
 func (e *Engine[W]) hideClosed(side int, prices []W) {
-	for k, most := range e.problem.Limits[side].Max {
-		if most == 0 {
+	for k := range prices {
+		if e.isClosed(side, k) {
 			prices[k] = -number.Inf[W]()
 		}
 	}

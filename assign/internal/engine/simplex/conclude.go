@@ -23,6 +23,9 @@ func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 		if amount > 0 {
 			out.Add(pair.Row, pair.Col, pair.Cost)
 		}
+		if amount > 0 && e.problem.HasMasses() {
+			out.Amounts = append(out.Amounts, amount)
+		}
 	})
 	e.writeDuals(out)
 	if e.problem.Whole {
@@ -48,6 +51,7 @@ func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 	case largest > oversize*enough && b.polishes < mostPolishes:
 		// Large duals round the costs away, so the pairs may not even be optimal. Smaller ones are sure to exist.
 		clear(b.centres)
+		e.network.cutDegenerateArcs()
 		b.restart(2 * enough)
 	case feasible && out.Tight(), b.exact && b.step <= 2*fineStep:
 		return true
@@ -75,8 +79,8 @@ func (e *Engine[W]) writeDuals(out *answer.Answer[W]) {
 
 	// Lowering a dual makes no unused pair's reduced cost negative. The exit may have been rounded up to the scale.
 	for side, level := range [2]W{p.Exit, 0} {
-		for k, pairs := range e.pairs[side] {
-			if pairs == 0 || pairs > p.Limits[side].MinOf(k) {
+		for k, load := range e.load[side] {
+			if load == 0 || load > p.MinOf(side, int32(k)) {
 				out.Duals[side][k] = min(out.Duals[side][k], level)
 			}
 		}
@@ -94,7 +98,7 @@ func (e *Engine[W]) dualsBound(out *answer.Answer[W]) float64 {
 	if p.Range.Least < 0 {
 		bound -= p.Range.Least * float64(min(e.count[costs.RowSide], e.count[costs.ColSide]))
 	}
-	if p.HasExit() && (p.Exit < 0 || len(out.Pairs) < p.Places(costs.RowSide)) {
+	if p.HasExit() && (p.Exit < 0 || out.Size() < p.Places(costs.RowSide)) {
 		bound += math.Abs(float64(p.Exit))
 	}
 	return bound
@@ -114,11 +118,12 @@ func (e *Engine[W]) lowerViolatedDuals(out *answer.Answer[W]) (feasible bool) {
 	e.eachPair(func(pair answer.Pair[W], amount int64) {
 		line, partner := lines.Pair(pair.Row, pair.Col)
 		value := pair.Cost - prices[partner]
-		if amount > 0 || value >= duals[line] {
+		isFull := amount > 0 && !e.problem.HasMasses()
+		if isFull || value >= duals[line] {
 			return
 		}
 		_, most := e.limitsOf(lines.Side, line)
-		if e.pairs[lines.Side][line] == most {
+		if e.load[lines.Side][line] == most {
 			duals[line] = value
 		} else if float64(duals[line]-value) > harmlessShare*math.Abs(float64(duals[line])) {
 			feasible = false
@@ -130,13 +135,8 @@ func (e *Engine[W]) lowerViolatedDuals(out *answer.Answer[W]) (feasible bool) {
 // tightenRows is for a one-to-one problem, whose proof needs each used pair's reduced cost to be 0. In the network it
 // may be negative, as the pair's arc is full.
 func (e *Engine[W]) tightenRows(out *answer.Answer[W]) {
-	if !e.problem.OneToOne() {
-		return
-	}
-	duals := out.Duals[costs.RowSide]
-	prices := out.Duals[costs.ColSide]
-	for _, pair := range out.Pairs {
-		duals[pair.Row] = min(duals[pair.Row], pair.Cost-prices[pair.Col])
+	if e.problem.OneToOne() {
+		out.Tighten(costs.RowSide)
 	}
 }
 

@@ -106,13 +106,14 @@ func (e *Engine[W]) readSolution() (artificial int64) {
 		e.duals[costs.ColSide][k] = e.fixed.toDual(-potential)
 	}
 
-	clear(e.pairs[costs.RowSide])
-	clear(e.pairs[costs.ColSide])
+	for side := range e.pairs {
+		clear(e.pairs[side])
+		clear(e.load[side])
+	}
 	e.used = 0
 	e.eachPair(func(pair answer.Pair[W], amount int64) {
 		if amount > 0 {
-			e.pairs[costs.RowSide][pair.Row]++
-			e.pairs[costs.ColSide][pair.Col]++
+			e.countPair(pair, amount)
 			e.used++
 		}
 	})

@@ -49,6 +49,8 @@ type Engine[W number.Number] struct {
 	// duals has the rows' duals and the columns' prices as of the last round, and pairs the number that each is in.
 	duals [2][]W
 	pairs [2][]int32
+	// load is what each one's pairs carry. Without masses that is their number.
+	load [2][]int64
 	// used is the number of pairs in all.
 	used int
 
@@ -148,7 +150,7 @@ func (e *Engine[W]) pairArc(row, col int32, cost W) arc {
 	return arc{
 		tail:  row,
 		head:  e.firstNode[costs.ColSide] + col,
-		room:  1,
+		room:  e.capacity(row, col),
 		cost:  e.fixed.fromCost(cost),
 		given: float64(cost),
 		kind:  pairArc,

@@ -57,6 +57,7 @@ func (e *Engine[W]) begin(start Start[W]) bool {
 	for side, count := range e.count {
 		e.duals[side] = slab.Fill(e.duals[side], count, 0)
 		e.pairs[side] = slab.Fill(e.pairs[side], count, 0)
+		e.load[side] = slab.Fill(e.load[side], count, 0)
 	}
 	for col, price := range s.shortlists.Price {
 		if !e.isClosed(costs.ColSide, col) {
@@ -66,11 +67,16 @@ func (e *Engine[W]) begin(start Start[W]) bool {
 
 	level := e.guessLevel()
 	e.takeGivenPairs(start.Pairs)
+	meanColMass := max(1, float64(e.problem.Places(costs.ColSide))/float64(e.count[costs.ColSide]))
 	s.gaps = s.gaps[:0]
 	s.errors = s.errors[:0]
 	for row := range int32(e.count[costs.RowSide]) {
 		e.machine.Spend(rowCells)
-		if !e.isClosed(costs.RowSide, int(row)) {
+		switch {
+		case e.isClosed(costs.RowSide, int(row)):
+		case e.problem.HasMasses():
+			e.chooseFirstArcs(row, level, meanColMass)
+		default:
 			e.chooseFirstPairs(row, level, start.Pairs)
 		}
 	}
@@ -92,6 +98,9 @@ func (e *Engine[W]) guessLevel() W {
 	p, s := e.problem, &e.starter
 	if !p.HasPairCount {
 		return p.Exit
+	}
+	if p.HasMasses() {
+		return e.guessLevelByMass()
 	}
 	var wanted []W
 	for row := range s.shortlists.Rows {
@@ -156,8 +165,15 @@ func (e *Engine[W]) takeGivenPairs(pairs []answer.Pair[W]) {
 
 func (e *Engine[W]) use(pair answer.Pair[W]) {
 	e.starter.used = append(e.starter.used, pair)
+	e.countPair(pair, 1)
+}
+
+// countPair adds a used pair to the numbers of its row and column.
+func (e *Engine[W]) countPair(pair answer.Pair[W], amount int64) {
 	e.pairs[costs.RowSide][pair.Row]++
 	e.pairs[costs.ColSide][pair.Col]++
+	e.load[costs.RowSide][pair.Row] += amount
+	e.load[costs.ColSide][pair.Col] += amount
 }
 
 // chooseFirstPairs gives a row its dual, and arcs to its best columns. It uses those that it wants, if they have room.
@@ -226,13 +242,12 @@ func (s *starter[W]) noteGap(low, high, price W) {
 
 // limitsOf gives the fewest and the most pairs that a row or column may be in. Where every place must be filled the two
 // are the same, which leaves no limit arc to pivot on.
-func (e *Engine[W]) limitsOf(side int, k int32) (least, most int32) {
-	limits := &e.problem.Limits[side]
-	most = limits.MaxOf(int(k))
+func (e *Engine[W]) limitsOf(side int, k int32) (least, most int64) {
+	most = e.problem.MaxOf(side, k)
 	if e.mustBeFull[side] {
 		return most, most
 	}
-	return limits.MinOf(int(k)), most
+	return e.problem.MinOf(side, k), most
 }
 
 // chooseFirstStep is about the distance over which a row's first arcs are its best. A median is not misled by fillers.
