@@ -80,7 +80,8 @@ func (l *Live) repair() bool {
 	}
 	if exitIsLeftOut && o.Duals {
 		var mover reduce.ExitMover[float64]
-		if !mover.RaiseExit([2]costs.Limits{}, &l.answer, o.exit(), l.goal.Whole) {
+		withExit := costs.Problem[float64]{Exit: o.exit(), Whole: l.goal.Whole}
+		if !mover.RaiseExit(&withExit, &l.answer) {
 			return false
 		}
 	}

@@ -16,6 +16,7 @@ const (
 	Best
 	HugeExit
 	Parts
+	SettleMasses
 
 	// Reductions solve a smaller or plainer problem in its place.
 	Thin
@@ -26,6 +27,7 @@ const (
 	RepeatedRows
 	RepeatedCols
 	Flip
+	MassesAsLimits
 
 	// Preparations leave the solving to a later method, unless they find that there is no solution.
 	Counting

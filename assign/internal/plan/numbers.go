@@ -72,6 +72,18 @@ func (s *Sizes) FloatLimit() float64 {
 	return (fractionExact - 1) / terms
 }
 
+// FitMasses makes the sizes those of a problem that moves that much mass. whole says that the amounts are integers.
+func (s *Sizes) FitMasses(moved float64, whole bool) {
+	// If the total is an integer that int64 can hold, it is to be exact too. Otherwise only the duals can be.
+	s.Pairs = 0
+	if whole && moved*max(1, s.Largest()) <= intExact {
+		s.Pairs = int(moved)
+	}
+	if !whole && s.Numbers() != Floats {
+		s.Integer = false
+	}
+}
+
 // Numbers chooses the arithmetic.
 func (s *Sizes) Numbers() Numbers {
 	largestUsed := s.Largest()

@@ -21,7 +21,7 @@ func Opening[W number.Number](old Plan, p *costs.Problem[W], costRange kernel.Ra
 	if HasHugeExit(p, costRange) {
 		plan.add(HugeExit)
 	}
-	if !p.OneToOne() && p.Sign != 0 {
+	if !p.OneToOne() && !p.HasMasses() && p.Sign != 0 {
 		plan.add(Counting)
 	}
 	if deservesFirstTry(p) {
@@ -41,6 +41,9 @@ func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method M
 		return WriteMatrix, true
 	case p.HasThreshold && p.IsStored():
 		return Threshold, true
+	case p.HasMasses():
+		// The simplex moves a fixed mass itself, and no other goal goes with masses.
+		return 0, false
 	case p.Bottleneck:
 		return Bottleneck, true
 	case p.HasPairCount && suitsSimplex(p):

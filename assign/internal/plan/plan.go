@@ -19,6 +19,8 @@ import (
 func Choose(old Plan, facts *costs.Facts) Plan {
 	p := planner{Plan: old[:0], facts: facts, contiguous: facts.Contiguous}
 	switch {
+	case facts.HasMasses:
+		p.planMasses()
 	case facts.Rows == 0 || facts.Cols == 0:
 		p.add(Empty)
 	case facts.HasMissingCost:
@@ -68,6 +70,39 @@ func (p *planner) addLastResort() {
 		// The simplex is slow to find out that there is no solution.
 		p.add(Feasibility, Simplex)
 	}
+}
+
+const (
+	// The simplex starts from each row's best columns, so a transport problem is flipped if it has flipRatio times as
+	// many columns.
+	flipRatio = 2
+	// sampledMasses is the least number of rows for which a sample saves the simplex more than it takes.
+	sampledMasses = 200
+)
+
+// planMasses is for a transport problem.
+func (p *planner) planMasses() {
+	f := p.facts
+	switch {
+	case f.HasMissingCost:
+		p.add(WriteMatrix)
+		return
+	case !f.IsSettled:
+		p.add(SettleMasses)
+		return
+	case f.Rows == 0 || f.Cols == 0:
+		p.add(Empty)
+		return
+	case f.HasSingleGrains:
+		p.add(MassesAsLimits)
+	case f.Dimensions > 0 && f.Layout == costs.Unseen:
+		p.add(Order)
+	case f.Cols >= flipRatio*f.Rows && f.Cols >= sampledMasses:
+		p.add(Flip)
+	case f.Rows >= sampledMasses && !f.Sparse:
+		p.add(Sample)
+	}
+	p.add(Simplex)
 }
 
 // planMissingCost is for a sparse matrix whose missing pairs have a cost.

@@ -49,47 +49,48 @@ func ModerateExit[W number.Number](p *costs.Problem[W]) W {
 
 // ExitMover holds the memory of RaiseExit.
 type ExitMover[W number.Number] struct {
-	// pairs counts each row's pairs, and each column's.
-	pairs [2][]int32
+	// load is the number of pairs, or of grains, that each row and column has.
+	load [2][]int64
 }
 
-// RaiseExit turns the answer to a partial problem, with its duals and its conflict, into the answer to the problem
-// with that exit. It reports false, and changes nothing, if the duals do not show the exit to be far enough.
-func (e *ExitMover[W]) RaiseExit(limits [2]costs.Limits, a *answer.Answer[W], exit W, whole bool) bool {
-	e.countPairs(a)
-	rowMargin := marginalDual(a.Duals[costs.RowSide], e.pairs[costs.RowSide], limits[costs.RowSide])
-	colMargin := marginalDual(a.Duals[costs.ColSide], e.pairs[costs.ColSide], limits[costs.ColSide])
+// RaiseExit turns the answer to a partial problem, with its duals and its conflict, into the answer to p, which has an
+// exit. It reports false, and changes nothing, if the duals do not show the exit to be far enough.
+func (e *ExitMover[W]) RaiseExit(p *costs.Problem[W], a *answer.Answer[W]) bool {
+	e.countLoads(a)
+	rowMargin := e.marginalDual(p, a, costs.RowSide)
+	colMargin := e.marginalDual(p, a, costs.ColSide)
 	// The two marginal duals sum to an exit at which these duals already prove the answer.
-	if rowMargin+colMargin > exit {
+	if rowMargin+colMargin > p.Exit {
 		return false
 	}
 	// A row that is left short must have the exit as its dual, and a column with room a price of 0. So the marked
 	// rows rise by exit − rowMargin, the others by colMargin, and the columns fall likewise.
-	moveToRows(a, &a.Conflict, exit-rowMargin, colMargin, whole)
+	moveToRows(a, &a.Conflict, p.Exit-rowMargin, colMargin, p.Whole)
 	a.ShortBy = 0
 	return true
 }
 
-func (e *ExitMover[W]) countPairs(a *answer.Answer[W]) {
+func (e *ExitMover[W]) countLoads(a *answer.Answer[W]) {
 	for side, duals := range a.Duals {
-		e.pairs[side] = slab.Fill(e.pairs[side], len(duals), 0)
+		e.load[side] = slab.Fill(e.load[side], len(duals), 0)
 	}
-	for _, pair := range a.Pairs {
-		e.pairs[costs.RowSide][pair.Row]++
-		e.pairs[costs.ColSide][pair.Col]++
+	for k, pair := range a.Pairs {
+		e.load[costs.RowSide][pair.Row] += a.AmountOf(k)
+		e.load[costs.ColSide][pair.Col] += a.AmountOf(k)
 	}
 }
 
 // marginalDual is the least dual of one side's rows or columns that have room. If none has, it is the greatest of
 // those that could give up a pair, and 0 if there are none of those either.
-func marginalDual[W number.Number](duals []W, pairs []int32, limits costs.Limits) W {
+func (e *ExitMover[W]) marginalDual(p *costs.Problem[W], a *answer.Answer[W], side int) W {
 	leastWithRoom := number.Inf[W]()
 	greatestOverMinimum := -number.Inf[W]()
-	for k, dual := range duals {
-		if pairs[k] < limits.MaxOf(k) {
+	for k, dual := range a.Duals[side] {
+		load := e.load[side][k]
+		if load < p.MaxOf(side, int32(k))-p.Masses.Tolerance() {
 			leastWithRoom = min(leastWithRoom, dual)
 		}
-		if pairs[k] > limits.MinOf(k) {
+		if load > p.MinOf(side, int32(k)) {
 			greatestOverMinimum = max(greatestOverMinimum, dual)
 		}
 	}

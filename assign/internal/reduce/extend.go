@@ -62,7 +62,7 @@ func (s *Sampler[W]) capPrices(p *costs.Problem[W]) {
 	}
 
 	everyColIsFull := !p.HasExit() && p.Places(costs.RowSide) == p.Places(costs.ColSide)
-	colsHaveMinima := costs.Total(p.Limits[costs.ColSide].Min) != 0
+	colsHaveMinima := costs.Total(p.Limits[costs.ColSide].Min) != 0 || p.Masses.ColsMustFill
 	if !everyColIsFull && !colsHaveMinima {
 		highest = 0 // No price may pass that of the sample's free columns.
 	}

@@ -86,12 +86,18 @@ func Shuffle[W number.Number](p *costs.Problem[W]) (inner costs.Problem[W], part
 	return inner, part
 }
 
-// renumbered is the problem with its rows and columns, and their limits, in the part's order.
+// renumbered is the problem with its rows and columns, and their limits or masses, in the part's order.
 func renumbered[W number.Number](p *costs.Problem[W], part answer.Part) costs.Problem[W] {
 	inner := *p
 	inner.View = p.Select(part.Picked[costs.RowSide], part.Picked[costs.ColSide])
-	if !p.OneToOne() {
-		for side, picked := range part.Picked {
+	for side, picked := range part.Picked {
+		switch {
+		case p.HasMasses() && picked != nil:
+			inner.Masses.Of[side] = make([]int64, len(picked))
+			for k, at := range picked {
+				inner.Masses.Of[side][k] = p.Masses.Of[side][at]
+			}
+		case !p.HasMasses() && !p.OneToOne():
 			inner.Limits[side] = pickLimits(p.Limits[side], picked)
 		}
 	}

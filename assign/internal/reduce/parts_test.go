@@ -29,7 +29,7 @@ func solveInParts(t *testing.T, p *problem) (out *solution, raised bool) {
 		}
 		parts.Join(&partial, out)
 	}
-	return out, new(reduce.ExitMover[float64]).RaiseExit(p.Limits, out, p.Exit, false)
+	return out, new(reduce.ExitMover[float64]).RaiseExit(p, out)
 }
 
 // crowded has three rows that share two columns, beside two rows with columns to spare.

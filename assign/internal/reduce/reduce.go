@@ -9,10 +9,12 @@
 //	Flip                   the columns as rows                               Unflip
 //	Filler.Cap             a huge and common cost as an exit                 Filler.Refill
 //	Merger.Merge           one of each set of equal rows or columns          Merger.Unmerge
+//	MassesAsLimits         a grain as a pair                                 LimitsAsMasses
 //	Split                  the two parts that a maximum matching separates   Parts.Join
 //	Sampler.Sample         some of the rows and columns                      Sampler.Extend (prices only)
 //
-// exit.go restates an exit whose cost is huge, and blend.go combines two matchings to reach a pair count.
+// exit.go restates an exit whose cost is huge, blend.go combines two matchings to reach a pair count, and crumbs.go
+// takes out the amounts that only rounding causes.
 //
 // Four words are used throughout. Limits are the minima and maxima of pairs that rows and columns may be in.
 // A place is one of the pairs that a row or column may be in. An exit is a row's choice to leave a pair
@@ -42,15 +44,17 @@ func Relabelled[W number.Number](
 	out.NoBetter.Absorb(&inner.NoBetter, part, rows, cols)
 }
 
-// Flip makes the columns of a problem with limits its rows, for an engine that wants them on that side.
+// Flip makes the columns of a problem with limits or masses its rows, for an engine that wants them on that side.
 //
 // A column's unused places become exits. If the outer rows may exit, these cost the same: each pair saves one
 // exit on either side, so the two objectives differ by a constant. If the outer rows must be full, these
 // exits are free, and the inner columns' minima are raised to their maxima instead.
 func Flip[W number.Number](p *costs.Problem[W]) costs.Problem[W] {
 	inner := p.Flip().FullAndExact()
-	if !p.HasExit() {
+	isSymmetric := p.HasMasses() && (p.HasPairCount || p.Places(costs.RowSide) == p.Places(costs.ColSide))
+	if !p.HasExit() && !isSymmetric {
 		inner.Exit = 0
+		inner.Masses.ColsMustFill = p.HasMasses()
 		inner.Limits[costs.ColSide].Min = inner.Limits[costs.ColSide].Max
 	}
 	return inner
@@ -60,7 +64,7 @@ func Flip[W number.Number](p *costs.Problem[W]) costs.Problem[W] {
 // columns', so that amount moves from one side to the other. No reduced cost changes.
 func Unflip[W number.Number](p, flipped *costs.Problem[W], inner, out *answer.Answer[W]) {
 	Relabelled(p, answer.Part{Flipped: true}, answer.Solved, inner, out)
-	if p.WantsDuals {
+	if p.WantsDuals && flipped.HasExit() {
 		shift(out.Duals[costs.RowSide], nil, flipped.Exit, p.Whole)
 		shift(out.Duals[costs.ColSide], nil, -flipped.Exit, p.Whole)
 	}

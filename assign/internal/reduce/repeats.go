@@ -67,12 +67,8 @@ func (g *Merger[W]) Unmerge(p *costs.Problem[W], inner, out *answer.Answer[W]) {
 		ends := [2]int32{pair.Row, pair.Col}
 		ends[merged] = int32(g.repeats.Take(ends[merged]))
 		out.Add(ends[costs.RowSide], ends[costs.ColSide], pair.Cost)
-
-		// With limits, a used pair may have a negative reduced cost, but in a one-to-one problem it may not.
-		// Lowering the dual of its other end, which is in no other pair, makes it tight.
-		if p.WantsDuals {
-			dual := &out.Duals[other][ends[other]]
-			*dual = min(*dual, pair.Cost-out.Duals[merged][ends[merged]])
-		}
+	}
+	if p.WantsDuals {
+		out.Tighten(other)
 	}
 }

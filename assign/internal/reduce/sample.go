@@ -43,6 +43,9 @@ type Sampler[W number.Number] struct {
 	strata strata
 	// limits are the sample's minima and maxima of pairs.
 	limits [2]costs.Limits
+	// masses are its masses, and massOf has them by the numbers in the whole problem.
+	masses [2][]int64
+	massOf []int64
 	// sample is a dense sample's own matrix, and sampleCosts is its memory.
 	sample      matrix.Matrix
 	sampleCosts []W
@@ -66,14 +69,18 @@ type Sampler[W number.Number] struct {
 func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Problem[W] {
 	m.Team.Enter(shard.Sampling)
 	rowStep, colStep := sampleSteps(p)
-	s.pick(costs.RowSide, p.View, rowStep, m)
-	s.pick(costs.ColSide, p.View.Flip(), colStep, m)
+	s.pick(p, costs.RowSide, rowStep, m)
+	s.pick(p, costs.ColSide, colStep, m)
 
 	inner := p.FullAndExact()
 	inner.WantsDuals = true
 	inner.KnownFeasible = false
 	inner.Shards = 0
-	if !p.OneToOne() {
+	if p.HasMasses() {
+		inner.Masses.Of = s.masses
+		// Each group can take what its members could. Unless some pairs are forbidden, that is a solution.
+		inner.KnownFeasible = p.HasExit() && !p.Masses.ColsMustFill || !p.MayForbid() && !p.HasThreshold
+	} else if !p.OneToOne() {
 		inner.Limits = s.scaleLimits(p)
 	}
 
@@ -97,6 +104,10 @@ func sampleSteps[W number.Number](p *costs.Problem[W]) (rowStep, colStep int) {
 	rowPlaces := p.Places(costs.RowSide)
 	manyPairsPerCol := min(rowPlaces, p.Places(costs.ColSide)) >= keepColsAtPairsPerCol*cols
 	manyPairsPerRow := rowPlaces*keepColsAtCellsPerPair >= rows*cols
+	if p.HasMasses() {
+		manyPairsPerCol = rows >= keepColsAtPairsPerCol*cols
+		manyPairsPerRow = false
+	}
 	if manyPairsPerCol || manyPairsPerRow {
 		return sampleStep, 1
 	}
@@ -110,8 +121,12 @@ func sampleSteps[W number.Number](p *costs.Problem[W]) (rowStep, colStep int) {
 	return step, step
 }
 
-// pick chooses one of a view's rows from each run of step that are alike, and at least one in all.
-func (s *Sampler[W]) pick(side int, view costs.View, step int, m *machine.Machine) {
+// pick chooses one of a side's rows or columns from each run of step that are alike, and at least one in all.
+func (s *Sampler[W]) pick(p *costs.Problem[W], side, step int, m *machine.Machine) {
+	view := p.View
+	if side == costs.ColSide {
+		view = view.Flip()
+	}
 	size, otherSize := view.Shape()
 	// Points are in such an order already, and a file that is not in memory would have to be read for one.
 	var order []int32
@@ -120,11 +135,44 @@ func (s *Sampler[W]) pick(side int, view costs.View, step int, m *machine.Machin
 		order = s.strata.order(view, m)
 	}
 	s.picked[side] = slab.Resize(s.picked[side], max(1, size/step))
+	if p.HasMasses() {
+		s.pickByMass(side, p.Masses.Of[side], order, step)
+		return
+	}
 	for k := range s.picked[side] {
 		s.picked[side][k] = int32(costs.Pick(order, min(size-1, costs.PickInRun(k, step, side))))
 	}
 	// The sample is then read in the order of the memory.
 	slices.Sort(s.picked[side])
+}
+
+// pickByMass lets the heaviest of each run stand for it, with the mass of them all.
+func (s *Sampler[W]) pickByMass(side int, masses []int64, order []int32, step int) {
+	picked := s.picked[side]
+	s.massOf = slab.Resize(s.massOf, len(masses))
+	for k := range picked {
+		end := (k + 1) * step
+		if k == len(picked)-1 {
+			end = len(masses)
+		}
+		heaviest := costs.Pick(order, k*step)
+		var sum int64
+		for at := k * step; at < end; at++ {
+			member := costs.Pick(order, at)
+			sum += masses[member]
+			if masses[member] > masses[heaviest] {
+				heaviest = member
+			}
+		}
+		picked[k] = int32(heaviest)
+		s.massOf[heaviest] = sum
+	}
+
+	slices.Sort(picked)
+	s.masses[side] = slab.Resize(s.masses[side], len(picked))
+	for k, member := range picked {
+		s.masses[side][k] = s.massOf[member]
+	}
 }
 
 // scaleLimits returns the sample's limits. Its rows keep their own. Its columns' are scaled so that their sums

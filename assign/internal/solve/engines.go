@@ -112,7 +112,7 @@ func (s *stage[W]) solveBySimplex(start simplex.Start[W]) answer.Outcome {
 func (s *stage[W]) solveEmpty(plan.Budget) answer.Outcome {
 	p, out := &s.problem, &s.answer
 	rows, cols := p.Shape()
-	if needed := p.Places(costs.RowSide); needed > 0 && !p.HasExit() {
+	if needed := p.Places(costs.RowSide); needed > 0 && !p.HasExit() && !p.HasMasses() {
 		out.Begin(rows, cols, needed)
 		for row := range rows {
 			out.Marked[costs.RowSide][row] = p.Limits[costs.RowSide].MaxOf(row) > 0

@@ -13,7 +13,12 @@ import (
 func (s *stage[W]) hugeExit(plan.Budget) answer.Outcome {
 	// If this method declines, the problems that the next ones make have the same exit, and need not try again.
 	s.problem.ExitIsModerate = true
-	if float64(s.problem.Exit) < s.guessRange().Least {
+	isReward := float64(s.problem.Exit) < s.guessRange().Least
+	switch {
+	case s.problem.HasMasses() && (isReward || s.problem.Masses.ColsMustFill):
+		// Nothing is moved then, or the amount is fixed, so the exit decides nothing.
+		return answer.Declined
+	case isReward:
 		return s.fewestPairs()
 	}
 	return s.mostPairs()
@@ -29,7 +34,7 @@ func (s *stage[W]) mostPairs() answer.Outcome {
 	partial.KnownFeasible = false
 	partial.WantsDuals = true
 	inner, outcome := s.solveInner(partial)
-	if outcome == answer.Solved && !s.exitMover.RaiseExit(p.Limits, inner, p.Exit, p.Whole) {
+	if outcome == answer.Solved && !s.exitMover.RaiseExit(p, inner) {
 		return answer.Declined
 	}
 	reduce.Relabelled(p, answer.Part{}, outcome, inner, &s.answer)

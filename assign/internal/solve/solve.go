@@ -200,7 +200,7 @@ func (s *stage[W]) isAccurate() bool {
 	p := &s.problem
 	paidForExits := 0.0
 	if p.HasExit() {
-		exits := p.Places(costs.RowSide) - len(s.answer.Pairs)
+		exits := p.Places(costs.RowSide) - s.answer.Size()
 		paidForExits = math.Abs(float64(p.Exit)) * float64(exits)
 	}
 	return s.answer.Accurate(p.Whole, paidForExits)

@@ -36,7 +36,9 @@ type table[W number.Number] [plan.MethodCount]method[W]
 // package plan.
 func newTable[W number.Number]() *table[W] {
 	// Most methods need a problem that has been restated and counted, and has some costs.
-	const ready = restated | counted | notEmpty | weighted
+	const readyOrMasses = restated | counted | notEmpty | weighted
+	const ready = readyOrMasses | byPairs
+	const unweightedToo = ready &^ weighted
 	const countOnly = hasPairCount | onlyTotal | thresholdApplied
 	type on = stage[W]
 	return &table[W]{
@@ -48,31 +50,33 @@ func newTable[W number.Number]() *table[W] {
 		plan.PairCountByExits: {"count", indirect, hasPairCount | onlyTotal, (*on).pairCountByExits},
 		plan.Best:             {"next", indirect, hasBest | thresholdApplied, (*on).best},
 		plan.HugeExit:         {"exit", indirect, restated | notEmpty | hasExit | rowsFit, (*on).hugeExit},
-		plan.Parts:            {"parts", indirect, restated | fellShort, (*on).parts},
+		plan.Parts:            {"parts", indirect, restated | byPairs | fellShort, (*on).parts},
+		plan.SettleMasses:     {"masses", indirect, restated | unsettled | listable, (*on).settleMasses},
 
-		plan.Thin:         {"thin", indirect, ready | floats | everyPair, (*on).thin},
-		plan.Fillers:      {"fillers", indirect, ready | floats | dense | mayCap, (*on).dropFillers},
-		plan.Cap:          {"cap", indirect, ready | matrixOfEveryPair | mayCap, (*on).capFillers},
-		plan.Band:         {"band", indirect, ready | sparse | oneToOne | wholeMatrix, (*on).band},
-		plan.Order:        {"order", indirect, restated | notEmpty | points, (*on).order},
-		plan.RepeatedRows: {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeRows},
-		plan.RepeatedCols: {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeCols},
-		plan.Flip:         {"flip", indirect, ready | hasLimits | stored, (*on).flip},
+		plan.Thin:           {"thin", indirect, ready | floats | everyPair, (*on).thin},
+		plan.Fillers:        {"fillers", indirect, ready | floats | dense | mayCap, (*on).dropFillers},
+		plan.Cap:            {"cap", indirect, ready | matrixOfEveryPair | mayCap, (*on).capFillers},
+		plan.Band:           {"band", indirect, ready | sparse | oneToOne | wholeMatrix, (*on).band},
+		plan.Order:          {"order", indirect, restated | notEmpty | points, (*on).order},
+		plan.RepeatedRows:   {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeRows},
+		plan.RepeatedCols:   {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeCols},
+		plan.Flip:           {"flip", indirect, readyOrMasses | listable | flippable, (*on).flip},
+		plan.MassesAsLimits: {"limits", indirect, readyOrMasses | singleGrains, (*on).massesAsLimits},
 
 		plan.Counting:    {"", indirect, restated | weighted | hasLimits, (*on).counting},
 		plan.Feasibility: {"feasibility", indirect, ready, (*on).feasibility},
 		plan.Copy:        {"copy", indirect, restated | notEmpty | dense, (*on).copyRows},
-		plan.Sample:      {"sample", indirect, ready | floats | everyPair | unpriced, (*on).sample},
+		plan.Sample:      {"sample", indirect, readyOrMasses | floats | everyPair | unpriced, (*on).sample},
 
 		plan.Hungarian:         {"small", engine, ready | floats | dense | oneToOne, (*on).runHungarian},
 		plan.Monge:             {"monge", engine, ready | floats | suitsMonge, (*on).runMonge},
-		plan.PrimalDual:        {"rounds", engine, restated | counted | notEmpty | floats | contiguous, (*on).runPrimalDual},
+		plan.PrimalDual:        {"rounds", engine, unweightedToo | floats | contiguous, (*on).runPrimalDual},
 		plan.ColumnPath:        {"groups", engine, ready | floats | stored, (*on).runColumnPath},
 		plan.Auction:           {"auction", engine, ready | listable | oneToOne, (*on).runAuction},
 		plan.AuctionWithLimits: {"auction", engine, ready | floats | listable | hasLimits, (*on).runAuctionWithLimits},
 		plan.Kuhn:              {"matching", engine, restated | unweighted | sparse | oneToOne, (*on).runKuhn},
 		plan.Dinic:             {"flow", engine, restated | notEmpty | unweighted | listable, (*on).runDinic},
-		plan.Simplex:           {"simplex", lastResort, ready | listable, (*on).runSimplex},
+		plan.Simplex:           {"simplex", lastResort, readyOrMasses | listable, (*on).runSimplex},
 		plan.Empty:             {"empty", lastResort, restated | counted | empty, (*on).solveEmpty},
 	}
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // traits is a set of properties of a problem. The table of methods states its preconditions in them.
-type traits uint32
+type traits uint64
 
 const (
 	// floats: the solve is in float64, so it can use the vector kernels.
@@ -33,10 +33,18 @@ const (
 	// thresholdApplied: no stored cost is above a threshold.
 	thresholdApplied
 
-	// oneToOne: every maximum is 1 and every minimum 0. hasLimits is the opposite.
+	// hasMasses: it is a transport problem. byPairs is the opposite.
+	hasMasses
+	byPairs
+	// unsettled: it has masses, and may have no solution. singleGrains: its masses could be limits.
+	unsettled
+	singleGrains
+	// flippable: it has limits and stored costs, or masses that have not been flipped already.
+	flippable
+	// oneToOne: every maximum is 1 and every minimum 0. hasLimits: it has other limits.
 	oneToOne
 	hasLimits
-	// counted: the limits alone show no conflict, or only a maximum matching is wanted.
+	// counted: the limits alone show no conflict, or only a maximum matching is wanted, or the masses are settled.
 	counted
 	// hasExit: a row may leave a pair unmade, at a cost.
 	hasExit
@@ -83,11 +91,12 @@ func (t *traits) addIf(holds bool, some traits) {
 func (s *stage[W]) has(needs traits) bool {
 	p := &s.problem
 	found := optionTraits(p) | layoutTraits(p)
-	found.addIf(s.limitsAreCounted || p.OneToOne() || p.Sign == 0, counted)
+	found.addIf(s.limitsAreCounted || p.OneToOne() || p.Sign == 0 || p.HasMasses() && p.KnownFeasible, counted)
+	found.addIf(found&(hasLimits|stored) == hasLimits|stored || p.HasMasses() && !p.Masses.ColsMustFill, flippable)
 	found.addIf(p.Partial && s.answer.ShortBy > 0, fellShort)
 	found.addIf(len(s.firstPrices) == 0, unpriced)
 	// These take a look at every limit, so they are found only when they are asked for.
-	if needs&(rowsFit|mayCap|suitsMonge) != 0 {
+	if needs&(rowsFit|mayCap|suitsMonge|singleGrains) != 0 {
 		found |= limitTraits(p, found)
 	}
 	return found&needs == needs
@@ -102,11 +111,14 @@ func optionTraits[W number.Number](p *costs.Problem[W]) (t traits) {
 	t.addIf(t&hasThreshold == 0, thresholdApplied)
 	t.addIf(p.Bottleneck, hasBottleneck)
 	t.addIf(!p.Bottleneck, onlyTotal)
-	t.addIf(p.HasPairCount, hasPairCount)
+	t.addIf(p.HasPairCount && !p.HasMasses(), hasPairCount)
 	t.addIf(p.Best > 0, hasBest)
 	t.addIf(t&(hasSeed|hasThreshold|hasBottleneck|hasPairCount|hasBest) == 0, restated)
 	t.addIf(p.OneToOne(), oneToOne)
-	t.addIf(!p.OneToOne(), hasLimits)
+	t.addIf(!p.OneToOne() && !p.HasMasses(), hasLimits)
+	t.addIf(p.HasMasses(), hasMasses)
+	t.addIf(!p.HasMasses(), byPairs)
+	t.addIf(p.HasMasses() && !p.KnownFeasible, unsettled)
 	t.addIf(p.HasExit(), hasExit)
 	return t
 }
@@ -133,6 +145,8 @@ func layoutTraits[W number.Number](p *costs.Problem[W]) (t traits) {
 func limitTraits[W number.Number](p *costs.Problem[W], known traits) (t traits) {
 	vacancies := p.Places(costs.ColSide) - p.Places(costs.RowSide)
 	t.addIf(vacancies >= 0, rowsFit)
+	_, hasSingleGrains := p.Masses.SingleGrainSide()
+	t.addIf(hasSingleGrains, singleGrains)
 	t.addIf(vacancies >= 0 && (p.OneToOne() || !p.HasExit()), mayCap)
 
 	// With vacancies Monge's method fills a table, which reads whole rows and knows no minima.
