@@ -21,6 +21,17 @@ func (c *Conflict) Explain(rowNames, colNames []string) string {
 	}
 
 	switch {
+	case c.MovedMass:
+		const format = "`moved_mass` is %.6g more than can be moved. Lower it, or use `partial` for as much as can be."
+		return fmt.Sprintf(format, c.ShortMass)
+	case c.ShortMass > 0 && scarceCount == 0:
+		const format = "the mass of %s, which is %.6g, has no allowed pair. " +
+			"Allow some, or use `partial` to move the rest."
+		return fmt.Sprintf(format, needy, c.ShortMass)
+	case c.ShortMass > 0:
+		const format = "the mass of %s is %.6g too much for %s, the only ones within reach. " +
+			"Allow more pairs, or use `partial` to move as much as can be."
+		return fmt.Sprintf(format, needy, c.ShortMass, scarce)
 	case c.PairCount == "too many" && len(c.Rows)+len(c.Cols) == 0:
 		const format = "`pair_count` is %d more than there are places for. Lower it, or raise `row_max` or `col_max`."
 		return fmt.Sprintf(format, c.ShortBy)

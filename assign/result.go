@@ -22,6 +22,9 @@ type Result struct {
 	// Pairs holds {row, column}, sorted, and Costs the cost of each.
 	Pairs [][2]int
 	Costs []float64
+	// Amounts has what each pair carries, if the problem has masses. They are above 0, and number under rows + cols.
+	// Total is then the sum of amount × cost, and Objective adds UnmatchedCost for each unit of mass that is left.
+	Amounts []float64
 	// UnmatchedRows and UnmatchedCols are those in no pair.
 	UnmatchedRows, UnmatchedCols []int
 	// RowDuals and ColDuals are the proof that Options.Duals asks for. On every allowed pair they
@@ -56,7 +59,8 @@ type Alternative struct {
 }
 
 // Cover is a set of rows and columns that limits the number of pairs: to the sum of their
-// maxima, plus the number of allowed pairs that touch none of them.
+// maxima, plus the number of allowed pairs that touch none of them. With masses, every allowed pair touches one,
+// and the sum of their masses limits what can be moved.
 type Cover struct{ Rows, Cols []int }
 
 // Conflict is a set of rows that need ShortBy more pairs than they can get: from Cols, up to
@@ -71,6 +75,12 @@ type Conflict struct {
 	// made: the rows that are not in need and the columns that are listed are a Cover. It is "too few" if
 	// the minima need ShortBy more pairs than that: they are then a Cover with the minima as maxima.
 	PairCount string
+	// ShortMass takes the place of ShortBy if the problem has masses. The rows have that much more mass than Cols, which
+	// are all the columns that they can reach.
+	ShortMass float64
+	// MovedMass says that it is Options.MovedMass which is ShortMass too much. The rows that are not in need and the
+	// columns that are listed are then a Cover.
+	MovedMass bool
 }
 
 // Exact repeats the numbers of a Result as integers.
@@ -117,6 +127,7 @@ func (r *Result) fill(from *report.Report, approximate bool) {
 	r.Bound = from.Bound
 	r.Pairs = from.Pairs
 	r.Costs = from.Costs
+	r.Amounts = from.Amounts
 	r.UnmatchedRows = from.Unmatched[rowSide]
 	r.UnmatchedCols = from.Unmatched[colSide]
 	r.RowDuals = from.Duals[rowSide]

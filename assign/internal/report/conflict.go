@@ -38,6 +38,13 @@ func (b *builder[W]) conflict(found *answer.Conflict) *Conflict {
 		PairCount:  pairCountWords[found.Kind],
 	}
 
+	if t.Weights != nil {
+		return &Conflict{
+			Rows: c.Rows, Cols: c.Cols, ColsInNeed: c.ColsInNeed,
+			ShortMass: b.shortMass(found), MovedMass: found.Kind == answer.TooMany,
+		}
+	}
+
 	// In a square one-to-one problem the unmarked rows and columns are a conflict too, of the other side, and short
 	// by as much. The smaller of the two is the easier to understand.
 	size := t.Size[costs.RowSide]

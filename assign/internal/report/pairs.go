@@ -25,6 +25,9 @@ func (b *builder[W]) sortPairs() []answer.Pair[W] {
 		}
 		sorted = sorted && (k == 0 || pairs[k-1].Row < pair.Row)
 	}
+	if b.terms.Weights != nil {
+		return b.sortWithAmounts()
+	}
 	if sorted {
 		return pairs
 	}
@@ -45,6 +48,19 @@ func (b *builder[W]) sortPairs() []answer.Pair[W] {
 	b.countingSort(buffer, pairs, costs.ColSide)
 	b.countingSort(pairs, buffer, costs.RowSide)
 	return pairs
+}
+
+// sortWithAmounts is the rest of sortPairs for a problem with masses. It leaves the answer's own pairs in their order,
+// which is that of their grains.
+func (b *builder[W]) sortWithAmounts() []answer.Pair[W] {
+	pairs := b.answer.Pairs
+	b.answer.SortBuffer = slab.Resize(b.answer.SortBuffer, 2*len(pairs))
+	byCol := b.answer.SortBuffer[:len(pairs)]
+	sorted := b.answer.SortBuffer[len(pairs):]
+	b.countingSort(byCol, pairs, costs.ColSide)
+	b.countingSort(sorted, byCol, costs.RowSide)
+	b.setAmounts(sorted, pairs)
+	return sorted
 }
 
 func insertionSortByRow[W number.Number](pairs []answer.Pair[W]) {

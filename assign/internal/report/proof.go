@@ -104,9 +104,7 @@ func (b *builder[W]) splitExit() {
 
 	// If every place is used, only as much is moved as brings the rows' duals down to half the exit, because a huge
 	// unmatched cost would round the duals away.
-	pairs := len(b.report.Pairs)
-	everyPlaceUsed := pairs == b.terms.Places[costs.RowSide] && pairs == b.terms.Places[costs.ColSide]
-	if everyPlaceUsed && len(rowDuals) > 0 && len(colDuals) > 0 {
+	if b.unused() == 0 && len(rowDuals) > 0 && len(colDuals) > 0 {
 		leastAmount := slices.Max(rowDuals) - halfExit
 		greatestAmount := halfExit
 		if b.terms.OneToOne {

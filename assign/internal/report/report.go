@@ -59,6 +59,7 @@ func Build[W number.Number](r *Report, a *answer.Answer[W], feasible bool, t *Te
 // clearOptionalMembers removes what an earlier Build may have set, and this one may not.
 func (r *Report) clearOptionalMembers() {
 	r.Bound = 0
+	r.Amounts = nil
 	r.Duals = [2][]float64{}
 	r.Cover = nil
 	r.Conflict = nil

@@ -3,7 +3,10 @@
 
 package report
 
-import "github.com/kmd-solver/kmd/assign/internal/number"
+import (
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
+)
 
 // Terms are what the caller asked for. Each array has an entry for the matrix's rows, and then for its columns.
 type Terms[W number.Number] struct {
@@ -11,6 +14,9 @@ type Terms[W number.Number] struct {
 	Size [2]int
 	// Places is the sum of a side's maxima of pairs.
 	Places [2]int
+	// Weights are the masses, or nil. MovedMass is how much was to be moved, or nil.
+	Weights   *costs.Weights
+	MovedMass *float64
 	// Flipped says that the answer's rows are the matrix's columns.
 	Flipped bool
 	// OnlyMinimaBind says of each side that a conflict there can only be one of its minima.
@@ -47,6 +53,7 @@ type Report struct {
 	Bound     float64
 	Pairs     [][2]int
 	Costs     []float64
+	Amounts   []float64
 	// Unmatched lists the rows that are in no pair, and then the columns.
 	Unmatched [2][]int
 	// Duals has the rows' and then the columns'. They are nil unless they were asked for.
@@ -63,6 +70,7 @@ type Report struct {
 	sortPositions []int32
 	colUsed       []bool
 	dualsMemory   [2][]float64
+	amountsMemory []float64
 }
 
 // Cover is assign.Cover: a vertex cover, which bounds the number of pairs.
@@ -79,6 +87,8 @@ type Conflict struct {
 	ColsInNeed bool
 	Minima     bool
 	PairCount  string
+	ShortMass  float64
+	MovedMass  bool
 }
 
 // Exact is assign.Exact: a result's numbers as integers, for when float64 would round them.

@@ -36,7 +36,7 @@ func (b *builder[W]) setTotals(sorted []answer.Pair[W]) error {
 		var total number.Sum
 		for k := range sorted {
 			pairCosts[k] = float64(sorted[k].Cost) * inverseSign
-			total.Add(pairCosts[k])
+			total.Add(pairCosts[k] * r.amountOf(k))
 		}
 		r.Total = total.Total()
 	}
@@ -70,7 +70,7 @@ func (b *builder[W]) setExactTotal(sorted []answer.Pair[W]) error {
 		for k := range sorted {
 			cost := int64(sorted[k].Cost / b.terms.Sign)
 			r.Exact.Costs = append(r.Exact.Costs, cost)
-			r.Exact.Total += cost
+			r.Exact.Total += cost * int64(r.amountOf(k))
 		}
 	}
 	r.Exact.Objective = r.Exact.Total
@@ -83,8 +83,8 @@ func (b *builder[W]) setExactTotal(sorted []answer.Pair[W]) error {
 func (b *builder[W]) addUnmatchedCost() error {
 	r := b.report
 	unmatchedCost := *b.terms.UnmatchedCost
-	unused := b.terms.Places[costs.RowSide] + b.terms.Places[costs.ColSide] - 2*len(r.Pairs)
-	r.Objective += unmatchedCost * float64(unused)
+	unused := b.unused()
+	r.Objective += unmatchedCost * unused
 	if r.Exact == nil {
 		return nil
 	}
@@ -94,10 +94,26 @@ func (b *builder[W]) addUnmatchedCost() error {
 	}
 	// The unmatched cost may have a fraction. Its multiple is split again, into a carry and what is left.
 	whole, fraction := math.Modf(unmatchedCost)
-	carry, leftOver := math.Modf(fraction * float64(unused))
+	carry, leftOver := math.Modf(fraction * unused)
 	r.Exact.Objective += int64(whole)*int64(unused) + int64(carry)
 	r.Exact.Fraction = leftOver
 	return nil
+}
+
+// unused is the number of places, or the mass, that the answer leaves on both sides.
+func (b *builder[W]) unused() float64 {
+	if b.terms.Weights != nil {
+		return b.unmovedMass()
+	}
+	return float64(b.terms.Places[costs.RowSide] + b.terms.Places[costs.ColSide] - 2*len(b.report.Pairs))
+}
+
+// amountOf is what pair k carries, which is 1 if there are no masses.
+func (r *Report) amountOf(k int) float64 {
+	if r.Amounts == nil {
+		return 1
+	}
+	return r.Amounts[k]
 }
 
 // isFinite is false for either infinity, and for NaN.
