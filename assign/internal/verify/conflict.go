@@ -10,7 +10,8 @@ package verify
 // checkInfeasible checks a claim that the problem has no solution.
 func (v *verifier) checkInfeasible() {
 	c := v.claim
-	if c.Conflict == nil || c.Conflict.ShortBy < 1 || len(c.Pairs) > 0 || len(c.Costs) > 0 {
+	isShort := c.Conflict != nil && (c.Conflict.ShortBy >= 1 || v.masses != nil)
+	if !isShort || len(c.Pairs) > 0 || len(c.Costs) > 0 || len(c.Amounts) > 0 {
 		refute("an infeasible result needs a conflict that is short by 1 or more, and no pairs")
 	}
 	hasTotals := c.Total != 0 || c.Objective != 0 || c.Exact != nil
@@ -36,6 +37,10 @@ func (v *verifier) checkConflict(c *Conflict, pairCount *int) {
 		needy = colSide
 	}
 
+	if v.masses != nil {
+		v.checkConflictOfMasses(c, marks, needy)
+		return
+	}
 	if c.PairCount == "" {
 		v.checkHallViolator(c, marks, needy)
 		return

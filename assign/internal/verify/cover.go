@@ -14,7 +14,12 @@ func (v *verifier) checkCover() {
 		refute("the result has no cover, so no proof: solve with `duals`")
 	}
 
-	bound := v.coverBound(v.readMarks("cover", cover.Rows, cover.Cols), &v.limits.max)
+	inCover := v.readMarks("cover", cover.Rows, cover.Cols)
+	if v.masses != nil {
+		v.checkCoverOfMasses(inCover)
+		return
+	}
+	bound := v.coverBound(inCover, &v.limits.max)
 	if bound != len(v.claim.Pairs) {
 		refute("the cover leaves room for %d pairs, and the result has %d", bound, len(v.claim.Pairs))
 	}

@@ -5,9 +5,10 @@
 //
 //	total = Σ over its pairs of (reduced cost) + Σ over all rows and columns of (dual × degree),
 //
-// where a degree is a number of pairs. Now take a number for each side, its level, away from that side's duals. With
-// an unmatched cost, the level is that cost, which also accounts for what the unused places pay. Without one, all the
-// matchings that compete have as many pairs as the claim, and any level will do. In both cases
+// where a degree is a number of pairs. With masses each pair counts by its amount, in both sums. Now take a number
+// for each side, its level, away from that side's duals. With an unmatched cost, the level is that cost, which also
+// accounts for what the unused places pay. Without one, all the matchings that compete have as many pairs as the
+// claim, and any level will do. In both cases
 //
 //	objective = Σ (reduced cost) + Σ (dual − level) × degree + a constant.
 //
@@ -149,7 +150,7 @@ func (d *dualProof[N]) dualityGap() float64 {
 	v := d.verifier
 	gap := d.degreeSlack(rowSide) + d.degreeSlack(colSide)
 	for k, pair := range v.claim.Pairs {
-		gap += max(0, d.reducedCost(pair[rowSide], pair[colSide], v.chosen[k]))
+		gap += v.amount(k) * max(0, d.reducedCost(pair[rowSide], pair[colSide], v.chosen[k]))
 	}
 	return gap
 }
@@ -164,14 +165,23 @@ func (d *dualProof[N]) degreeSlack(side int) (slack float64) {
 
 	for k, dual := range d.duals[side] {
 		aboveLevel := float64(dual - level)
-		degree := v.degree[side][k]
+		mayFall, mayRise := v.leeway(side, k)
 		if aboveLevel > 0 {
-			slack += aboveLevel * float64(degree-v.limits.min[side][k])
+			slack += aboveLevel * mayFall
 		} else {
-			slack -= aboveLevel * float64(v.limits.max[side][k]-degree)
+			slack -= aboveLevel * mayRise
 		}
 	}
 	return slack
+}
+
+// leeway is how far a row's or column's degree may fall, and how far it may rise.
+func (v *verifier) leeway(side, k int) (fall, rise float64) {
+	if m := v.masses; m != nil {
+		return m.load[side][k], m.room[side][k]
+	}
+	degree := v.degree[side][k]
+	return float64(degree - v.limits.min[side][k]), float64(v.limits.max[side][k] - degree)
 }
 
 // level returns the number that a side's duals are measured from. It reports false if the number of pairs is fixed
@@ -185,8 +195,8 @@ func (d *dualProof[N]) level(side int) (level N, degreesMayChange bool) {
 	// Every level gives a true bound, so this choice can at worst refuse a good claim. The least dual among those
 	// with room leaves no slack if any level does.
 	for k, dual := range d.duals[side] {
-		hasRoom := v.degree[side][k] < v.limits.max[side][k]
-		if hasRoom && (!degreesMayChange || dual < level) {
+		_, room := v.leeway(side, k)
+		if room > 0 && (!degreesMayChange || dual < level) {
 			level = dual
 			degreesMayChange = true
 		}

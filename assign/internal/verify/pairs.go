@@ -32,6 +32,13 @@ func (v *verifier) checkPairs() {
 	for row, degree := range v.degree[rowSide] {
 		v.firstPair[row+1] = v.firstPair[row] + degree
 	}
+	if v.masses != nil {
+		v.checkAmounts()
+		return
+	}
+	if len(v.claim.Amounts) > 0 {
+		refute("the result has amounts, but the problem has no masses: give `row_mass` and `col_mass` as when solving")
+	}
 	v.checkDegrees()
 }
 
@@ -64,6 +71,9 @@ func (v *verifier) checkDegrees() {
 func (v *verifier) checkPairCount() {
 	var need int
 	switch {
+	case v.masses != nil:
+		v.checkMovedMass()
+		return
 	case v.rules.PairCount != nil:
 		need = *v.rules.PairCount
 	case v.rules.wantsFullSize():

@@ -31,6 +31,7 @@ type Claim struct {
 	Bound         float64
 	Pairs         [][2]int
 	Costs         []float64
+	Amounts       []float64
 	RowDuals      []float64
 	ColDuals      []float64
 	UnmatchedRows []int
@@ -67,6 +68,8 @@ type Conflict struct {
 	ColsInNeed bool
 	Minima     bool
 	PairCount  string
+	ShortMass  float64
+	MovedMass  bool
 }
 
 // Exact is assign.Exact: a result's numbers as integers, for when float64 would round them.
@@ -95,6 +98,9 @@ type Rules struct {
 	Best          int
 	// Min and Max have the rows' limits, and then the columns'.
 	Min, Max [2][]int
+	// Mass has their masses.
+	Mass      [2][]float64
+	MovedMass *float64
 
 	// These say how to run the check.
 	Kernel   string
@@ -113,7 +119,7 @@ func (r *Rules) sign() float64 {
 
 // wantsFullSize reports whether the side with the smaller sum of maxima must reach all of them.
 func (r *Rules) wantsFullSize() bool {
-	return !r.Partial && r.UnmatchedCost == nil && r.PairCount == nil
+	return !r.Partial && r.UnmatchedCost == nil && r.PairCount == nil && r.MovedMass == nil
 }
 
 // unmatchedCost is what each unused place adds to the objective, which is 0 if the rules give no cost.

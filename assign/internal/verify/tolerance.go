@@ -36,6 +36,10 @@ const (
 	// for. Stored results with limits have duals that are stated against such a cost, and rounded at its scale.
 	unpaidRatio = 1 << 12
 
+	// With masses, the pair with the largest terms may carry next to nothing, and still set the scale at which the others
+	// were compared. So all the mass that is moved gets largestShare of that pair's allowance, which is one rounding.
+	largestShare = 1.0 / sumRoundings
+
 	// maxIntegerAllowance bounds the gap's allowance if the objective is an integer. Such a claim is wrong by at
 	// least 1 if it is wrong at all, so rounding must stay well under that.
 	maxIntegerAllowance = 0.5
@@ -53,8 +57,11 @@ func (v *verifier) chosenMagnitude() (total float64) {
 func (d *dualProof[N]) penaltyMagnitude() float64 {
 	v := d.verifier
 	unmatchedCost := math.Abs(v.rules.unmatchedCost())
-	paid := unmatchedCost * float64(v.unusedPlaces())
-	if v.limits.oneToOne {
+	paid := unmatchedCost * v.unusedPlaces()
+	if v.masses != nil {
+		// A mass may be of any size, so the cost is that of one unit.
+		paid = unmatchedCost * min(1, math.Ceil(v.unusedPlaces()))
+	} else if v.limits.oneToOne {
 		return paid
 	}
 
@@ -110,8 +117,17 @@ func (d *dualProof[N]) gapAllowance(dualCap float64) float64 {
 
 	v := d.verifier
 	allowance := gapTolerance * d.penaltyMagnitude()
+	largest := 0.0
+	if v.masses != nil {
+		allowance *= v.unusedPlaces() + rounded(v.masses.moved)
+	}
 	for k, pair := range v.claim.Pairs {
-		allowance += d.allowance(gapTolerance, pair[rowSide], pair[colSide], v.chosen[k], dualCap)
+		ofPair := d.allowance(gapTolerance, pair[rowSide], pair[colSide], v.chosen[k], dualCap)
+		allowance += ofPair * v.amount(k)
+		largest = max(largest, ofPair)
+	}
+	if v.masses != nil {
+		allowance += largestShare * largest * rounded(v.masses.moved)
 	}
 
 	if v.integerObjective() && allowance >= maxIntegerAllowance {

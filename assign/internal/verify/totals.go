@@ -18,14 +18,22 @@ func exactly(x float64) *big.Float {
 
 // difference is a − b, rounded to a float.
 func difference(a, b *big.Float) float64 {
-	rounded, _ := new(big.Float).Sub(a, b).Float64()
-	return rounded
+	return rounded(new(big.Float).Sub(a, b))
+}
+
+func rounded(x *big.Float) float64 {
+	nearest, _ := x.Float64()
+	return nearest
 }
 
 // unusedPlaces is the number of places that the claim's pairs leave. A place is one of the pairs that a row or
-// column may be in, so each pair uses two.
-func (v *verifier) unusedPlaces() int {
-	return v.limits.places[rowSide] + v.limits.places[colSide] - 2*len(v.chosen)
+// column may be in, so each pair uses two. With masses it is the mass that is left, unless that is within the
+// tolerance.
+func (v *verifier) unusedPlaces() float64 {
+	if m := v.masses; m != nil {
+		return m.unused
+	}
+	return float64(v.limits.places[rowSide] + v.limits.places[colSide] - 2*len(v.chosen))
 }
 
 // exactTotal returns the sum of the pairs' costs. It also returns the sum of one rounding error in each of them,
@@ -33,21 +41,32 @@ func (v *verifier) unusedPlaces() int {
 func (v *verifier) exactTotal() (total *big.Float, roundingError float64) {
 	total = exactly(0)
 	term := exactly(0)
-	for _, cost := range v.chosen {
+	amount := exactly(0)
+	magnitude := 0.0
+	for k, cost := range v.chosen {
 		if v.integerCosts {
 			term.SetInt64(cost.whole)
 		} else {
 			term.SetFloat64(cost.rounded)
 			roundingError += rounding * math.Abs(cost.rounded)
 		}
+		if v.masses != nil {
+			term.Mul(term, amount.SetFloat64(v.amount(k)))
+			magnitude += math.Abs(rounded(term))
+		}
 		total.Add(total, term)
+	}
+	// A product of integers is rounded too, once it is past what a float holds, unless the claim gives its exact form.
+	isExact := v.integerCosts && (magnitude <= 0x1p53 || v.claim.Exact != nil)
+	if v.masses != nil && !isExact {
+		roundingError = rounding*magnitude + math.SmallestNonzeroFloat64*float64(len(v.chosen))
 	}
 	return total, roundingError
 }
 
 // exactPenalty is what the unused places add to the objective.
 func (v *verifier) exactPenalty() *big.Float {
-	return new(big.Float).Mul(exactly(v.rules.unmatchedCost()), exactly(float64(v.unusedPlaces())))
+	return new(big.Float).Mul(exactly(v.rules.unmatchedCost()), exactly(v.unusedPlaces()))
 }
 
 // checkTotals checks that the total is the sum of the pairs' costs, and that the objective adds the penalty to it.
@@ -59,8 +78,12 @@ func (v *verifier) checkTotals() {
 	checkSum("total", claimedTotal, total, roundingError)
 
 	unmatchedCost := v.rules.unmatchedCost()
-	if !v.integerCosts || unmatchedCost != math.Floor(unmatchedCost) {
-		roundingError += rounding * math.Abs(unmatchedCost) * float64(v.unusedPlaces())
+	isPastFloats := v.masses != nil && math.Abs(c.Total)+math.Abs(unmatchedCost)*v.unusedPlaces() > 0x1p53
+	if v.masses != nil && v.masses.unused > 0 {
+		roundingError += math.Abs(unmatchedCost) * 4 * v.masses.shortfall / sumRoundings
+	}
+	if !v.integerCosts || unmatchedCost != math.Floor(unmatchedCost) || isPastFloats {
+		roundingError += rounding * math.Abs(unmatchedCost) * v.unusedPlaces()
 		if c.Exact == nil {
 			roundingError += rounding * math.Abs(c.Total) // The penalty was added to the total in floats.
 		}

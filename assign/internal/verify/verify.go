@@ -12,7 +12,8 @@
 //     feasibility.go). Integers are checked exactly, and floats up to rounding (tolerance.go).
 //
 // A claim that the problem is infeasible needs a Hall violator instead, which is checked by counting (conflict.go).
-// A bottleneck and a list of alternatives have further checks (goals.go).
+// A bottleneck and a list of alternatives have further checks (goals.go). With masses, amounts take the place of
+// counts in all of these (masses.go and amounts.go).
 //
 // A check that fails calls refute, which does not return.
 package verify
@@ -42,6 +43,8 @@ type verifier struct {
 	matrix matrix.Matrix
 	rules  Rules
 	limits limits
+	// masses is nil unless it is a transport problem. Its limits then mean nothing.
+	masses *masses
 	// clouds holds the points, if the costs are distances between points.
 	clouds *metric.Clouds
 	// missing is the cost of the pairs that a sparse matrix does not store, if they are allowed one.
@@ -96,6 +99,11 @@ func verify(ctx context.Context, m matrix.Matrix, claim *Claim, rules Rules, che
 		return err
 	}
 	v.limits.read(m.Rows, m.Cols, &rules)
+	v.masses = readMasses(&rules, v.limits.size)
+	if v.masses != nil && !v.masses.whole {
+		// The total is then no integer, so the costs are taken as floats too.
+		v.integerCosts = false
+	}
 	check(v)
 	return nil
 }
@@ -134,7 +142,7 @@ func (v *verifier) checkStatus() {
 	}
 
 	mayApproximate := v.rules.wantsFullSize() && v.limits.oneToOne && !v.rules.Bottleneck && v.rules.Best <= 1
-	if status == Approximate && !mayApproximate {
+	if status == Approximate && (!mayApproximate || v.masses != nil) {
 		refute("only a one-to-one matching of full size can be approximate")
 	}
 	if v.claim.Conflict != nil {
@@ -145,6 +153,9 @@ func (v *verifier) checkStatus() {
 // checkMatching checks a maximum matching, in which each allowed pair counts as 1.
 func (v *verifier) checkMatching() {
 	c := v.claim
+	if v.masses != nil {
+		refute("a maximum matching has no masses")
+	}
 	v.zeroForbids = v.matrix.Boolean
 	v.checkPairs()
 	v.checkUnmatched()
