@@ -85,6 +85,9 @@ func (o *Options) checkLive(m *matrix.Matrix) error {
 	if o.hasLimits() || o.Approximate {
 		return errors.New("a live problem is one-to-one and exact: it takes no row or column limits, and no `approximate`")
 	}
+	if o.hasMasses() {
+		return errors.New("a live problem takes no masses")
+	}
 	computesCosts := m.Points != nil || o.MissingCost != nil && m.IsSparse()
 	if computesCosts || o.PairCount != nil || o.Bottleneck || o.Best > 1 || o.Seed != nil {
 		return errors.New("a live problem's edits keep only the best total of a stored matrix: it takes no points, " +

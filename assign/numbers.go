@@ -34,6 +34,10 @@ func (s *Solver) sizes() plan.Sizes {
 	if u := s.options.UnmatchedCost; u != nil {
 		sizes.Unmatched = *u
 	}
+	if w := in.Weights; w != nil {
+		sizes.OneToOne = false
+		sizes.FitMasses(min(w.Sum[rowSide], w.Sum[colSide]), w.Whole)
+	}
 	return sizes
 }
 

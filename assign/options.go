@@ -1,5 +1,6 @@
 // Package assign solves assignment problems exactly: dense, sparse or between points, one-to-one or
-// many-to-many, once or after each of a series of edits. It also finds maximum matchings.
+// many-to-many, once or after each of a series of edits. It also solves transport problems, in which
+// rows and columns have masses, and finds maximum matchings.
 //
 // A problem is a [matrix.Matrix] of costs and some [Options]. By default the whole smaller side
 // is matched at the least total. A forbidden pair costs +Inf (-Inf when maximizing), or is absent
@@ -35,6 +36,13 @@ type Options struct {
 	// RowMax and ColMax are how many it may be in; the default is 1, or its minimum if that is
 	// more. Each holds one number for all, or one for each row or column.
 	RowMin, RowMax, ColMin, ColMax []int
+	// RowMass and ColMass make the problem one of transport: each row has that much to send, each column takes that
+	// much, and a pair may carry any amount. The side with the smaller sum is moved whole, and the other's masses are
+	// maxima. Each holds one number for all, or one for each. A side without any has equal masses of the other's sum.
+	// They exclude the limits, PairCount, Best and Bottleneck.
+	RowMass, ColMass []float64
+	// MovedMass, if set, asks for exactly that much of the masses to be moved. It excludes Partial and UnmatchedCost.
+	MovedMass *float64
 	// Threshold, if set, forbids the pairs that cost more than it, or less when maximizing.
 	Threshold *float64
 	// MissingCost, if set, is the cost of the pairs that a sparse matrix lacks, which are then allowed.
@@ -107,7 +115,37 @@ func (o *Options) Check() error {
 		return fmt.Errorf("`missing_cost` is %v, but must be finite and within ±1e300; "+
 			"without it, a missing pair is forbidden", *o.MissingCost)
 	}
+	if err := o.checkMasses(); err != nil {
+		return err
+	}
 	return o.checkGoals()
+}
+
+// checkMasses checks the options of a transport problem.
+func (o *Options) checkMasses() error {
+	switch moved := o.MovedMass; {
+	case moved != nil && (*moved < 0 || !isOrdinaryCost(moved)):
+		return fmt.Errorf("`moved_mass` is %v, but must be from 0 to 1e300", *moved)
+	case moved != nil && !o.hasMasses():
+		return errors.New("`moved_mass` needs `row_mass` or `col_mass`; for a number of pairs, use `pair_count`")
+	case moved != nil && (o.Partial || o.UnmatchedCost != nil):
+		return errors.New("`moved_mass` fixes how much is moved, " +
+			"so it cannot be used with `partial` or `unmatched_cost`, which leave that open")
+	case !o.hasMasses():
+		return nil
+	case o.hasLimits():
+		return errors.New("masses cannot be used with row or column limits: " +
+			"a limit counts pairs, and with masses a pair may carry any amount")
+	case o.PairCount != nil:
+		return errors.New("masses cannot be used with `pair_count`, as a pair may carry any amount; see `moved_mass`")
+	case o.Best > 1:
+		return errors.New("masses cannot be used with `best`, as amounts can change by any step, " +
+			"so none is the next best")
+	case o.Bottleneck:
+		return errors.New("masses cannot be used with `bottleneck`, as the least amount would count as much as " +
+			"the greatest; see `threshold`")
+	}
+	return nil
 }
 
 // checkGoals checks the options that ask for more than the best total.
@@ -160,16 +198,22 @@ func (o *Options) hasLimits() bool {
 	return len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) > 0
 }
 
-// fullSize reports whether the number of pairs is set by the limits alone.
-func (o *Options) fullSize() bool { return !o.Partial && o.UnmatchedCost == nil && o.PairCount == nil }
+func (o *Options) hasMasses() bool { return len(o.RowMass)+len(o.ColMass) > 0 }
+
+// fullSize reports whether the number of pairs is set by the limits alone, or what is moved by the masses alone.
+func (o *Options) fullSize() bool {
+	return !o.Partial && o.UnmatchedCost == nil && o.PairCount == nil && o.MovedMass == nil
+}
 
 // terms are the options that say how to read the matrix.
 func (o *Options) terms() costs.Terms {
 	return costs.Terms{
-		Maximize:    o.Maximize,
-		NaNForbids:  o.NaN == NaNForbid,
-		Threshold:   o.Threshold,
-		MissingCost: o.MissingCost,
-		Limits:      [2]costs.GivenLimits{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
+		Maximize:       o.Maximize,
+		NaNForbids:     o.NaN == NaNForbid,
+		Threshold:      o.Threshold,
+		MissingCost:    o.MissingCost,
+		Limits:         [2]costs.GivenLimits{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
+		Masses:         costs.GivenMasses{Of: [2][]float64{o.RowMass, o.ColMass}, Moved: o.MovedMass},
+		MovesWholeSide: o.fullSize(),
 	}
 }

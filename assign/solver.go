@@ -170,6 +170,9 @@ func (s *Solver) match(m matrix.Matrix) error {
 	if o.hasLimits() || o.UnmatchedCost != nil {
 		return errors.New("match takes no limits or `unmatched_cost`; solve with `partial` for the most pairs within limits")
 	}
+	if o.hasMasses() {
+		return errors.New("match takes no masses; solve with `partial` to move as much as can be moved")
+	}
 	if o.PairCount != nil || o.Bottleneck || o.Best > 1 || o.MissingCost != nil {
 		return errors.New("match ignores the costs, so it takes no `pair_count`, `bottleneck`, `best` or `missing_cost`")
 	}
@@ -191,6 +194,10 @@ func pose[W number.Number](s *Solver, a arithmetic[W]) costs.Problem[W] {
 	o := &s.options
 	p := costs.Pose(&s.input, a.sign, a.exit)
 	p.Goals = o.goals()
+	if o.MovedMass != nil {
+		p.HasPairCount = true
+		p.PairCount = int(s.input.Weights.Moved)
+	}
 	p.Whole = a.whole
 	p.Partial = o.Partial
 	p.Shards = o.Shards
@@ -217,6 +224,8 @@ func run[W number.Number](s *Solver, a arithmetic[W]) error {
 	err := report.Build(&s.report, found, feasible, &report.Terms[W]{
 		Size:           [2]int{p.Matrix.Rows, p.Matrix.Cols},
 		Places:         s.input.Places,
+		Weights:        s.input.Weights,
+		MovedMass:      o.MovedMass,
 		Flipped:        p.Flipped,
 		OnlyMinimaBind: s.input.OnlyMinimaBind(),
 		Sign:           a.sign,
