@@ -43,6 +43,9 @@ func anyProblem(rng *rand.Rand) (matrix.Matrix, Options) {
 	if rng.IntN(3) == 0 {
 		p.addGoals(rng, some)
 	}
+	if rng.IntN(5) == 0 {
+		p.addMasses(rng)
+	}
 	if rng.IntN(6) == 0 {
 		p.options.MissingCost = nil
 		return randomPoints(rng, p.rows, p.cols), p.options
