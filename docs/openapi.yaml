@@ -110,6 +110,9 @@ components:
         row_max: *limit
         col_min: *limit
         col_max: *limit
+        row_mass: &mass {type: [number, array], minimum: 0, items: {type: number, minimum: 0}}
+        col_mass: *mass
+        moved_mass: {type: number, minimum: 0}
         threshold: {type: number}
         missing_cost: {type: number}
         pair_count: {type: integer, minimum: 0}
@@ -157,6 +160,7 @@ components:
         bound: {type: number}
         id: {type: string}
         pairs: {type: array, items: &numbers {type: array, items: {type: integer}}}
+        amounts: {type: array, items: {type: number, exclusiveMinimum: 0}}
         unmatched_rows: *numbers
         unmatched_cols: *numbers
         row_duals: &duals {type: array, items: {type: number}}
@@ -164,7 +168,15 @@ components:
         cover: {type: object, properties: {rows: *numbers, cols: *numbers}}
         conflict: &conflict
           type: object
-          properties: {rows: *numbers, cols: *numbers, short_by: *count, in_need: {enum: [rows, cols]}, minima: {type: boolean}, pair_count: {enum: [too many, too few]}}
+          properties:
+            rows: *numbers
+            cols: *numbers
+            in_need: {enum: [rows, cols]}
+            short_by: *count
+            minima: {type: boolean}
+            pair_count: {enum: [too many, too few]}
+            short_mass: {type: number, exclusiveMinimum: 0}
+            moved_mass: {type: boolean}
         worst: {type: number}
         no_better: *conflict
         alternatives:

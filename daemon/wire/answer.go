@@ -62,6 +62,9 @@ func (a *Answer) appendJSON(to []byte, part jsonPart) []byte {
 
 	if part == wholeAnswer {
 		to = appendPairs(member(to, "pairs"), r.Pairs)
+		if r.Amounts != nil {
+			to = jsontape.AppendArray(member(to, "amounts"), r.Amounts, appendFloat)
+		}
 		to = jsontape.AppendArray(member(to, "unmatched_rows"), r.UnmatchedRows, appendInt)
 		to = jsontape.AppendArray(member(to, "unmatched_cols"), r.UnmatchedCols, appendInt)
 	} else if r.Exact != nil {
@@ -188,9 +191,19 @@ func openRowsAndCols(to []byte, rows, cols []int) []byte {
 	return jsontape.AppendArray(member(to, "cols"), cols, appendInt)
 }
 
+// isOfMasses reports whether there is a conflict, and it is short of mass and not of pairs.
+func isOfMasses(c *assign.Conflict) bool { return c != nil && c.ShortMass > 0 }
+
 func appendConflict(to []byte, c *assign.Conflict) []byte {
 	to = openRowsAndCols(to, c.Rows, c.Cols)
-	to = appendInt(member(to, "short_by"), c.ShortBy)
+	if isOfMasses(c) {
+		to = appendFloat(member(to, "short_mass"), c.ShortMass)
+	} else {
+		to = appendInt(member(to, "short_by"), c.ShortBy)
+	}
+	if c.MovedMass {
+		to = append(member(to, "moved_mass"), "true"...)
+	}
 	if c.Minima {
 		to = append(member(to, "minima"), "true"...)
 	}

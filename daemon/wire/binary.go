@@ -12,12 +12,19 @@ import (
 //
 // The header is followed by the pairs as two i64 each, their costs as f64, the unmatched rows and columns
 // as i64, the row and column duals as f64, the other members as JSON, and spaces up to a whole word.
+// Any amounts come last, as f64, so that all else is in the same place in both versions.
 
-// binaryMagic is "KMDR" and the version, a u16.
-const binaryMagic = "KMDR\x01\x00"
+const binaryMagic = "KMDR"
 
-// The offsets of the header's fields. The status, a u8, comes between the magic and the flags.
+// The versions. Only a result with masses has the second, so that a reader which knows no masses refuses just those.
 const (
+	versionOfPairs  = 1
+	versionOfMasses = 2
+)
+
+// The offsets of the header's fields. The status, a u8, comes between the version and the flags.
+const (
+	versionAt       = 4  // u16
 	flagsAt         = 7  // u8
 	sizeAt          = 8  // u64, the bytes of the whole answer
 	totalAt         = 16 // f64
@@ -44,6 +51,8 @@ const (
 	flagDuals = 1
 	// flagExact says that the JSON has exact integers, which the floats may have rounded.
 	flagExact = 2
+	// flagAmounts says that the result ends with an amount for each pair.
+	flagAmounts = 4
 )
 
 // statusFailed is the status of an answer that is an error, and statusCodes has those of results.
@@ -56,11 +65,13 @@ var little = binary.LittleEndian
 // AppendBinary writes the answer in its binary form.
 func (a *Answer) AppendBinary(to []byte) []byte {
 	start := len(to)
+	var amounts []float64
 	if a.Error != nil {
 		to = appendHeader(to, statusFailed, new(assign.Result))
 	} else {
 		to = appendHeader(to, statusCodes[a.Result.Status], a.Result)
 		to = appendArrays(to, a.Result)
+		amounts = a.Result.Amounts
 	}
 
 	jsonStart := len(to)
@@ -70,6 +81,7 @@ func (a *Answer) AppendBinary(to []byte) []byte {
 	for (len(to)-start)%wordBytes != 0 {
 		to = append(to, ' ')
 	}
+	to = appendFloatWords(to, amounts...)
 	little.PutUint64(to[start+sizeAt:], uint64(len(to)-start))
 	return to
 }
@@ -83,8 +95,16 @@ func appendHeader(to []byte, status byte, r *assign.Result) []byte {
 	if r.Exact != nil {
 		flags |= flagExact
 	}
+	if r.Amounts != nil {
+		flags |= flagAmounts
+	}
+	version := uint16(versionOfPairs)
+	if r.Amounts != nil || isOfMasses(r.Conflict) {
+		version = versionOfMasses
+	}
 
 	to = append(to, binaryMagic...)
+	to = little.AppendUint16(to, version)
 	to = append(to, status, flags)
 	to = little.AppendUint64(to, 0) // the answer's size
 	to = appendFloatWords(to, r.Total, r.Objective)
@@ -99,7 +119,7 @@ func appendHeader(to []byte, status byte, r *assign.Result) []byte {
 func appendArrays(to []byte, r *assign.Result) []byte {
 	// Left to append, a large answer would be copied many times as it grew.
 	words := 2*len(r.Pairs) + len(r.Costs) + len(r.UnmatchedRows) + len(r.UnmatchedCols) +
-		len(r.RowDuals) + len(r.ColDuals)
+		len(r.RowDuals) + len(r.ColDuals) + len(r.Amounts)
 	to = slices.Grow(to, words*wordBytes+usualJSONBytes)
 
 	for k := range r.Pairs {

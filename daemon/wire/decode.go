@@ -20,6 +20,7 @@ type answerJSON struct {
 	Total, Objective, Bound json.Number
 	Pairs                   [][]*int
 	Costs                   []int64
+	Amounts                 []*float64
 	UnmatchedRows           []int         `json:"unmatched_rows"`
 	UnmatchedCols           []int         `json:"unmatched_cols"`
 	RowDuals                []json.Number `json:"row_duals"`
@@ -54,6 +55,8 @@ type conflictJSON struct {
 	InNeed     string `json:"in_need"`
 	PairCount  string `json:"pair_count"`
 	Minima     bool
+	ShortMass  float64 `json:"short_mass"`
+	MovedMass  bool    `json:"moved_mass"`
 }
 
 // read returns nil for a conflict that is absent.
@@ -71,6 +74,8 @@ func (c *conflictJSON) read() (*assign.Conflict, error) {
 		ColsInNeed: c.InNeed == "cols",
 		Minima:     c.Minima,
 		PairCount:  c.PairCount,
+		ShortMass:  c.ShortMass,
+		MovedMass:  c.MovedMass,
 	}, nil
 }
 
@@ -82,6 +87,24 @@ func (in *answerJSON) readPairs() (pairs [][2]int, _ error) {
 		pairs = append(pairs, [2]int{*pair[0], *pair[1]})
 	}
 	return pairs, nil
+}
+
+// readAmounts returns nil only for amounts that are absent.
+func (in *answerJSON) readAmounts() ([]float64, error) {
+	if in.Amounts == nil {
+		return nil, nil
+	}
+	if len(in.Amounts) != len(in.Pairs) {
+		return nil, fmt.Errorf("the result has %d amounts for %d pairs", len(in.Amounts), len(in.Pairs))
+	}
+	amounts := make([]float64, len(in.Amounts))
+	for k, amount := range in.Amounts {
+		if amount == nil {
+			return nil, fmt.Errorf("amount %d is not a number", k)
+		}
+		amounts[k] = *amount
+	}
+	return amounts, nil
 }
 
 // exactInFloat is the size up to which a float64 holds every integer.
@@ -176,14 +199,16 @@ func decodeJSON(text []byte, isExact bool) (*Answer, error) {
 // readMatching reads all of a result but its own costs, totals and duals.
 func (in *answerJSON) readMatching(isExact bool) (*assign.Result, error) {
 	pairs, pairsErr := in.readPairs()
+	amounts, amountsErr := in.readAmounts()
 	conflict, conflictErr := in.Conflict.read()
 	noBetter, noBetterErr := in.NoBetter.read()
-	if err := errors.Join(pairsErr, conflictErr, noBetterErr); err != nil {
+	if err := errors.Join(pairsErr, amountsErr, conflictErr, noBetterErr); err != nil {
 		return nil, err
 	}
 	r := &assign.Result{
 		Status:        in.Status,
 		Pairs:         pairs,
+		Amounts:       amounts,
 		UnmatchedRows: in.UnmatchedRows,
 		UnmatchedCols: in.UnmatchedCols,
 		Cover:         in.Cover,

@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -25,7 +26,7 @@ func DecodeBinary(data []byte) (answer *Answer, rest []byte, err error) {
 }
 
 // DecodeBinary is the function of that name, into a's Result, whose memory it reuses. It allocates
-// nothing more for a result that has only pairs and duals.
+// nothing more for a result that has only pairs, amounts and duals.
 func (a *Answer) DecodeBinary(data []byte) (rest []byte, err error) {
 	h, err := readHeader(data)
 	if err != nil {
@@ -55,15 +56,15 @@ func (a *Answer) DecodeBinary(data []byte) (rest []byte, err error) {
 		*r = *read.Result
 		a.Result = r
 	}
-	h.readArrays(data[binaryHeaderSize:], r, &old)
+	h.readArrays(data[binaryHeaderSize:h.size], r, &old)
 	return rest, nil
 }
 
 // header is what the first binaryHeaderSize bytes say.
 type header struct {
-	hasDuals, isExact bool
-	size              uint64
-	total, objective  float64
+	hasDuals, hasAmounts, isExact bool
+	size                          uint64
+	total, objective              float64
 
 	// These are the lengths of what follows the header.
 	pairs                        int
@@ -75,11 +76,17 @@ type header struct {
 // readHeader also checks that data holds all that the header promises.
 func readHeader(data []byte) (header, error) {
 	if len(data) < binaryHeaderSize || string(data[:len(binaryMagic)]) != binaryMagic {
-		return header{}, errors.New("this is not a binary result of version 1")
+		return header{}, errors.New("this is not a binary result")
 	}
+	version := little.Uint16(data[versionAt:])
+	if version != versionOfPairs && version != versionOfMasses {
+		return header{}, fmt.Errorf("the binary result has version %d, and this kmd reads only 1 and 2", version)
+	}
+
 	count := func(at int) int { return int(little.Uint32(data[at:])) }
 	h := header{
 		hasDuals:      data[flagsAt]&flagDuals != 0,
+		hasAmounts:    data[flagsAt]&flagAmounts != 0,
 		isExact:       data[flagsAt]&flagExact != 0,
 		size:          little.Uint64(data[sizeAt:]),
 		total:         toFloat(data[totalAt:]),
@@ -92,7 +99,7 @@ func readHeader(data []byte) (header, error) {
 		jsonBytes:     count(jsonBytesAt),
 	}
 	// The counts have 32 bits each, so their sum cannot overflow.
-	if h.size > uint64(len(data)) || uint64(h.jsonStart()+h.jsonBytes) > h.size {
+	if h.size > uint64(len(data)) || uint64(h.jsonStart()+h.jsonBytes+h.amountBytes()) > h.size {
 		return header{}, errors.New("the binary result is cut short")
 	}
 	return h, nil
@@ -105,7 +112,15 @@ func (h *header) jsonStart() int {
 	return binaryHeaderSize + wordBytes*words
 }
 
-// readArrays fills in r's arrays, in the memory of old's.
+// amountBytes is the size of the amounts, which end the answer.
+func (h *header) amountBytes() int {
+	if !h.hasAmounts {
+		return 0
+	}
+	return wordBytes * h.pairs
+}
+
+// readArrays fills in r's arrays from all that follows the header, in the memory of old's.
 func (h *header) readArrays(words []byte, r, old *assign.Result) {
 	r.Pairs = take(&words, old.Pairs, h.pairs, 2*wordBytes, toPair)
 	r.Costs = take(&words, old.Costs, h.pairs, wordBytes, toFloat)
@@ -114,6 +129,10 @@ func (h *header) readArrays(words []byte, r, old *assign.Result) {
 	if h.hasDuals {
 		r.RowDuals = take(&words, old.RowDuals, h.rowDuals, wordBytes, toFloat)
 		r.ColDuals = take(&words, old.ColDuals, h.colDuals, wordBytes, toFloat)
+	}
+	if h.hasAmounts {
+		words = words[len(words)-h.amountBytes():]
+		r.Amounts = take(&words, old.Amounts, h.pairs, wordBytes, toFloat)
 	}
 }
 

@@ -34,9 +34,11 @@ type valueType struct {
 
 var (
 	booleanValue = newValueType("true or false", jsontape.True, jsontape.False)
-	numberValue  = newValueType("a number", jsontape.Int, jsontape.Float)
+	numberValue  = newValueType("a number", jsontape.Int, jsontape.Huge, jsontape.Float)
 	stringValue  = newValueType("a string", jsontape.String)
-	listValue    = newValueType("an integer or an array of them", jsontape.Int, jsontape.Float, jsontape.Array)
+	limitsValue  = newValueType("an integer or an array of them", jsontape.Int, jsontape.Float, jsontape.Array)
+	massesValue  = newValueType("a number or an array of them",
+		jsontape.Int, jsontape.Huge, jsontape.Float, jsontape.Array)
 	numberOrAuto = newValueType("an integer or auto", jsontape.Int, jsontape.Float, jsontape.String)
 )
 
@@ -49,7 +51,7 @@ func newOption(name string, takes *valueType, usage string, field func(*assign.O
 		Name:   name,
 		Usage:  usage,
 		Switch: takes == booleanValue,
-		List:   takes == listValue,
+		List:   takes == limitsValue || takes == massesValue,
 		takes:  takes,
 		field:  field,
 	}
@@ -66,14 +68,20 @@ var options = []Option{
 		func(o *assign.Options) any { return &o.Partial }),
 	newOption("unmatched_cost", numberValue, "allow any number of pairs, at `U` for each row and column left over",
 		func(o *assign.Options) any { return &o.UnmatchedCost }),
-	newOption("row_min", listValue, "pairs that a row must be in: `N`, N,N,... or a file",
+	newOption("row_min", limitsValue, "pairs that a row must be in: `N`, N,N,... or a file",
 		func(o *assign.Options) any { return &o.RowMin }),
-	newOption("row_max", listValue, "pairs that a row may be in: `N`, N,N,... or a file",
+	newOption("row_max", limitsValue, "pairs that a row may be in: `N`, N,N,... or a file",
 		func(o *assign.Options) any { return &o.RowMax }),
-	newOption("col_min", listValue, "pairs that a column must be in: `N`, N,N,... or a file",
+	newOption("col_min", limitsValue, "pairs that a column must be in: `N`, N,N,... or a file",
 		func(o *assign.Options) any { return &o.ColMin }),
-	newOption("col_max", listValue, "pairs that a column may be in: `N`, N,N,... or a file",
+	newOption("col_max", limitsValue, "pairs that a column may be in: `N`, N,N,... or a file",
 		func(o *assign.Options) any { return &o.ColMax }),
+	newOption("row_mass", massesValue, "the amount that a row has to send: `M`, M,M,... or a file",
+		func(o *assign.Options) any { return &o.RowMass }),
+	newOption("col_mass", massesValue, "the amount that a column takes: `M`, M,M,... or a file",
+		func(o *assign.Options) any { return &o.ColMass }),
+	newOption("moved_mass", numberValue, "move exactly `M` of the masses",
+		func(o *assign.Options) any { return &o.MovedMass }),
 	newOption("threshold", numberValue, "forbid the pairs that cost more than `T`, or less when maximizing",
 		func(o *assign.Options) any { return &o.Threshold }),
 	newOption("missing_cost", numberValue, "allow blank and absent pairs, at cost `C`",

@@ -32,7 +32,7 @@ func SetOption(o *assign.Options, name, value string) error {
 	case **float64:
 		wanted = "a number"
 		*field = new(float64)
-		**field, err = strconv.ParseFloat(value, 64)
+		**field, err = parseFloat(value)
 	case *time.Duration:
 		wanted = "a time such as 250ms"
 		*field, err = time.ParseDuration(value)
@@ -44,8 +44,11 @@ func SetOption(o *assign.Options, name, value string) error {
 		*field = new(int)
 		**field, err = parseWhole(value)
 	case *[]int:
-		wanted = "an integer, or one for each row or column"
-		*field, err = parseList(value)
+		*field, err = parseList(name, value, "an integer", parseWhole)
+		return err
+	case *[]float64:
+		*field, err = parseList(name, value, "a number", parseFloat)
+		return err
 	}
 	if err != nil {
 		return fmt.Errorf("`%s` is %.40q, but must be %s", name, value, wanted)
@@ -53,13 +56,15 @@ func SetOption(o *assign.Options, name, value string) error {
 	return nil
 }
 
+func parseFloat(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
+
 // parseWhole also takes a float that is an integer, as data frames and JSON writers make them.
 func parseWhole(text string) (int, error) {
 	n, err := strconv.Atoi(text)
 	if err == nil {
 		return n, nil
 	}
-	x, floatErr := strconv.ParseFloat(text, 64)
+	x, floatErr := parseFloat(text)
 	if floatErr == nil && x == math.Trunc(x) && math.Abs(x) <= exactInFloat {
 		return int(x), nil
 	}
@@ -74,15 +79,21 @@ func parseWholeOrAuto(text string) (int, error) {
 	return parseWhole(text)
 }
 
-// parseList reads integers with commas between them.
-func parseList(text string) ([]int, error) {
-	var list []int
+// parseList reads the numbers of the option of that name, which have commas between them. wanted describes one.
+func parseList[N int | float64](name, text, wanted string, parse func(string) (N, error)) ([]N, error) {
+	count := 1 + strings.Count(text, ",")
+	list := make([]N, 0, count)
 	for word := range strings.SplitSeq(text, ",") {
-		n, err := parseWhole(strings.TrimSpace(word))
-		if err != nil {
-			return nil, err
+		word = strings.TrimSpace(word)
+		number, err := parse(word)
+		if err != nil && count == 1 {
+			return nil, fmt.Errorf("`%s` is %.40q, but must be %s, or one for each row or column", name, word, wanted)
 		}
-		list = append(list, n)
+		if err != nil {
+			return nil, fmt.Errorf("`%s` has %.40q as item %d of %d, which must be %s",
+				name, word, len(list)+1, count, wanted)
+		}
+		list = append(list, number)
 	}
 	return list, nil
 }

@@ -39,12 +39,20 @@ func (option *Option) appendValue(to []byte, o *assign.Options) []byte {
 			return appendInt(to, **field)
 		}
 	case *[]int:
-		for k, n := range *field {
-			if k > 0 {
-				to = append(to, ',')
-			}
-			to = appendInt(to, n)
+		return appendList(to, *field, appendInt)
+	case *[]float64:
+		return appendList(to, *field, appendFloat)
+	}
+	return to
+}
+
+// appendList writes numbers with commas between them.
+func appendList[N int | float64](to []byte, list []N, write func([]byte, N) []byte) []byte {
+	for k, number := range list {
+		if k > 0 {
+			to = append(to, ',')
 		}
+		to = write(to, number)
 	}
 	return to
 }

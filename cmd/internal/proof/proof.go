@@ -23,5 +23,6 @@ func asksOnlyForPairs(o assign.Options) bool {
 	setsSize := o.Partial || o.UnmatchedCost != nil || o.PairCount != nil
 	usesCosts := o.Bottleneck || o.Best > 1 || o.MissingCost != nil
 	hasLimits := len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) > 0
-	return !setsSize && !usesCosts && !hasLimits
+	hasMasses := len(o.RowMass)+len(o.ColMass) > 0
+	return !setsSize && !usesCosts && !hasLimits && !hasMasses
 }
