@@ -68,7 +68,7 @@ func (c *Client) end(one *call) {
 	one.options = assign.Options{}
 	one.file = mmio.File{}
 	one.answer = wire.Answer{}
-	if cap(one.buffer)+cap(one.reply) <= keptBytes {
+	if cap(one.target)+cap(one.buffer)+cap(one.reply) <= keptBytes {
 		c.calls.Put(one)
 	}
 }

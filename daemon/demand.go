@@ -43,6 +43,8 @@ const (
 	listedBytes = 80
 	// pairBytes is for each pair that is made. A fixed number of pairs takes twice that, as it blends two matchings.
 	pairBytes = 256
+	// arcBytes is a row's or column's share of the arcs that masses move on: a few dozen of 40 bytes, held twice.
+	arcBytes = 3 << 10
 	// costBytes is for each cell of a dense copy of the costs.
 	costBytes = 8
 	// spreadBytes is the most for each entry of a sparse matrix that is spread out to a dense one.
@@ -52,6 +54,9 @@ const (
 // A fast method may hold a pair for each place of the side that has more. It is given room for that if
 // those are at most flippedGrowth times the other side's.
 const flippedGrowth = 8
+
+// The maximum flow that finds how much mass can be moved holds candidatesPerPair allowed pairs in the room of one pair.
+const candidatesPerPair = 8
 
 // demand is the memory that a solve takes besides its matrix.
 type demand struct {
@@ -94,6 +99,12 @@ func demandOf(m *matrix.Matrix, o *assign.Options) demand {
 	if manyToMany {
 		d.mostPairs = min(max(rowPlaces, colPlaces), flippedGrowth*fullSize)
 	}
+	if hasMasses(o) {
+		manyToMany = true
+		// The pairs that carry an amount make a forest, so they are fewer than the rows and columns.
+		d.fewestPairs = int64(sides)
+		d.mostPairs = d.fewestPairs + flowCandidates(m, o)/candidatesPerPair
+	}
 	whole := costBytes * int64(m.Rows) * int64(m.Cols)
 	switch {
 	case !m.IsSparse() || o.MissingCost != nil:
@@ -109,6 +120,19 @@ func demandOf(m *matrix.Matrix, o *assign.Options) demand {
 	return d
 }
 
+func hasMasses(o *assign.Options) bool { return len(o.RowMass)+len(o.ColMass) > 0 }
+
+// flowCandidates is the most pairs that the maximum flow may come to hold. It runs only if some may be forbidden.
+func flowCandidates(m *matrix.Matrix, o *assign.Options) int64 {
+	switch {
+	case m.Points != nil && o.Threshold == nil:
+		return 0
+	case m.IsSparse() && o.MissingCost == nil:
+		return int64(m.Values.Len())
+	}
+	return int64(m.Rows) * int64(m.Cols)
+}
+
 // fixedBytes is the memory that depends neither on the pairs that are made nor on a copy.
 func fixedBytes(m *matrix.Matrix, o *assign.Options, cells int) int64 {
 	sides := int64(m.Rows + m.Cols)
@@ -120,6 +144,9 @@ func fixedBytes(m *matrix.Matrix, o *assign.Options, cells int) int64 {
 	}
 	if m.Points != nil {
 		bytes += sides * int64(pointBytes+coordinateBytes*m.Points.Dimensions)
+	}
+	if hasMasses(o) {
+		bytes += arcBytes * sides
 	}
 	if o.Threshold != nil || o.Bottleneck || o.PairCount != nil || o.Best > 1 {
 		bytes += thinnedBytes * min(int64(cells), thinnedEntries*sides)

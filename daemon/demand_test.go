@@ -58,6 +58,8 @@ func TestASolveKeepsWithinItsGrant(t *testing.T) {
 		{RowMax: all, ColMax: all, MissingCost: new(2.0), UnmatchedCost: new(0.1)},
 		{RowMax: few, ColMax: few, Bottleneck: true},
 		{Best: 20},
+		{RowMass: randoms(3, n), Duals: true},
+		{RowMass: randoms(3, n), ColMass: randoms(4, n), Threshold: new(0.1), Partial: true},
 	}
 	for name, m := range map[string]matrix.Matrix{
 		"dense":  matrix.Dense(n, n, randoms(1, n*n)),
@@ -105,6 +107,32 @@ func TestLargeMaximaAreRefusedOnlyIfThePairsOutgrowTheMemory(t *testing.T) {
 	r.expect("POST /v1/solve", pointsRequest(2000, limits+`,"unmatched_cost":1000`), "413",
 		"pairs, which is all that fit", "--max-memory")
 	r.expect("POST /v1/solve", pointsRequest(2000, limits), "413", "the request needs about", "--max-memory")
+}
+
+func TestMassesAreGivenRoomForTheirPairsAndTheirFlow(t *testing.T) {
+	const n = 1500
+	// The clouds overlap only in part, so the maximum flow takes many passes to find how much can be moved.
+	shifted := randoms(1, 2*n)
+	for k := range shifted {
+		shifted[k] += 0.3
+	}
+	m := matrix.Between(shifted, randoms(2, 2*n), 2, "")
+	r := start(t, Config{MaxMemory: 256 << 20})
+	for _, o := range []assign.Options{
+		{RowMass: randoms(3, n)},
+		{RowMass: randoms(3, n), Threshold: new(0.3), Partial: true},
+	} {
+		result, err := r.client.Solve(t.Context(), m, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if len(result.Pairs) <= n {
+			t.Errorf("%d pairs would have fitted a one-to-one problem's room", len(result.Pairs))
+		}
+	}
+
+	tight := start(t, Config{MaxMemory: 16 << 20})
+	tight.expect("POST /v1/solve", pointsRequest(2000, `"row_mass":1.5`), "413", "the request needs about")
 }
 
 func TestAClientThatHangsUpStopsASmallRequestThatRunsLong(t *testing.T) {

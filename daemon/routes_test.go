@@ -108,6 +108,9 @@ func TestTheClientGivesTheLibrarysResults(t *testing.T) {
 			assign.Options{Partial: true, Duals: true}},
 		{matrix.Dense(1, 20000, make([]int32, 20000)),
 			assign.Options{RowMax: []int{3}, ColMax: slices.Repeat([]int{1}, 20000)}},
+		{plane(1, 30), assign.Options{RowMass: randoms(1, 30), ColMass: []float64{1e30}, MovedMass: new(1.0 / 3)}},
+		{matrix.Dense(1, 2, []int64{1<<55 + 1, 3}), assign.Options{RowMass: []float64{6}, Duals: true}},
+		{matrix.Dense(2, 2, []float64{1, inf, 2, inf}), assign.Options{RowMass: []float64{0.25}}},
 	} {
 		want, errWant := assign.Solve(ctx, c.m, c.o)
 		got, errGot := r.client.Solve(ctx, c.m, c.o)
@@ -123,6 +126,40 @@ func TestTheClientGivesTheLibrarysResults(t *testing.T) {
 				t.Errorf("case %d: got %.300s\nwant %.300s", k, a, b)
 			}
 		}
+	}
+}
+
+func TestMasses(t *testing.T) {
+	folder := t.TempDir()
+	if err := os.WriteFile(folder+"/own.json", []byte(`{"costs": [[2]], "row_mass": 4}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r := start(t, Config{DataDir: folder})
+	r.expect("POST /v1/solve", `{"path": "own.json", "moved_mass": 3}`, "200", `"amounts":[3]`)
+
+	const costs = `"costs": [[1, 2, 9], [4, 3, 1]], "row_names": ["North", "South"]`
+	r.expect("POST /v1/solve?row_mass=5&row_mass=3", `{`+costs+`, "col_mass": [2, 4, 2]}`,
+		"200", `"total":13,`, `"amounts":[2,3,1,2],`)
+	r.expect("POST /v1/solve?row_mass=5,3&moved_mass=8.5", `{`+costs+`}`, "422", `"short_mass":0.5,"moved_mass":true`)
+	r.expect("POST /v1/batch", `{"row_mass": 1.5, "problems": [{"costs": [[2]]}, {"costs": [[2]], "row_mass": 4}]}`,
+		"200", `"amounts":[1.5]`, `"amounts":[4]`)
+
+	r.expect("POST /v1/solve?row_mass=5,-3", `{`+costs+`}`, "400", `is -3 for row \"South\"`)
+	r.expect("POST /v1/solve?row_mass=5&col_max=2", `{`+costs+`}`, "400", "masses cannot be used with")
+	r.expect("POST /v1/match?row_mass=5", `{`+costs+`}`, "400", "match takes no masses")
+	r.expect("POST /v1/problems?row_mass=5", `{`+costs+`}`, "400", "a live problem takes no masses")
+}
+
+func TestTheClientSendsLongListsOfMasses(t *testing.T) {
+	const n = 100_000
+	m := matrix.Dense(1, n, randoms(1, n))
+	options := assign.Options{ColMass: randoms(2, n), MovedMass: new(100.0), Duals: true}
+	result, err := start(t, Config{MaxMemory: 1 << 30}).client.Solve(t.Context(), m, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := assign.Verify(t.Context(), m, result, options); err != nil {
+		t.Error(err)
 	}
 }
 

@@ -107,15 +107,16 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (wire.Answer, er
 	return answer, nil
 }
 
-// load checks a request's options, opens the file that it names if it names one, and checks the shape.
+// load opens the file that a request names if it names one, and checks the options and the shape.
+// The options are checked with the file's own, which may have the masses that a request's moved_mass needs.
 func (x *exchange) load(request *wire.Request) error {
-	if err := request.Options.Check(); err != nil {
-		return err
-	}
 	if request.Path != "" {
 		if err := x.openPath(request); err != nil {
 			return err
 		}
+	}
+	if err := request.Options.Check(); err != nil {
+		return err
 	}
 	return x.server.admission.checkShape(request.Matrix.Rows, request.Matrix.Cols)
 }

@@ -184,6 +184,7 @@ func FuzzRequest(f *testing.F) {
 		`"metric": "haversine", "threshold": 400, "pair_count": 1}`)
 	f.Add(`{"costs": [[1, null, 3], [2, 2, 7]], "missing_cost": 4, "best": 4, "seed": 1}`)
 	f.Add(`{"costs": [[1, 5], [2, 9]], "bottleneck": true, "col_max": 2}`)
+	f.Add(`{"costs": [[1, null], [2, 9]], "row_mass": [0.5, 3], "col_mass": 2, "moved_mass": 1.5}`)
 	f.Add(`{"problems": [{"costs": [[1]]}, 5], "nan": "forbid"}`)
 	f.Add(`{"edits": [{"op": "set_row", "row": 0, "entries": [[1, null]]}, {"op": "add_col", "costs": [1, 2]}]}`)
 	f.Fuzz(func(t *testing.T, body string) {
@@ -231,6 +232,8 @@ func FuzzResult(f *testing.F) {
 	f.Add([]byte(`{"status":"optimal","total":5,"objective":5,"pairs":[[0,1],[1,0]],` +
 		`"row_duals":[2,4],"col_duals":[-1,0]}`))
 	f.Add((&wire.Answer{Result: &assign.Result{Status: assign.Optimal}}).AppendBinary(nil))
+	moved := assign.Result{Status: assign.Optimal, Pairs: [][2]int{{0, 1}}, Costs: []float64{2}, Amounts: []float64{0.5}}
+	f.Add((&wire.Answer{Result: &moved}).AppendBinary(nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		answer, _, err := wire.DecodeBinary(data)
 		if err != nil {
