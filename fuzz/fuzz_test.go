@@ -5,7 +5,9 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -146,9 +148,10 @@ func FuzzSheet(f *testing.F) {
 	})
 }
 
-func FuzzLimits(f *testing.F) {
+func FuzzLimitsAndMasses(f *testing.F) {
 	f.Add([]byte("Club,Min,Max\np,0,inf\nq,,2\n"))
 	f.Add([]byte("p;q\n1;2\n"))
+	f.Add([]byte("Stock\n1,5\n2\n"))
 	path := f.TempDir() + "/limits"
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if err := os.WriteFile(path, data, 0o600); err != nil {
@@ -158,8 +161,18 @@ func FuzzLimits(f *testing.F) {
 		if err == nil && (len(l.Least) != len(l.Most) || l.Names != nil && len(l.Names) != len(l.Most)) {
 			t.Fatalf("%d names, %d minima and %d maxima", len(l.Names), len(l.Least), len(l.Most))
 		}
+
+		m, err := mmio.OpenMasses(path, []string{"p", "q"}, mmio.Options{Decimal: "comma"})
+		if err != nil {
+			return
+		}
+		isBad := func(mass float64) bool { return mass < 0 || math.IsInf(mass, 0) }
+		if m.Names != nil && len(m.Names) != len(m.Values) || slices.ContainsFunc(m.Values, isBad) {
+			t.Fatalf("the names are %q, and the masses %v", m.Names, m.Values)
+		}
 	})
 }
+
 func FuzzORLibrary(f *testing.F) { fuzzReader(f, "orlib", "2\n1 2\n3 4\n", "2\n1 1 5\n2 2 6\n") }
 func FuzzDIMACS(f *testing.F) {
 	fuzzReader(f, "dimacs", "c x\np asn 4 2\nn 1\nn 2\na 1 3 5\na 2 4 1\n")

@@ -44,8 +44,8 @@ type File struct {
 	ranking *ranking
 	// parts holds the rows' file and the columns' file, if OpenPoints made this one from them.
 	parts []pointFile
-	// limits is set if OpenLimits is reading the file.
-	limits *Limits
+	// vector is set if the file is being read as limits or masses.
+	vector *vector
 	// buffers hold the bytes that have been read whole, unpacked or converted.
 	buffers []*cells.Buffer
 	// lines holds the line that each row of a table is on, from 1.
@@ -91,7 +91,7 @@ func (f *File) note(format string, args ...any) {
 // Open reads or maps the file at path, or a workbook's sheet as FILE#SHEET.
 func Open(path string, options Options) (*File, error) { return open(path, options, nil) }
 
-func open(path string, options Options, limits *Limits) (*File, error) {
+func open(path string, options Options, asVector *vector) (*File, error) {
 	name, sheet := SplitSheet(path)
 	source, err := os.Open(name)
 	if err != nil {
@@ -99,7 +99,7 @@ func open(path string, options Options, limits *Limits) (*File, error) {
 	}
 	f := newFile(options)
 	f.sheetName = sheet
-	f.limits = limits
+	f.vector = asVector
 	if _, err := f.load(source); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -3,6 +3,7 @@
 package mmio
 
 import (
+	"iter"
 	"strings"
 
 	"github.com/kmd-solver/kmd/internal/cells"
@@ -11,42 +12,74 @@ import (
 	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
 
+// twoReadings is the error for a number such as 1,234.
+const twoReadings = "%q can be read two ways; give --decimal point if its comma marks thousands, or --decimal comma"
+
 // chooseDecimalMark settles the decimal mark: by the options, or by the first number in the sample, from that field
 // on, that can be read only one way. If there is none, it assumes a point.
 func (r *records) chooseDecimalMark(sample []guess.Record, firstField int) {
-	switch r.file.options.Decimal {
-	case "point":
-		r.decimalMark = spell.Point
-		return
-	case "comma":
-		r.decimalMark = spell.Comma
+	if r.takeMarkFromOptions() {
 		return
 	}
+	settled, ambiguous := r.takeMarkFromCells(r.typedCells(sample, firstField))
+	if !settled {
+		r.assumePoint(ambiguous)
+	}
+}
 
-	ambiguous := "" // a cell such as 1.234
-	for _, rec := range sample {
-		for field := firstField; field < len(rec.Cells); field++ {
-			cell := rec.Cells[field]
-			if !strings.ContainsAny(cell, ".,") {
-				continue
-			}
-			if r.sheet != nil && !r.sheet.storesText(rec.Line, r.fieldInLine(field)) {
-				continue
-			}
-			_, withPoint := spell.Number(cell, spell.Point)
-			_, withComma := spell.Number(cell, spell.Comma)
-			switch {
-			case withPoint && !withComma:
-				r.decimalMark = spell.Point
-				return
-			case withComma && !withPoint:
-				r.decimalMark = spell.Comma
-				return
-			case withPoint && strings.Contains(cell, "."):
-				ambiguous = cell
+// typedCells yields the sample's cells, from that field on, that have a point or a comma which someone has written.
+func (r *records) typedCells(sample []guess.Record, firstField int) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, rec := range sample {
+			for field := firstField; field < len(rec.Cells); field++ {
+				cell := rec.Cells[field]
+				if !strings.ContainsAny(cell, ".,") {
+					continue
+				}
+				isTyped := r.sheet == nil || r.sheet.storesText(rec.Line, r.fieldInLine(field))
+				if isTyped && !yield(cell) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// takeMarkFromOptions sets the decimal mark if the user has said what it is.
+func (r *records) takeMarkFromOptions() (settled bool) {
+	switch r.file.options.Decimal {
+	case "point":
+		r.decimalMark = spell.Point
+	case "comma":
+		r.decimalMark = spell.Comma
+	default:
+		return false
+	}
+	return true
+}
+
+// takeMarkFromCells sets the decimal mark by the first number that can be read only one way. If there is none, it
+// returns any cell such as 1.234.
+func (r *records) takeMarkFromCells(typed iter.Seq[string]) (settled bool, ambiguous string) {
+	for cell := range typed {
+		_, withPoint := spell.Number(cell, spell.Point)
+		_, withComma := spell.Number(cell, spell.Comma)
+		switch {
+		case withPoint && !withComma:
+			r.decimalMark = spell.Point
+			return true, ""
+		case withComma && !withPoint:
+			r.decimalMark = spell.Comma
+			return true, ""
+		case withPoint && strings.Contains(cell, "."):
+			ambiguous = cell
+		}
+	}
+	return false, ambiguous
+}
+
+// assumePoint is for a table in which nothing settles the decimal mark. ambiguous is a cell such as 1.234, or "".
+func (r *records) assumePoint(ambiguous string) {
 	r.markIsAssumed = true
 	if ambiguous != "" && r.delimiter != ',' {
 		r.file.note("read the point in %q as a decimal point; --decimal comma makes it a thousands separator",
@@ -86,8 +119,7 @@ func (r *records) formattedCost(text string, field int) (cells.Cost, error) {
 	_, okWithOtherMark := spell.Number(text, r.decimalMark.Other())
 	switch {
 	case ok && okWithOtherMark && r.markIsAssumed && strings.Contains(text, ","):
-		return cost, r.fail(field,
-			"%q can be read two ways; give --decimal point if its comma marks thousands, or --decimal comma", text)
+		return cost, r.fail(field, twoReadings, text)
 	case ok:
 		return cost, nil
 	case okWithOtherMark:

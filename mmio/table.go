@@ -24,8 +24,8 @@ func (f *File) readTable(text *lines) error {
 // readTable guesses the layout from the first records, and reads the table as what it holds.
 func (r *records) readTable() (err error) {
 	f := r.file
-	if f.limits != nil {
-		return r.readLimits()
+	if f.vector != nil {
+		return r.readVector()
 	}
 	r.layout, err = guess.Find(r.firstRecords(), r.hints())
 	if err != nil {

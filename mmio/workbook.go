@@ -62,7 +62,7 @@ func (f *File) readSheet(sheet *sheet) error {
 	if err := r.readTable(); err != nil {
 		return err
 	}
-	if f.limits == nil && f.Matrix.Rows == 0 {
+	if f.vector == nil && f.Matrix.Rows == 0 {
 		return errors.New("the sheet has a header, but no table under it")
 	}
 	f.Notes = append(f.Notes, sheet.notes()...)

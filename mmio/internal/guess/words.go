@@ -55,6 +55,11 @@ var (
 	// mostWord heads a maximum, or a capacity.
 	mostWord = regexp.MustCompile(`\bm[aá]x|at most|upper|capa[cz]|kapaz|places|seats|spots|slots|spaces|limit|size|` +
 		`plätze|plazas|vagas|posti|макс|мест|定員|最[大多]|上限|名额|容量|정원|최대`)
+	// massWord heads masses, and amountWord what people call them in their own trades.
+	massWord   = regexp.MustCompile(`(^|[ _])mass(es|e)?\b`)
+	amountWord = regexp.MustCompile(`suppl(y|ies)|demand|weight|stock|amount|quantit|\bqty|volume|\borders\b|` +
+		`ordered|inventory|available|required|\bunits\b|menge|bestand|bedarf|gewicht|poids|cantidad|peso|` +
+		`запас|спрос|количество|数量|在庫|库存|需要|需求|수량`)
 )
 
 // IsTotal reports whether a name may head a spreadsheet's sums.
