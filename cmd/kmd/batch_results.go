@@ -43,7 +43,7 @@ func openResultFolder(path string, flags *problemFlags) (*resultFolder, error) {
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, err
 	}
-	limits, err := describeLimitFiles(flags.limitFiles)
+	files, err := describeOptionFiles(flags.optionFiles)
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func openResultFolder(path string, flags *problemFlags) (*resultFolder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &resultFolder{path: path, settings: describeSettings(flags) + limits, unfinished: unfinished}, nil
+	return &resultFolder{path: path, settings: describeSettings(flags) + files, unfinished: unfinished}, nil
 }
 
 // findUnfinished lists writeFile's temporary files, which are named a dot, the result's name and some digits.
@@ -68,16 +68,16 @@ func findUnfinished(folder string) (map[string][]string, error) {
 	return unfinished, err
 }
 
-// describeLimitFiles gives a hash of each file of limits. Like describeSettings, it must keep its form.
-func describeLimitFiles(files map[string]string) (string, error) {
+// describeOptionFiles gives a hash of each file of limits or masses. Like describeSettings, it must keep its form.
+func describeOptionFiles(files map[string]string) (string, error) {
 	description := ""
 	for _, option := range slices.Sorted(maps.Keys(files)) {
 		file, sheet := mmio.SplitSheet(files[option])
-		limits, err := os.ReadFile(file)
+		content, err := os.ReadFile(file)
 		if err != nil {
 			return "", err
 		}
-		description += fmt.Sprintf(" %s=%x%s", option, sha256.Sum256(limits), sheet)
+		description += fmt.Sprintf(" %s=%x%s", option, sha256.Sum256(content), sheet)
 	}
 	return description, nil
 }

@@ -39,6 +39,9 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 		return err
 	}
 	defer release(p)
+	if hasMasses(&p.options) {
+		return usage(errors.New("--edits keeps a one-to-one problem live, so it takes no masses"))
+	}
 	source, err := openOrStdin(editsPath)
 	if err != nil {
 		return err

@@ -28,8 +28,8 @@ type problemFlags struct {
 
 	// The rest is set by check.
 	options assign.Options
-	// limitFiles has, by option, the limits that name a file.
-	limitFiles map[string]string
+	// optionFiles has, by option, the limits and masses that name a file.
+	optionFiles map[string]string
 	// given names the options whose flags were typed.
 	given []string
 }
@@ -105,7 +105,7 @@ func (p *problemFlags) hasPoints() bool { return p.rowPoints != "" }
 
 // inputs lists the files that a problem is read from.
 func (p *problemFlags) inputs(path string) []string {
-	return slices.AppendSeq([]string{path, p.rowPoints, p.colPoints}, maps.Values(p.limitFiles))
+	return slices.AppendSeq([]string{path, p.rowPoints, p.colPoints}, maps.Values(p.optionFiles))
 }
 
 // check reads the flags, before any file is opened.
@@ -120,7 +120,7 @@ func (p *problemFlags) check() error {
 	p.reading.MissingCost = p.options.MissingCost
 	p.reading.Maximize = p.options.Maximize
 	p.reading.Minimize = !p.options.Maximize && slices.Contains(p.given, "maximize")
-	if err := errors.Join(p.options.Check(), p.reading.Check()); err != nil {
+	if err := errors.Join(p.checkOptions(), p.reading.Check()); err != nil {
 		return usage(err)
 	}
 
@@ -131,9 +131,23 @@ func (p *problemFlags) check() error {
 	return usage(err)
 }
 
-// readOptions sets options, limitFiles and given from the flags that were typed.
+// checkOptions checks the options as far as it can before the files are read, with a number in place of each file.
+func (p *problemFlags) checkOptions() error {
+	options := p.options
+	for option := range p.optionFiles {
+		if err := wire.SetOption(&options, option, "1"); err != nil {
+			return err
+		}
+	}
+	if options.MovedMass != nil && !hasMasses(&options) {
+		options.RowMass = []float64{1} // The problem's own file may have masses.
+	}
+	return options.Check()
+}
+
+// readOptions sets options, optionFiles and given from the flags that were typed.
 func (p *problemFlags) readOptions() error {
-	p.limitFiles = map[string]string{}
+	p.optionFiles = map[string]string{}
 	p.given = nil
 	for _, option := range wire.Options() {
 		flag := p.flags.Lookup(flagName(option.Name))
@@ -142,14 +156,14 @@ func (p *problemFlags) readOptions() error {
 		}
 		p.given = append(p.given, option.Name)
 
-		// A limit may be given twice: as a number for all, and as a file that overrides it.
+		// A limit or a mass may be given twice: as a number for all, and as a file that overrides it.
 		values := []string{flag.Value.String()}
 		if several, ok := flag.Value.(pflag.SliceValue); ok {
 			values = several.GetSlice()
 		}
 		for _, value := range values {
 			if option.List && namesAFile(option.Name, value) {
-				p.limitFiles[option.Name] = value
+				p.optionFiles[option.Name] = value
 				continue
 			}
 			if err := wire.SetOption(&p.options, option.Name, value); err != nil {
@@ -160,7 +174,7 @@ func (p *problemFlags) readOptions() error {
 	return nil
 }
 
-// namesAFile reports whether a limit's value is neither a list of numbers nor a mistyped one.
+// namesAFile reports whether the value of a limit or a mass is neither a list of numbers nor a mistyped one.
 func namesAFile(option, value string) bool {
 	if strings.Trim(value, "0123456789,.- ") == "" {
 		return false

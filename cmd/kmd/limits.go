@@ -3,10 +3,8 @@ package main
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/kmd-solver/kmd/assign"
-	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/mmio"
 )
 
@@ -54,14 +52,6 @@ func (l limit) field(o *assign.Options) *[]int {
 	return &o.RowMax
 }
 
-// side returns the size of the side that a limit is on, the other side's size, and the first side's names.
-func (p *problem) side(l limit) (size, others int, known []string) {
-	if l.onCols {
-		return p.Matrix.Cols, p.Matrix.Rows, p.ColNames
-	}
-	return p.Matrix.Rows, p.Matrix.Cols, p.RowNames
-}
-
 // readLimits sets the limits that are in files, whose paths are given by option.
 func readLimits(p *problem, files map[string]string, reading mmio.Options) error {
 	// Every file is read before any limit is set, and col_max first, as a file of places may add columns.
@@ -71,8 +61,8 @@ func readLimits(p *problem, files map[string]string, reading mmio.Options) error
 		if path == "" {
 			continue
 		}
-		_, _, known := p.side(l)
-		file, err := mmio.OpenLimits(path, known, reading)
+		own, _ := p.sides(l.onCols)
+		file, err := mmio.OpenLimits(path, own.names, reading)
 		if err != nil {
 			return fmt.Errorf("--%s: %w", flagName(l.option()), err)
 		}
@@ -105,21 +95,19 @@ func (p *problem) noteLimits(l limit, file *mmio.Limits, files map[string]string
 		advice := "it has a minimum and a maximum; give it to --%s too, for both to count"
 		notes = append(notes, fmt.Sprintf(advice, flagName(opposite)))
 	}
-	for _, note := range notes {
-		p.Notes = append(p.Notes, fmt.Sprintf("--%s: %s: %s", flagName(l.option()), files[l.option()], note))
-	}
+	p.noteFile(l.option(), files[l.option()], notes)
 }
 
 // setLimits sets a limit from a file, for every row or column of its side.
 func (p *problem) setLimits(l limit, file *mmio.Limits) error {
-	size, others, _ := p.side(l)
-	limits, err := p.arrange(l, file)
+	given := listing[int]{names: file.Names, numbers: file.Most, blank: mmio.NoLimitGiven, beside: *l.field(&p.options)}
+	if l.isMin {
+		given.numbers = file.Least
+	}
+	own, other := p.sides(l.onCols)
+	limits, err := given.arrange(own, other)
 	if err != nil {
 		return err
-	}
-	given := *l.field(&p.options)
-	if len(given) > 1 && len(given) != size {
-		return fmt.Errorf("goes with %d numbers, but needs one, or %d", len(given), size)
 	}
 
 	for k, number := range limits {
@@ -128,7 +116,7 @@ func (p *problem) setLimits(l limit, file *mmio.Limits) error {
 			if l.isMin {
 				return fmt.Errorf("has no limit as minimum %d, which can never be met", k+1)
 			}
-			limits[k] = max(1, others)
+			limits[k] = max(1, other.size)
 		case mmio.NoLimitGiven:
 			limits[k] = p.defaultLimit(l, k)
 		}
@@ -137,79 +125,17 @@ func (p *problem) setLimits(l limit, file *mmio.Limits) error {
 	return nil
 }
 
-// arrange returns a file's number for each row or column: by name if it has names, and otherwise in order.
-func (p *problem) arrange(l limit, file *mmio.Limits) ([]int, error) {
-	size, _, known := p.side(l)
-	numbers := file.Most
-	if l.isMin {
-		numbers = file.Least
-	}
-	switch {
-	case file.Names != nil:
-		return byName(file.Names, numbers, size, known)
-	case len(numbers) == 1:
-		return slices.Repeat(numbers, size), nil
-	case len(numbers) != size:
-		return nil, fmt.Errorf("has %d numbers, but needs one, or %d", len(numbers), size)
-	}
-	return slices.Clone(numbers), nil
-}
-
 // defaultLimit is the limit of the k-th row or column if no file gives one: the option's own
 // number if it has one, and otherwise the solver's default.
 func (p *problem) defaultLimit(l limit, k int) int {
 	if given := *l.field(&p.options); len(given) > 0 {
-		return limitAt(given, k)
+		return numberAt(given, k)
 	}
 	if l.isMin {
 		return 0
 	}
 	if minima := *l.opposite().field(&p.options); len(minima) > 0 {
-		return max(1, limitAt(minima, k))
+		return max(1, numberAt(minima, k))
 	}
 	return 1
-}
-
-// limitAt is the k-th of some limits, of which a single one stands for all.
-func limitAt(limits []int, k int) int { return limits[min(k, len(limits)-1)] }
-
-// byName puts limits in the order of a side's known names. It matches a name as it is spelled if it
-// can, and else whatever its case and spaces. A row or column without a name is known by its number.
-func byName(given []string, limits []int, size int, known []string) ([]int, error) {
-	for k := len(known); k < size; k++ {
-		known = append(known, strconv.Itoa(k))
-	}
-	exact := positionsBy(names.Key, known)
-	folded := positionsBy(names.Folded, known)
-
-	placed := slices.Repeat([]int{mmio.NoLimitGiven}, size)
-	isNamed := make([]bool, size)
-	for k, name := range given {
-		positions := exact[names.Key(name)]
-		if positions == nil {
-			positions = folded[names.Folded(name)]
-		}
-		if positions == nil {
-			nearest := names.Nearest(name, known)
-			return nil, fmt.Errorf("names %q, which the matrix does not have; the nearest is %q", name, nearest)
-		}
-		for _, position := range positions {
-			if isNamed[position] {
-				return nil, fmt.Errorf("names %q twice", name)
-			}
-			isNamed[position] = true
-			placed[position] = limits[k]
-		}
-	}
-	return placed, nil
-}
-
-// positionsBy groups the positions of names by their keys.
-func positionsBy(keyOf func(string) string, known []string) map[string][]int {
-	positions := map[string][]int{}
-	for k, name := range known {
-		key := keyOf(name)
-		positions[key] = append(positions[key], k)
-	}
-	return positions
 }

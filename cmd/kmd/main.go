@@ -104,7 +104,7 @@ func rootCommand(onStart func()) *cobra.Command {
 // withExitCode chooses the exit code, and the message, for a command's error.
 func withExitCode(err error) exitError {
 	if failure, ok := errors.AsType[exitError](err); ok {
-		return failure
+		return exitError{code: failure.code, error: err}
 	}
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):

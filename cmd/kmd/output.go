@@ -112,9 +112,9 @@ func (o *outputFlags) render(to io.Writer, p *problem, a *wire.Answer) error {
 	case "csv":
 		renderCSV(emit, a)
 	default:
-		renderTable(emit, a)
+		renderTable(emit, p, a)
 		if p != nil && p.isRanked() && a.Result.Conflict == nil {
-			renderSummary(emit, p.summarize(a.Result))
+			p.renderSummary(emit, a.Result)
 		}
 	}
 	return w.Flush()
@@ -152,15 +152,24 @@ func worstText(r *assign.Result) string {
 // showsCosts is false for a maximum matching, which ignores them.
 func showsCosts(r *assign.Result) bool { return r.Stats.Engine != "matching" }
 
+// showsAmounts is true for any result of a problem with masses, even an infeasible one.
+func showsAmounts(r *assign.Result) bool {
+	return r.Amounts != nil || r.Conflict != nil && r.Conflict.ShortMass > 0
+}
+
 func renderCSV(emit emitter, a *wire.Answer) {
 	if a.Result.Alternatives != nil {
 		renderBestCSV(emit, a)
 		return
 	}
 	withCosts := showsCosts(a.Result)
+	withAmounts := showsAmounts(a.Result)
 	line := []byte("row,col")
 	if withCosts {
 		line = append(line, ",cost"...)
+	}
+	if withAmounts {
+		line = append(line, ",amount"...)
 	}
 	emit(line)
 	for k, pair := range a.Result.Pairs {
@@ -168,6 +177,10 @@ func renderCSV(emit emitter, a *wire.Answer) {
 		if withCosts {
 			line = append(line, ',')
 			line = appendCost(line, a.Result, k)
+		}
+		if withAmounts {
+			line = append(line, ',')
+			line = jsontape.AppendFloat(line, a.Result.Amounts[k], false)
 		}
 		emit(line)
 	}

@@ -9,9 +9,11 @@ import (
 	"math"
 	"math/cmplx"
 	"runtime/debug"
+	"slices"
 
 	"golang.org/x/image/vector"
 
+	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
 )
@@ -37,7 +39,7 @@ var (
 )
 
 // drawMatching draws a grey line for each pair, the rows' points in blue and the columns' in orange.
-func drawMatching(w io.Writer, points *matrix.Points, pairs [][2]int) (err error) {
+func drawMatching(w io.Writer, points *matrix.Points, result *assign.Result) (err error) {
 	// The points may be in a mapped file that has shrunk since the solve.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -53,8 +55,9 @@ func drawMatching(w io.Writer, points *matrix.Points, pairs [][2]int) (err error
 	radius := min(mostRadius, max(leastRadius, radiusPerSpacing*plotSize/crowd))
 
 	c := newCanvas()
-	for _, pair := range pairs {
-		c.line(rows[pair[0]], cols[pair[1]], radius/5)
+	for k, halfWidth := range halfWidths(result, radius) {
+		pair := result.Pairs[k]
+		c.line(rows[pair[0]], cols[pair[1]], halfWidth)
 	}
 	c.paint(pairInk)
 	c.marks(rows, radius)
@@ -62,6 +65,20 @@ func drawMatching(w io.Writer, points *matrix.Points, pairs [][2]int) (err error
 	c.marks(cols, radius)
 	c.paint(colInk)
 	return png.Encode(w, c.picture)
+}
+
+// halfWidths sizes each pair's line by the marks' radius. With masses it is in proportion to the pair's amount, and
+// the widest is as wide as a mark.
+func halfWidths(result *assign.Result, radius float64) []float64 {
+	if len(result.Amounts) == 0 {
+		return slices.Repeat([]float64{radius / 5}, len(result.Pairs))
+	}
+	largest := slices.Max(result.Amounts)
+	var widths []float64
+	for _, amount := range result.Amounts {
+		widths = append(widths, radius*(amount/largest))
+	}
+	return widths
 }
 
 // inPlane returns points of two coordinates with north up. A picture's y grows downwards.

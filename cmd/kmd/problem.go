@@ -78,7 +78,7 @@ func (p *problemFlags) openFile(path string) (file *mmio.File, name string, err 
 	return file, path, err
 }
 
-// applyTo sets a problem's options, metric and limits. The flags override what its file holds.
+// applyTo sets a problem's options, metric, limits and masses. The flags override what its file holds.
 func (p *problemFlags) applyTo(opened *problem) error {
 	if opened.Settings != nil {
 		if err := wire.DecodeOptions(&opened.options, opened.Settings); err != nil {
@@ -91,6 +91,7 @@ func (p *problemFlags) applyTo(opened *problem) error {
 			}
 		}
 	}
+	ownAreSound := opened.options.Check() == nil
 	if err := wire.OverrideGiven(&opened.options, p.options, p.given); err != nil {
 		return err
 	}
@@ -101,7 +102,18 @@ func (p *problemFlags) applyTo(opened *problem) error {
 		}
 		opened.Matrix.Points.Metric = p.metric
 	}
-	return readLimits(opened, p.limitFiles, p.reading)
+	if err := readLimits(opened, p.optionFiles, p.reading); err != nil {
+		return err
+	}
+	if err := readMasses(opened, p.optionFiles, p.reading); err != nil {
+		return err
+	}
+
+	// A fault in the file's own options is bad input, which the solve will report.
+	if err := opened.options.Check(); err != nil && ownAreSound {
+		return usage(errors.New(opened.spellOwn(err.Error())))
+	}
+	return nil
 }
 
 // note shows notes about the problem on standard error.

@@ -15,10 +15,11 @@ import (
 func solveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "solve FILE",
-		Short: "Solve an assignment problem; - is standard input",
+		Short: "Solve an assignment or transport problem; - is standard input",
 		Example: "  kmd solve examples/team.csv\n" +
 			"  kmd solve scores.npy --maximize --row-max 4 --col-min 3 --format json\n" +
 			"  kmd solve form.xlsx --col-max 'form.xlsx#Places' --output groups.xlsx\n" +
+			"  kmd solve examples/shipping.csv --row-mass examples/stock.csv --col-mass examples/orders.csv\n" +
 			"  kmd solve --row-points a.csv --col-points b.csv --plot matching.png",
 	}
 	flags := addProblemFlags(cmd)
@@ -69,7 +70,7 @@ func solveOnce(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 		return err
 	}
 	if output.plot != "" {
-		plot := func(w io.Writer) error { return p.explain(drawMatching(w, points, result.Pairs)) }
+		plot := func(w io.Writer) error { return p.explain(drawMatching(w, points, result)) }
 		if err := writeFile(output.plot, plot); err != nil {
 			return err
 		}

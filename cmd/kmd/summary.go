@@ -13,13 +13,11 @@ import (
 
 // This file speaks of a result as an organiser would: rows are people, and columns are the places that they chose.
 
-// summary is what an organiser wants to know of a result.
-type summary struct {
-	// byRank counts the pairs by their rank; 0 is for a place that was not chosen.
-	byRank  []int
-	places  []place
-	leftOut []string
-}
+// isRanked reports whether the costs come from people's first, second and later choices.
+func (p *problem) isRanked() bool { return p.Format == "choices" || p.Format == "preflib" }
+
+// room is a column's maximum.
+func (p *problem) room(col int) int { return p.defaultLimit(limit{onCols: true, isMin: false}, col) }
 
 // place is a column, with how many rows it has taken, and how many it has room for.
 type place struct {
@@ -27,53 +25,72 @@ type place struct {
 	taken, room int
 }
 
-// isRanked reports whether the costs come from people's first, second and later choices.
-func (p *problem) isRanked() bool { return p.Format == "choices" || p.Format == "preflib" }
-
-// room is a column's maximum.
-func (p *problem) room(col int) int { return p.defaultLimit(limit{onCols: true, isMin: false}, col) }
-
-func (p *problem) summarize(r *assign.Result) summary {
-	s := summary{byRank: []int{0}}
+// places is for a problem without masses. One with masses has a ledger.
+func (p *problem) places(r *assign.Result) (places []place) {
 	for col := range p.Matrix.Cols {
-		s.places = append(s.places, place{name: label(p.ColNames, col), room: p.room(col)})
+		places = append(places, place{name: label(p.ColNames, col), room: p.room(col)})
 	}
 	for _, pair := range r.Pairs {
-		rank := p.Rank(pair[0], pair[1])
-		for len(s.byRank) <= rank {
-			s.byRank = append(s.byRank, 0)
-		}
-		s.byRank[rank]++
-		s.places[pair[1]].taken++
+		places[pair[1]].taken++
 	}
-	for _, row := range r.UnmatchedRows {
-		s.leftOut = append(s.leftOut, label(p.RowNames, row))
-	}
-	return s
-}
-
-// eachRank visits the ranks in order up to the worst that anyone got, and then the rest if there are any.
-func (s *summary) eachRank(visit func(title string, count int)) {
-	for rank := 1; rank < len(s.byRank); rank++ {
-		if s.byRank[rank] > 0 || rank <= shownRanks {
-			visit(humanize.Ordinal(rank)+" choice", s.byRank[rank])
-		}
-	}
-	if s.byRank[0] > 0 {
-		visit("Not a choice", s.byRank[0])
-	}
-	visit("Left out", len(s.leftOut))
+	return places
 }
 
 // shownRanks is how many of the first ranks are listed even if nobody got them.
 const shownRanks = 3
 
-func renderSummary(emit emitter, s summary) {
+// eachRank visits the ranks in order up to the worst that anyone got, and then the rest if there are any.
+// It counts the pairs or, with masses, sums their amounts.
+func (p *problem) eachRank(r *assign.Result, visit func(title string, count float64)) {
+	byRank := []float64{0} // Rank 0 is for a place that was not chosen.
+	for k, pair := range r.Pairs {
+		rank := p.Rank(pair[0], pair[1])
+		for len(byRank) <= rank {
+			byRank = append(byRank, 0)
+		}
+		if showsAmounts(r) {
+			byRank[rank] += r.Amounts[k]
+		} else {
+			byRank[rank]++
+		}
+	}
+
+	for rank := 1; rank < len(byRank); rank++ {
+		if byRank[rank] > 0 || rank <= shownRanks {
+			visit(humanize.Ordinal(rank)+" choice", byRank[rank])
+		}
+	}
+	if byRank[0] > 0 {
+		visit("Not a choice", byRank[0])
+	}
+	visit("Left out", p.leftOut(r))
+}
+
+// leftOut is the number of rows in no pair or, with masses, the mass that is left in the rows.
+func (p *problem) leftOut(r *assign.Result) (left float64) {
+	if !showsAmounts(r) {
+		return float64(len(r.UnmatchedRows))
+	}
+	for _, row := range p.ledger(r).rows {
+		left += row.left
+	}
+	return left
+}
+
+// renderSummary says how many got which choice, and how full each place is.
+func (p *problem) renderSummary(emit emitter, r *assign.Result) {
 	emit(nil)
-	s.eachRank(func(title string, count int) { emit(fmt.Appendf(nil, "%s: %d", title, count)) })
-	rows := [][3]string{{"Place", "Taken", ""}}
-	for _, one := range s.places {
-		rows = append(rows, [3]string{one.name, fmt.Sprintf("%d of %d", one.taken, one.room)})
+	p.eachRank(r, func(title string, count float64) { emit([]byte(title + ": " + amountText(count))) })
+
+	rows := []tableRow{{"Place", "Taken"}}
+	if showsAmounts(r) {
+		for _, one := range p.ledger(r).cols {
+			rows = append(rows, tableRow{one.name, amountText(one.moved) + " of " + amountText(one.mass)})
+		}
+	} else {
+		for _, one := range p.places(r) {
+			rows = append(rows, tableRow{one.name, fmt.Sprintf("%d of %d", one.taken, one.room)})
+		}
 	}
 	emit(nil)
 	align(emit, rows)
@@ -83,7 +100,7 @@ func renderSummary(emit emitter, s summary) {
 func (p *problem) whyInfeasible(c *assign.Conflict) string {
 	general := c.Explain(p.RowNames, p.ColNames)
 	aboutRowMinima := c.Minima && !c.ColsInNeed
-	if !p.isRanked() || c.PairCount != "" || aboutRowMinima {
+	if !p.isRanked() || c.PairCount != "" || aboutRowMinima || hasMasses(&p.options) {
 		return general
 	}
 	if !c.ColsInNeed {

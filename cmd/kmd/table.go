@@ -28,9 +28,12 @@ func printable(text string) string {
 	}, text)
 }
 
-// align writes three columns: two of text, flush left, and one of numbers, flush right.
-func align(emit emitter, rows [][3]string) {
-	var widths [3]int
+// tableRow has two cells of text, and two of numbers. The last ones may be empty.
+type tableRow [4]string
+
+// align writes a table, with its text flush left and its numbers flush right.
+func align(emit emitter, rows []tableRow) {
+	var widths [len(tableRow{})]int
 	for n := range rows {
 		for k, cell := range rows[n] {
 			rows[n][k] = printable(cell)
@@ -38,10 +41,13 @@ func align(emit emitter, rows [][3]string) {
 		}
 	}
 	for _, row := range rows {
-		first := runewidth.FillRight(row[0], widths[0])
-		second := runewidth.FillRight(row[1], widths[1])
-		number := runewidth.FillLeft(row[2], widths[2])
-		emit([]byte(strings.TrimRight(first+"  "+second+"  "+number, " ")))
+		padded := []string{
+			runewidth.FillRight(row[0], widths[0]),
+			runewidth.FillRight(row[1], widths[1]),
+			runewidth.FillLeft(row[2], widths[2]),
+			runewidth.FillLeft(row[3], widths[3]),
+		}
+		emit([]byte(strings.TrimRight(strings.Join(padded, "  "), " ")))
 	}
 }
 
@@ -77,7 +83,8 @@ func changesFromBest(a *wire.Answer, pairs [][2]int) []string {
 }
 
 // renderTable writes the pairs, and under them the totals and whatever else the result has.
-func renderTable(emit emitter, a *wire.Answer) {
+// It needs the problem only for its masses.
+func renderTable(emit emitter, p *problem, a *wire.Answer) {
 	r := a.Result
 	if r.Status == assign.Infeasible {
 		emit([]byte("Infeasible"))
@@ -95,8 +102,12 @@ func renderTable(emit emitter, a *wire.Answer) {
 	if r.Status == assign.Approximate {
 		emit(jsontape.AppendFloat([]byte("Bound: "), r.Bound, false))
 	}
-	listSome(emit, "Unmatched rows", r.UnmatchedRows, a.RowNames)
-	listSome(emit, "Unmatched columns", r.UnmatchedCols, a.ColNames)
+	if showsAmounts(r) {
+		renderLedger(emit, p.ledger(r))
+	} else {
+		listSome(emit, "Unmatched rows", r.UnmatchedRows, a.RowNames)
+		listSome(emit, "Unmatched columns", r.UnmatchedCols, a.ColNames)
+	}
 	renderAlternatives(emit, a)
 	if r.RowDuals != nil || r.Cover != nil {
 		emit([]byte("The proof is written with --format json."))
@@ -105,20 +116,46 @@ func renderTable(emit emitter, a *wire.Answer) {
 
 func renderPairs(emit emitter, a *wire.Answer) {
 	r := a.Result
-	costHeading := ""
+	var costHeading, amountHeading string
 	if showsCosts(r) {
 		costHeading = "Cost"
 	}
-	rows := [][3]string{{"Row", "Column", costHeading}}
+	if showsAmounts(r) {
+		amountHeading = "Amount"
+	}
+	rows := []tableRow{{"Row", "Column", costHeading, amountHeading}}
 	for k, pair := range r.Pairs {
 		row, col := pairLabels(a, pair)
-		cost := ""
+		var cost, amount string
 		if showsCosts(r) {
 			cost = string(appendCost(nil, r, k))
 		}
-		rows = append(rows, [3]string{row, col, cost})
+		if showsAmounts(r) {
+			amount = amountText(r.Amounts[k])
+		}
+		rows = append(rows, tableRow{row, col, cost, amount})
 	}
 	align(emit, rows)
+}
+
+// renderLedger says how much has been moved, and where mass is left.
+func renderLedger(emit emitter, l ledger) {
+	emit([]byte("Moved: " + amountText(l.moved)))
+	listLeft(emit, "Left in rows", l.rows)
+	listLeft(emit, "Unfilled in columns", l.cols)
+}
+
+// listLeft writes a line with the first few accounts that have mass left, unless there are none.
+func listLeft(emit emitter, title string, accounts []account) {
+	var shown []string
+	for _, one := range accounts {
+		if one.left > 0 {
+			shown = append(shown, fmt.Sprintf("%s (%s of %s)", one.name, amountText(one.left), amountText(one.mass)))
+		}
+	}
+	if shown != nil {
+		emit([]byte(title + ": " + printable(someOf(shown))))
+	}
 }
 
 // listSome writes a line with the first few of some rows or columns, unless there are none.

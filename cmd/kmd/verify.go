@@ -60,6 +60,9 @@ func describeVerified(result *assign.Result, asMatching bool) string {
 	if result.Status != assign.Infeasible {
 		verdict += ", total " + string(wire.AppendTotal(nil, result))
 	}
+	if result.Amounts != nil {
+		verdict += ", with " + amountText(sum(result.Amounts)) + " moved"
+	}
 	if result.Worst != nil {
 		verdict += ", worst pair " + worstText(result)
 	} else if len(result.Alternatives) > 0 {

@@ -15,13 +15,13 @@ import (
 
 // renderWorkbook writes the pairs, the same pairs column by column, a summary and any alternatives.
 func renderWorkbook(to io.Writer, p *problem, a *wire.Answer) error {
-	header := []any{"Row", "Column", "Cost"}
+	rowHeading, colHeading := "Row", "Column"
 	if p.isRanked() {
-		header = []any{"Name", "Place", "Cost", "Choice"}
+		rowHeading, colHeading = "Name", "Place"
 	}
 	sheets := []workbook.Sheet{
-		{Name: "Pairs", Rows: slices.Values(pairsSheet(header, p, a))},
-		{Name: "Groups", Rows: slices.Values(groupsSheet([]any{header[1], header[0]}, a))},
+		{Name: "Pairs", Rows: slices.Values(pairsSheet([]any{rowHeading, colHeading, "Cost"}, p, a))},
+		{Name: "Groups", Rows: slices.Values(groupsSheet([]any{colHeading, rowHeading}, a))},
 		{Name: "Summary", Rows: slices.Values(summarySheet(p, a.Result))},
 	}
 	if a.Result.Alternatives != nil {
@@ -30,9 +30,15 @@ func renderWorkbook(to io.Writer, p *problem, a *wire.Answer) error {
 	return workbook.Write(to, sheets...)
 }
 
-// pairsSheet lists the pairs by row, each with its cost, and its rank if it was a choice.
+// pairsSheet lists the pairs by row, each with its cost, any amount, and its rank if it was a choice.
 func pairsSheet(header []any, p *problem, a *wire.Answer) [][]any {
 	r := a.Result
+	if showsAmounts(r) {
+		header = append(header, "Amount")
+	}
+	if p.isRanked() {
+		header = append(header, "Choice")
+	}
 	sheet := [][]any{header}
 	for k, pair := range r.Pairs {
 		var cost any = r.Costs[k]
@@ -41,6 +47,9 @@ func pairsSheet(header []any, p *problem, a *wire.Answer) [][]any {
 		}
 		row, col := pairLabels(a, pair)
 		line := []any{row, col, cost}
+		if showsAmounts(r) {
+			line = append(line, r.Amounts[k])
+		}
 		if rank := p.Rank(pair[0], pair[1]); rank > 0 {
 			line = append(line, rank)
 		}
@@ -49,14 +58,26 @@ func pairsSheet(header []any, p *problem, a *wire.Answer) [][]any {
 	return sheet
 }
 
-// groupsSheet lists the pairs by column.
+// groupsSheet lists the pairs by column, with any amounts.
 func groupsSheet(header []any, a *wire.Answer) [][]any {
-	byColumn := slices.Clone(a.Result.Pairs)
-	slices.SortStableFunc(byColumn, func(x, y [2]int) int { return cmp.Compare(x[1], y[1]) })
+	r := a.Result
+	byColumn := make([]int, len(r.Pairs))
+	for k := range byColumn {
+		byColumn[k] = k
+	}
+	slices.SortStableFunc(byColumn, func(x, y int) int { return cmp.Compare(r.Pairs[x][1], r.Pairs[y][1]) })
+
+	if showsAmounts(r) {
+		header = append(header, "Amount")
+	}
 	sheet := [][]any{header}
-	for _, pair := range byColumn {
-		row, col := pairLabels(a, pair)
-		sheet = append(sheet, []any{col, row})
+	for _, k := range byColumn {
+		row, col := pairLabels(a, r.Pairs[k])
+		line := []any{col, row}
+		if showsAmounts(r) {
+			line = append(line, r.Amounts[k])
+		}
+		sheet = append(sheet, line)
 	}
 	return sheet
 }
@@ -73,7 +94,7 @@ func bestSheet(a *wire.Answer) [][]any {
 	return sheet
 }
 
-// summarySheet has the totals, how full each place is, and who is left out. A nil row is a blank one.
+// summarySheet has the totals, and what has become of the rows and columns. A nil row is a blank one.
 func summarySheet(p *problem, r *assign.Result) [][]any {
 	sheet := [][]any{{"Status", string(r.Status)}}
 	add := func(cells ...any) { sheet = append(sheet, cells) }
@@ -89,23 +110,42 @@ func summarySheet(p *problem, r *assign.Result) [][]any {
 	} else if r.Worst != nil {
 		add("Worst pair", *r.Worst)
 	}
-	s := p.summarize(r)
+	if showsAmounts(r) {
+		add("Moved", sum(r.Amounts))
+	}
 	if p.isRanked() {
-		s.eachRank(func(title string, count int) { add(title, count) })
+		p.eachRank(r, func(title string, count float64) { add(title, count) })
 	}
 
-	sheet = append(sheet, nil)
-	add("Place", "Taken", "Room")
-	for _, one := range s.places {
-		add(one.name, one.taken, one.room)
+	if showsAmounts(r) {
+		l := p.ledger(r)
+		sheet = appendAccounts(sheet, []any{"Row", "Moved", "Mass", "Left"}, l.rows)
+		return appendAccounts(sheet, []any{"Column", "Moved", "Mass", "Unfilled"}, l.cols)
+	}
+	return appendPlaces(sheet, p, r)
+}
+
+// appendAccounts lists what has become of each mass of one side.
+func appendAccounts(sheet [][]any, header []any, accounts []account) [][]any {
+	sheet = append(sheet, nil, header)
+	for _, one := range accounts {
+		sheet = append(sheet, []any{one.name, one.moved, one.mass, one.left})
+	}
+	return sheet
+}
+
+// appendPlaces lists how full each place is, and who is left out.
+func appendPlaces(sheet [][]any, p *problem, r *assign.Result) [][]any {
+	sheet = append(sheet, nil, []any{"Place", "Taken", "Room"})
+	for _, one := range p.places(r) {
+		sheet = append(sheet, []any{one.name, one.taken, one.room})
 	}
 
-	if len(s.leftOut) > 0 {
-		sheet = append(sheet, nil)
-		add("Left out")
+	if len(r.UnmatchedRows) > 0 {
+		sheet = append(sheet, nil, []any{"Left out"})
 	}
-	for _, name := range s.leftOut {
-		add(name)
+	for _, row := range r.UnmatchedRows {
+		sheet = append(sheet, []any{label(p.RowNames, row)})
 	}
 	return sheet
 }
