@@ -245,7 +245,9 @@ func FuzzResult(f *testing.F) {
 	f.Add([]byte(`{"status":"optimal","total":5,"objective":5,"pairs":[[0,1],[1,0]],` +
 		`"row_duals":[2,4],"col_duals":[-1,0]}`))
 	f.Add((&wire.Answer{Result: &assign.Result{Status: assign.Optimal}}).AppendBinary(nil))
-	moved := assign.Result{Status: assign.Optimal, Pairs: [][2]int{{0, 1}}, Costs: []float64{2}, Amounts: []float64{0.5}}
+	moved := assign.Result{
+		Status: assign.Optimal, Pairs: [][2]int{{0, 1}}, Costs: []float64{2}, Amounts: []float64{0.5},
+	}
 	f.Add((&wire.Answer{Result: &moved}).AppendBinary(nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		answer, _, err := wire.DecodeBinary(data)

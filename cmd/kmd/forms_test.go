@@ -25,10 +25,11 @@ func expect(t *testing.T, cases [][]string) {
 	}
 }
 
-func amongForms(t *testing.T, more map[string]string) {
+// among moves the test into a copy of a folder, with some more files.
+func among(t *testing.T, original string, more map[string]string) {
 	t.Helper()
 	folder := t.TempDir()
-	if err := os.CopyFS(folder, os.DirFS("testdata/forms")); err != nil {
+	if err := os.CopyFS(folder, os.DirFS(original)); err != nil {
 		t.Fatal(err)
 	}
 	t.Chdir(folder)
@@ -38,7 +39,7 @@ func amongForms(t *testing.T, more map[string]string) {
 }
 
 func TestFormsAndSpreadsheets(t *testing.T) {
-	amongForms(t, map[string]string{
+	among(t, "testdata/forms", map[string]string{
 		"one.csv": "Robotics,1\n", "typo.csv": "Name,First choice,Second choice\nAda,chess ,Film\nBela,Robtics,Film\n",
 		"sides.csv": "Club,Min,Max\nRobotics,0,1\nPottery,0,2\nChess,0,1\nFilm,2,2\n",
 		"crowd.csv": "Name,First choice,Second choice\nAda,Chess,Film\nBela,Chess,Film\nChen,Film,Chess\nDara,Art,\n",

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -11,22 +10,13 @@ import (
 	"github.com/kmd-solver/kmd/assign"
 )
 
-const shipping = "shipping.csv --row-mass stock.csv --col-mass orders.csv"
-
-func amongExamples(t *testing.T, more map[string]string) {
-	t.Helper()
-	folder := t.TempDir()
-	if err := os.CopyFS(folder, os.DirFS("../../examples")); err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(folder)
-	for name, text := range more {
-		write(t, name, text)
-	}
-}
+const (
+	examples = "../../examples"
+	shipping = "shipping.csv --row-mass stock.csv --col-mass orders.csv"
+)
 
 func TestMassesAreSolvedAndShown(t *testing.T) {
-	amongExamples(t, map[string]string{
+	among(t, examples, map[string]string{
 		"some.csv": "luton ,45\nBristol,40\n",
 		"own.json": `{"costs": [[1, 2]], "row_mass": 3}`,
 		"one.csv":  "7\n",
@@ -54,7 +44,7 @@ func TestMassesAreSolvedAndShown(t *testing.T) {
 }
 
 func TestBadMassesAreRefused(t *testing.T) {
-	amongExamples(t, map[string]string{
+	among(t, examples, map[string]string{
 		"some.csv":  "Luton,45\nBristol,40\n",
 		"minus.csv": "Bristol,40\nLeeds,-5\nLuton,1\n",
 		"short.csv": "ten\n1.5\n2.5\n",
@@ -79,7 +69,7 @@ func TestBadMassesAreRefused(t *testing.T) {
 }
 
 func TestAmountsAreVerifiedInBothForms(t *testing.T) {
-	amongExamples(t, nil)
+	among(t, examples, nil)
 	masses := strings.Fields(shipping)[1:]
 	shippingCosts := [][]float64{{2, 9, 14, 13}, {12, 5, 4, 2}, {7, 6, 10, 11}}
 	for _, flags := range []string{"--moved-mass 0.1", "--moved-mass 200", "--threshold 6", "--threshold 6 --partial"} {
@@ -94,7 +84,7 @@ func TestAmountsAreVerifiedInBothForms(t *testing.T) {
 }
 
 func TestABatchSolvesAgainWhenItsMassesChange(t *testing.T) {
-	amongExamples(t, nil)
+	among(t, examples, nil)
 	const batch = "batch " + shipping + " --duals --out results"
 	expect(t, [][]string{
 		{batch, "1 solved"},
@@ -109,7 +99,7 @@ func TestABatchSolvesAgainWhenItsMassesChange(t *testing.T) {
 }
 
 func TestAWorkbookHasTheAmounts(t *testing.T) {
-	amongExamples(t, nil)
+	among(t, examples, nil)
 	expect(t, [][]string{{"solve " + shipping + " --moved-mass 75.5 --output plan.xlsx", "0 "}})
 	book, err := excelize.OpenFile("plan.xlsx")
 	if err != nil {
