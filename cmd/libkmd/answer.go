@@ -8,9 +8,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"net/url"
-	"strings"
 	"unsafe"
 
 	"github.com/kmd-solver/kmd/assign"
@@ -26,23 +23,25 @@ import (
 type answerer func(context.Context, *worker, matrix.Matrix, assign.Options) (wire.Answer, error)
 
 // answerEach returns the binary answers, one after another, in C's memory.
-func answerEach(costs []C.kmd_matrix, query *C.char, stop *C.kmd_stop, answer answerer) *C.kmd_result {
-	options, optionsErr := parseOptions(C.GoString(query))
+func answerEach(
+	costs []C.kmd_matrix, query *C.char, lists []C.kmd_list, stop *C.kmd_stop, answer answerer,
+) *C.kmd_result {
+	options := readOptions(query, lists, len(costs))
 	work := 0
 	for k := range costs {
 		work += workOf(&costs[k])
 	}
-	work = max(work, min(work, briefWork)*options.Best) // each of the best is a search of its own
+	work = max(work, min(work, briefWork)*options.shared.Best) // each of the best is a search of its own
 
 	answers := make([]*C.kmd_result, len(costs))
 	share(stop, len(costs), work, func(ctx context.Context, w *worker, k, threads int) {
 		w.encoded = encode(w.encoded[:0], func() (wire.Answer, error) {
 			m, matrixErr := w.view(&costs[k])
-			if err := errors.Join(optionsErr, matrixErr); err != nil {
+			if err := errors.Join(options.err, matrixErr); err != nil {
 				return wire.Answer{}, err
 			}
-			own := options
-			own.Threads = cmp.Or(options.Threads, threads)
+			own := options.of(k)
+			own.Threads = cmp.Or(own.Threads, threads)
 			return answer(ctx, w, m, own)
 		})
 		answers[k] = export(w.encoded)
@@ -106,25 +105,6 @@ func checkClaim(ctx context.Context, m matrix.Matrix, o assign.Options, claim []
 
 // export copies answers to C's memory, for the caller to give to kmd_free.
 func export(answers []byte) *C.kmd_result { return (*C.kmd_result)(C.CBytes(answers)) }
-
-// parseOptions reads a query string.
-func parseOptions(query string) (assign.Options, error) {
-	var options assign.Options
-	for part := range strings.SplitSeq(strings.TrimPrefix(query, "?"), "&") {
-		if part == "" {
-			continue
-		}
-		name, escaped, _ := strings.Cut(part, "=")
-		value, err := url.QueryUnescape(escaped)
-		if err != nil {
-			return options, fmt.Errorf("`%s`: %w", name, err)
-		}
-		if err := wire.SetOption(&options, name, value); err != nil {
-			return options, err
-		}
-	}
-	return options, nil
-}
 
 // encode writes an answer's binary form, in an empty buffer's memory if that has room. A panic becomes a failure, as
 // it would end the caller's program.

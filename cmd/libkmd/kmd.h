@@ -85,6 +85,12 @@ static inline const char *kmd_json(const kmd_result *r) {
                           r->unmatched_cols + r->row_duals + r->col_duals);
 }
 
+/* What each pair carries, or NULL if the problem has no masses. The amounts end the result. */
+static inline const double *kmd_amounts(const kmd_result *r) {
+    const int has_amounts = r->flags & 4;
+    return has_amounts ? (const double *)((const char *)r + r->size) - r->pairs : 0;
+}
+
 void kmd_free(kmd_result *result);
 
 /* Options are a query string, such as "maximize&col_max=2,3", or NULL. kmd_solve returns one
@@ -97,6 +103,27 @@ kmd_result *kmd_check(const char *options);
 
 /* Returns NULL if the proof in a result of `size` bytes holds, and otherwise a failure. */
 kmd_result *kmd_verify(const kmd_matrix *costs, const char *options, const kmd_result *result, int64_t size, const kmd_stop *stop);
+
+/* An option's numbers, to be read where they lie. It takes the place of that option in the query
+ * string, for one problem. */
+typedef struct {
+    /* "row_mass", "col_mass" or "moved_mass". */
+    const char *option;
+    const double *numbers;
+    int64_t length;
+    /* The problem's position among those of the call. */
+    int64_t problem;
+} kmd_list;
+
+/* These are kmd_solve and kmd_verify, with some options as lists. For a matrix of 2 x 3:
+ *
+ *     const kmd_list masses[] = {{"row_mass", stock, 2, 0}, {"col_mass", orders, 3, 0}};
+ *     kmd_result *result = kmd_solve_with(&costs, 1, NULL, masses, 2, NULL);
+ */
+kmd_result *kmd_solve_with(const kmd_matrix *costs, int64_t count, const char *options,
+                           const kmd_list *lists, int64_t list_count, const kmd_stop *stop);
+kmd_result *kmd_verify_with(const kmd_matrix *costs, const char *options, const kmd_list *lists, int64_t list_count,
+                            const kmd_result *result, int64_t size, const kmd_stop *stop);
 
 /* A live problem stays solved through edits, which are {"edits": [...]} as the daemon takes them.
  * It is known by the "id" in its results' JSON. */

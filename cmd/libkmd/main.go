@@ -7,6 +7,7 @@ package main
 #include "kmd.h"
 
 // cgo has no const, and the prototypes that it writes must agree with the header's.
+typedef const kmd_list list_in;
 typedef const kmd_matrix matrix_in;
 typedef const kmd_result result_in;
 typedef const kmd_stop stop_in;
@@ -45,12 +46,20 @@ func assignInGo(first *C.kmd_job, count C.int64_t, stop *C.stop_in) {
 
 //export kmd_solve
 func kmd_solve(first *C.matrix_in, count C.int64_t, options *C.text_in, stop *C.stop_in) *C.kmd_result {
-	return answerEach(unsafe.Slice(first, max(0, count)), options, stop, solveMatrix)
+	return kmd_solve_with(first, count, options, nil, 0, stop)
+}
+
+//export kmd_solve_with
+func kmd_solve_with(
+	first *C.matrix_in, count C.int64_t, options *C.text_in, lists *C.list_in, listCount C.int64_t, stop *C.stop_in,
+) *C.kmd_result {
+	costs := unsafe.Slice(first, max(0, count))
+	return answerEach(costs, options, unsafe.Slice(lists, max(0, listCount)), stop, solveMatrix)
 }
 
 //export kmd_match
 func kmd_match(allowed *C.matrix_in, options *C.text_in, stop *C.stop_in) *C.kmd_result {
-	return answerEach(unsafe.Slice(allowed, 1), options, stop, matchMatrix)
+	return answerEach(unsafe.Slice(allowed, 1), options, nil, stop, matchMatrix)
 }
 
 //export kmd_check
@@ -65,11 +74,19 @@ func kmd_check(options *C.text_in) *C.kmd_result {
 func kmd_verify(
 	costs *C.matrix_in, options *C.text_in, result *C.result_in, size C.int64_t, stop *C.stop_in,
 ) *C.kmd_result {
+	return kmd_verify_with(costs, options, nil, 0, result, size, stop)
+}
+
+//export kmd_verify_with
+func kmd_verify_with(
+	costs *C.matrix_in, options *C.text_in, lists *C.list_in, listCount C.int64_t,
+	result *C.result_in, size C.int64_t, stop *C.stop_in,
+) *C.kmd_result {
 	var claim []byte
 	if result != nil {
 		claim = unsafe.Slice((*byte)(unsafe.Pointer(result)), max(0, size))
 	}
-	verdict := answerEach(unsafe.Slice(costs, 1), options, stop, verifier(claim))
+	verdict := answerEach(unsafe.Slice(costs, 1), options, unsafe.Slice(lists, max(0, listCount)), stop, verifier(claim))
 	if verdict.status != C.KMD_FAILED {
 		kmd_free(verdict)
 		return nil
@@ -79,7 +96,7 @@ func kmd_verify(
 
 //export kmd_live_open
 func kmd_live_open(costs *C.matrix_in, options *C.text_in, stop *C.stop_in) *C.kmd_result {
-	return answerEach(unsafe.Slice(costs, 1), options, stop, openLive)
+	return answerEach(unsafe.Slice(costs, 1), options, nil, stop, openLive)
 }
 
 //export kmd_live_edit
