@@ -122,7 +122,7 @@ native = Extension(
     "kmd._native",
     ["src/kmd/_native.c"],
     include_dirs=[NUMPY_HEADERS, str(ROOT / "cmd" / "libkmd")],
-    depends=["src/kmd/_system.h", str(ROOT / "cmd" / "libkmd" / "kmd.h")],
+    depends=["src/kmd/_arrays.h", "src/kmd/_system.h", str(ROOT / "cmd" / "libkmd" / "kmd.h")],
     define_macros=[("Py_LIMITED_API", "0x030A0000")],
     py_limited_api=True,
     optional=True,

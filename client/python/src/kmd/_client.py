@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _encode, _inputs
+from . import _encode, _inputs, _options
 from ._connection import Connection, ConnectionLost, from_system
 from ._daemon import private_socket
 from ._limits import with_memory_limits
@@ -42,7 +42,7 @@ class Client:
 
     def match(self, allowed: Any, **options: Any) -> Result:
         """Finds as many pairs as can be made, whatever they cost. 0 is a pair; False is not."""
-        options = _inputs.plain_options(options, allowed)
+        options = _options.plain(options, allowed)
         return self._post("/v1/match", _inputs.allowed_pairs(allowed), options)._named_as(allowed)
 
     def live(self, costs: Any, **options: Any) -> Live:
@@ -57,7 +57,9 @@ class Client:
         return name_each(self._post_batch(problems, options), problems)
 
     def _post_batch(self, problems: Any, options: dict[str, Any]) -> list[Result | KmdError]:
-        options, forbidden = _inputs.plain_options(options), _inputs.forbidden(options)
+        masses = _options.masses_of_each(options, problems)
+        forbidden = _inputs.forbidden(options)
+        options = _options.plain_but_masses(options)
         if not (isinstance(problems, np.ndarray) or any(isinstance(c, Points) for c in problems)):
             problems = [
                 c if _inputs.is_sparse(c) else _inputs.real_array(c, forbidden) for c in problems
@@ -66,10 +68,14 @@ class Client:
             if len(forms) == 1 and forms.pop()[0] is np.ndarray:
                 problems = np.stack(problems)
         query = _encode.query(options)
-        if isinstance(problems, np.ndarray) and len(query) <= _QUERY_BYTES:
+        # Only in JSON can a problem have options of its own.
+        if isinstance(problems, np.ndarray) and len(query) <= _QUERY_BYTES and not any(masses):
             body = _encode.binary(problems, forbidden)
             return read_batch(self._request("POST", "/v1/batch" + query, "octet-stream", body))
-        members = [_encode.members(c, forbidden) for c in problems]
+        members = [
+            _encode.members(costs, forbidden) | _options.plain_masses(own)
+            for costs, own in zip(problems, masses, strict=True)
+        ]
         body = [_encode.to_json({"problems": members} | options)]
         return read_batch(self._request("POST", "/v1/batch", "json", body))
 
@@ -86,7 +92,7 @@ class Client:
     def _post(self, route: str, costs: Any, options: dict[str, Any]) -> Result:
         forbidden, query = _inputs.forbidden(options), ""
         if options:
-            options = _inputs.plain_options(options, costs)
+            options = _options.plain(options, costs)
             query = _encode.query(options)
         if not isinstance(costs, Points):  # which have no binary form
             body = _encode.binary(costs, forbidden)

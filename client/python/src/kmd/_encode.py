@@ -75,8 +75,15 @@ def query(options: Mapping[str, Any]) -> str:
     """Plain options as a query string, with its question mark."""
     if not options:
         return ""
-    texts = {k: ",".join(map(str, v)) if isinstance(v, list) else v for k, v in options.items()}
-    return "?" + urlencode(texts, safe=",")
+    return "?" + "&".join([_parameter(name, value) for name, value in options.items()])
+
+
+def _parameter(name: str, value: Any) -> str:
+    text = ",".join(map(str, value)) if isinstance(value, list) else value
+    # Escaping takes as long as a small solve, and switches and counts need none.
+    if name.isidentifier() and name.isascii() and isinstance(text, int):
+        return f"{name}={text}"
+    return urlencode({name: text}, safe=",")
 
 
 def to_json(body: Mapping[str, Any]) -> bytes:

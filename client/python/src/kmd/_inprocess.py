@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _encode, _inputs
+from . import _encode, _inputs, _options
 from ._library import native
 from ._live import Live
 from ._points import Points
 from ._result import KmdError, Result, name_each, read_batch
+
+# An option, its numbers, and the position of the problem that they are for.
+OptionList = tuple[str, NDArray[np.float64], int]
 
 
 class Operand(NamedTuple):
@@ -42,17 +45,38 @@ def _operand(costs: Any, forbidden: float) -> Operand:
         raise KmdError("bad_input", str(error)) from None
 
 
+def _lists(masses_of_each: list[_options.Masses]) -> tuple[OptionList, ...]:
+    return tuple(
+        (option, numbers, problem)
+        for problem, masses in enumerate(masses_of_each)
+        for option, numbers in masses.items()
+    )
+
+
 def _posed(costs: Any, options: dict[str, Any]) -> tuple[Operand, str]:
-    query = _encode.query(_inputs.plain_options(options, costs)) if options else ""
+    """A problem with all its options in a query string."""
+    query = _encode.query(_options.plain(options, costs)) if options else ""
     return _operand(costs, _inputs.forbidden(options)), query
+
+
+def _posed_with_lists(
+    costs: Any, options: dict[str, Any]
+) -> tuple[Operand, str, tuple[OptionList, ...]]:
+    """A problem with its masses in arrays, as their text would take longer than a small solve."""
+    operand = _operand(costs, _inputs.forbidden(options))
+    if not options:
+        return operand, "", ()
+    query = _encode.query(_options.plain_but_masses(options, costs))
+    masses = _options.masses(options, costs)
+    return operand, query, _lists([masses]) if masses else ()
 
 
 class InProcess:
     """The solver in the caller's own process."""
 
     def solve(self, costs: Any, **options: Any) -> Result:
-        operand, query = _posed(costs, options)
-        return Result(native.solve((operand,), query))._named_as(costs)
+        operand, query, lists = _posed_with_lists(costs, options)
+        return Result(native.solve((operand,), query, lists))._named_as(costs)
 
     def match(self, allowed: Any, **options: Any) -> Result:
         return Result(native.match(*_posed(_inputs.allowed_pairs(allowed), options)))._named_as(
@@ -60,17 +84,23 @@ class InProcess:
         )
 
     def solve_batch(self, problems: Iterable[Any], **options: Any) -> list[Result | KmdError]:
-        query, forbidden = _encode.query(_inputs.plain_options(options)), _inputs.forbidden(options)
+        problems = list(problems)
+        query = _encode.query(_options.plain_but_masses(options))
+        forbidden = _inputs.forbidden(options)
         operands: list[Operand | KmdError] = []
-        for costs in (problems := list(problems)):
+        sound_masses = []
+        for costs, masses in zip(problems, _options.masses_of_each(options, problems), strict=True):
             try:
                 operands.append(_operand(costs, forbidden))
+                sound_masses.append(masses)
             except KmdError as error:
                 operands.append(error)
         if failure := native.check(query):
             Result(failure)
         sound = tuple(one for one in operands if isinstance(one, Operand))
-        results = iter(read_batch(native.solve(sound, query)) if sound else ())
+        results = iter(
+            read_batch(native.solve(sound, query, _lists(sound_masses))) if sound else ()
+        )
         outcomes = [next(results) if isinstance(one, Operand) else one for one in operands]
         return name_each(outcomes, problems)
 
@@ -89,5 +119,5 @@ class InProcess:
         native.live_close(problem)
 
     def verify(self, costs: Any, result: bytes, options: dict[str, Any]) -> None:
-        if failure := native.verify(*_posed(costs, options), result):
+        if failure := native.verify(*_posed_with_lists(costs, options), result):
             Result(failure)

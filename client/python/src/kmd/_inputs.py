@@ -1,8 +1,7 @@
-"""What users hold, as arrays and options that the solver takes."""
+"""What users hold, as arrays that the solver takes."""
 
 import sys
 from collections.abc import Callable, Mapping
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -30,7 +29,8 @@ def as_array(costs: Any) -> NDArray[Any]:
     return np.asarray(costs)
 
 
-def _has_mask(costs: Any) -> bool:
+def has_mask(costs: Any) -> bool:
+    """Whether costs is a masked array with some cell masked."""
     # Importing numpy.ma would add several milliseconds to the first solve.
     return "numpy.ma" in sys.modules and np.ma.is_masked(costs)
 
@@ -64,7 +64,7 @@ def allowed_pairs(allowed: Any) -> Any:
         return allowed
     array = as_array(allowed)
     if array.dtype == bool:
-        return array & ~np.ma.getmaskarray(allowed) if _has_mask(allowed) else array
+        return array & ~np.ma.getmaskarray(allowed) if has_mask(allowed) else array
     if array.dtype == object or isinstance(allowed, list | tuple):
         cells = np.asarray(allowed, object)
         if (false := _cells_where(_is_false, cells)).any():
@@ -81,7 +81,7 @@ def real_array(costs: Any, forbidden: float) -> NDArray[Any]:
         array = array.astype(float)  # its bytes mean different things on different CPUs
     if array.dtype.kind not in "biuf":
         raise TypeError(f"costs must be real numbers, not {array.dtype}")
-    if _has_mask(costs):
+    if has_mask(costs):
         array = np.where(np.ma.getmaskarray(costs), forbidden, array)
     if array.dtype.kind == "f" and (not isinstance(costs, np.ndarray) or costs.dtype.kind != "f"):
         _refuse_rounded_integers(costs, array)
@@ -126,34 +126,3 @@ def entries(costs: Any) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[A
         np.ascontiguousarray(indices, "<i4"),
         np.ascontiguousarray(solver_type(real_array(values, np.inf))),
     )
-
-
-def plain_options(options: Mapping[str, Any], costs: Any = None) -> dict[str, Any]:
-    """Options as JSON has them. A timeout may also be seconds or a timedelta."""
-    plain = {k: _plain(_by_label(k, v, costs)) for k, v in options.items() if v is not None}
-    timeout = plain.get("timeout")
-    if isinstance(timeout, timedelta):
-        timeout = timeout.total_seconds()
-    if isinstance(timeout, int | float):
-        plain["timeout"] = f"{timeout:.9f}s"
-    return plain
-
-
-def _by_label(option: str, limits: Any, costs: Any) -> Any:
-    """A Series of limits goes by its labels, if both it and the costs have some."""
-    if not (hasattr(limits, "reindex") and hasattr(costs, "columns")):
-        return limits
-    labels = costs.index if option.startswith("row_") else costs.columns
-    if labels is None or limits.index.equals(labels):
-        return limits
-    if labels.isin(limits.index).all() and limits.index.is_unique:
-        return limits.reindex(labels)
-    if limits.index.tolist() == list(range(len(labels))):
-        return limits
-    raise ValueError(f"{option} needs one number for each of the labels {labels.tolist()[:6]}")
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    return [_plain(item) for item in value] if isinstance(value, list | tuple | range) else value

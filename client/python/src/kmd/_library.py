@@ -18,7 +18,7 @@ else:
     except ImportError:
         native = SimpleNamespace(
             **dict.fromkeys(["configure", "loaded", "preferred"], lambda *_: False),
-            **dict.fromkeys(["assign", "partners"], lambda *_: None),
+            **dict.fromkeys(["assign", "partners", "transport"], lambda *_: None),
             assign_all=lambda problems, _: [None] * len(problems),
         )
 

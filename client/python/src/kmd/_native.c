@@ -17,10 +17,13 @@
 #include "_system.h"
 #include "kmd.h"
 
+#include "_arrays.h"
+
 /* Under this many cells a solve takes less time than another thread would keep the GIL. */
 #define HELD_CELLS 2048
 
-#define FUNCTIONS(X) X(assign) X(check) X(solve) X(match) X(verify) X(live_open) X(live_edit) X(live_close) X(free)
+#define FUNCTIONS(X) X(assign) X(check) X(solve_with) X(match) X(verify_with) \
+    X(live_open) X(live_edit) X(live_close) X(free)
 #define DECLARE(name) __typeof__(kmd_##name) *name;
 static struct { FUNCTIONS(DECLARE) } library;
 
@@ -77,67 +80,6 @@ static int leave(call *c) {
     if (!c->thread) return 1;
     PyEval_RestoreThread(c->thread);
     return !PyErr_Occurred();
-}
-
-/* The type of an array that can be read in place, or -1. */
-static int type_of(PyObject *object, int dimensions) {
-    PyArrayObject *array = (PyArrayObject *)object;
-    if (!PyArray_CheckExact(object) || PyArray_NDIM(array) != dimensions || !PyArray_ISBEHAVED_RO(array)) return -1;
-    switch (PyArray_TYPE(array)) {
-    case NPY_DOUBLE: return KMD_FLOAT64;
-    case NPY_FLOAT: return KMD_FLOAT32;
-    case NPY_INT: return KMD_INT32;
-    case NPY_LONG: return sizeof(long) == 8 ? KMD_INT64 : KMD_INT32;
-    case NPY_LONGLONG: return KMD_INT64;
-    }
-    return -1;
-}
-
-static int read_dense(PyObject *object, kmd_matrix *m) {
-    PyArrayObject *array = (PyArrayObject *)object;
-    const int type = type_of(object, 2);
-    if (type < 0) return 0;
-    *m = (kmd_matrix){
-        .rows = PyArray_DIM(array, 0), .cols = PyArray_DIM(array, 1), .values = PyArray_DATA(array), .type = type,
-        .strided = !PyArray_IS_C_CONTIGUOUS(array), .row_step = PyArray_STRIDE(array, 0), .col_step = PyArray_STRIDE(array, 1),
-    };
-    return 1;
-}
-
-/* The data of a contiguous array of one dimension, of that type and length. */
-static void *vector(PyObject *object, int type, int64_t length) {
-    PyArrayObject *array = (PyArrayObject *)object;
-    const int fits = type >= 0 && type_of(object, 1) == type && PyArray_IS_C_CONTIGUOUS(array) && PyArray_DIM(array, 0) == length;
-    return fits ? PyArray_DATA(array) : NULL;
-}
-
-/* Reads one of _inprocess.py's Operands. */
-static int read_operand(PyObject *operand, kmd_matrix *m) {
-    PyObject *values, *offsets, *indices, *col_points;
-    const char *metric;
-    long long rows, cols;
-    int boolean;
-    if (!PyArg_ParseTuple(operand, "Op(LL)OOOz", &values, &boolean, &rows, &cols, &offsets, &indices, &col_points, &metric)) return 0;
-    int sound = read_dense(values, m);
-    if (metric) {
-        kmd_matrix others;
-        sound = sound && read_dense(col_points, &others) && !m->strided && !others.strided && m->type == others.type && m->cols == others.cols;
-        if (sound) *m = (kmd_matrix){
-            .rows = m->rows, .cols = others.rows, .values = m->values, .type = m->type,
-            .metric = metric, .col_points = others.values, .dimensions = m->cols,
-        };
-    } else if (offsets != Py_None) {
-        const int64_t entries = PyObject_Length(values);
-        const int type = type_of(values, 1);
-        *m = (kmd_matrix){
-            .rows = rows, .cols = cols, .values = vector(values, type, entries), .type = type, .entries = entries,
-            .offsets = vector(offsets, KMD_INT64, rows + 1), .indices = vector(indices, KMD_INT32, entries),
-        };
-        sound = m->values && m->offsets && m->indices;
-    }
-    m->boolean = boolean;
-    if (!sound) PyErr_SetString(PyExc_ValueError, "the matrix's arrays do not fit its shape");
-    return sound;
 }
 
 static int64_t cells_of(const kmd_matrix *m) { return m->rows * m->cols + m->rows + m->cols; }
@@ -244,6 +186,60 @@ static PyObject *partners(PyObject *module, PyObject *const *args, Py_ssize_t co
     return answer;
 }
 
+/* A result's amounts as a dense matrix. */
+static PyObject *as_plan(const kmd_matrix *m, const kmd_result *result) {
+    npy_intp shape[2] = {m->rows, m->cols};
+    PyObject *plan = PyArray_ZEROS(2, shape, NPY_DOUBLE, 0);
+    if (!plan) return NULL;
+    double *cells = PyArray_DATA((PyArrayObject *)plan);
+    const int64_t *pair = kmd_pairs(result);
+    const double *amounts = kmd_amounts(result);
+    for (uint32_t k = 0; k < result->pairs; k++, pair += 2) cells[pair[0] * m->cols + pair[1]] = amounts[k];
+    return plan;
+}
+
+/* A list's sum, by Kahan's method. */
+static double sum_of(const kmd_list *list) {
+    double sum = 0, excess = 0;
+    for (int64_t k = 0; k < list->length; k++) {
+        const double term = list->numbers[k] - excess;
+        const double next = sum + term;
+        excess = (next - sum) - term;
+        sum = next;
+    }
+    return sum;
+}
+
+/* Whether _histograms.py's `balanced` would leave these masses as they are. */
+static int are_balanced(const kmd_list *row_mass, const kmd_list *col_mass) {
+    const double sum_tolerance = 1.5e-6, rounding = 0x1p-50;
+    const double row_sum = sum_of(row_mass);
+    const double gap = fabs(row_sum - sum_of(col_mass));
+    return gap < sum_tolerance && gap <= rounding * row_sum;
+}
+
+static PyObject *transport(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    if (!takes(count, 4)) return NULL;
+    kmd_matrix m;
+    kmd_list masses[2];
+    const int ready = read_dense(args[0], &m) &&
+                      read_list("row_mass", args[1], 0, &masses[0]) && masses[0].length == m.rows &&
+                      read_list("col_mass", args[2], 0, &masses[1]) && masses[1].length == m.cols;
+    if (!ready || !are_balanced(&masses[0], &masses[1]) || !solves_here()) return Py_NewRef(Py_None);
+
+    call c;
+    enter(&c, cells_of(&m));
+    kmd_result *result = library.solve_with(&m, 1, "threads=1", masses, 2, &c.stop);
+    PyObject *answer = NULL;
+    if (leave(&c)) {
+        if (result->status != KMD_OPTIMAL) answer = Py_NewRef(Py_None);
+        else if (args[3] == Py_True) answer = as_plan(&m, result);
+        else answer = PyFloat_FromDouble(result->total);
+    }
+    library.free(result);
+    return answer;
+}
+
 /* Ends a call, and returns its results as a bytearray, or None if there are none. */
 static PyObject *take_results(call *c, kmd_result *first, int64_t count) {
     uint64_t size = 0;
@@ -266,19 +262,23 @@ static PyObject *check(PyObject *module, PyObject *args) {
 }
 
 static PyObject *solve(PyObject *module, PyObject *args) {
-    PyObject *operands, *results = NULL;
+    PyObject *operands, *triples, *results = NULL;
     const char *options;
-    if (!PyArg_ParseTuple(args, "O!s", &PyTuple_Type, &operands, &options) || !require_library()) return NULL;
+    if (!PyArg_ParseTuple(args, "O!sO!", &PyTuple_Type, &operands, &options, &PyTuple_Type, &triples)) return NULL;
+    if (!require_library()) return NULL;
     const Py_ssize_t count = PyTuple_Size(operands);
     kmd_matrix *costs = PyMem_Calloc(count + 1, sizeof *costs);
     if (!costs) return PyErr_NoMemory();
     Py_ssize_t read = 0;
     while (read < count && read_operand(PyTuple_GetItem(operands, read), &costs[read])) read++;
-    if (read == count) {
+    kmd_list *lists = read == count ? read_lists(triples) : NULL;
+    if (lists) {
+        const Py_ssize_t list_count = PyTuple_Size(triples);
         call c;
         enter(&c, HELD_CELLS);
-        results = take_results(&c, library.solve(costs, count, options, &c.stop), count);
+        results = take_results(&c, library.solve_with(costs, count, options, lists, list_count, &c.stop), count);
     }
+    PyMem_Free(lists);
     PyMem_Free(costs);
     return results;
 }
@@ -299,13 +299,18 @@ static PyObject *live_open(PyObject *module, PyObject *args) { return with_matri
 static PyObject *verify(PyObject *module, PyObject *args) {
     kmd_matrix m;
     const char *options;
-    PyObject *bytes;
+    PyObject *triples, *bytes;
     call c;
-    if (!PyArg_ParseTuple(args, "O&sS", read_operand, &m, &options, &bytes) || !require_library()) return NULL;
+    if (!PyArg_ParseTuple(args, "O&sO!S", read_operand, &m, &options, &PyTuple_Type, &triples, &bytes)) return NULL;
+    kmd_list *lists = require_library() ? read_lists(triples) : NULL;
+    if (!lists) return NULL;
+    const Py_ssize_t list_count = PyTuple_Size(triples);
     const kmd_result *result = (const kmd_result *)PyBytes_AsString(bytes);
     const Py_ssize_t size = PyBytes_Size(bytes);
     enter(&c, HELD_CELLS);
-    return take_results(&c, library.verify(&m, options, result, size, &c.stop), 1);
+    PyObject *verdict = take_results(&c, library.verify_with(&m, options, lists, list_count, result, size, &c.stop), 1);
+    PyMem_Free(lists);
+    return verdict;
 }
 
 static PyObject *live_edit(PyObject *module, PyObject *args) {
@@ -340,7 +345,7 @@ static PyMethodDef methods[] = {
     METHOD(assign, METH_FASTCALL),   METHOD(assign_all, METH_VARARGS), METHOD(partners, METH_FASTCALL),
     METHOD(solve, METH_VARARGS),     METHOD(match, METH_VARARGS),      METHOD(verify, METH_VARARGS),
     METHOD(live_open, METH_VARARGS), METHOD(live_edit, METH_VARARGS),  METHOD(live_close, METH_VARARGS),
-    METHOD(check, METH_VARARGS),     {0},
+    METHOD(check, METH_VARARGS),     METHOD(transport, METH_FASTCALL),  {0},
 };
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "kmd._native", .m_size = -1, .m_methods = methods};

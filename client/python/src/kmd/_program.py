@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from . import _encode, _inputs
+from . import _encode, _inputs, _options
 from ._limits import with_memory_limits
 from ._result import KmdError
 
@@ -30,7 +30,7 @@ def verify_by_program(costs: Any, result: bytes, options: dict[str, Any]) -> Non
     members = _encode.members(costs, _inputs.forbidden(options))
     with tempfile.TemporaryDirectory() as folder:
         problem = Path(folder, "problem.json")
-        problem.write_bytes(_encode.to_json(members | _inputs.plain_options(options, costs)))
+        problem.write_bytes(_encode.to_json(members | _options.plain(options, costs)))
         command = [find_program(), "verify", problem.name, "-"]
         ran = subprocess.run(command, input=result, cwd=folder, capture_output=True, check=False)
     if ran.returncode == 0:

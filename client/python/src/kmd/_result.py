@@ -2,6 +2,7 @@
 
 import json
 import struct
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from importlib import import_module
 from typing import Any
@@ -11,7 +12,9 @@ from numpy.typing import NDArray
 
 _HEADER = struct.Struct("<6sBBQdd6I")
 _STATUSES = ("optimal", "infeasible", "approximate")
-_FAILED, _HAS_DUALS, _EXACT = 3, 1, 2
+_FAILED = 3
+# The header's flags.
+_HAS_DUALS, _EXACT, _HAS_AMOUNTS = 1, 2, 4
 _SHOWN_PAIRS = 20
 
 
@@ -98,14 +101,33 @@ class Result:
         return list(zip(rows, cols, strict=True))
 
     def to_frame(self) -> Any:
-        """The pairs as a pandas DataFrame, with the columns row, col and cost."""
+        """The pairs as a pandas DataFrame, with the columns row, col, cost and any amount."""
         frame = import_module("pandas").DataFrame(self.named_pairs, columns=["row", "col"])
-        return frame.assign(cost=self.costs)
+        frame = frame.assign(cost=self.costs)
+        return frame if self.amounts is None else frame.assign(amount=self.amounts)
+
+    def to_sparse(self) -> Any:
+        """The plan as a scipy csr_array: each pair's amount, or 1 if there are no masses."""
+        if self.status == "infeasible":
+            raise KmdError("infeasible", f"an infeasible problem has no plan: {self.message}")
+        rows, cols = self.pairs.T
+        amounts = np.ones(len(rows)) if self.amounts is None else self.amounts
+        shape = _count(rows, self.unmatched_rows), _count(cols, self.unmatched_cols)
+        return import_module("scipy.sparse").csr_array((amounts, (rows, cols)), shape=shape)
 
     @property
     def costs(self) -> NDArray[Any]:
         """The cost of each pair."""
         return np.array(self._details["costs"]) if self._flags & _EXACT else self._array(1, "<f8")
+
+    @property
+    def amounts(self) -> NDArray[np.float64] | None:
+        """What each pair carries, or None if the problem has no masses."""
+        if not self._flags & _HAS_AMOUNTS:
+            return None
+        pairs = self._counts[0]
+        end = self._start - _HEADER.size + self._size
+        return np.ndarray(pairs, "<f8", self._data, end - 8 * pairs)
 
     @property
     def unmatched_rows(self) -> NDArray[np.int64]:
@@ -185,15 +207,29 @@ class Result:
             return f"Infeasible: {self.message}"
         shown, count = slice(_SHOWN_PAIRS), self._counts[0]
         columns = [
-            ["Row", *map(str, _labels(self.row_names, self.rows[shown]))],
-            ["Column", *map(str, _labels(self.col_names, self.cols[shown]))],
-            ["Cost", *map(_number, self.costs[shown].tolist())],
+            _aligned("Row", _labels(self.row_names, self.rows[shown]), str.ljust),
+            _aligned("Column", _labels(self.col_names, self.cols[shown]), str.ljust),
+            _aligned("Cost", map(_number, self.costs[shown].tolist()), str.rjust),
         ]
-        row, col, cost = (max(map(len, column)) for column in columns)
-        lines = [f"{r:{row}}  {c:{col}}  {x:>{cost}}" for r, c, x in zip(*columns, strict=True)]
+        if self.amounts is not None:
+            amounts = map(_number, self.amounts[shown].tolist())
+            columns.append(_aligned("Amount", amounts, str.rjust))
+        lines = ["  ".join(cells) for cells in zip(*columns, strict=True)]
         if count > _SHOWN_PAIRS:
             lines.append(f"and {count - _SHOWN_PAIRS} more")
         return "\n".join([*lines, f"Total: {_number(self.total)} ({self.status}, {count} pairs)"])
+
+
+def _count(matched: NDArray[np.int64], unmatched: NDArray[np.int64]) -> int:
+    """The number of rows, or of columns. Each is in a pair or else is unmatched."""
+    return 1 + int(max(matched.max(initial=-1), unmatched.max(initial=-1)))
+
+
+def _aligned(title: str, cells: Iterable[Any], justify: Callable[[str, int], str]) -> list[str]:
+    """A table's column, in cells of one width."""
+    texts = [title, *map(str, cells)]
+    width = max(map(len, texts))
+    return [justify(text, width) for text in texts]
 
 
 def _number(value: float | None) -> str:
