@@ -17,6 +17,8 @@ CALLS = 1000
         lambda: native.assign(np.full((2, 2), np.inf), False),
         lambda: native.assign_all(([[1]],), False),
         lambda: native.partners([[1]], 1.0),
+        lambda: native.transport([[1]], [1], [1], True),
+        lambda: native.transport(np.full((1, 1), np.inf), np.ones(1), np.ones(1), True),
         lambda: native.check(""),
         lambda: native.live_close("unknown"),
         native.loaded,
