@@ -1,4 +1,4 @@
-"""Exact assignment, with drop-ins for scipy and lap.
+"""Exact assignment and transport, with drop-ins for scipy, lap and POT.
 
 The functions solve in this process, or in the daemon at KMD_SOCKET if that is set. All of them are
 safe with threads and fork.
@@ -13,11 +13,13 @@ from ._dropins import (
     maximum_bipartite_matching,
     min_weight_full_bipartite_matching,
 )
+from ._emd import emd, emd2
 from ._functions import live, match, solve, solve_batch, verify
 from ._live import Live
 from ._points import Points
 from ._result import KmdError, Result
 from ._version import __version__ as __version__
+from ._wasserstein import wasserstein_distance_nd
 
 if TYPE_CHECKING:
     from ._client import Client
@@ -28,6 +30,8 @@ __all__ = [
     "Live",
     "Points",
     "Result",
+    "emd",
+    "emd2",
     "lapjv",
     "linear_sum_assignment",
     "linear_sum_assignment_batch",
@@ -38,6 +42,7 @@ __all__ = [
     "solve",
     "solve_batch",
     "verify",
+    "wasserstein_distance_nd",
 ]
 
 
