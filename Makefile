@@ -25,7 +25,7 @@ test-go:
 	$(GO) test ./...
 
 test-python: build
-	@if $(PYTHON) -c 'import numpy, scipy, lap, pandas, pytest, setuptools, distributed, joblib' 2>/dev/null; then \
+	@if $(PYTHON) -c 'import numpy, scipy, lap, ot, pandas, pytest, setuptools, distributed, joblib' 2>/dev/null; then \
 		$(MAKE) -s extension && \
 		PATH="$(CURDIR)/bin:$$PATH" PYTHONPATH="$(CURDIR)/client/python/src" $(PYTHON) -m pytest -q -rs client/python/tests; \
 	else \
@@ -35,6 +35,8 @@ test-python: build
 test-c: lib
 	$(CC) -Wall -Wextra -Werror examples/assign.c -Ibin -Lbin -lkmd -Wl,-rpath,"$(CURDIR)/bin" -o bin/assign
 	test "$$(bin/assign | tr '\n' ';')" = 'row 0 takes column 1;row 1 takes column 0;3 pairs total 18, proven;'
+	$(CC) -Wall -Wextra -Werror cmd/libkmd/testdata/masses.c -Ibin -Lbin -lkmd -Wl,-rpath,"$(CURDIR)/bin" -o bin/masses
+	bin/masses
 
 test-wheel:
 	scripts/test-wheel

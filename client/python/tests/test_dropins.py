@@ -26,6 +26,15 @@ sys.exit(pytest.main(["-q", "--noconftest", "-p", "no:cacheprovider", "--import-
                       "-k", "not " + pinned, dense.__file__, sparse.__file__]))
 """
 
+WASSERSTEIN_TESTS = """
+import sys, kmd, pytest, scipy.stats
+scipy.stats.wasserstein_distance_nd = kmd.wasserstein_distance_nd
+import scipy.stats.tests.test_stats as tests
+assert tests.stats.wasserstein_distance_nd is kmd.wasserstein_distance_nd
+sys.exit(pytest.main(["-q", "--noconftest", "-p", "no:cacheprovider", "--import-mode=importlib",
+                      tests.__file__ + "::TestWassersteinDistanceND"]))
+"""
+
 LAP_TESTS = """
 import sys, kmd, lap, pytest
 lap.lapjv = kmd.lapjv
@@ -35,7 +44,9 @@ sys.exit(pytest.main(["-q", "--noconftest", "-p", "no:cacheprovider", tests.__fi
 """
 
 
-@pytest.mark.parametrize("script", [SCIPY_TESTS, LAP_TESTS], ids=["scipy", "lap"])
+@pytest.mark.parametrize(
+    "script", [SCIPY_TESTS, WASSERSTEIN_TESTS, LAP_TESTS], ids=["scipy", "scipy.stats", "lap"]
+)
 def test_the_originals_own_tests_pass_with_the_dropins(tmp_path, script):
     ran = subprocess.run(
         [sys.executable, "-c", script],
