@@ -36,7 +36,7 @@ def _each(solve: Callable[..., Any], *arguments: Any) -> Loop:
     return loop_like_lap if arguments else loop
 
 
-def _race(loops: Mapping[str, Loop], problems: Sequence[Any]) -> dict[str, float]:
+def race_loops(loops: Mapping[str, Loop], problems: Sequence[Any]) -> dict[str, float]:
     """The median seconds for a problem, over rounds that are taken in turns."""
     rounds: dict[str, list[float]] = {name: [] for name in loops}
     for _ in range(15):
@@ -71,7 +71,7 @@ def python() -> None:
             for solve in (kmd.linear_sum_assignment, linear_sum_assignment)
         ]
         agree(f"scipy on {name}", *totals)
-        seconds = _race(loops, problems)
+        seconds = race_loops(loops, problems)
         ours, rival = seconds["kmd"], min(rivals, key=seconds.__getitem__)
         lead, batch = times(seconds[rival] / ours), times(seconds["scipy"] / seconds["batch"])
         row(name, show(ours), times(seconds["scipy"] / ours), rival, lead, batch)

@@ -17,11 +17,12 @@ def main(names: list[str]) -> int:
     import scaling
     import serving
     import solvers
+    import transport
 
     usual = [jobs.real, jobs.unseen, hard_jobs.cliffs, hard_jobs.crossed]
     usual += [solvers.dense, solvers.small, solvers.kernels, solvers.sparse, solvers.papers]
     usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
-    usual += [goals.points, goals.goals]
+    usual += [goals.points, goals.goals, transport.transport]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
     # These write files of gigabytes, so they run only when they are named.
     by_name = [scaling.huge, scaling.mapped]
