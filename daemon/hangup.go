@@ -22,7 +22,8 @@ type clientContext struct {
 	conn    *poll.Conn
 	started time.Time
 
-	// The mutex guards the rest, as each of a solve's workers may be the one to start the watch.
+	// The mutex guards the watch, as each of a solve's workers may be the one to start it. The timer of a derived
+	// context may even call Done after the request has ended.
 	mutex sync.Mutex
 	// watched is nil until the watch starts.
 	watched      context.Context
@@ -31,6 +32,8 @@ type clientContext struct {
 
 // begin readies the context for a new request.
 func (c *clientContext) begin(daemon context.Context, conn *poll.Conn, started time.Time) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
 	c.Context = daemon
 	c.conn = conn
 	c.started = started
@@ -38,6 +41,8 @@ func (c *clientContext) begin(daemon context.Context, conn *poll.Conn, started t
 
 // end stops the watch, if one was started.
 func (c *clientContext) end() {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
 	if c.watched != nil {
 		c.stopWatching()
 		c.watched = nil
@@ -77,11 +82,15 @@ func (c *clientContext) watch() context.Context {
 	if c.watched != nil {
 		return c.watched
 	}
+	conn := c.conn
+	if conn == nil {
+		return c.Context // The request has ended.
+	}
 	ctx, cancel := context.WithCancel(c.Context)
 	var watcher sync.WaitGroup
 	watcher.Go(func() {
 		defer cancel()
-		awaitHangUp(ctx, c.conn)
+		awaitHangUp(ctx, conn)
 	})
 	c.watched = ctx
 	c.stopWatching = func() {
