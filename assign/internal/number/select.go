@@ -62,3 +62,9 @@ func PseudoRandom(seed, n int) int {
 	// The top 32 bits, read as a fraction of 2^32, are scaled to n.
 	return int((x >> 32) * uint64(n) >> 32)
 }
+
+// PseudoFraction is PseudoRandom for a number from 0 up to 1.
+func PseudoFraction(seed int) float64 {
+	const steps = 1 << 30
+	return float64(PseudoRandom(seed, steps)) / steps
+}

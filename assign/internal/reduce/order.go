@@ -35,14 +35,14 @@ func Band[W number.Number](
 }
 
 // Order numbers each side's points in the order of a k-d tree, so that points which are close in space get
-// numbers that are close.
+// numbers that are close. That holds down to the runs that a sample draws from.
 func Order[W number.Number](p *costs.Problem[W], m *machine.Machine) (inner costs.Problem[W], part answer.Part) {
 	m.Team.Enter(shard.Ordering)
 
 	var tree kdtree.Tree
 	for side, view := range [2]costs.View{p.View, p.View.Flip()} {
 		count, _ := view.Shape()
-		tree.Sort(count, view.Point, m)
+		tree.SortFinely(count, view.Point, sampleStep, m)
 		part.Picked[side] = tree.Order
 		tree.Order = nil // The next Sort must not reuse this memory.
 	}

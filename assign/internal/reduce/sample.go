@@ -146,7 +146,8 @@ func (s *Sampler[W]) pick(p *costs.Problem[W], side, step int, m *machine.Machin
 	slices.Sort(s.picked[side])
 }
 
-// pickByMass lets the heaviest of each run stand for it, with the mass of them all.
+// pickByMass lets one of each run stand for it, with the mass of them all. It is drawn in proportion to mass. Taking
+// the heaviest would move whole regions the same way, and that adds up to a large error in the prices.
 func (s *Sampler[W]) pickByMass(side int, masses []int64, order []int32, step int) {
 	picked := s.picked[side]
 	s.massOf = slab.Resize(s.massOf, len(masses))
@@ -155,17 +156,17 @@ func (s *Sampler[W]) pickByMass(side int, masses []int64, order []int32, step in
 		if k == len(picked)-1 {
 			end = len(masses)
 		}
-		heaviest := costs.Pick(order, k*step)
+		drawn := costs.Pick(order, k*step)
 		var sum int64
 		for at := k * step; at < end; at++ {
 			member := costs.Pick(order, at)
 			sum += masses[member]
-			if masses[member] > masses[heaviest] {
-				heaviest = member
+			if number.PseudoFraction(2*at+side)*float64(sum) < float64(masses[member]) {
+				drawn = member
 			}
 		}
-		picked[k] = int32(heaviest)
-		s.massOf[heaviest] = sum
+		picked[k] = int32(drawn)
+		s.massOf[drawn] = sum
 	}
 
 	slices.Sort(picked)
