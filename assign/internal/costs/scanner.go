@@ -110,7 +110,10 @@ func (s *Scanner[W]) Least(price []W) W {
 	s.Minima(price)
 	least := s.Lanes[0]
 	for _, value := range s.Lanes {
-		least = min(least, value)
+		// This is not min, whose care for NaN makes each step wait for the last.
+		if value < least {
+			least = value
+		}
 	}
 	return least
 }

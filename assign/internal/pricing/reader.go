@@ -135,12 +135,21 @@ func (r *Reader[W]) listStored(price []W, limit W) {
 // tiedShare is how many times the wanted partners may reach a lane's value before they are taken to tie with it.
 const tiedShare = 4
 
+// shortLine is the length up to which a pass over a line takes less time than ranking its lanes.
+const shortLine = 256
+
 // listCheapestLanes lists, of a dense line's partners whose value is at most limit, at least the count cheapest. The
 // kernel deals the partners into 32 lanes, and count partners are sure to reach the count-th least of the lanes'
 // minima.
 func (r *Reader[W]) listCheapestLanes(price []W, limit W, count int) {
 	s := &r.scanner
 	empty(&r.found)
+	// In a short line it is quicker to list all that are within the limit, as a rule, than to rank the lanes.
+	if len(price) <= shortLine && s.Count(price, limit) <= tiedShare*count {
+		r.found.Bound = limit
+		r.addMarked(len(price))
+		return
+	}
 	least := s.Least(price)
 	if least > limit || least == number.Inf[W]() {
 		r.found.Bound = least

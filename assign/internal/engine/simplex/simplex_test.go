@@ -24,7 +24,7 @@ func cases() []et.Case {
 		{
 			Name:    "limits",
 			Problem: et.Limited(et.Problem(400, 200, et.Plane), 3, 2, 8),
-			Most:    machine.Work{RowsRead: 1100, Pivots: 2000},
+			Most:    machine.Work{RowsRead: 1500, Pivots: 2000},
 		},
 		{
 			Name:    "maxima that are never reached",
