@@ -52,12 +52,21 @@ func (e *Engine[W]) buildNetwork(level W, trustPairs bool) {
 	for _, pair := range s.used {
 		e.addFull(e.pairArc(pair.Row, pair.Col, pair.Cost))
 	}
+	// With masses, the spares that cannot enter in the first round are left for a pass to find.
+	reach := e.fixed.fromFloat(2 * b.step)
 	for _, pair := range s.spare {
-		n.arcs = append(n.arcs, e.pairArc(pair.Row, pair.Col, pair.Cost))
+		a := e.pairArc(pair.Row, pair.Col, pair.Cost)
+		if !p.HasMasses() || n.reducedCost(&a) <= reach {
+			n.arcs = append(n.arcs, a)
+		}
 	}
 	e.addLimitArcs(source, trustPairs)
+	e.sendToBestColumns()
 
 	for x := range n.root {
+		if n.nodes[x].parent != n.root {
+			continue
+		}
 		// An arc with no flow must point to the root, for the tree to be strongly feasible.
 		roomUp := unbounded - s.supply[x]
 		if s.supply[x] < 0 {

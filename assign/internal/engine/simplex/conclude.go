@@ -19,11 +19,9 @@ const harmlessShare = 8 * number.Rounding
 // that.
 func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 	out.Reset()
-	e.eachPair(func(pair answer.Pair[W], amount int64) {
-		if amount > 0 {
-			out.Add(pair.Row, pair.Col, pair.Cost)
-		}
-		if amount > 0 && e.problem.HasMasses() {
+	e.eachUsedPair(func(pair answer.Pair[W], amount int64) {
+		out.Add(pair.Row, pair.Col, pair.Cost)
+		if e.problem.HasMasses() {
 			out.Amounts = append(out.Amounts, amount)
 		}
 	})
@@ -115,10 +113,9 @@ func (e *Engine[W]) lowerViolatedDuals(out *answer.Answer[W]) (feasible bool) {
 	duals := out.Duals[lines.Side]
 	prices := out.Duals[1-lines.Side]
 	feasible = true
-	e.eachPair(func(pair answer.Pair[W], amount int64) {
+	e.eachPair(func(pair answer.Pair[W], isFull bool) {
 		line, partner := lines.Pair(pair.Row, pair.Col)
 		value := pair.Cost - prices[partner]
-		isFull := amount > 0 && !e.problem.HasMasses()
 		if isFull || value >= duals[line] {
 			return
 		}

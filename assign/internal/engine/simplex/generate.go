@@ -42,6 +42,8 @@ type generator[W number.Number] struct {
 	lines  pricing.Lines[W]
 	// known lists the partners that each line has arcs to.
 	known pricing.Index[int32]
+	// ends is memory for that: the nodes of each pair's row and column.
+	ends [][2]int32
 	// bounds has a value for each line that none of its other partners is under, at the prices in boundPrices.
 	bounds      []W
 	boundPrices []W
@@ -111,11 +113,9 @@ func (e *Engine[W]) readSolution() (artificial int64) {
 		clear(e.load[side])
 	}
 	e.used = 0
-	e.eachPair(func(pair answer.Pair[W], amount int64) {
-		if amount > 0 {
-			e.countPair(pair, amount)
-			e.used++
-		}
+	e.eachUsedPair(func(pair answer.Pair[W], amount int64) {
+		e.countPair(pair, amount)
+		e.used++
 	})
 	if !e.machine.MayHold(e.used) {
 		shard.Abort(sysmem.ErrTooManyPairs)
@@ -226,21 +226,39 @@ func (g *generator[W]) dropFarArcs() {
 			kept = append(kept, a)
 			continue
 		}
-		pair, _ := e.pairOf(&a, a.room)
+		pair := e.pairOf(a.tail, a.head, a.cost, a.given)
 		line, partner := g.lines.Pair(pair.Row, pair.Col)
 		g.bounds[line] = min(g.bounds[line], pair.Cost-g.boundPrices[partner])
 	}
 	n.arcs = kept
 }
 
+// indexArcs lists each line's partners in the network.
 func (g *generator[W]) indexArcs() {
+	n := &g.engine.network
+	g.ends = g.ends[:0]
+	for k := range n.arcs {
+		if a := &n.arcs[k]; a.kind == pairArc {
+			g.ends = append(g.ends, [2]int32{min(a.tail, a.head), max(a.tail, a.head)})
+		}
+	}
+	for x := range n.root {
+		if parent := n.nodes[x].parent; n.uplinks[x].kind == pairArc {
+			g.ends = append(g.ends, [2]int32{min(x, parent), max(x, parent)})
+		}
+	}
+
+	side := g.lines.Side
+	firstLine := g.engine.firstNode[side]
+	firstPartner := g.engine.firstNode[1-side]
 	g.known.Reset(g.lines.Count)
-	g.engine.eachPair(func(pair answer.Pair[W], _ int64) {
-		line, _ := g.lines.Pair(pair.Row, pair.Col)
-		g.known.Count(line)
-	})
+	for k := range g.ends {
+		g.known.Count(g.ends[k][side] - firstLine)
+	}
 	g.known.Allot()
-	g.engine.eachPair(func(pair answer.Pair[W], _ int64) { g.known.Add(g.lines.Pair(pair.Row, pair.Col)) })
+	for k := range g.ends {
+		g.known.Add(g.ends[k][side]-firstLine, g.ends[k][1-side]-firstPartner)
+	}
 }
 
 // Begin implements pricing.Visitor.

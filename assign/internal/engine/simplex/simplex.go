@@ -157,27 +157,50 @@ func (e *Engine[W]) pairArc(row, col int32, cost W) arc {
 	}
 }
 
-// eachPair calls visit with every pair that is an arc, in the tree or not, and the amount that it carries.
-func (e *Engine[W]) eachPair(visit func(pair answer.Pair[W], amount int64)) {
+// eachUsedPair calls visit with every pair that carries some amount.
+func (e *Engine[W]) eachUsedPair(visit func(pair answer.Pair[W], amount int64)) {
 	n := &e.network
+	firstCol := e.firstNode[costs.ColSide]
 	for k := range n.arcs {
-		if a := &n.arcs[k]; a.kind == pairArc {
-			visit(e.pairOf(a, a.room))
+		// A full pair's arc runs back from its column.
+		if a := &n.arcs[k]; a.kind == pairArc && a.tail >= firstCol {
+			visit(e.pairOf(a.tail, a.head, a.cost, a.given), a.room)
 		}
 	}
-	for x := range n.root {
-		if n.uplinks[x].kind == pairArc {
-			a := n.arcUp(x)
-			visit(e.pairOf(&a, n.nodes[x].roomUp))
+	for x, up := range n.uplinks[:n.root] {
+		amount := n.nodes[x].roomDown
+		if int32(x) >= firstCol {
+			amount = n.nodes[x].roomUp
+		}
+		if up.kind == pairArc && amount > 0 {
+			visit(e.pairOf(int32(x), n.nodes[x].parent, up.cost, up.given), amount)
 		}
 	}
 }
 
-// pairOf reads a pair's arc, of whose capacity room is left in the direction that it points.
-func (e *Engine[W]) pairOf(a *arc, room int64) (pair answer.Pair[W], amount int64) {
+// eachPair calls visit with every pair that is an arc, in the tree or not. isFull says that it can carry no more.
+func (e *Engine[W]) eachPair(visit func(pair answer.Pair[W], isFull bool)) {
+	n := &e.network
 	firstCol := e.firstNode[costs.ColSide]
-	if a.tail < firstCol {
-		return answer.Pair[W]{Row: a.tail, Col: a.head - firstCol, Cost: e.fixed.givenCost(a.cost, a.given)}, a.room - room
+	for k := range n.arcs {
+		if a := &n.arcs[k]; a.kind == pairArc {
+			visit(e.pairOf(a.tail, a.head, a.cost, a.given), a.tail >= firstCol)
+		}
 	}
-	return answer.Pair[W]{Row: a.head, Col: a.tail - firstCol, Cost: e.fixed.givenCost(-a.cost, a.given)}, room
+	for x, up := range n.uplinks[:n.root] {
+		if up.kind == pairArc {
+			// Only a column's arc to its parent can be full, as the tree is strongly feasible.
+			isFull := int32(x) >= firstCol && n.nodes[x].roomDown == 0
+			visit(e.pairOf(int32(x), n.nodes[x].parent, up.cost, up.given), isFull)
+		}
+	}
+}
+
+// pairOf reads a pair's arc, which may point either way.
+func (e *Engine[W]) pairOf(tail, head int32, cost int64, given float64) answer.Pair[W] {
+	if tail > head {
+		tail, head = head, tail
+		cost = -cost
+	}
+	return answer.Pair[W]{Row: tail, Col: head - e.firstNode[costs.ColSide], Cost: e.fixed.givenCost(cost, given)}
 }

@@ -33,9 +33,10 @@ type starter[W number.Number] struct {
 	loader     lists.Loader[W]
 	// choices is a row's shortlist, by value.
 	choices []number.Item[W]
-	values  []W
 	// chosen lists the first pairs: used are in the first flow, and spare are not.
 	used, spare []answer.Pair[W]
+	// best has each row's best pair instead, if there are masses.
+	best []answer.Pair[W]
 	// gaps has each row's gap from its dual to the value of its last arc, where that is not 0.
 	gaps []float64
 	// errors has, for each row whose given pairs are not its best, how far the worst is above its dual.
@@ -81,6 +82,9 @@ func (e *Engine[W]) begin(start Start[W]) bool {
 		}
 	}
 	step := e.chooseFirstStep()
+	if e.problem.HasMasses() {
+		step *= e.stepFactorOfMasses(start.Prices != nil)
+	}
 	if len(s.errors) > 0 {
 		step = max(step, errorSteps*number.Select(s.errors, int(errorRank*float64(len(s.errors)))))
 	}
@@ -119,37 +123,49 @@ func (e *Engine[W]) guessLevel() W {
 func (s *starter[W]) sortShortlist(row int32, count int) []number.Item[W] {
 	list := &s.shortlists.Rows[row]
 	price := s.shortlists.Price
-	s.values = s.values[:0]
-	for at, col := range list.Cols {
-		if price[col] != -number.Inf[W]() {
-			s.values = append(s.values, list.Costs[at]-price[col])
-		}
-	}
-	limit := number.Inf[W]()
-	if count < len(s.values) {
-		limit = number.Select(s.values, count)
-	}
 	// Each row starts somewhere else in its list, so that rows that tie everywhere choose different columns.
 	s.choices = s.choices[:0]
 	at := number.PseudoRandom(int(row), max(1, len(list.Cols)))
 	for range list.Cols {
-		colPrice := price[list.Cols[at]]
-		if value := list.Costs[at] - colPrice; value <= limit && colPrice != -number.Inf[W]() {
-			s.choices = append(s.choices, number.Item[W]{Key: value, ID: int32(at)})
+		if colPrice := price[list.Cols[at]]; colPrice != -number.Inf[W]() {
+			s.choices = append(s.choices, number.Item[W]{Key: list.Costs[at] - colPrice, ID: int32(at)})
 		}
 		at++
 		if at == len(list.Cols) {
 			at = 0
 		}
 	}
-	slices.SortStableFunc(s.choices, func(a, b number.Item[W]) int { return cmp.Compare(a.Key, b.Key) })
-	return s.choices[:min(count, len(s.choices))]
+	return sortLeast(s.choices, count)
+}
+
+// insertedItems is the most items that sortLeast keeps in order by insertion.
+const insertedItems = 32
+
+// sortLeast returns the count items of least key, in order. Those that tie keep their order. It reuses their memory.
+func sortLeast[W number.Number](items []number.Item[W], count int) []number.Item[W] {
+	count = min(count, len(items))
+	if count > insertedItems || count == 0 {
+		slices.SortStableFunc(items, func(a, b number.Item[W]) int { return cmp.Compare(a.Key, b.Key) })
+		return items[:count]
+	}
+	for k, item := range items {
+		if k >= count && item.Key >= items[count-1].Key {
+			continue
+		}
+		at := min(k, count-1)
+		for ; at > 0 && items[at-1].Key > item.Key; at-- {
+			items[at] = items[at-1]
+		}
+		items[at] = item
+	}
+	return items[:count]
 }
 
 // takeGivenPairs puts an earlier method's pairs in the first flow.
 func (e *Engine[W]) takeGivenPairs(pairs []answer.Pair[W]) {
 	s := &e.starter
 	s.used = s.used[:0]
+	s.best = s.best[:0]
 	s.spare = slices.Grow(s.spare[:0], (1+firstSpares)*e.count[costs.RowSide])
 	s.givenTo = slab.Fill(s.givenTo, e.count[costs.ColSide], noNode)
 	s.given.Reset(e.count[costs.RowSide])

@@ -94,7 +94,7 @@ func (t *tree) push(x, ancestor int32, amount int64) {
 
 // stemNode is a node on the path that rehang turns round, with its subtree's old place in the thread.
 type stemNode struct {
-	node, size int32
+	node int32
 	// before precedes the subtree, last ends it, and after follows it.
 	before, last, after int32
 }
@@ -105,22 +105,22 @@ func (t *tree) rehang(top int32, by arc, roomUp int64, apex int32) int {
 	t.stem = t.stem[:0]
 	for x := by.tail; ; x = t.nodes[x].parent {
 		last := t.last[x]
-		place := stemNode{node: x, size: t.nodes[x].size, before: t.previous[x], last: last, after: t.next[last]}
-		t.stem = append(t.stem, place)
+		t.stem = append(t.stem, stemNode{node: x, before: t.previous[x], last: last, after: t.next[last]})
 		if x == top {
 			break
 		}
 	}
 	old := t.stem[len(t.stem)-1]
+	size := t.nodes[top].size
 	oldParent, newParent := t.nodes[top].parent, by.head
 
-	t.addToSizes(oldParent, apex, -old.size)
+	t.addToSizes(oldParent, apex, -size)
 	t.replaceLast(oldParent, old.last, old.before)
 	last := t.rethreadStem()
 	t.link(old.before, old.after)
 
 	t.reverseStem(by, roomUp, last)
-	t.addToSizes(newParent, apex, old.size)
+	t.addToSizes(newParent, apex, size)
 	t.link(last, t.next[newParent])
 	t.link(newParent, by.tail)
 	t.replaceLast(newParent, newParent, last)
@@ -161,16 +161,17 @@ func (t *tree) rethreadStem() (last int32) {
 
 // reverseStem makes each node of the stem the child of the one that was its child, and hangs the first by an arc.
 func (t *tree) reverseStem(by arc, roomUp int64, last int32) {
-	total := t.stem[len(t.stem)-1].size
-	var sizeAbove int32
-	for _, s := range t.stem {
-		oldArc := t.arcUp(s.node)
-		oldRoomDown := t.nodes[s.node].roomDown
-		t.hang(by, roomUp)
-		t.nodes[s.node].size = total - sizeAbove
-		t.last[s.node] = last
-		by, roomUp = oldArc.reversed(), oldRoomDown
-		sizeAbove = s.size
+	total := t.nodes[t.stem[len(t.stem)-1].node].size
+	turned := node{parent: by.head, size: total, roomUp: roomUp, roomDown: by.room - roomUp}
+	turnedLink := uplink{cost: by.cost, given: by.given, kind: by.kind}
+	for k := range t.stem {
+		x := t.stem[k].node
+		old, oldLink := t.nodes[x], t.uplinks[x]
+		t.nodes[x] = turned
+		t.uplinks[x] = turnedLink
+		t.last[x] = last
+		turned = node{parent: x, size: total - old.size, roomUp: old.roomDown, roomDown: old.roomUp}
+		turnedLink = uplink{cost: -oldLink.cost, given: oldLink.given, kind: oldLink.kind}
 	}
 }
 
