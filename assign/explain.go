@@ -22,14 +22,14 @@ func (c *Conflict) Explain(rowNames, colNames []string) string {
 
 	switch {
 	case c.MovedMass:
-		const format = "`moved_mass` is %.6g more than can be moved. Lower it, or use `partial` for as much as can be."
+		const format = "`moved_mass` is %.12g more than can be moved. Lower it, or use `partial` for as much as can be."
 		return fmt.Sprintf(format, c.ShortMass)
 	case c.ShortMass > 0 && scarceCount == 0:
-		const format = "the mass of %s, which is %.6g, has no allowed pair. " +
+		const format = "the mass of %s, which is %.12g, has no allowed pair. " +
 			"Allow some, or use `partial` to move the rest."
 		return fmt.Sprintf(format, needy, c.ShortMass)
 	case c.ShortMass > 0:
-		const format = "the mass of %s is %.6g too much for %s, the only ones within reach. " +
+		const format = "the mass of %s is %.12g too much for %s, and has no other way to go. " +
 			"Allow more pairs, or use `partial` to move as much as can be."
 		return fmt.Sprintf(format, needy, c.ShortMass, scarce)
 	case c.PairCount == "too many" && len(c.Rows)+len(c.Cols) == 0:

@@ -75,8 +75,8 @@ type Conflict struct {
 	// made: the rows that are not in need and the columns that are listed are a Cover. It is "too few" if
 	// the minima need ShortBy more pairs than that: they are then a Cover with the minima as maxima.
 	PairCount string
-	// ShortMass takes the place of ShortBy if the problem has masses. The rows have that much more mass than Cols, which
-	// are all the columns that they can reach.
+	// ShortMass takes the place of ShortBy if the problem has masses. The rows have that much more mass than Cols,
+	// which are all the columns that they can reach.
 	ShortMass float64
 	// MovedMass says that it is Options.MovedMass which is ShortMass too much. The rows that are not in need and the
 	// columns that are listed are then a Cover.

@@ -36,8 +36,9 @@ const (
 	// for. Stored results with limits have duals that are stated against such a cost, and rounded at its scale.
 	unpaidRatio = 1 << 12
 
-	// With masses, the pair with the largest terms may carry next to nothing, and still set the scale at which the others
-	// were compared. So all the mass that is moved gets largestShare of that pair's allowance, which is one rounding.
+	// With masses, the pair with the largest terms may carry next to nothing, and still set the scale at which the
+	// others were compared. So all the mass that is moved gets largestShare of that pair's allowance, which is one
+	// rounding.
 	largestShare = 1.0 / sumRoundings
 
 	// maxIntegerAllowance bounds the gap's allowance if the objective is an integer. Such a claim is wrong by at
