@@ -170,6 +170,17 @@ func TestRoundedMassesNeitherPayFillersNorConflict(t *testing.T) {
 	})
 }
 
+// Each row reaches only its own columns, so a sample that merges the rows has no solution.
+func TestASampleOfMassesMayBeInfeasible(t *testing.T) {
+	const rows, cols = 80, 240
+	cells := slices.Repeat([]float64{inf}, rows*cols)
+	for col := range cols {
+		cells[col%rows*cols+col] = float64(col)
+	}
+	o := Options{RowMass: []float64{5}, ColMass: []float64{2}, Duals: true}
+	solveAndVerify(t, new(Solver), matrix.Dense(rows, cols, cells), o, "columns of their own")
+}
+
 func TestAmounts(t *testing.T) {
 	m := matrix.Dense(2, 3, []float64{1, 2, 9, 4, 3, 1})
 	for name, c := range map[string]struct {

@@ -19,7 +19,7 @@ func (s *stage[W]) settleMasses(plan.Budget) answer.Outcome {
 	}
 	settled := p.FullAndExact()
 	settled.KnownFeasible = true
-	if !p.HasExit() && !s.fitToFlow(&settled) {
+	if !p.HasExit() && !s.fitToFlow(&settled) || p.Masses.ColsMustFill && !s.canFillColumns() {
 		return answer.Infeasible
 	}
 
@@ -41,6 +41,12 @@ func (s *stage[W]) settleMasses(plan.Budget) answer.Outcome {
 	return answer.Solved
 }
 
+// canFillColumns is for the sample of a flipped problem, which may lack the pairs that the whole one needs.
+func (s *stage[W]) canFillColumns() bool {
+	demand := dinic.Demand{Pairs: s.problem.Places(costs.ColSide)}
+	return s.solver.engines.dinic.Shortfall(&s.problem, s.machine, demand, &s.answer.Conflict) == 0
+}
+
 // fitToFlow lowers what a problem is to move to what a maximum flow can. It reports false if that is too little, and
 // the answer then has the conflict.
 func (s *stage[W]) fitToFlow(settled *costs.Problem[W]) (feasible bool) {
@@ -50,7 +56,7 @@ func (s *stage[W]) fitToFlow(settled *costs.Problem[W]) (feasible bool) {
 	if p.HasPairCount {
 		wanted = p.PairCount
 	}
-	if p.Masses.ColsMustFill || wanted == 0 {
+	if wanted == 0 {
 		return true
 	}
 
