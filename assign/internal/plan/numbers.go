@@ -74,9 +74,9 @@ func (s *Sizes) FloatLimit() float64 {
 
 // FitMasses makes the sizes those of a problem that moves that much mass. whole says that the amounts are integers.
 func (s *Sizes) FitMasses(moved float64, whole bool) {
-	// If the total is an integer that int64 can hold, it is to be exact too. Otherwise only the duals can be.
+	// If the objective is an integer that int64 can hold, it is to be exact too. Otherwise only the duals can be.
 	s.Pairs = 0
-	if whole && moved*max(1, s.Largest()) <= intExact {
+	if whole && s.Unmatched == math.Floor(s.Unmatched) && moved*max(1, s.Largest()) <= intExact {
 		s.Pairs = int(moved)
 	}
 	if !whole && s.Numbers() != Floats {

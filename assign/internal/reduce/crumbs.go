@@ -7,6 +7,7 @@ package reduce
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
@@ -29,7 +30,7 @@ func isCrumb[W number.Number](p *costs.Problem[W], a *answer.Answer[W], k int, l
 // LeaveOutDearCrumbs takes an answer's dear crumbs out of what a problem is to move. It reports whether it did, and the
 // problem must then be solved again.
 func LeaveOutDearCrumbs[W number.Number](p *costs.Problem[W], a *answer.Answer[W]) (changed bool) {
-	if p.Masses.Slack == 0 || p.HasExit() {
+	if p.Masses.Slack == 0 {
 		return false
 	}
 	others := 0.0
@@ -37,6 +38,10 @@ func LeaveOutDearCrumbs[W number.Number](p *costs.Problem[W], a *answer.Answer[W
 		if !isCrumb(p, a, k, p.Masses.Slack) {
 			others += math.Abs(float64(pair.Cost))
 		}
+	}
+
+	if p.HasExit() {
+		return float64(p.Exit) > dearRatio*others && leaveOutExits(p, a)
 	}
 
 	var ofRow []int64
@@ -58,6 +63,20 @@ func LeaveOutDearCrumbs[W number.Number](p *costs.Problem[W], a *answer.Answer[W
 	default:
 		p.LightenRows(ofRow)
 	}
+	return true
+}
+
+// leaveOutExits takes what the rows leave unmoved out of their masses, if that is only crumbs.
+func leaveOutExits[W number.Number](p *costs.Problem[W], a *answer.Answer[W]) (changed bool) {
+	unmoved := p.Places(costs.RowSide) - a.Size()
+	if unmoved == 0 || int64(unmoved) > p.Masses.Slack || p.Masses.ColsMustFill {
+		return false
+	}
+	ofRow := slices.Clone(p.Masses.Of[costs.RowSide])
+	for k, pair := range a.Pairs {
+		ofRow[pair.Row] -= a.Amounts[k]
+	}
+	p.LightenRows(ofRow)
 	return true
 }
 

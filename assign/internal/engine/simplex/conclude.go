@@ -137,15 +137,18 @@ func (e *Engine[W]) tightenRows(out *answer.Answer[W]) {
 	}
 }
 
-// measureSlack records how far the used pairs' reduced costs are above 0, as a share of their terms.
+// measureSlack records how far the used pairs' reduced costs are above 0, as a share of their terms. Each counts by
+// its amount, as it does in the duality gap.
 func (e *Engine[W]) measureSlack(out *answer.Answer[W]) {
 	var slack, terms float64
-	for _, pair := range out.Pairs {
+	size := float64(out.Size()) // Shares of this keep the sums from overflowing.
+	for k, pair := range out.Pairs {
+		amount := float64(out.AmountOf(k)) / size
 		dual := float64(out.Duals[costs.RowSide][pair.Row])
 		price := float64(out.Duals[costs.ColSide][pair.Col])
 		cost := float64(pair.Cost)
-		slack += max(0, cost-price-dual)
-		terms += math.Abs(cost) + math.Abs(dual) + math.Abs(price)
+		slack += amount * max(0, cost-price-dual)
+		terms += amount * (math.Abs(cost) + math.Abs(dual) + math.Abs(price))
 	}
 	if slack > 0 {
 		out.RelativeSlack = slack / terms
