@@ -159,7 +159,7 @@ func (m Metric) Finish(sum float64) float64 {
 		return sum / 2
 	case Haversine:
 		// The root of the sum is a chord of the unit sphere, and the cost is its arc on the globe.
-		return 2 * earthRadius * math.Asin(min(1, math.Sqrt(sum)/2))
+		return 2 * earthRadius * arcsine(min(1, math.Sqrt(sum)/2))
 	}
 	return sum
 }
