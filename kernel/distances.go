@@ -20,6 +20,8 @@ const (
 
 	// sumKinds is the number of values of metric.Sum.
 	sumKinds = metric.Products + 1
+	// metricKinds is the number of values of metric.Metric.
+	metricKinds = len(metric.Names)
 )
 
 // distanceKernel computes a metric.Sum between its points and each point of count panels, and takes the square roots
@@ -35,6 +37,9 @@ type distanceKernels struct {
 	// tile takes tilePoints points.
 	tile distanceKernel
 }
+
+// finishKernel replaces each of count sums by its metric.Metric.Finish. The count is a positive multiple of linePoints.
+type finishKernel func(sums *float64, count int)
 
 // Panels are points that have been laid out for Distances.
 type Panels struct {
@@ -67,9 +72,9 @@ func (t *Table) Distances(
 	dimensions := laid.dimensions
 	kernels := &t.distances[m.Sum()]
 	panels := laid.data[first*dimensions:][:count*dimensions]
-	// The kernels can finish a sum only by taking its root.
+	// The distance kernels can finish a sum only by taking its root.
 	root := m == metric.Euclidean
-	finishInGo := m == metric.Cosine || m == metric.Haversine
+	finish := t.finish[m]
 
 	at := 0
 	for len(points) > 0 {
@@ -82,9 +87,9 @@ func (t *Table) Distances(
 		_ = out[at+(taken-1)*stride+count-1] // The assembly checks no bounds.
 		kernel(&points[0], dimensions, &panels[0], count/panelPoints, &out[at], stride, root)
 
-		if finishInGo {
+		if finish != nil {
 			for k := range taken {
-				finish(m, out[at+k*stride:][:count])
+				finish(&out[at+k*stride], count)
 			}
 		}
 		points = points[taken*dimensions:]
@@ -92,10 +97,13 @@ func (t *Table) Distances(
 	}
 }
 
-// finish turns sums into costs, in place.
-func finish(m metric.Metric, sums []float64) {
-	for k, sum := range sums {
-		sums[k] = m.Finish(sum)
+// goFinish returns the Go kernel that finishes a metric's sums.
+func goFinish(m metric.Metric) finishKernel {
+	return func(sums *float64, count int) {
+		cells := unsafe.Slice(sums, count)
+		for k, sum := range cells {
+			cells[k] = m.Finish(sum)
+		}
 	}
 }
 

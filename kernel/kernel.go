@@ -44,6 +44,8 @@ type Table struct {
 	bid bidKernel
 	// distances compute the costs between points. There is a pair for each metric.Sum.
 	distances [sumKinds]distanceKernels
+	// finish turns sums into costs. There is one for each metric that the distance kernels do not finish themselves.
+	finish [metricKinds]finishKernel
 	// bounds give a lower bound on the values in each of several boxes of points.
 	// There is one for metric.Euclidean, and one for metric.SqEuclidean.
 	bounds [2]boundKernel

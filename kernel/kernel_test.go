@@ -9,7 +9,6 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
@@ -224,55 +223,6 @@ func TestChoose(t *testing.T) {
 	for name, wantError := range map[string]bool{"": false, "auto": false, "go": false, "avx512": true, "neon": true} {
 		if _, err := Choose(name); (err != nil) != wantError {
 			t.Errorf("Choose(%q): %v", name, err)
-		}
-	}
-}
-
-func TestDistancesAreTheMetricsToTheBit(t *testing.T) {
-	rng := rand.New(rand.NewPCG(7, 8))
-	for trial := range 300 {
-		m := metric.Metric(trial % len(metric.Names))
-		dimensions, own, others := 1+rng.IntN(9), 1+rng.IntN(9), 1+rng.IntN(50)
-		points, count := guarded[float64](t, (others+own)*dimensions, 0), (others+15)&^15
-		for k := range points {
-			points[k] = rng.NormFloat64() / 3
-		}
-		point := func(k int) []float64 { return points[k*dimensions:][:dimensions] }
-		var laid Panels
-		laid.Lay(others, dimensions, point)
-		for _, table := range Available() {
-			out := guarded[float64](t, own*count, 0)
-			table.Distances(m, points[others*dimensions:], &laid, 0, count, out, count)
-			for k := range own * others {
-				got := out[k/others*count+k%others]
-				want := m.Distance(point(others+k/others), point(k%others))
-				if got != want {
-					t.Fatalf("%s, %s: got %v, want %v", table.Name, metric.Names[m], got, want)
-				}
-			}
-		}
-	}
-}
-
-func TestBoundsAreTheSameOnEveryKernel(t *testing.T) {
-	rng := rand.New(rand.NewPCG(9, 10))
-	for trial := range 400 {
-		x, m := guarded[float64](t, 1+rng.IntN(4), 0), metric.Metric(trial%2)
-		boxes := guarded[float64](t, Boxes*(2+3*len(x)), 0)
-		for k := range boxes {
-			boxes[k] = rng.NormFloat64() * float64(rng.IntN(3))
-			if row := k / Boxes; row >= halfWidthRow && (row-halfWidthRow)%rowsPerAxis == 0 {
-				boxes[k] = math.Abs(boxes[k])
-			}
-		}
-		boxes[0] = -inf
-		var got, want [Boxes]float64
-		portable.Bounds(m, x, boxes, &want)
-		for _, table := range Available() {
-			table.Bounds(m, x, boxes, &got)
-			if got != want || got[0] != inf {
-				t.Fatalf("%s:\n got %v\nwant %v", table.Name, got, want)
-			}
 		}
 	}
 }

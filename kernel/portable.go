@@ -31,9 +31,13 @@ var portable = Table{
 		matrix.Int64:   goKernels[int64](),
 	},
 	distances: goDistances(),
-	bounds:    [2]boundKernel{metric.Euclidean: goBounds(true), metric.SqEuclidean: goBounds(false)},
-	ranks:     Ranks[float64],
-	search:    search,
+	finish: [metricKinds]finishKernel{
+		metric.Cosine:    goFinish(metric.Cosine),
+		metric.Haversine: goFinish(metric.Haversine),
+	},
+	bounds: [2]boundKernel{metric.Euclidean: goBounds(true), metric.SqEuclidean: goBounds(false)},
+	ranks:  Ranks[float64],
+	search: search,
 }
 
 // tailKernels take the columns after a row's whole blocks. They lower the lanes that they are given,

@@ -30,6 +30,11 @@ var distancesAVX2 = [sumKinds]distanceKernels{
 	metric.Products:  {line: asm.ProductsLineAVX2, tile: asm.ProductsTileAVX2},
 }
 
+var finishAVX2 = [metricKinds]finishKernel{
+	metric.Cosine:    asm.HalveAVX2,
+	metric.Haversine: asm.ArcsAVX2,
+}
+
 var boundsAVX2 = [2]boundKernel{
 	metric.Euclidean:   asm.RootBoundsAVX2,
 	metric.SqEuclidean: asm.SquareBoundsAVX2,
@@ -40,6 +45,7 @@ var avx512 = Table{
 	BestTwo:   asm.BestTwo,
 	bid:       asm.Bid,
 	distances: distancesAVX2,
+	finish:    finishAVX2,
 	bounds:    boundsAVX2,
 	ranks:     asm.RanksAVX512,
 	search:    asm.SearchAVX512,
@@ -88,6 +94,7 @@ var avx2 = Table{
 	BestTwo:   asm.BestTwo,
 	bid:       asm.Bid,
 	distances: distancesAVX2,
+	finish:    finishAVX2,
 	bounds:    boundsAVX2,
 	ranks:     asm.RanksAVX2,
 	search:    asm.SearchAVX2,

@@ -197,6 +197,12 @@ func ProductsLineAVX2(points *float64, dimensions int, panels *float64, count in
 func ProductsTileAVX2(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)
 
 //go:noescape
+func HalveAVX2(sums *float64, count int)
+
+//go:noescape
+func ArcsAVX2(sums *float64, count int)
+
+//go:noescape
 func RootBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
 
 //go:noescape

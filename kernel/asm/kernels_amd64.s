@@ -34,6 +34,16 @@ DATA magnitude<>+48(SB)/8, $0x7fffffffffffffff
 DATA magnitude<>+56(SB)/8, $0x7fffffffffffffff
 GLOBL magnitude<>(SB), RODATA|NOPTR, $64
 
+DATA ones<>+0(SB)/8, $0x3ff0000000000000
+DATA ones<>+8(SB)/8, $0x3ff0000000000000
+DATA ones<>+16(SB)/8, $0x3ff0000000000000
+DATA ones<>+24(SB)/8, $0x3ff0000000000000
+DATA ones<>+32(SB)/8, $0x3ff0000000000000
+DATA ones<>+40(SB)/8, $0x3ff0000000000000
+DATA ones<>+48(SB)/8, $0x3ff0000000000000
+DATA ones<>+56(SB)/8, $0x3ff0000000000000
+GLOBL ones<>(SB), RODATA|NOPTR, $64
+
 DATA twos<>+0(SB)/8, $0x4000000000000000
 DATA twos<>+8(SB)/8, $0x4000000000000000
 DATA twos<>+16(SB)/8, $0x4000000000000000
@@ -4505,6 +4515,404 @@ store:
 	ADDQ    $0x01, DI
 	CMPQ    DI, CX
 	JLT     panel
+	VZEROUPPER
+	RET
+
+// func HalveAVX2(sums *float64, count int)
+// Requires: AVX
+TEXT ·HalveAVX2(SB), NOSPLIT, $0-16
+	MOVQ    sums+0(FP), AX
+	VMOVUPD halves<>+0(SB), Y0
+	MOVQ    count+8(FP), CX
+	XORQ    DX, DX
+
+step:
+	VMULPD  (AX)(DX*8), Y0, Y1
+	VMOVUPD Y1, (AX)(DX*8)
+	VMULPD  32(AX)(DX*8), Y0, Y1
+	VMOVUPD Y1, 32(AX)(DX*8)
+	VMULPD  64(AX)(DX*8), Y0, Y1
+	VMOVUPD Y1, 64(AX)(DX*8)
+	VMULPD  96(AX)(DX*8), Y0, Y1
+	VMOVUPD Y1, 96(AX)(DX*8)
+	ADDQ    $0x10, DX
+	CMPQ    DX, CX
+	JLT     step
+	VZEROUPPER
+	RET
+
+DATA steepSine<>+0(SB)/8, $0x3fe6666666666666
+DATA steepSine<>+8(SB)/8, $0x3fe6666666666666
+DATA steepSine<>+16(SB)/8, $0x3fe6666666666666
+DATA steepSine<>+24(SB)/8, $0x3fe6666666666666
+DATA steepSine<>+32(SB)/8, $0x3fe6666666666666
+DATA steepSine<>+40(SB)/8, $0x3fe6666666666666
+DATA steepSine<>+48(SB)/8, $0x3fe6666666666666
+DATA steepSine<>+56(SB)/8, $0x3fe6666666666666
+GLOBL steepSine<>(SB), RODATA|NOPTR, $64
+
+DATA maxDirectTangent<>+0(SB)/8, $0x3fe51eb851eb851f
+DATA maxDirectTangent<>+8(SB)/8, $0x3fe51eb851eb851f
+DATA maxDirectTangent<>+16(SB)/8, $0x3fe51eb851eb851f
+DATA maxDirectTangent<>+24(SB)/8, $0x3fe51eb851eb851f
+DATA maxDirectTangent<>+32(SB)/8, $0x3fe51eb851eb851f
+DATA maxDirectTangent<>+40(SB)/8, $0x3fe51eb851eb851f
+DATA maxDirectTangent<>+48(SB)/8, $0x3fe51eb851eb851f
+DATA maxDirectTangent<>+56(SB)/8, $0x3fe51eb851eb851f
+GLOBL maxDirectTangent<>(SB), RODATA|NOPTR, $64
+
+DATA halfPi<>+0(SB)/8, $0x3ff921fb54442d18
+DATA halfPi<>+8(SB)/8, $0x3ff921fb54442d18
+DATA halfPi<>+16(SB)/8, $0x3ff921fb54442d18
+DATA halfPi<>+24(SB)/8, $0x3ff921fb54442d18
+DATA halfPi<>+32(SB)/8, $0x3ff921fb54442d18
+DATA halfPi<>+40(SB)/8, $0x3ff921fb54442d18
+DATA halfPi<>+48(SB)/8, $0x3ff921fb54442d18
+DATA halfPi<>+56(SB)/8, $0x3ff921fb54442d18
+GLOBL halfPi<>(SB), RODATA|NOPTR, $64
+
+DATA quarterPi<>+0(SB)/8, $0x3fe921fb54442d18
+DATA quarterPi<>+8(SB)/8, $0x3fe921fb54442d18
+DATA quarterPi<>+16(SB)/8, $0x3fe921fb54442d18
+DATA quarterPi<>+24(SB)/8, $0x3fe921fb54442d18
+DATA quarterPi<>+32(SB)/8, $0x3fe921fb54442d18
+DATA quarterPi<>+40(SB)/8, $0x3fe921fb54442d18
+DATA quarterPi<>+48(SB)/8, $0x3fe921fb54442d18
+DATA quarterPi<>+56(SB)/8, $0x3fe921fb54442d18
+GLOBL quarterPi<>(SB), RODATA|NOPTR, $64
+
+DATA earthDiameter<>+0(SB)/8, $0x40c8e30240b78034
+DATA earthDiameter<>+8(SB)/8, $0x40c8e30240b78034
+DATA earthDiameter<>+16(SB)/8, $0x40c8e30240b78034
+DATA earthDiameter<>+24(SB)/8, $0x40c8e30240b78034
+DATA earthDiameter<>+32(SB)/8, $0x40c8e30240b78034
+DATA earthDiameter<>+40(SB)/8, $0x40c8e30240b78034
+DATA earthDiameter<>+48(SB)/8, $0x40c8e30240b78034
+DATA earthDiameter<>+56(SB)/8, $0x40c8e30240b78034
+GLOBL earthDiameter<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentP0<>+0(SB)/8, $0xbfec007fa1f72594
+DATA arctangentP0<>+8(SB)/8, $0xbfec007fa1f72594
+DATA arctangentP0<>+16(SB)/8, $0xbfec007fa1f72594
+DATA arctangentP0<>+24(SB)/8, $0xbfec007fa1f72594
+DATA arctangentP0<>+32(SB)/8, $0xbfec007fa1f72594
+DATA arctangentP0<>+40(SB)/8, $0xbfec007fa1f72594
+DATA arctangentP0<>+48(SB)/8, $0xbfec007fa1f72594
+DATA arctangentP0<>+56(SB)/8, $0xbfec007fa1f72594
+GLOBL arctangentP0<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentP1<>+0(SB)/8, $0xc03028545b6b807a
+DATA arctangentP1<>+8(SB)/8, $0xc03028545b6b807a
+DATA arctangentP1<>+16(SB)/8, $0xc03028545b6b807a
+DATA arctangentP1<>+24(SB)/8, $0xc03028545b6b807a
+DATA arctangentP1<>+32(SB)/8, $0xc03028545b6b807a
+DATA arctangentP1<>+40(SB)/8, $0xc03028545b6b807a
+DATA arctangentP1<>+48(SB)/8, $0xc03028545b6b807a
+DATA arctangentP1<>+56(SB)/8, $0xc03028545b6b807a
+GLOBL arctangentP1<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentP2<>+0(SB)/8, $0xc052c08c36880273
+DATA arctangentP2<>+8(SB)/8, $0xc052c08c36880273
+DATA arctangentP2<>+16(SB)/8, $0xc052c08c36880273
+DATA arctangentP2<>+24(SB)/8, $0xc052c08c36880273
+DATA arctangentP2<>+32(SB)/8, $0xc052c08c36880273
+DATA arctangentP2<>+40(SB)/8, $0xc052c08c36880273
+DATA arctangentP2<>+48(SB)/8, $0xc052c08c36880273
+DATA arctangentP2<>+56(SB)/8, $0xc052c08c36880273
+GLOBL arctangentP2<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentP3<>+0(SB)/8, $0xc05eb8bf2d05ba25
+DATA arctangentP3<>+8(SB)/8, $0xc05eb8bf2d05ba25
+DATA arctangentP3<>+16(SB)/8, $0xc05eb8bf2d05ba25
+DATA arctangentP3<>+24(SB)/8, $0xc05eb8bf2d05ba25
+DATA arctangentP3<>+32(SB)/8, $0xc05eb8bf2d05ba25
+DATA arctangentP3<>+40(SB)/8, $0xc05eb8bf2d05ba25
+DATA arctangentP3<>+48(SB)/8, $0xc05eb8bf2d05ba25
+DATA arctangentP3<>+56(SB)/8, $0xc05eb8bf2d05ba25
+GLOBL arctangentP3<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentP4<>+0(SB)/8, $0xc0503669fd28ec8e
+DATA arctangentP4<>+8(SB)/8, $0xc0503669fd28ec8e
+DATA arctangentP4<>+16(SB)/8, $0xc0503669fd28ec8e
+DATA arctangentP4<>+24(SB)/8, $0xc0503669fd28ec8e
+DATA arctangentP4<>+32(SB)/8, $0xc0503669fd28ec8e
+DATA arctangentP4<>+40(SB)/8, $0xc0503669fd28ec8e
+DATA arctangentP4<>+48(SB)/8, $0xc0503669fd28ec8e
+DATA arctangentP4<>+56(SB)/8, $0xc0503669fd28ec8e
+GLOBL arctangentP4<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentQ0<>+0(SB)/8, $0x3ff0000000000000
+DATA arctangentQ0<>+8(SB)/8, $0x3ff0000000000000
+DATA arctangentQ0<>+16(SB)/8, $0x3ff0000000000000
+DATA arctangentQ0<>+24(SB)/8, $0x3ff0000000000000
+DATA arctangentQ0<>+32(SB)/8, $0x3ff0000000000000
+DATA arctangentQ0<>+40(SB)/8, $0x3ff0000000000000
+DATA arctangentQ0<>+48(SB)/8, $0x3ff0000000000000
+DATA arctangentQ0<>+56(SB)/8, $0x3ff0000000000000
+GLOBL arctangentQ0<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentQ1<>+0(SB)/8, $0x4038dbc45b14603c
+DATA arctangentQ1<>+8(SB)/8, $0x4038dbc45b14603c
+DATA arctangentQ1<>+16(SB)/8, $0x4038dbc45b14603c
+DATA arctangentQ1<>+24(SB)/8, $0x4038dbc45b14603c
+DATA arctangentQ1<>+32(SB)/8, $0x4038dbc45b14603c
+DATA arctangentQ1<>+40(SB)/8, $0x4038dbc45b14603c
+DATA arctangentQ1<>+48(SB)/8, $0x4038dbc45b14603c
+DATA arctangentQ1<>+56(SB)/8, $0x4038dbc45b14603c
+GLOBL arctangentQ1<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentQ2<>+0(SB)/8, $0x4064a0dd43b8fa25
+DATA arctangentQ2<>+8(SB)/8, $0x4064a0dd43b8fa25
+DATA arctangentQ2<>+16(SB)/8, $0x4064a0dd43b8fa25
+DATA arctangentQ2<>+24(SB)/8, $0x4064a0dd43b8fa25
+DATA arctangentQ2<>+32(SB)/8, $0x4064a0dd43b8fa25
+DATA arctangentQ2<>+40(SB)/8, $0x4064a0dd43b8fa25
+DATA arctangentQ2<>+48(SB)/8, $0x4064a0dd43b8fa25
+DATA arctangentQ2<>+56(SB)/8, $0x4064a0dd43b8fa25
+GLOBL arctangentQ2<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentQ3<>+0(SB)/8, $0x407b0e18d2e2be3b
+DATA arctangentQ3<>+8(SB)/8, $0x407b0e18d2e2be3b
+DATA arctangentQ3<>+16(SB)/8, $0x407b0e18d2e2be3b
+DATA arctangentQ3<>+24(SB)/8, $0x407b0e18d2e2be3b
+DATA arctangentQ3<>+32(SB)/8, $0x407b0e18d2e2be3b
+DATA arctangentQ3<>+40(SB)/8, $0x407b0e18d2e2be3b
+DATA arctangentQ3<>+48(SB)/8, $0x407b0e18d2e2be3b
+DATA arctangentQ3<>+56(SB)/8, $0x407b0e18d2e2be3b
+GLOBL arctangentQ3<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentQ4<>+0(SB)/8, $0x407e563f13b049ea
+DATA arctangentQ4<>+8(SB)/8, $0x407e563f13b049ea
+DATA arctangentQ4<>+16(SB)/8, $0x407e563f13b049ea
+DATA arctangentQ4<>+24(SB)/8, $0x407e563f13b049ea
+DATA arctangentQ4<>+32(SB)/8, $0x407e563f13b049ea
+DATA arctangentQ4<>+40(SB)/8, $0x407e563f13b049ea
+DATA arctangentQ4<>+48(SB)/8, $0x407e563f13b049ea
+DATA arctangentQ4<>+56(SB)/8, $0x407e563f13b049ea
+GLOBL arctangentQ4<>(SB), RODATA|NOPTR, $64
+
+DATA arctangentQ5<>+0(SB)/8, $0x4068519efbbd62ec
+DATA arctangentQ5<>+8(SB)/8, $0x4068519efbbd62ec
+DATA arctangentQ5<>+16(SB)/8, $0x4068519efbbd62ec
+DATA arctangentQ5<>+24(SB)/8, $0x4068519efbbd62ec
+DATA arctangentQ5<>+32(SB)/8, $0x4068519efbbd62ec
+DATA arctangentQ5<>+40(SB)/8, $0x4068519efbbd62ec
+DATA arctangentQ5<>+48(SB)/8, $0x4068519efbbd62ec
+DATA arctangentQ5<>+56(SB)/8, $0x4068519efbbd62ec
+GLOBL arctangentQ5<>(SB), RODATA|NOPTR, $64
+
+// func ArcsAVX2(sums *float64, count int)
+// Requires: AVX
+TEXT ·ArcsAVX2(SB), NOSPLIT, $0-16
+	MOVQ sums+0(FP), AX
+	MOVQ count+8(FP), CX
+	XORQ DX, DX
+
+step:
+	VSQRTPD   (AX)(DX*8), Y0
+	VMULPD    halves<>+0(SB), Y0, Y0
+	VMINPD    ones<>+0(SB), Y0, Y0
+	VSQRTPD   32(AX)(DX*8), Y1
+	VMULPD    halves<>+0(SB), Y1, Y1
+	VMINPD    ones<>+0(SB), Y1, Y1
+	VSQRTPD   64(AX)(DX*8), Y2
+	VMULPD    halves<>+0(SB), Y2, Y2
+	VMINPD    ones<>+0(SB), Y2, Y2
+	VSQRTPD   96(AX)(DX*8), Y3
+	VMULPD    halves<>+0(SB), Y3, Y3
+	VMINPD    ones<>+0(SB), Y3, Y3
+	VMOVUPD   ones<>+0(SB), Y5
+	VMULPD    Y0, Y0, Y4
+	VSUBPD    Y4, Y5, Y5
+	VSQRTPD   Y5, Y5
+	VCMPPD    $0x1e, steepSine<>+0(SB), Y0, Y4
+	VBLENDVPD Y4, Y5, Y0, Y6
+	VBLENDVPD Y4, Y0, Y5, Y0
+	VDIVPD    Y0, Y6, Y0
+	VMOVUPD   ones<>+0(SB), Y6
+	VMULPD    Y1, Y1, Y5
+	VSUBPD    Y5, Y6, Y6
+	VSQRTPD   Y6, Y6
+	VCMPPD    $0x1e, steepSine<>+0(SB), Y1, Y5
+	VBLENDVPD Y5, Y6, Y1, Y7
+	VBLENDVPD Y5, Y1, Y6, Y1
+	VDIVPD    Y1, Y7, Y1
+	VMOVUPD   ones<>+0(SB), Y7
+	VMULPD    Y2, Y2, Y6
+	VSUBPD    Y6, Y7, Y7
+	VSQRTPD   Y7, Y7
+	VCMPPD    $0x1e, steepSine<>+0(SB), Y2, Y6
+	VBLENDVPD Y6, Y7, Y2, Y8
+	VBLENDVPD Y6, Y2, Y7, Y2
+	VDIVPD    Y2, Y8, Y2
+	VMOVUPD   ones<>+0(SB), Y8
+	VMULPD    Y3, Y3, Y7
+	VSUBPD    Y7, Y8, Y8
+	VSQRTPD   Y8, Y8
+	VCMPPD    $0x1e, steepSine<>+0(SB), Y3, Y7
+	VBLENDVPD Y7, Y8, Y3, Y9
+	VBLENDVPD Y7, Y3, Y8, Y3
+	VDIVPD    Y3, Y9, Y10
+	VMOVUPD   zeros<>+0(SB), Y12
+	VCMPPD    $0x1e, maxDirectTangent<>+0(SB), Y0, Y3
+	VORPD     Y3, Y12, Y12
+	VCMPPD    $0x1e, maxDirectTangent<>+0(SB), Y1, Y8
+	VORPD     Y8, Y12, Y12
+	VCMPPD    $0x1e, maxDirectTangent<>+0(SB), Y2, Y9
+	VORPD     Y9, Y12, Y12
+	VCMPPD    $0x1e, maxDirectTangent<>+0(SB), Y10, Y11
+	VORPD     Y11, Y12, Y12
+	VTESTPD   Y12, Y12
+	JEQ       reduced
+	VSUBPD    ones<>+0(SB), Y0, Y12
+	VADDPD    ones<>+0(SB), Y0, Y13
+	VDIVPD    Y13, Y12, Y12
+	VBLENDVPD Y3, Y12, Y0, Y0
+	VSUBPD    ones<>+0(SB), Y1, Y12
+	VADDPD    ones<>+0(SB), Y1, Y13
+	VDIVPD    Y13, Y12, Y12
+	VBLENDVPD Y8, Y12, Y1, Y1
+	VSUBPD    ones<>+0(SB), Y2, Y12
+	VADDPD    ones<>+0(SB), Y2, Y13
+	VDIVPD    Y13, Y12, Y12
+	VBLENDVPD Y9, Y12, Y2, Y2
+	VSUBPD    ones<>+0(SB), Y10, Y12
+	VADDPD    ones<>+0(SB), Y10, Y13
+	VDIVPD    Y13, Y12, Y12
+	VBLENDVPD Y11, Y12, Y10, Y10
+
+reduced:
+	VMULPD    Y0, Y0, Y12
+	VMOVUPD   arctangentP0<>+0(SB), Y13
+	VMULPD    Y12, Y13, Y13
+	VADDPD    arctangentP1<>+0(SB), Y13, Y13
+	VMULPD    Y12, Y13, Y13
+	VADDPD    arctangentP2<>+0(SB), Y13, Y13
+	VMULPD    Y12, Y13, Y13
+	VADDPD    arctangentP3<>+0(SB), Y13, Y13
+	VMULPD    Y12, Y13, Y13
+	VADDPD    arctangentP4<>+0(SB), Y13, Y13
+	VMULPD    Y12, Y13, Y13
+	VMOVUPD   arctangentQ0<>+0(SB), Y14
+	VMULPD    Y12, Y14, Y14
+	VADDPD    arctangentQ1<>+0(SB), Y14, Y14
+	VMULPD    Y12, Y14, Y14
+	VADDPD    arctangentQ2<>+0(SB), Y14, Y14
+	VMULPD    Y12, Y14, Y14
+	VADDPD    arctangentQ3<>+0(SB), Y14, Y14
+	VMULPD    Y12, Y14, Y14
+	VADDPD    arctangentQ4<>+0(SB), Y14, Y14
+	VMULPD    Y12, Y14, Y14
+	VADDPD    arctangentQ5<>+0(SB), Y14, Y14
+	VDIVPD    Y14, Y13, Y13
+	VMULPD    Y0, Y13, Y12
+	VADDPD    Y0, Y12, Y12
+	VANDPD    quarterPi<>+0(SB), Y3, Y0
+	VADDPD    Y0, Y12, Y12
+	VMOVUPD   halfPi<>+0(SB), Y0
+	VSUBPD    Y12, Y0, Y0
+	VBLENDVPD Y4, Y0, Y12, Y12
+	VMULPD    earthDiameter<>+0(SB), Y12, Y12
+	VMOVUPD   Y12, (AX)(DX*8)
+	VMULPD    Y1, Y1, Y0
+	VMOVUPD   arctangentP0<>+0(SB), Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentP1<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentP2<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentP3<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentP4<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VMOVUPD   arctangentQ0<>+0(SB), Y4
+	VMULPD    Y0, Y4, Y4
+	VADDPD    arctangentQ1<>+0(SB), Y4, Y4
+	VMULPD    Y0, Y4, Y4
+	VADDPD    arctangentQ2<>+0(SB), Y4, Y4
+	VMULPD    Y0, Y4, Y4
+	VADDPD    arctangentQ3<>+0(SB), Y4, Y4
+	VMULPD    Y0, Y4, Y4
+	VADDPD    arctangentQ4<>+0(SB), Y4, Y4
+	VMULPD    Y0, Y4, Y4
+	VADDPD    arctangentQ5<>+0(SB), Y4, Y4
+	VDIVPD    Y4, Y3, Y3
+	VMULPD    Y1, Y3, Y0
+	VADDPD    Y1, Y0, Y0
+	VANDPD    quarterPi<>+0(SB), Y8, Y1
+	VADDPD    Y1, Y0, Y0
+	VMOVUPD   halfPi<>+0(SB), Y1
+	VSUBPD    Y0, Y1, Y1
+	VBLENDVPD Y5, Y1, Y0, Y0
+	VMULPD    earthDiameter<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 32(AX)(DX*8)
+	VMULPD    Y2, Y2, Y0
+	VMOVUPD   arctangentP0<>+0(SB), Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP1<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP2<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP3<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP4<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   arctangentQ0<>+0(SB), Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentQ1<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentQ2<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentQ3<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentQ4<>+0(SB), Y3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    arctangentQ5<>+0(SB), Y3, Y3
+	VDIVPD    Y3, Y1, Y1
+	VMULPD    Y2, Y1, Y0
+	VADDPD    Y2, Y0, Y0
+	VANDPD    quarterPi<>+0(SB), Y9, Y1
+	VADDPD    Y1, Y0, Y0
+	VMOVUPD   halfPi<>+0(SB), Y1
+	VSUBPD    Y0, Y1, Y1
+	VBLENDVPD Y6, Y1, Y0, Y0
+	VMULPD    earthDiameter<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 64(AX)(DX*8)
+	VMULPD    Y10, Y10, Y0
+	VMOVUPD   arctangentP0<>+0(SB), Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP1<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP2<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP3<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VADDPD    arctangentP4<>+0(SB), Y1, Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVUPD   arctangentQ0<>+0(SB), Y2
+	VMULPD    Y0, Y2, Y2
+	VADDPD    arctangentQ1<>+0(SB), Y2, Y2
+	VMULPD    Y0, Y2, Y2
+	VADDPD    arctangentQ2<>+0(SB), Y2, Y2
+	VMULPD    Y0, Y2, Y2
+	VADDPD    arctangentQ3<>+0(SB), Y2, Y2
+	VMULPD    Y0, Y2, Y2
+	VADDPD    arctangentQ4<>+0(SB), Y2, Y2
+	VMULPD    Y0, Y2, Y2
+	VADDPD    arctangentQ5<>+0(SB), Y2, Y2
+	VDIVPD    Y2, Y1, Y1
+	VMULPD    Y10, Y1, Y0
+	VADDPD    Y10, Y0, Y0
+	VANDPD    quarterPi<>+0(SB), Y11, Y1
+	VADDPD    Y1, Y0, Y0
+	VMOVUPD   halfPi<>+0(SB), Y1
+	VSUBPD    Y0, Y1, Y1
+	VBLENDVPD Y7, Y1, Y0, Y0
+	VMULPD    earthDiameter<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 96(AX)(DX*8)
+	ADDQ      $0x10, DX
+	CMPQ      DX, CX
+	JLT       step
 	VZEROUPPER
 	RET
 

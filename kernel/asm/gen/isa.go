@@ -29,6 +29,7 @@ const (
 	less        = operand.U8(0x11)
 	lessOrEqual = operand.U8(0x12)
 	notAtLeast  = operand.U8(0x19) // true for NaN
+	greater     = operand.U8(0x1E)
 )
 
 // isa is an instruction set, with the number of float64 lanes in its vectors.
@@ -62,6 +63,7 @@ var (
 	notANumber    operand.Mem
 	zeros         operand.Mem
 	halves        operand.Mem
+	ones          operand.Mem
 	twos          operand.Mem
 	// magnitude is every bit but the sign. An AND with it gives the absolute value.
 	magnitude operand.Mem
@@ -75,25 +77,32 @@ var (
 )
 
 func declareConstants() {
-	fill := func(name string, bits uint64) operand.Mem {
-		mem := b.GLOBL(name, attr.RODATA|attr.NOPTR)
-		for lane := range avx512.lanes {
-			b.DATA(float64Size*lane, operand.U64(bits))
-		}
-		return mem
-	}
+	infinity = floatConstant("infinity", math.Inf(1))
+	minusInfinity = floatConstant("minusInfinity", math.Inf(-1))
+	magnitude = constant("magnitude", 1<<63-1)
+	ones = floatConstant("ones", 1)
+	twos = floatConstant("twos", 2)
+	halves = floatConstant("halves", 0.5)
+	boundRounding = floatConstant("boundRounding", 0x1p-46)
+	zeros = floatConstant("zeros", 0)
+	notANumber = floatConstant("notANumber", math.NaN())
+	lowMagic = floatConstant("lowMagic", 0x1p52)
+	highMagic = floatConstant("highMagic", 0x1p84+0x1p63)
+	bothMagic = floatConstant("bothMagic", 0x1p84+0x1p63+0x1p52)
+}
 
-	infinity = fill("infinity", math.Float64bits(math.Inf(1)))
-	minusInfinity = fill("minusInfinity", math.Float64bits(math.Inf(-1)))
-	magnitude = fill("magnitude", 1<<63-1)
-	twos = fill("twos", math.Float64bits(2))
-	halves = fill("halves", math.Float64bits(0.5))
-	boundRounding = fill("boundRounding", math.Float64bits(0x1p-46))
-	zeros = fill("zeros", 0)
-	notANumber = fill("notANumber", math.Float64bits(math.NaN()))
-	lowMagic = fill("lowMagic", math.Float64bits(0x1p52))
-	highMagic = fill("highMagic", math.Float64bits(0x1p84+0x1p63))
-	bothMagic = fill("bothMagic", math.Float64bits(0x1p84+0x1p63+0x1p52))
+// constant declares a vector in memory, with the same bits in every lane.
+func constant(name string, bits uint64) operand.Mem {
+	mem := b.GLOBL(name, attr.RODATA|attr.NOPTR)
+	for lane := range avx512.lanes {
+		b.DATA(float64Size*lane, operand.U64(bits))
+	}
+	return mem
+}
+
+// floatConstant declares a vector in memory, with the same number in every lane.
+func floatConstant(name string, value float64) operand.Mem {
+	return constant(name, math.Float64bits(value))
 }
 
 // vector returns a new register of the set's full width.

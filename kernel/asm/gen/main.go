@@ -34,6 +34,8 @@ func main() {
 		avx2.distances(sum, lineShape)
 		avx2.distances(sum, tileShape)
 	}
+	avx2.halve()
+	avx2.arcs()
 	avx2.bounds("RootBounds", true)
 	avx2.bounds("SquareBounds", false)
 

@@ -1,0 +1,106 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/kmd-solver/kmd/internal/metric"
+)
+
+func TestDistancesAreTheMetricsToTheBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for trial := range 300 {
+		m := metric.Metric(trial % len(metric.Names))
+		dimensions, own, others := 1+rng.IntN(9), 1+rng.IntN(9), 1+rng.IntN(50)
+		points, count := guarded[float64](t, (others+own)*dimensions, 0), (others+15)&^15
+		for k := range points {
+			points[k] = rng.NormFloat64() / 3
+		}
+		point := func(k int) []float64 { return points[k*dimensions:][:dimensions] }
+		var laid Panels
+		laid.Lay(others, dimensions, point)
+		for _, table := range Available() {
+			out := guarded[float64](t, own*count, 0)
+			table.Distances(m, points[others*dimensions:], &laid, 0, count, out, count)
+			for k := range own * others {
+				got := out[k/others*count+k%others]
+				want := m.Distance(point(others+k/others), point(k%others))
+				if got != want {
+					t.Fatalf("%s, %s: got %v, want %v", table.Name, metric.Names[m], got, want)
+				}
+			}
+		}
+	}
+}
+
+// squaredChords returns sums that try each range of the arcsine, alone in a vector and mixed with the others.
+func squaredChords() (sums []float64) {
+	// The arcsine changes its method at a sine of 0.7, and where the tangent or its reciprocal is 0.66.
+	hypotenuse := math.Hypot(1, 0.66)
+	for _, sine := range []float64{0, 0.66 / hypotenuse, 0.7, 1 / hypotenuse, 1} {
+		below := 4 * sine * sine
+		above := below
+		for range 1024 {
+			sums = append(sums, below, above)
+			below = math.Nextafter(below, 0)
+			above = math.Nextafter(above, inf)
+		}
+	}
+
+	const draws = 1 << 20
+	rng := rand.New(rand.NewPCG(11, 12))
+	for k := range draws {
+		sums = append(sums, 4.01*(float64(k)+rng.Float64())/draws)
+	}
+	for range draws / 2 {
+		small := math.Ldexp(rng.Float64(), -rng.IntN(60))
+		sums = append(sums, small, 4-small, 4*rng.Float64(), 4*rng.Float64())
+	}
+	return sums
+}
+
+func TestSumsAreFinishedToTheBit(t *testing.T) {
+	sums := squaredChords()
+	costs := guarded[float64](t, len(sums), 0)
+	for _, m := range []metric.Metric{metric.Cosine, metric.Haversine} {
+		for _, table := range Available() {
+			copy(costs, sums)
+			table.finish[m](&costs[0], len(costs))
+			for k, got := range costs {
+				want := m.Finish(sums[k])
+				if math.Float64bits(got) != math.Float64bits(want) {
+					t.Fatalf("%s, %s of %v: got %v, want %v", table.Name, metric.Names[m], sums[k], got, want)
+				}
+			}
+		}
+	}
+}
+
+// BenchmarkLine times one point against many, on the fastest table.
+func BenchmarkLine(b *testing.B) {
+	const count = 2048
+	rng := rand.New(rand.NewPCG(13, 14))
+	for m, name := range metric.Names {
+		for _, dimensions := range []int{2, 3, 8} {
+			point := func(int) []float64 {
+				coordinates := make([]float64, dimensions)
+				for axis := range coordinates {
+					coordinates[axis] = rng.Float64()
+				}
+				return coordinates
+			}
+			var laid Panels
+			laid.Lay(count, dimensions, point)
+			x := point(0)
+			out := make([]float64, count)
+			b.Run(fmt.Sprint(name, "/", dimensions), func(b *testing.B) {
+				for b.Loop() {
+					Available()[0].Distances(metric.Metric(m), x, &laid, 0, count, out, 0)
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*count), "ns/cell")
+			})
+		}
+	}
+}
