@@ -10,7 +10,7 @@
 //   - NaN counts as a forbidden pair, unless a kernel says otherwise.
 //
 // The kernels for a dense row are in rows.go, those for a small matrix in packed.go, those for an auction in bid.go,
-// and those for points in distances.go and bounds.go. The program in asm/gen generates the assembly.
+// and those for points in distances.go, bounds.go and bounds_linear.go. The program in asm/gen generates the assembly.
 //
 // The package serves kmd's engines. Programs choose a table through assign.Options.
 package kernel
@@ -47,8 +47,8 @@ type Table struct {
 	// finish turns sums into costs. There is one for each metric that the distance kernels do not finish themselves.
 	finish [metricKinds]finishKernel
 	// bounds give a lower bound on the values in each of several boxes of points.
-	// There is one for metric.Euclidean, and one for metric.SqEuclidean.
-	bounds [2]boundKernel
+	// Some metrics have none.
+	bounds [metricKinds]boundKernel
 	// ranks counts, for each lane, the lanes that are smaller.
 	ranks func(lanes *[Lanes]float64, ranks *[Lanes]int64)
 	// search finds a shortest augmenting path in a small matrix, by Dijkstra's algorithm.

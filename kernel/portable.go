@@ -35,7 +35,12 @@ var portable = Table{
 		metric.Cosine:    goFinish(metric.Cosine),
 		metric.Haversine: goFinish(metric.Haversine),
 	},
-	bounds: [2]boundKernel{metric.Euclidean: goBounds(true), metric.SqEuclidean: goBounds(false)},
+	bounds: [metricKinds]boundKernel{
+		metric.Euclidean:   goBounds(euclideanBound),
+		metric.SqEuclidean: goBounds(sqEuclideanBound),
+		metric.Cityblock:   goBounds(cityblockBound),
+		metric.Chebyshev:   goBounds(chebyshevBound),
+	},
 	ranks:  Ranks[float64],
 	search: search,
 }

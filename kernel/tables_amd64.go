@@ -35,9 +35,11 @@ var finishAVX2 = [metricKinds]finishKernel{
 	metric.Haversine: asm.ArcsAVX2,
 }
 
-var boundsAVX2 = [2]boundKernel{
+var boundsAVX2 = [metricKinds]boundKernel{
 	metric.Euclidean:   asm.RootBoundsAVX2,
 	metric.SqEuclidean: asm.SquareBoundsAVX2,
+	metric.Cityblock:   asm.CityblockBoundsAVX2,
+	metric.Chebyshev:   asm.ChebyshevBoundsAVX2,
 }
 
 var avx512 = Table{

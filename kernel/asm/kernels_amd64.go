@@ -209,6 +209,12 @@ func RootBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
 func SquareBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
 
 //go:noescape
+func CityblockBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+
+//go:noescape
+func ChebyshevBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+
+//go:noescape
 func BestTwo(cols []int32, costs []float64, price []float64) (at int, best float64, second float64)
 
 //go:noescape

@@ -74,6 +74,16 @@ DATA boundRounding<>+48(SB)/8, $0x3d10000000000000
 DATA boundRounding<>+56(SB)/8, $0x3d10000000000000
 GLOBL boundRounding<>(SB), RODATA|NOPTR, $64
 
+DATA epsilons<>+0(SB)/8, $0x3cb0000000000000
+DATA epsilons<>+8(SB)/8, $0x3cb0000000000000
+DATA epsilons<>+16(SB)/8, $0x3cb0000000000000
+DATA epsilons<>+24(SB)/8, $0x3cb0000000000000
+DATA epsilons<>+32(SB)/8, $0x3cb0000000000000
+DATA epsilons<>+40(SB)/8, $0x3cb0000000000000
+DATA epsilons<>+48(SB)/8, $0x3cb0000000000000
+DATA epsilons<>+56(SB)/8, $0x3cb0000000000000
+GLOBL epsilons<>(SB), RODATA|NOPTR, $64
+
 DATA zeros<>+0(SB)/8, $0x0000000000000000
 DATA zeros<>+8(SB)/8, $0x0000000000000000
 DATA zeros<>+16(SB)/8, $0x0000000000000000
@@ -4922,7 +4932,6 @@ TEXT ·RootBoundsAVX2(SB), NOSPLIT, $0-32
 	MOVQ    x+0(FP), AX
 	MOVQ    dimensions+8(FP), CX
 	MOVQ    boxes+16(FP), DX
-	MOVQ    out+24(FP), BX
 	VMOVUPD zeros<>+0(SB), Y0
 	VMOVUPD zeros<>+0(SB), Y1
 	VMOVUPD zeros<>+0(SB), Y2
@@ -4933,88 +4942,93 @@ TEXT ·RootBoundsAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD zeros<>+0(SB), Y7
 	VMOVUPD twos<>+0(SB), Y8
 	VMOVUPD twos<>+0(SB), Y9
-	LEAQ    128(DX), SI
-	XORQ    DI, DI
+	LEAQ    128(DX), BX
+	XORQ    SI, SI
 
 near:
-	VMOVUPD      (SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
+	VBROADCASTSD (AX)(SI*8), Y10
+	VMOVUPD      (BX), Y11
+	VADDPD       64(BX), Y11, Y12
+	VSUBPD       64(BX), Y11, Y11
+	VMAXPD       Y10, Y11, Y11
+	VMINPD       Y12, Y11, Y11
 	VSUBPD       Y10, Y11, Y11
-	VFMADD231PD  Y11, Y11, Y2
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VSUBPD       64(SI), Y11, Y11
-	VMAXPD       zeros<>+0(SB), Y11, Y11
 	VFMADD231PD  Y11, Y11, Y0
-	VMOVUPD      32(SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
+	VMOVUPD      (BX), Y11
 	VSUBPD       Y10, Y11, Y11
-	VFMADD231PD  Y11, Y11, Y3
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VSUBPD       96(SI), Y11, Y11
-	VMAXPD       zeros<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y11, Y4
+	VMOVUPD      32(BX), Y11
+	VADDPD       96(BX), Y11, Y12
+	VSUBPD       96(BX), Y11, Y11
+	VMAXPD       Y10, Y11, Y11
+	VMINPD       Y12, Y11, Y11
+	VSUBPD       Y10, Y11, Y11
 	VFMADD231PD  Y11, Y11, Y1
-	ADDQ         $0x000000c0, SI
-	ADDQ         $0x01, DI
-	CMPQ         DI, CX
+	VMOVUPD      32(BX), Y11
+	VSUBPD       Y10, Y11, Y10
+	VFMADD231PD  Y10, Y10, Y5
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
 	JLT          near
-	VSQRTPD      Y2, Y2
+	VSQRTPD      Y4, Y4
 	VMULPD       halves<>+0(SB), Y8, Y8
-	VDIVPD       Y2, Y8, Y8
+	VDIVPD       Y4, Y8, Y8
 	VSQRTPD      Y0, Y0
-	VSQRTPD      Y3, Y3
+	VSQRTPD      Y5, Y5
 	VMULPD       halves<>+0(SB), Y9, Y9
-	VDIVPD       Y3, Y9, Y9
+	VDIVPD       Y5, Y9, Y9
 	VSQRTPD      Y1, Y1
-	LEAQ         128(DX), SI
-	XORQ         DI, DI
+	LEAQ         128(DX), BX
+	XORQ         SI, SI
 
 tangent:
-	VMOVUPD      (SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
-	VSUBPD       Y10, Y11, Y11
-	VMOVUPD      64(SI), Y10
-	VMOVUPD      128(SI), Y12
-	VFMSUB213PD  Y12, Y8, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VBROADCASTSD (AX)(SI*8), Y10
+	VMOVUPD      64(BX), Y11
+	VMOVUPD      128(BX), Y12
+	VMOVUPD      (BX), Y13
+	VSUBPD       Y10, Y13, Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VFMADD231PD  Y10, Y12, Y6
-	VFMADD231PD  Y10, Y11, Y4
-	VMOVUPD      32(SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
-	VSUBPD       Y10, Y11, Y11
-	VMOVUPD      96(SI), Y10
-	VMOVUPD      160(SI), Y12
-	VFMSUB213PD  Y12, Y9, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y12, Y2
+	VFMADD231PD  Y11, Y13, Y6
+	VMOVUPD      96(BX), Y11
+	VMOVUPD      160(BX), Y12
+	VMOVUPD      32(BX), Y13
+	VSUBPD       Y10, Y13, Y13
+	VFMSUB213PD  Y12, Y9, Y13
+	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VFMADD231PD  Y10, Y12, Y7
-	VFMADD231PD  Y10, Y11, Y5
-	ADDQ         $0x000000c0, SI
-	ADDQ         $0x01, DI
-	CMPQ         DI, CX
+	VFMADD231PD  Y11, Y12, Y3
+	VFMADD231PD  Y11, Y13, Y7
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
 	JLT          tangent
-	VMOVUPD      64(DX), Y8
-	VADDPD       Y4, Y6, Y6
-	VADDPD       Y2, Y6, Y6
-	VSUBPD       Y8, Y2, Y2
-	VSUBPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VFNMADD231PD boundRounding<>+0(SB), Y6, Y2
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VSUBPD       Y7, Y5, Y5
+	MOVQ         out+24(FP), AX
+	VMOVUPD      64(DX), Y6
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VSUBPD       64(DX), Y4, Y4
+	VFNMADD231PD boundRounding<>+0(SB), Y2, Y4
 	VSUBPD       (DX), Y0, Y0
-	VMAXPD       Y0, Y2, Y0
-	VMOVUPD      Y0, (BX)
+	VMAXPD       Y0, Y4, Y0
+	VMOVUPD      Y0, (AX)
 	VMOVUPD      96(DX), Y0
-	VADDPD       Y5, Y7, Y7
-	VADDPD       Y3, Y7, Y7
-	VSUBPD       Y0, Y3, Y3
-	VSUBPD       Y5, Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VADDPD       Y0, Y7, Y7
-	VFNMADD231PD boundRounding<>+0(SB), Y7, Y3
+	VADDPD       Y0, Y3, Y3
+	VSUBPD       96(DX), Y5, Y5
+	VFNMADD231PD boundRounding<>+0(SB), Y3, Y5
 	VSUBPD       32(DX), Y1, Y1
-	VMAXPD       Y1, Y3, Y1
-	VMOVUPD      Y1, 32(BX)
+	VMAXPD       Y1, Y5, Y1
+	VMOVUPD      Y1, 32(AX)
 	VZEROUPPER
 	RET
 
@@ -5024,7 +5038,6 @@ TEXT ·SquareBoundsAVX2(SB), NOSPLIT, $0-32
 	MOVQ    x+0(FP), AX
 	MOVQ    dimensions+8(FP), CX
 	MOVQ    boxes+16(FP), DX
-	MOVQ    out+24(FP), BX
 	VMOVUPD zeros<>+0(SB), Y0
 	VMOVUPD zeros<>+0(SB), Y1
 	VMOVUPD zeros<>+0(SB), Y2
@@ -5035,86 +5048,335 @@ TEXT ·SquareBoundsAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD zeros<>+0(SB), Y7
 	VMOVUPD twos<>+0(SB), Y8
 	VMOVUPD twos<>+0(SB), Y9
-	LEAQ    128(DX), SI
-	XORQ    DI, DI
+	LEAQ    128(DX), BX
+	XORQ    SI, SI
 
 near:
-	VMOVUPD      (SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
+	VBROADCASTSD (AX)(SI*8), Y10
+	VMOVUPD      (BX), Y11
+	VADDPD       64(BX), Y11, Y12
+	VSUBPD       64(BX), Y11, Y11
+	VMAXPD       Y10, Y11, Y11
+	VMINPD       Y12, Y11, Y11
 	VSUBPD       Y10, Y11, Y11
-	VFMADD231PD  Y11, Y11, Y2
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VSUBPD       64(SI), Y11, Y11
-	VMAXPD       zeros<>+0(SB), Y11, Y11
 	VFMADD231PD  Y11, Y11, Y0
-	VMOVUPD      32(SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
+	VMOVUPD      (BX), Y11
 	VSUBPD       Y10, Y11, Y11
-	VFMADD231PD  Y11, Y11, Y3
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VSUBPD       96(SI), Y11, Y11
-	VMAXPD       zeros<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y11, Y4
+	VMOVUPD      32(BX), Y11
+	VADDPD       96(BX), Y11, Y12
+	VSUBPD       96(BX), Y11, Y11
+	VMAXPD       Y10, Y11, Y11
+	VMINPD       Y12, Y11, Y11
+	VSUBPD       Y10, Y11, Y11
 	VFMADD231PD  Y11, Y11, Y1
-	ADDQ         $0x000000c0, SI
-	ADDQ         $0x01, DI
-	CMPQ         DI, CX
+	VMOVUPD      32(BX), Y11
+	VSUBPD       Y10, Y11, Y10
+	VFMADD231PD  Y10, Y10, Y5
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
 	JLT          near
-	LEAQ         128(DX), SI
-	XORQ         DI, DI
+	LEAQ         128(DX), BX
+	XORQ         SI, SI
 
 tangent:
-	VMOVUPD      (SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
-	VSUBPD       Y10, Y11, Y11
-	VMOVUPD      64(SI), Y10
-	VMOVUPD      128(SI), Y12
-	VFMSUB213PD  Y12, Y8, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VBROADCASTSD (AX)(SI*8), Y10
+	VMOVUPD      64(BX), Y11
+	VMOVUPD      128(BX), Y12
+	VMOVUPD      (BX), Y13
+	VSUBPD       Y10, Y13, Y13
+	VFMSUB213PD  Y12, Y8, Y13
+	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VFMADD231PD  Y10, Y12, Y6
-	VMULPD       halves<>+0(SB), Y11, Y12
-	VMINPD       Y12, Y10, Y10
-	VSUBPD       Y10, Y11, Y11
-	VFMADD231PD  Y10, Y11, Y4
-	VMOVUPD      32(SI), Y11
-	VBROADCASTSD (AX)(DI*8), Y10
-	VSUBPD       Y10, Y11, Y11
-	VMOVUPD      96(SI), Y10
-	VMOVUPD      160(SI), Y12
-	VFMSUB213PD  Y12, Y9, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VFMADD231PD  Y11, Y12, Y2
+	VMULPD       halves<>+0(SB), Y13, Y12
+	VMINPD       Y12, Y11, Y11
+	VSUBPD       Y11, Y13, Y13
+	VFMADD231PD  Y11, Y13, Y6
+	VMOVUPD      96(BX), Y11
+	VMOVUPD      160(BX), Y12
+	VMOVUPD      32(BX), Y13
+	VSUBPD       Y10, Y13, Y13
+	VFMSUB213PD  Y12, Y9, Y13
+	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VFMADD231PD  Y10, Y12, Y7
-	VMULPD       halves<>+0(SB), Y11, Y12
-	VMINPD       Y12, Y10, Y10
-	VSUBPD       Y10, Y11, Y11
-	VFMADD231PD  Y10, Y11, Y5
-	ADDQ         $0x000000c0, SI
-	ADDQ         $0x01, DI
-	CMPQ         DI, CX
+	VFMADD231PD  Y11, Y12, Y3
+	VMULPD       halves<>+0(SB), Y13, Y12
+	VMINPD       Y12, Y11, Y11
+	VSUBPD       Y11, Y13, Y13
+	VFMADD231PD  Y11, Y13, Y7
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
 	JLT          tangent
-	VMOVUPD      64(DX), Y8
-	VADDPD       Y4, Y6, Y6
-	VADDPD       Y2, Y6, Y6
-	VSUBPD       Y8, Y2, Y2
-	VSUBPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VFNMADD231PD boundRounding<>+0(SB), Y6, Y2
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VSUBPD       Y7, Y5, Y5
+	MOVQ         out+24(FP), AX
+	VMOVUPD      64(DX), Y6
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VSUBPD       64(DX), Y4, Y4
+	VFNMADD231PD boundRounding<>+0(SB), Y2, Y4
 	VSUBPD       (DX), Y0, Y0
-	VMAXPD       Y0, Y2, Y0
-	VMOVUPD      Y0, (BX)
+	VMAXPD       Y0, Y4, Y0
+	VMOVUPD      Y0, (AX)
 	VMOVUPD      96(DX), Y0
-	VADDPD       Y5, Y7, Y7
-	VADDPD       Y3, Y7, Y7
-	VSUBPD       Y0, Y3, Y3
-	VSUBPD       Y5, Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VADDPD       Y0, Y7, Y7
-	VFNMADD231PD boundRounding<>+0(SB), Y7, Y3
+	VADDPD       Y0, Y3, Y3
+	VSUBPD       96(DX), Y5, Y5
+	VFNMADD231PD boundRounding<>+0(SB), Y3, Y5
 	VSUBPD       32(DX), Y1, Y1
-	VMAXPD       Y1, Y3, Y1
-	VMOVUPD      Y1, 32(BX)
+	VMAXPD       Y1, Y5, Y1
+	VMOVUPD      Y1, 32(AX)
+	VZEROUPPER
+	RET
+
+// func CityblockBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·CityblockBoundsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	MOVQ    dimensions+8(FP), CX
+	MOVQ    boxes+16(FP), DX
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	LEAQ    128(DX), BX
+	XORQ    SI, SI
+
+measure:
+	VBROADCASTSD (AX)(SI*8), Y4
+	VMOVUPD      (BX), Y5
+	VADDPD       64(BX), Y5, Y6
+	VSUBPD       64(BX), Y5, Y5
+	VMAXPD       Y4, Y5, Y7
+	VMINPD       Y6, Y7, Y7
+	VSUBPD       Y4, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      128(BX), Y7
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VSUBPD       Y5, Y6, Y5
+	VADDPD       ones<>+0(SB), Y7, Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VMOVUPD      32(BX), Y5
+	VADDPD       96(BX), Y5, Y6
+	VSUBPD       96(BX), Y5, Y5
+	VMAXPD       Y4, Y5, Y7
+	VMINPD       Y6, Y7, Y7
+	VSUBPD       Y4, Y7, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y1, Y1
+	VMOVUPD      160(BX), Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VSUBPD       Y5, Y6, Y5
+	VADDPD       ones<>+0(SB), Y4, Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
+	JLT          measure
+	VADDPD       Y0, Y2, Y2
+	VADDPD       Y1, Y3, Y3
+	VMOVUPD      zeros<>+0(SB), Y4
+	VMOVUPD      zeros<>+0(SB), Y5
+	LEAQ         128(DX), BX
+	XORQ         SI, SI
+
+lowest:
+	VBROADCASTSD (AX)(SI*8), Y6
+	VMOVUPD      (BX), Y7
+	VADDPD       64(BX), Y7, Y8
+	VSUBPD       64(BX), Y7, Y7
+	VMAXPD       Y6, Y7, Y9
+	VMINPD       Y8, Y9, Y9
+	VMOVUPD      128(BX), Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VCMPPD       $0x1e, ones<>+0(SB), Y10, Y10
+	VMOVUPD      128(BX), Y11
+	VBLENDVPD    Y11, Y7, Y8, Y7
+	VBLENDVPD    Y10, Y7, Y9, Y9
+	VSUBPD       Y6, Y9, Y7
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VSUBPD       (BX), Y9, Y8
+	VFNMADD231PD 128(BX), Y8, Y7
+	VADDPD       Y7, Y4, Y4
+	VMOVUPD      32(BX), Y7
+	VADDPD       96(BX), Y7, Y8
+	VSUBPD       96(BX), Y7, Y7
+	VMAXPD       Y6, Y7, Y9
+	VMINPD       Y8, Y9, Y9
+	VMOVUPD      160(BX), Y10
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VCMPPD       $0x1e, ones<>+0(SB), Y10, Y10
+	VMOVUPD      160(BX), Y11
+	VBLENDVPD    Y11, Y7, Y8, Y7
+	VBLENDVPD    Y10, Y7, Y9, Y9
+	VSUBPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VSUBPD       32(BX), Y9, Y7
+	VFNMADD231PD 160(BX), Y7, Y6
+	VADDPD       Y6, Y5, Y5
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
+	JLT          lowest
+	LEAQ         4(CX), AX
+	VMOVUPD      zeros<>+0(SB), Y6
+	VCVTSI2SDQ   AX, X6, X6
+	VBROADCASTSD X6, Y6
+	VMULPD       epsilons<>+0(SB), Y6, Y6
+	MOVQ         out+24(FP), AX
+	VMOVUPD      64(DX), Y7
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VSUBPD       64(DX), Y4, Y4
+	VFNMADD231PD Y6, Y2, Y4
+	VSUBPD       (DX), Y0, Y0
+	VMAXPD       Y0, Y4, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      96(DX), Y0
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VADDPD       Y0, Y3, Y3
+	VSUBPD       96(DX), Y5, Y5
+	VFNMADD231PD Y6, Y3, Y5
+	VSUBPD       32(DX), Y1, Y1
+	VMAXPD       Y1, Y5, Y1
+	VMOVUPD      Y1, 32(AX)
+	VZEROUPPER
+	RET
+
+// func ChebyshevBoundsAVX2(x *float64, dimensions int, boxes *float64, out *[8]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·ChebyshevBoundsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    x+0(FP), AX
+	MOVQ    dimensions+8(FP), CX
+	MOVQ    boxes+16(FP), DX
+	VMOVUPD zeros<>+0(SB), Y0
+	VMOVUPD zeros<>+0(SB), Y1
+	VMOVUPD zeros<>+0(SB), Y2
+	VMOVUPD zeros<>+0(SB), Y3
+	LEAQ    128(DX), BX
+	XORQ    SI, SI
+
+measure:
+	VBROADCASTSD (AX)(SI*8), Y4
+	VMOVUPD      (BX), Y5
+	VADDPD       64(BX), Y5, Y6
+	VSUBPD       64(BX), Y5, Y5
+	VMAXPD       Y4, Y5, Y7
+	VMINPD       Y6, Y7, Y7
+	VSUBPD       Y4, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMAXPD       Y7, Y0, Y0
+	VMOVUPD      128(BX), Y7
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VSUBPD       Y5, Y6, Y5
+	VADDPD       ones<>+0(SB), Y7, Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VMOVUPD      32(BX), Y5
+	VADDPD       96(BX), Y5, Y6
+	VSUBPD       96(BX), Y5, Y5
+	VMAXPD       Y4, Y5, Y7
+	VMINPD       Y6, Y7, Y7
+	VSUBPD       Y4, Y7, Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y1, Y1
+	VMOVUPD      160(BX), Y4
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VSUBPD       Y5, Y6, Y5
+	VADDPD       ones<>+0(SB), Y4, Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
+	JLT          measure
+	VADDPD       Y0, Y2, Y2
+	VADDPD       Y1, Y3, Y3
+	VMOVUPD      zeros<>+0(SB), Y4
+	VMOVUPD      zeros<>+0(SB), Y5
+	VMOVUPD      zeros<>+0(SB), Y6
+	VMOVUPD      zeros<>+0(SB), Y7
+	VMOVUPD      zeros<>+0(SB), Y8
+	VMOVUPD      zeros<>+0(SB), Y9
+	LEAQ         128(DX), BX
+	XORQ         SI, SI
+
+lowest:
+	VBROADCASTSD (AX)(SI*8), Y10
+	VMOVUPD      (BX), Y11
+	VADDPD       64(BX), Y11, Y12
+	VSUBPD       64(BX), Y11, Y11
+	VMOVUPD      128(BX), Y13
+	VBLENDVPD    Y13, Y11, Y12, Y11
+	VSUBPD       (BX), Y11, Y12
+	VFMADD231PD  128(BX), Y12, Y4
+	VMOVUPD      128(BX), Y12
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VXORPD       128(BX), Y12, Y13
+	VSUBPD       Y10, Y11, Y11
+	VXORPD       Y13, Y11, Y11
+	VSUBPD       Y0, Y11, Y11
+	VCMPPD       $0x1e, zeros<>+0(SB), Y11, Y13
+	VANDPD       Y13, Y12, Y12
+	VFMADD231PD  Y12, Y11, Y6
+	VADDPD       Y12, Y8, Y8
+	VMOVUPD      32(BX), Y11
+	VADDPD       96(BX), Y11, Y12
+	VSUBPD       96(BX), Y11, Y11
+	VMOVUPD      160(BX), Y13
+	VBLENDVPD    Y13, Y11, Y12, Y11
+	VSUBPD       32(BX), Y11, Y12
+	VFMADD231PD  160(BX), Y12, Y5
+	VMOVUPD      160(BX), Y12
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VXORPD       160(BX), Y12, Y13
+	VSUBPD       Y10, Y11, Y10
+	VXORPD       Y13, Y10, Y10
+	VSUBPD       Y1, Y10, Y10
+	VCMPPD       $0x1e, zeros<>+0(SB), Y10, Y11
+	VANDPD       Y11, Y12, Y12
+	VFMADD231PD  Y12, Y10, Y7
+	VADDPD       Y12, Y9, Y9
+	ADDQ         $0x000000c0, BX
+	ADDQ         $0x01, SI
+	CMPQ         SI, CX
+	JLT          lowest
+	VMAXPD       ones<>+0(SB), Y8, Y8
+	VDIVPD       Y8, Y6, Y6
+	VADDPD       Y0, Y6, Y6
+	VSUBPD       Y4, Y6, Y6
+	VMAXPD       ones<>+0(SB), Y9, Y9
+	VDIVPD       Y9, Y7, Y7
+	VADDPD       Y1, Y7, Y7
+	VSUBPD       Y5, Y7, Y7
+	LEAQ         4(CX), AX
+	VMOVUPD      zeros<>+0(SB), Y4
+	VCVTSI2SDQ   AX, X4, X4
+	VBROADCASTSD X4, Y4
+	VMULPD       epsilons<>+0(SB), Y4, Y4
+	MOVQ         out+24(FP), AX
+	VMOVUPD      64(DX), Y5
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VADDPD       Y5, Y2, Y2
+	VSUBPD       64(DX), Y6, Y6
+	VFNMADD231PD Y4, Y2, Y6
+	VSUBPD       (DX), Y0, Y0
+	VMAXPD       Y0, Y6, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      96(DX), Y0
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VADDPD       Y0, Y3, Y3
+	VSUBPD       96(DX), Y7, Y7
+	VFNMADD231PD Y4, Y3, Y7
+	VSUBPD       32(DX), Y1, Y1
+	VMAXPD       Y1, Y7, Y1
+	VMOVUPD      Y1, 32(AX)
 	VZEROUPPER
 	RET
 

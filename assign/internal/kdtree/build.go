@@ -10,7 +10,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
-	"github.com/kmd-solver/kmd/internal/metric"
+	"github.com/kmd-solver/kmd/kernel"
 )
 
 const (
@@ -28,9 +28,8 @@ type run struct{ from, to int }
 func (t *Tree) Build(count int, point func(k int) []float64, m *machine.Machine) {
 	t.Sort(count, point, m)
 
-	euclidean := t.Metric == metric.Euclidean || t.Metric == metric.SqEuclidean
 	costsAreDistances := t.Sign == 1 && math.IsInf(t.Threshold, 1) && !t.Unweighted
-	t.kernelCanBound = euclidean && costsAreDistances && t.dimensions <= maxPlaneDimensions
+	t.kernelCanBound = kernel.CanBound(t.Metric) && costsAreDistances && t.dimensions <= maxPlaneDimensions
 
 	// The top level is one family of siblings. No root is stored above it.
 	t.levels = t.levels[:0]

@@ -18,25 +18,25 @@ type sum struct {
 	add func(x, y, scratch, total reg.VecVirtual)
 }
 
-var sums = []sum{
-	{name: "Squares", add: func(x, y, scratch, total reg.VecVirtual) {
+var (
+	squares = sum{name: "Squares", add: func(x, y, scratch, total reg.VecVirtual) {
 		b.VSUBPD(y, x, scratch)
 		b.VFMADD231PD(scratch, scratch, total)
-	}},
-	{name: "Absolutes", add: func(x, y, scratch, total reg.VecVirtual) {
+	}}
+	absolutes = sum{name: "Absolutes", add: func(x, y, scratch, total reg.VecVirtual) {
 		b.VSUBPD(y, x, scratch)
 		b.VANDPD(magnitude, scratch, scratch)
 		b.VADDPD(scratch, total, total)
-	}},
-	{name: "Greatest", add: func(x, y, scratch, total reg.VecVirtual) {
+	}}
+	greatest = sum{name: "Greatest", add: func(x, y, scratch, total reg.VecVirtual) {
 		b.VSUBPD(y, x, scratch)
 		b.VANDPD(magnitude, scratch, scratch)
 		b.VMAXPD(scratch, total, total)
-	}},
-	{name: "Products", add: func(x, y, _, total reg.VecVirtual) {
+	}}
+	products = sum{name: "Products", add: func(x, y, _, total reg.VecVirtual) {
 		b.VFMADD231PD(y, x, total)
-	}},
-}
+	}}
+)
 
 // shape is how many points a kernel takes against how many panels in one step. All their totals stay in registers.
 type shape struct {

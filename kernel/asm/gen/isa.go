@@ -69,6 +69,8 @@ var (
 	magnitude operand.Mem
 	// boundRounding is package kernel's constant of that name.
 	boundRounding operand.Mem
+	// epsilons is 2^−52, the gap between 1 and the next float64.
+	epsilons operand.Mem
 
 	// These three convert int64 to float64 in widenInt64.
 	lowMagic  operand.Mem
@@ -84,6 +86,7 @@ func declareConstants() {
 	twos = floatConstant("twos", 2)
 	halves = floatConstant("halves", 0.5)
 	boundRounding = floatConstant("boundRounding", 0x1p-46)
+	epsilons = floatConstant("epsilons", 0x1p-52)
 	zeros = floatConstant("zeros", 0)
 	notANumber = floatConstant("notANumber", math.NaN())
 	lowMagic = floatConstant("lowMagic", 0x1p52)

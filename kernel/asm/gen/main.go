@@ -30,14 +30,16 @@ func main() {
 		set.search()
 	}
 
-	for _, sum := range sums {
+	for _, sum := range []sum{squares, absolutes, greatest, products} {
 		avx2.distances(sum, lineShape)
 		avx2.distances(sum, tileShape)
 	}
 	avx2.halve()
 	avx2.arcs()
-	avx2.bounds("RootBounds", true)
-	avx2.bounds("SquareBounds", false)
+	avx2.tangentBounds("RootBounds", true)
+	avx2.tangentBounds("SquareBounds", false)
+	avx2.cityblockBounds()
+	avx2.chebyshevBounds()
 
 	bestTwo()
 	bid()
