@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
 )
 
@@ -160,6 +161,30 @@ func (p *Problem[W]) OneToOne() bool { return p.Limits[RowSide].Max == nil && !p
 
 // HasMasses reports whether it is a transport problem.
 func (p *Problem[W]) HasMasses() bool { return p.Masses.Of[RowSide] != nil }
+
+// CouldBeMasses reports whether the problem has the same solutions if its maxima are taken as masses. That is so if no
+// pair could carry more than 1, and no minimum binds.
+func (p *Problem[W]) CouldBeMasses() bool {
+	if p.OneToOne() || p.HasMasses() {
+		return !p.Masses.ColsMustFill
+	}
+	rows, cols := p.Limits[RowSide], p.Limits[ColSide]
+	for row, least := range rows.Min {
+		if least > rows.Max[row] || least > 0 && p.HasExit() {
+			return false
+		}
+	}
+	isOverOne := func(most int32) bool { return most > 1 }
+	return Total(cols.Min) == 0 && (!slices.ContainsFunc(rows.Max, isOverOne) || !slices.ContainsFunc(cols.Max, isOverOne))
+}
+
+// IsOnLine reports whether the costs rise, convexly, with the distance between points that have one coordinate.
+func (p *Problem[W]) IsOnLine() bool {
+	if p.Clouds == nil || p.Clouds.Dimensions != 1 || p.CostSign != 1 {
+		return false
+	}
+	return p.Clouds.Metric != metric.Cosine && p.Clouds.Metric != metric.Dot
+}
 
 // MaxOf returns the maximum of a row or column, or its mass.
 func (p *Problem[W]) MaxOf(side int, k int32) int64 {

@@ -87,5 +87,18 @@ func (s *Sum) Add(x float64) {
 	s.value = total
 }
 
+// AddSquare adds sign × the square of another sum, with what that square's rounding loses.
+func (s *Sum) AddSquare(sign float64, x Sum) {
+	square := float64(x.value * x.value) // The conversion keeps the product from being fused with an addition.
+	s.Add(sign * square)
+	s.lost += sign * math.FMA(2*x.value, x.lost, math.FMA(x.value, x.value, -square))
+}
+
+// Negated returns minus the sum.
+func (s Sum) Negated() Sum { return Sum{value: -s.value, lost: -s.lost} }
+
+// Less reports whether the sum is under another, however slightly.
+func (s Sum) Less(other Sum) bool { return s.value-other.value < other.lost-s.lost }
+
 // Total returns the sum so far.
 func (s *Sum) Total() float64 { return s.value + s.lost }
