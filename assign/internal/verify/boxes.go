@@ -43,6 +43,9 @@ type box struct {
 	greatestDual float64
 	// low and high are its least and greatest coordinate in each dimension.
 	low, high []float64
+	// slopes and height give a plane over its columns' duals, once fitPlanes has run. The height is at the low corner.
+	slopes []float64
+	height float64
 }
 
 // newBoxTree builds a tree of the columns that are wanted, or of all if wanted is nil. colDuals may be nil too.

@@ -203,27 +203,3 @@ func (d *dualProof[N]) checkMissingPairs() {
 		}
 	}
 }
-
-// checkPointPairs checks every pair of points, by walking a tree of the columns' bounding boxes from each row. No
-// reduced cost in a box is under the box's least cost, less the row's dual and the greatest of its columns'.
-func (d *dualProof[N]) checkPointPairs() {
-	v := d.verifier
-	duals := any(d.duals).([2][]float64) // Distances are never checked as integers.
-	tree := v.newBoxTree(duals[colSide], nil)
-
-	v.eachRow(func(row int) {
-		rowDual := duals[rowSide][row]
-		mayViolate := func(b *box, leastCost, _ float64) bool {
-			// As in screenDual, only part of the tolerance is granted, and the rest covers this sum's rounding.
-			worstViolation := rowDual + b.greatestDual - leastCost
-			terms := min(math.Abs(rowDual)+math.Abs(b.greatestDual), d.dualCap)
-			return worstViolation > screenTolerance*terms && v.signedDistanceAllowed(leastCost)
-		}
-		checkCol := func(col int, cost float64) {
-			if v.rules.sign()*cost < rowDual+duals[colSide][col] {
-				d.checkPair(row, col, pairCost{rounded: cost})
-			}
-		}
-		tree.walk(row, mayViolate, checkCol)
-	})
-}
