@@ -16,7 +16,8 @@ import (
 // forcing returns a solver that tries a method first, with no limit on its work, on the first problem that it accepts.
 // That is the caller's, or one that a restatement makes of it. accepted is set if there was one.
 func forcing(method plan.Method, accepted *bool) *Solver {
-	ample := plan.Budget{RowsRead: 1 << 30, Bids: 1 << 30, Attempts: 8, SlowRounds: 99, Entries: 1 << 30, Groups: 50}
+	ample := plan.Budget{RowsRead: 1 << 30, Bids: 1 << 30, Attempts: 8, SlowRounds: 99, Entries: 1 << 30}
+	ample.Groups = [2]int{50, 50}
 	step := plan.Step{Method: method, Budget: ample}
 	override := func(chosen plan.Plan, accepts func(plan.Method) bool) plan.Plan {
 		if *accepted || !accepts(method) {

@@ -50,7 +50,7 @@ func TestPlansAndWork(t *testing.T) {
 			"fillers, exit, auction, parts, auction, auction", 1800,
 		},
 		"capped, wide":   {400, 1600, capped(et.Plane, 0.5, 0.5), Options{}, "auction", 570},
-		"copied columns": {800, 800, copiedColumns, Options{}, "repeats, sample, groups", 14000},
+		"copied columns": {800, 800, copiedColumns, Options{}, "repeats, masses, limits, sample, groups", 14000},
 		"few groups":     {8000, 20, et.Plane, each(1, 0, 420), "sample, groups", 160000},
 		"few rows":       {20, 8000, et.Plane, Options{RowMin: []int{300}}, "flip, sample, groups", 230000},
 		"reviewers":      {800, 400, et.Plane, each(3, 2, 7), "auction", 22000},

@@ -26,8 +26,6 @@ type Repeats struct {
 	Group []int32
 	// First is the first row of each group.
 	First []int32
-	// Count is the number of rows in each group.
-	Count []int32
 
 	// nextInGroup links the rows of each group in ascending order.
 	nextInGroup []int32
@@ -53,14 +51,21 @@ func (r *Repeats) Find(view View, maxGroups int, m *machine.Machine) bool {
 	return r.costsAgree(&view, m)
 }
 
-// Take returns another of a group's rows at each call, in ascending order. It may be called Count[group] times.
+// KeepApart makes each of that many rows a group of its own.
+func (r *Repeats) KeepApart(rows int) {
+	r.Group = slab.Sequence(r.Group, rows)
+	r.First = slab.Sequence(r.First, rows)
+	r.linkGroups()
+}
+
+// Take returns another of a group's rows at each call, in ascending order. It may be called once for each.
 func (r *Repeats) Take(group int32) int {
 	row := r.untaken[group]
 	r.untaken[group] = r.nextInGroup[row]
 	return int(row)
 }
 
-// groupByHash sets Group, First and Count. It returns false as soon as there are too many groups.
+// groupByHash sets Group and First. It returns false as soon as there are too many groups.
 func (r *Repeats) groupByHash(view *View, maxGroups int, m *machine.Machine) bool {
 	if r.groupOfHash == nil {
 		r.groupOfHash = map[uint64]int32{}
@@ -68,7 +73,6 @@ func (r *Repeats) groupByHash(view *View, maxGroups int, m *machine.Machine) boo
 	clear(r.groupOfHash)
 	r.Group = r.Group[:0]
 	r.First = r.First[:0]
-	r.Count = r.Count[:0]
 
 	rows, _ := view.Shape()
 	for row := range rows {
@@ -81,23 +85,33 @@ func (r *Repeats) groupByHash(view *View, maxGroups int, m *machine.Machine) boo
 			group = int32(len(r.First))
 			r.groupOfHash[hash] = group
 			r.First = append(r.First, int32(row))
-			r.Count = append(r.Count, 0)
 		}
 		r.Group = append(r.Group, group)
-		r.Count[group]++
 		m.Spend(cellsPerScatteredRead * cellsHashedForGroup)
 	}
 	return true
 }
 
-// hashRow hashes some cells of a row. They are in pseudo-random columns, which are the same for every row.
+// hashRow hashes a point, or some cells of a row. Those are in pseudo-random columns, which are the same for every row.
 func hashRow(view *View, row, cells int) (hash uint64) {
+	if view.Clouds != nil {
+		for _, x := range view.Point(row) {
+			hash = mixIn(hash, x)
+		}
+		return hash
+	}
 	_, cols := view.Shape()
 	for k := range cells {
-		cost := view.Float(row, number.PseudoRandom(k, cols))
-		hash = (hash ^ hash>>29 ^ math.Float64bits(cost)) * number.GoldenMultiplier
+		hash = mixIn(hash, view.Float(row, number.PseudoRandom(k, cols)))
 	}
 	return hash
+}
+
+// mixIn adds a number to a hash. Round numbers differ only in their top bits, so those are spread downwards too.
+func mixIn(hash uint64, x float64) uint64 {
+	hash = (hash ^ math.Float64bits(x)) * number.GoldenMultiplier
+	hash = (hash ^ hash>>32) * number.MixMultiplier
+	return hash ^ hash>>29
 }
 
 // linkGroups makes the lists that Take follows.

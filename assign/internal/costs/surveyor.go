@@ -105,7 +105,7 @@ func (s *Surveyor[W]) addComputedFacts(p *Problem[W], m *machine.Machine, f *Fac
 	f.Dimensions = p.Clouds.Dimensions
 	f.Entries = f.Rows * f.Cols
 	f.Contiguous = true
-	if f.Entries >= minCellsToSample && !f.HasMasses {
+	if f.Entries >= minCellsToSample {
 		f.Monge = mayBeMonge(&p.View)
 		f.Copies[RowSide] = s.estimateCopies(p.View)
 		f.Copies[ColSide] = s.estimateCopies(p.View.Flip())

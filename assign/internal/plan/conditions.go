@@ -142,10 +142,11 @@ func (p *planner) considerMonge() {
 }
 
 const (
-	// Equal rows, or columns, are merged if each has about fewCopies copies.
-	fewCopies = 6
-	// The merging gives up at copiesMargin times the groups that this would leave.
-	copiesMargin = 1.5
+	// Equal rows and columns are merged if each cell has about fewCopies copies. A side needs sideCopies to take part.
+	fewCopies  = 6
+	sideCopies = 2
+	// The merging gives up if a side has under leastCopies, as the estimate is misled by one large group.
+	leastCopies = 1.5
 )
 
 func (p *planner) considerRepeats() {
@@ -153,13 +154,16 @@ func (p *planner) considerRepeats() {
 	if f.Approximate || f.Shards > 1 {
 		return
 	}
-	rowCopies := f.Copies[costs.RowSide]
-	colCopies := f.Copies[costs.ColSide]
-	switch {
-	case rowCopies >= max(fewCopies, colCopies):
-		p.addWithin(RepeatedRows, Budget{Groups: int(copiesMargin * float64(f.Rows) / fewCopies)})
-	case colCopies >= fewCopies:
-		p.addWithin(RepeatedCols, Budget{Groups: int(copiesMargin * float64(f.Cols) / fewCopies)})
+	var budget Budget
+	copies := 1.0
+	for side, count := range [2]int{f.Rows, f.Cols} {
+		if f.Copies[side] >= sideCopies {
+			copies *= f.Copies[side]
+			budget.Groups[side] = int(float64(count) / leastCopies)
+		}
+	}
+	if copies >= fewCopies {
+		p.addWithin(Repeats, budget)
 	}
 }
 

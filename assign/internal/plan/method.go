@@ -24,8 +24,7 @@ const (
 	Cap
 	Band
 	Order
-	RepeatedRows
-	RepeatedCols
+	Repeats
 	Flip
 	MassesAsLimits
 
@@ -37,6 +36,7 @@ const (
 
 	// Engines find the pairs themselves. Each has the name of its package.
 	Hungarian
+	Line
 	Monge
 	PrimalDual
 	ColumnPath
@@ -63,8 +63,8 @@ type Budget struct {
 	SlowRounds int
 	// Entries is how many pairs a sparse copy may keep.
 	Entries int
-	// Groups is how many different rows, or columns, may be left when the repeated ones are merged.
-	Groups int
+	// Groups is how many different rows, and columns, may be left when the repeated ones are merged.
+	Groups [2]int
 	// Uncrowded is the least share of the rows that must have a best column of their own, for an auction to
 	// start from zero prices.
 	Uncrowded float64

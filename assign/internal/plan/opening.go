@@ -24,6 +24,9 @@ func Opening[W number.Number](old Plan, p *costs.Problem[W], costRange kernel.Ra
 	if !p.OneToOne() && !p.HasMasses() && p.Sign != 0 {
 		plan.add(Counting)
 	}
+	if p.Clouds != nil && suitsLine(p) {
+		plan.add(Line)
+	}
 	if deservesFirstTry(p) {
 		rows, _ := p.Shape()
 		plan.addWithin(Hungarian, Budget{RowsRead: max(firstTryPasses*rows, firstTryRows)})
@@ -37,7 +40,7 @@ func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method M
 	switch {
 	case p.HasSeed:
 		return Shuffle, true
-	case p.Clouds != nil && suitsMatrix(p, spareBytes):
+	case p.Clouds != nil && !suitsLine(p) && suitsMatrix(p, spareBytes):
 		return WriteMatrix, true
 	case p.HasThreshold && p.IsStored():
 		return Threshold, true
@@ -46,7 +49,7 @@ func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method M
 		return 0, false
 	case p.Bottleneck:
 		return Bottleneck, true
-	case p.HasPairCount && suitsSimplex(p):
+	case p.HasPairCount && suitsSimplex(p) && !suitsLine(p):
 		return PairCount, true
 	case p.HasPairCount && p.HasMissingCost && hasManyPlaces(p) && MayWrite(rows*cols, spareBytes):
 		// The search by exits would begin by filling every place.
@@ -127,6 +130,13 @@ const (
 	// cellBytes is the size of a written cost.
 	cellBytes = 8
 )
+
+// suitsLine reports whether the problem can be solved by sorting, once its goals have been taken out.
+func suitsLine[W number.Number](p *costs.Problem[W]) bool {
+	rows, cols := p.Shape()
+	hasOtherGoal := p.Best > 0 || p.Bottleneck || p.HasPairCount && (p.HasMasses() || !p.OneToOne())
+	return rows*cols > 0 && p.IsOnLine() && !hasOtherGoal && p.CouldBeMasses()
+}
 
 // suitsMatrix reports whether points are solved faster from their matrix than from a k-d tree.
 func suitsMatrix[W number.Number](p *costs.Problem[W], spareBytes int) bool {

@@ -93,6 +93,10 @@ func (p *planner) planMasses() {
 	case f.Rows == 0 || f.Cols == 0:
 		p.add(Empty)
 		return
+	}
+
+	p.considerRepeats()
+	switch {
 	case f.HasSingleGrains:
 		p.add(MassesAsLimits)
 	case f.Dimensions > 0 && f.Layout == costs.Unseen:
@@ -222,6 +226,7 @@ const nearEntries = 64
 func (p *planner) planPoints() {
 	f := p.facts
 	if f.Layout == costs.Unseen {
+		p.considerRepeats()
 		p.add(Order)
 		return
 	}
@@ -245,9 +250,6 @@ func (p *planner) planPoints() {
 	if !f.Unweighted {
 		if fillsEveryPlace {
 			p.considerMonge()
-		}
-		if f.OneToOne {
-			p.considerRepeats()
 		}
 		if f.Rows >= sampledRows {
 			p.add(Sample)

@@ -2,6 +2,7 @@ package reduce_test
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -99,7 +100,7 @@ func TestFlipKeepsTheOptimum(t *testing.T) {
 	}
 }
 
-func TestCopiesAreMergedOnEitherSide(t *testing.T) {
+func TestCopiesAreMergedOnBothSides(t *testing.T) {
 	p := dense(
 		[]float64{1, 5, 1, 5, 1, 9},
 		[]float64{2, 4, 2, 4, 2, 9},
@@ -107,37 +108,22 @@ func TestCopiesAreMergedOnEitherSide(t *testing.T) {
 		[]float64{0, 7, 0, 7, 0, 3},
 		[]float64{1, 5, 1, 5, 1, 9},
 	)
-	const distinct = 3
-	for side, name := range costs.SideNames {
-		var merger reduce.Merger[float64]
-		if _, ok := merger.Merge(p, et.Machine(t), side, distinct-1); ok {
-			t.Errorf("%d different %ss were merged into fewer", distinct, name)
-		}
-		inner, ok := merger.Merge(p, et.Machine(t), side, distinct)
-		if !ok || len(inner.Limits[side].Max) != distinct {
-			t.Fatalf("the %ss have the maxima %v, want %d of them", name, inner.Limits[side].Max, distinct)
-		}
-		out := new(solution)
-		merger.Unmerge(p, search(t, inner), out)
-		et.Optimal(t, p, out, answer.Solved)
-	}
-}
-
-// With limits a used pair may cost less than its duals, but a copy of its column must not.
-func TestUnmergeTightensThePairs(t *testing.T) {
-	p := dense(
-		[]float64{1, 1, 5},
-		[]float64{2, 2, 6},
-	)
 	var merger reduce.Merger[float64]
-	merged, _ := merger.Merge(p, et.Machine(t), costs.ColSide, 2)
-	inner := &solution{
-		Pairs: []pair{{Row: 0, Col: 0, Cost: 1}, {Row: 1, Col: 0, Cost: 2}},
-		Duals: [2][]float64{{5, 6}, {0, 0}},
+	if _, ok := merger.Merge(p, et.Machine(t), [2]int{2, 0}); ok {
+		t.Error("three different rows were merged into two")
 	}
-	et.Optimal(t, &merged, inner, answer.Solved)
+	merged, ok := merger.Merge(p, et.Machine(t), [2]int{3, 3})
+	if want := [2][]int64{{3, 1, 1}, {3, 2, 1}}; !ok || !reflect.DeepEqual(merged.Masses.Of, want) {
+		t.Fatalf("the masses are %v, want %v", merged.Masses.Of, want)
+	}
+
+	inner := &solution{
+		Pairs:   []pair{{Row: 0, Col: 0, Cost: 1}, {Row: 1, Col: 1, Cost: 4}, {Row: 2, Col: 2, Cost: 3}},
+		Amounts: []int64{3, 1, 1},
+		Duals:   [2][]float64{{4, 4, 3}, {-3, 0, 0}},
+	}
 	out := new(solution)
-	merger.Unmerge(p, inner, out)
+	merger.Unmerge(p, answer.Solved, inner, out)
 	et.Optimal(t, p, out, answer.Solved)
 }
 

@@ -9,66 +9,96 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// Merger turns a dense one-to-one problem with repeated rows, or repeated columns, into a smaller problem with
-// limits. Each group of equal ones becomes a single one, whose maximum of pairs is the size of the group.
-// Users often write a capacity as copies, and the ties between the copies slow every other method.
+// Merger turns a problem with repeated rows or columns, which CouldBeMasses, into a smaller problem with masses. Each
+// group of equal ones becomes a single one, whose mass is all their places. Users often write a capacity as copies,
+// points on a lattice repeat, and the ties between the copies slow every other method.
 //
-// The copies are interchangeable. So dealing a group's pairs out to its copies turns any inner matching into
-// an outer one of the same total, every outer matching arises in that way, and an optimum maps to an optimum.
+// The copies are interchangeable. So dealing a group's amounts out to its copies turns any inner solution into
+// an outer one of the same total, every outer solution arises in that way, and an optimum maps to an optimum.
 type Merger[W number.Number] struct {
-	repeats    costs.Repeats
-	mergedSide int
-	// zeros and ones are memory for the inner problem's limits.
-	zeros, ones []int32
+	repeats [2]costs.Repeats
+	masses  [2][]int64
+	// copies has the copy of each group that is being dealt to.
+	copies [2][]dealtCopy
 }
 
-// Merge merges the copies on one side. It reports false if that side has more than maxGroups different ones.
-func (g *Merger[W]) Merge(p *costs.Problem[W], m *machine.Machine, side, maxGroups int) (costs.Problem[W], bool) {
-	inner := p.FullAndExact()
-	g.mergedSide = side
+// dealtCopy is a row or column, and the places that it has left.
+type dealtCopy struct {
+	number int32
+	left   int64
+}
 
-	// Find compares a view's rows.
-	view := p.View
-	if side == costs.ColSide {
-		view = view.Flip()
-	}
+// Merge merges the copies on each side that has at most maxGroups different ones. It reports false if neither has.
+func (g *Merger[W]) Merge(p *costs.Problem[W], m *machine.Machine, maxGroups [2]int) (costs.Problem[W], bool) {
 	m.Team.Enter(shard.Reading)
-	if !g.repeats.Find(view, maxGroups, m) {
-		return inner, false
-	}
-
+	inner := *p
 	var picked [2][]int32
-	picked[side] = g.repeats.First
-	inner.View = p.Select(picked[costs.RowSide], picked[costs.ColSide])
+	for side, view := range [2]costs.View{p.View, p.View.Flip()} {
+		repeats := &g.repeats[side]
+		count, _ := view.Shape()
+		if maxGroups[side] > 0 && repeats.Find(view, maxGroups[side], m) {
+			picked[side] = repeats.First
+		} else {
+			repeats.KeepApart(count)
+		}
 
-	size, otherSize := view.Shape()
-	g.zeros = slab.Fill(g.zeros, max(size, otherSize), 0)
-	g.ones = slab.Fill(g.ones, otherSize, 1)
-	inner.Limits[side] = costs.Limits{Min: g.zeros[:len(g.repeats.Count)], Max: g.repeats.Count}
-	inner.Limits[1-side] = costs.Limits{Min: g.zeros[:otherSize], Max: g.ones}
-	return inner, true
-}
-
-// Unmerge is the inverse of Merge, for an inner problem that has been solved. Each copy takes its group's dual,
-// and each of a group's pairs goes to the next copy that has none.
-func (g *Merger[W]) Unmerge(p *costs.Problem[W], inner, out *answer.Answer[W]) {
-	merged := g.mergedSide
-	other := 1 - merged
-
-	if p.WantsDuals {
-		out.ZeroDuals(p.Shape())
-		copy(out.Duals[other], inner.Duals[other])
-		for k, group := range g.repeats.Group {
-			out.Duals[merged][k] = inner.Duals[merged][group]
+		g.masses[side] = slab.Fill(g.masses[side], len(repeats.First), 0)
+		for k, group := range repeats.Group {
+			g.masses[side][group] += p.MaxOf(side, int32(k))
 		}
 	}
 
-	for _, pair := range inner.Pairs {
-		ends := [2]int32{pair.Row, pair.Col}
-		ends[merged] = int32(g.repeats.Take(ends[merged]))
-		out.Add(ends[costs.RowSide], ends[costs.ColSide], pair.Cost)
+	inner.View = p.Select(picked[costs.RowSide], picked[costs.ColSide])
+	inner.Limits = [2]costs.Limits{}
+	inner.Masses.Of = g.masses
+	inner.Approximate = false
+	return inner, picked[costs.RowSide] != nil || picked[costs.ColSide] != nil
+}
+
+// Unmerge is the inverse of Merge. Each copy takes its group's dual, and its mark in a conflict. A group's amounts go
+// to its copies in turn.
+func (g *Merger[W]) Unmerge(p *costs.Problem[W], outcome answer.Outcome, inner, out *answer.Answer[W]) {
+	rows, cols := p.Shape()
+	hasDuals := p.WantsDuals && outcome == answer.Solved
+	if hasDuals {
+		out.ZeroDuals(rows, cols)
 	}
-	if p.WantsDuals {
-		out.Tighten(other)
+	if inner.ShortBy > 0 {
+		out.Begin(rows, cols, inner.ShortBy)
 	}
+	for side := range g.repeats {
+		for k, group := range g.repeats[side].Group {
+			if hasDuals {
+				out.Duals[side][k] = inner.Duals[side][group]
+			}
+			if inner.ShortBy > 0 {
+				out.Marked[side][k] = inner.Marked[side][group]
+			}
+		}
+		g.copies[side] = slab.Fill(g.copies[side], len(g.masses[side]), dealtCopy{})
+	}
+
+	for k, pair := range inner.Pairs {
+		for left := inner.Amounts[k]; left > 0; {
+			row := g.copyWithRoom(p, costs.RowSide, pair.Row)
+			col := g.copyWithRoom(p, costs.ColSide, pair.Col)
+			amount := min(left, row.left, col.left)
+			out.Add(row.number, col.number, pair.Cost)
+			if p.HasMasses() {
+				out.Amounts = append(out.Amounts, amount)
+			}
+			left -= amount
+			row.left -= amount
+			col.left -= amount
+		}
+	}
+}
+
+func (g *Merger[W]) copyWithRoom(p *costs.Problem[W], side int, group int32) *dealtCopy {
+	dealt := &g.copies[side][group]
+	for dealt.left == 0 {
+		dealt.number = int32(g.repeats[side].Take(group))
+		dealt.left = p.MaxOf(side, dealt.number)
+	}
+	return dealt
 }

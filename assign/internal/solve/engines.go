@@ -8,6 +8,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/dinic"
 	"github.com/kmd-solver/kmd/assign/internal/engine/hungarian"
 	"github.com/kmd-solver/kmd/assign/internal/engine/kuhn"
+	"github.com/kmd-solver/kmd/assign/internal/engine/line"
 	"github.com/kmd-solver/kmd/assign/internal/engine/monge"
 	"github.com/kmd-solver/kmd/assign/internal/engine/murty"
 	"github.com/kmd-solver/kmd/assign/internal/engine/primaldual"
@@ -20,6 +21,7 @@ import (
 // engines holds the engines' memory. All stages share it, as an engine has no other problem solved while it runs.
 type engines[W number.Number] struct {
 	hungarian         hungarian.Engine[W]
+	line              line.Engine[W]
 	monge             monge.Engine[W]
 	primalDual        primaldual.Engine[W]
 	columnPath        columnpath.Engine[W]
@@ -60,6 +62,14 @@ func (s *stage[W]) runHungarian(budget plan.Budget) answer.Outcome {
 	}
 	e.hungarianUser = s
 	return e.hungarian.Solve(&s.problem, s.machine, budget.RowsRead, &s.answer)
+}
+
+func (s *stage[W]) runLine(plan.Budget) answer.Outcome {
+	outcome := s.solver.engines.line.Solve(&s.problem, s.machine, &s.answer)
+	if outcome == answer.Declined && !s.problem.HasExit() && !s.problem.HasMasses() {
+		return s.findUnmetNeeds(s.needs())
+	}
+	return outcome
 }
 
 func (s *stage[W]) runMonge(budget plan.Budget) answer.Outcome {

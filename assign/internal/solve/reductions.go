@@ -165,24 +165,19 @@ func (s *stage[W]) solveWithFillerAsExit(cheap *costs.Problem[W], filler W) answ
 	return s.solveBySimplex(simplex.Start[W]{Prices: inner.Duals[costs.ColSide], Pairs: inner.Pairs})
 }
 
-func (s *stage[W]) mergeRows(budget plan.Budget) answer.Outcome {
-	return s.mergeRepeats(costs.RowSide, budget.Groups)
-}
-
-func (s *stage[W]) mergeCols(budget plan.Budget) answer.Outcome {
-	return s.mergeRepeats(costs.ColSide, budget.Groups)
-}
-
-// mergeRepeats solves with one of each set of equal rows or columns, which has their number as its maximum.
-func (s *stage[W]) mergeRepeats(side, mostGroups int) answer.Outcome {
-	merged, fewEnough := s.merger.Merge(&s.problem, s.machine, side, mostGroups)
+// mergeRepeats solves with one of each set of equal rows or columns, which has all their places as its mass.
+func (s *stage[W]) mergeRepeats(budget plan.Budget) answer.Outcome {
+	p := &s.problem
+	merged, fewEnough := s.merger.Merge(p, s.machine, budget.Groups)
 	if !fewEnough {
 		return answer.Declined
 	}
-	inner, outcome := s.solveReduced(merged)
-	if outcome == answer.Solved {
-		s.merger.Unmerge(&s.problem, inner, &s.answer)
+	inner, outcome := s.solveInner(merged)
+	if outcome != answer.UnexpectedCost {
+		s.merger.Unmerge(p, outcome, inner, &s.answer)
 	}
+	// The inner stage has already moved as much as can be, so a conflict that is left is final.
+	p.Partial = false
 	return outcome
 }
 

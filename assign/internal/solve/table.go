@@ -58,8 +58,7 @@ func newTable[W number.Number]() *table[W] {
 		plan.Cap:            {"cap", indirect, ready | matrixOfEveryPair | mayCap, (*on).capFillers},
 		plan.Band:           {"band", indirect, ready | sparse | oneToOne | wholeMatrix, (*on).band},
 		plan.Order:          {"order", indirect, restated | notEmpty | points, (*on).order},
-		plan.RepeatedRows:   {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeRows},
-		plan.RepeatedCols:   {"repeats", indirect, ready | everyPair | oneToOne, (*on).mergeCols},
+		plan.Repeats:        {"repeats", indirect, readyOrMasses | everyPair | couldBeMasses, (*on).mergeRepeats},
 		plan.Flip:           {"flip", indirect, readyOrMasses | listable | flippable, (*on).flip},
 		plan.MassesAsLimits: {"limits", indirect, readyOrMasses | singleGrains, (*on).massesAsLimits},
 
@@ -69,6 +68,7 @@ func newTable[W number.Number]() *table[W] {
 		plan.Sample:      {"sample", indirect, readyOrMasses | floats | everyPair | unpriced, (*on).sample},
 
 		plan.Hungarian:         {"small", engine, ready | floats | dense | oneToOne, (*on).runHungarian},
+		plan.Line:              {"line", engine, readyOrMasses&^weighted | onLine | couldBeMasses, (*on).runLine},
 		plan.Monge:             {"monge", engine, ready | floats | suitsMonge, (*on).runMonge},
 		plan.PrimalDual:        {"rounds", engine, unweightedToo | floats | contiguous, (*on).runPrimalDual},
 		plan.ColumnPath:        {"groups", engine, ready | floats | stored, (*on).runColumnPath},

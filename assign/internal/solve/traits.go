@@ -41,6 +41,8 @@ const (
 	singleGrains
 	// flippable: it has limits and stored costs, or masses that have not been flipped already.
 	flippable
+	// couldBeMasses: it has masses that are only maxima, or its limits could be such. The amount to move is not fixed.
+	couldBeMasses
 	// oneToOne: every maximum is 1 and every minimum 0. hasLimits: it has other limits.
 	oneToOne
 	hasLimits
@@ -61,6 +63,8 @@ const (
 	dense
 	sparse
 	points
+	// onLine: they are convex costs between points on a line.
+	onLine
 	// contiguous: they are dense, and each row is one stretch of memory.
 	contiguous
 	// stored: they are dense or sparse.
@@ -92,11 +96,10 @@ func (s *stage[W]) has(needs traits) bool {
 	p := &s.problem
 	found := optionTraits(p) | layoutTraits(p)
 	found.addIf(s.limitsAreCounted || p.OneToOne() || p.Sign == 0 || p.HasMasses() && p.KnownFeasible, counted)
-	found.addIf(found&(hasLimits|stored) == hasLimits|stored || p.HasMasses() && !p.Masses.ColsMustFill, flippable)
 	found.addIf(p.Partial && s.answer.ShortBy > 0, fellShort)
 	found.addIf(len(s.firstPrices) == 0, unpriced)
 	// These take a look at every limit, so they are found only when they are asked for.
-	if needs&(rowsFit|mayCap|suitsMonge|singleGrains) != 0 {
+	if needs&(rowsFit|mayCap|suitsMonge|singleGrains|couldBeMasses|flippable) != 0 {
 		found |= limitTraits(p, found)
 	}
 	return found&needs == needs
@@ -127,6 +130,7 @@ func layoutTraits[W number.Number](p *costs.Problem[W]) (t traits) {
 	switch {
 	case p.Clouds != nil:
 		t = points | computedCosts | listable | everyPair
+		t.addIf(p.IsOnLine(), onLine)
 	case p.HasMissingCost:
 		t = computedCosts | matrixOfEveryPair
 	case p.Matrix.IsSparse():
@@ -147,6 +151,11 @@ func limitTraits[W number.Number](p *costs.Problem[W], known traits) (t traits) 
 	t.addIf(vacancies >= 0, rowsFit)
 	_, hasSingleGrains := p.Masses.SingleGrainSide()
 	t.addIf(hasSingleGrains, singleGrains)
+	t.addIf(p.CouldBeMasses() && !p.HasPairCount, couldBeMasses)
+	t.addIf(known&(hasLimits|stored) == hasLimits|stored, flippable)
+	// Flipping adds the exit to the duals. If all the mass may be moved, no exit is paid that would excuse its rounding.
+	mayLeaveExitUnpaid := p.HasExit() && int64(vacancies) <= 2*p.Masses.Tolerance()
+	t.addIf(p.HasMasses() && !p.Masses.ColsMustFill && !mayLeaveExitUnpaid, flippable)
 	t.addIf(vacancies >= 0 && (p.OneToOne() || !p.HasExit()), mayCap)
 
 	// With vacancies Monge's method fills a table, which reads whole rows and knows no minima.
