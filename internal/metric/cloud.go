@@ -46,30 +46,38 @@ func (c *Clouds) Read(points *matrix.Points) (err error) {
 	}
 	c.Dimensions = c.Metric.Embedded(points.Dimensions)
 
-	point := make([]float64, points.Dimensions)
-	if err := c.readSide(rowSide, points.Rows, point); err != nil {
+	room := make([]float64, points.Dimensions)
+	if err := c.readSide(rowSide, points.Rows, room); err != nil {
 		return err
 	}
-	return c.readSide(colSide, points.Cols, point)
+	return c.readSide(colSide, points.Cols, room)
 }
 
-// readSide embeds one side's points. It converts each to float64 in point, which has room for exactly one.
-func (c *Clouds) readSide(side int, values matrix.Values, point []float64) error {
-	count := values.Len() / len(point)
+// readSide embeds one side's points. room holds exactly one point.
+func (c *Clouds) readSide(side int, values matrix.Values, room []float64) error {
+	count := values.Len() / len(room)
 	embedded := slices.Grow(c.Coordinates[side][:0], count*c.Dimensions)
 	for number := range count {
-		for k := range point {
-			point[k] = values.Float(number*len(point) + k)
-		}
-
+		given := values.Slice(number*len(room), (number+1)*len(room))
 		var problem string
-		embedded, problem = c.Metric.Embed(embedded, point)
+		embedded, problem = c.Metric.Embed(embedded, asFloats(given, room))
 		if problem != "" {
 			return &BadPoint{Side: side, Number: number, Problem: problem}
 		}
 	}
 	c.Coordinates[side] = embedded
 	return nil
+}
+
+// asFloats returns the values themselves if they are float64. Otherwise it converts them in room, which is as long.
+func asFloats(values matrix.Values, room []float64) []float64 {
+	if values.Type() == matrix.Float64 {
+		return matrix.SliceOf[float64](values)
+	}
+	for k := range room {
+		room[k] = values.Float(k)
+	}
+	return room
 }
 
 // Point returns the embedded point of a row, for side 0, or of a column, for side 1.

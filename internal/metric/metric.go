@@ -87,22 +87,21 @@ func (m Metric) Embedded(dimensions int) int {
 // Embed is the metric's first step. It appends a point in the form that the sum takes: on the unit sphere for Cosine
 // and Haversine, and otherwise as it is. If the point's distances are undefined, problem says why, as in BadPoint.
 func (m Metric) Embed(to, point []float64) (_ []float64, problem string) {
-	largest := 0.0
 	for k, x := range point {
+		if math.Abs(x) <= maxCoordinate {
+			continue
+		}
 		if math.IsInf(x, 0) {
 			return to, fmt.Sprintf("has a blank or an infinity as coordinate %d", k+1)
 		}
-		if math.IsNaN(x) || math.Abs(x) > maxCoordinate {
-			return to, fmt.Sprintf("has %v as coordinate %d, which must be a number within ±%g", x, k+1, maxCoordinate)
-		}
-		largest = max(largest, math.Abs(x))
+		return to, fmt.Sprintf("has %v as coordinate %d, which must be a number within ±%g", x, k+1, maxCoordinate)
 	}
 
 	switch m {
 	case Haversine:
 		return embedPlace(to, point[0], point[1])
 	case Cosine:
-		return embedDirection(to, point, largest)
+		return embedDirection(to, point)
 	}
 	return append(to, point...), ""
 }
@@ -120,7 +119,11 @@ func embedPlace(to []float64, latitude, longitude float64) (_ []float64, problem
 
 // embedDirection appends point, scaled to length 1. It first divides by the largest magnitude among the
 // coordinates, so that the squares of tiny ones do not underflow.
-func embedDirection(to, point []float64, largest float64) (_ []float64, problem string) {
+func embedDirection(to, point []float64) (_ []float64, problem string) {
+	largest := 0.0
+	for _, x := range point {
+		largest = max(largest, math.Abs(x))
+	}
 	if largest == 0 {
 		return to, "is all zeros, so it has no direction for cosine"
 	}
