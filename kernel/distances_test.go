@@ -11,24 +11,36 @@ import (
 
 func TestDistancesAreTheMetricsToTheBit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
+	var laid Panels
+	var band Band
 	for trial := range 300 {
 		m := metric.Metric(trial % len(metric.Names))
-		dimensions, own, others := 1+rng.IntN(9), 1+rng.IntN(9), 1+rng.IntN(50)
-		points, count := guarded[float64](t, (others+own)*dimensions, 0), (others+15)&^15
+		dimensions := 1 + rng.IntN(9)
+		rows := 1 + rng.IntN(20)
+		cols := 1 + rng.IntN(50)
+		padded := (cols + 15) &^ 15
+		points := guarded[float64](t, (cols+rows)*dimensions, 0)
 		for k := range points {
 			points[k] = rng.NormFloat64() / 3
 		}
-		point := func(k int) []float64 { return points[k*dimensions:][:dimensions] }
-		var laid Panels
-		laid.Lay(others, dimensions, point)
+		colPoint := func(col int) []float64 { return points[col*dimensions:][:dimensions] }
+		rowPoint := func(row int) []float64 { return colPoint(cols + row) }
+		laid.Lay(cols, dimensions, colPoint)
+		band.Lay(rows, dimensions, rowPoint)
+
 		for _, table := range Available() {
-			out := guarded[float64](t, own*count, 0)
-			table.Distances(m, points[others*dimensions:], &laid, 0, count, out, count)
-			for k := range own * others {
-				got := out[k/others*count+k%others]
-				want := m.Distance(point(others+k/others), point(k%others))
-				if got != want {
-					t.Fatalf("%s, %s: got %v, want %v", table.Name, metric.Names[m], got, want)
+			byLines := guarded[float64](t, rows*padded, 0)
+			byTiles := guarded[float64](t, rows*padded, 0)
+			table.Distances(m, points[cols*dimensions:], &laid, 0, padded, byLines, padded)
+			table.BandDistances(m, &band, &laid, 0, padded, byTiles, padded)
+			for k := range byLines {
+				other := make([]float64, dimensions) // The padding is at the origin.
+				if k%padded < cols {
+					other = colPoint(k % padded)
+				}
+				want := m.Distance(rowPoint(k/padded), other)
+				if byLines[k] != want || byTiles[k] != want {
+					t.Fatalf("%s, %s: got %v and %v, want %v", table.Name, metric.Names[m], byLines[k], byTiles[k], want)
 				}
 			}
 		}

@@ -3947,24 +3947,24 @@ TEXT ·SquaresLineAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	IMUL3Q $0x40, AX, DI
-	XORQ   R9, R9
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   R8, R8
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
 	VMOVUPD zeros<>+0(SB), Y1
 	VMOVUPD zeros<>+0(SB), Y2
 	VMOVUPD zeros<>+0(SB), Y3
+	MOVQ    points+0(FP), R9
 	XORQ    R10, R10
 
 coordinate:
-	VMOVUPD      (R8), Y4
-	VMOVUPD      32(R8), Y5
-	VMOVUPD      (R8)(DI*1), Y6
-	VMOVUPD      32(R8)(DI*1), Y7
-	VBROADCASTSD (SI)(R10*8), Y8
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y5
+	VMOVUPD      (DI)(SI*1), Y6
+	VMOVUPD      32(DI)(SI*1), Y7
+	VBROADCASTSD (R9), Y8
 	VSUBPD       Y4, Y8, Y4
 	VFMADD231PD  Y4, Y4, Y0
 	VSUBPD       Y5, Y8, Y4
@@ -3973,11 +3973,12 @@ coordinate:
 	VFMADD231PD  Y4, Y4, Y2
 	VSUBPD       Y7, Y8, Y4
 	VFMADD231PD  Y4, Y4, Y3
-	ADDQ         $0x40, R8
+	ADDQ         $0x08, R9
+	ADDQ         $0x40, DI
 	ADDQ         $0x01, R10
 	CMPQ         R10, AX
 	JLT          coordinate
-	ADDQ         DI, R8
+	ADDQ         SI, DI
 	CMPB         root+48(FP), $0x00
 	JEQ          store
 	VSQRTPD      Y0, Y0
@@ -3986,15 +3987,15 @@ coordinate:
 	VSQRTPD      Y3, Y3
 
 store:
-	MOVQ    DX, R10
-	VMOVUPD Y0, (R10)
-	VMOVUPD Y1, 32(R10)
-	VMOVUPD Y2, 64(R10)
-	VMOVUPD Y3, 96(R10)
-	LEAQ    (R10)(BX*8), R10
+	MOVQ    DX, R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	LEAQ    (R9)(BX*8), R9
 	ADDQ    $0x00000080, DX
-	ADDQ    $0x02, R9
-	CMPQ    R9, CX
+	ADDQ    $0x02, R8
+	CMPQ    R8, CX
 	JLT     panel
 	VZEROUPPER
 	RET
@@ -4006,13 +4007,9 @@ TEXT ·SquaresTileAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	LEAQ   (SI)(AX*8), R9
-	LEAQ   (R9)(AX*8), R10
-	LEAQ   (R10)(AX*8), R11
-	IMUL3Q $0x40, AX, DI
-	XORQ   DI, DI
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   SI, SI
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
@@ -4023,34 +4020,50 @@ panel:
 	VMOVUPD zeros<>+0(SB), Y5
 	VMOVUPD zeros<>+0(SB), Y6
 	VMOVUPD zeros<>+0(SB), Y7
-	XORQ    R12, R12
+	VMOVUPD zeros<>+0(SB), Y8
+	VMOVUPD zeros<>+0(SB), Y9
+	VMOVUPD zeros<>+0(SB), Y10
+	VMOVUPD zeros<>+0(SB), Y11
+	MOVQ    points+0(FP), R8
+	XORQ    R9, R9
 
 coordinate:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (SI)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VFMADD231PD  Y11, Y11, Y0
-	VSUBPD       Y9, Y10, Y10
-	VFMADD231PD  Y10, Y10, Y1
-	VBROADCASTSD (R9)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VFMADD231PD  Y11, Y11, Y2
-	VSUBPD       Y9, Y10, Y10
-	VFMADD231PD  Y10, Y10, Y3
-	VBROADCASTSD (R10)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VFMADD231PD  Y11, Y11, Y4
-	VSUBPD       Y9, Y10, Y10
-	VFMADD231PD  Y10, Y10, Y5
-	VBROADCASTSD (R11)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y8
-	VFMADD231PD  Y8, Y8, Y6
-	VSUBPD       Y9, Y10, Y8
-	VFMADD231PD  Y8, Y8, Y7
-	ADDQ         $0x40, R8
-	ADDQ         $0x01, R12
-	CMPQ         R12, AX
+	VMOVUPD      (DI), Y12
+	VMOVUPD      32(DI), Y13
+	VBROADCASTSD (R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VFMADD231PD  Y15, Y15, Y0
+	VSUBPD       Y13, Y14, Y14
+	VFMADD231PD  Y14, Y14, Y1
+	VBROADCASTSD 8(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VFMADD231PD  Y15, Y15, Y2
+	VSUBPD       Y13, Y14, Y14
+	VFMADD231PD  Y14, Y14, Y3
+	VBROADCASTSD 16(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VFMADD231PD  Y15, Y15, Y4
+	VSUBPD       Y13, Y14, Y14
+	VFMADD231PD  Y14, Y14, Y5
+	VBROADCASTSD 24(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VFMADD231PD  Y15, Y15, Y6
+	VSUBPD       Y13, Y14, Y14
+	VFMADD231PD  Y14, Y14, Y7
+	VBROADCASTSD 32(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VFMADD231PD  Y15, Y15, Y8
+	VSUBPD       Y13, Y14, Y14
+	VFMADD231PD  Y14, Y14, Y9
+	VBROADCASTSD 40(R8), Y14
+	VSUBPD       Y12, Y14, Y12
+	VFMADD231PD  Y12, Y12, Y10
+	VSUBPD       Y13, Y14, Y12
+	VFMADD231PD  Y12, Y12, Y11
+	ADDQ         $0x30, R8
+	ADDQ         $0x40, DI
+	ADDQ         $0x01, R9
+	CMPQ         R9, AX
 	JLT          coordinate
 	CMPB         root+48(FP), $0x00
 	JEQ          store
@@ -4062,24 +4075,34 @@ coordinate:
 	VSQRTPD      Y5, Y5
 	VSQRTPD      Y6, Y6
 	VSQRTPD      Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSQRTPD      Y10, Y10
+	VSQRTPD      Y11, Y11
 
 store:
-	MOVQ    DX, R12
-	VMOVUPD Y0, (R12)
-	VMOVUPD Y1, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y2, (R12)
-	VMOVUPD Y3, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y4, (R12)
-	VMOVUPD Y5, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y6, (R12)
-	VMOVUPD Y7, 32(R12)
-	LEAQ    (R12)(BX*8), R12
+	MOVQ    DX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y2, (R8)
+	VMOVUPD Y3, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y4, (R8)
+	VMOVUPD Y5, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y6, (R8)
+	VMOVUPD Y7, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y8, (R8)
+	VMOVUPD Y9, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y10, (R8)
+	VMOVUPD Y11, 32(R8)
+	LEAQ    (R8)(BX*8), R8
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x01, DI
-	CMPQ    DI, CX
+	ADDQ    $0x01, SI
+	CMPQ    SI, CX
 	JLT     panel
 	VZEROUPPER
 	RET
@@ -4091,24 +4114,24 @@ TEXT ·AbsolutesLineAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	IMUL3Q $0x40, AX, DI
-	XORQ   R9, R9
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   R8, R8
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
 	VMOVUPD zeros<>+0(SB), Y1
 	VMOVUPD zeros<>+0(SB), Y2
 	VMOVUPD zeros<>+0(SB), Y3
+	MOVQ    points+0(FP), R9
 	XORQ    R10, R10
 
 coordinate:
-	VMOVUPD      (R8), Y4
-	VMOVUPD      32(R8), Y5
-	VMOVUPD      (R8)(DI*1), Y6
-	VMOVUPD      32(R8)(DI*1), Y7
-	VBROADCASTSD (SI)(R10*8), Y8
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y5
+	VMOVUPD      (DI)(SI*1), Y6
+	VMOVUPD      32(DI)(SI*1), Y7
+	VBROADCASTSD (R9), Y8
 	VSUBPD       Y4, Y8, Y4
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VADDPD       Y4, Y0, Y0
@@ -4121,11 +4144,12 @@ coordinate:
 	VSUBPD       Y7, Y8, Y4
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VADDPD       Y4, Y3, Y3
-	ADDQ         $0x40, R8
+	ADDQ         $0x08, R9
+	ADDQ         $0x40, DI
 	ADDQ         $0x01, R10
 	CMPQ         R10, AX
 	JLT          coordinate
-	ADDQ         DI, R8
+	ADDQ         SI, DI
 	CMPB         root+48(FP), $0x00
 	JEQ          store
 	VSQRTPD      Y0, Y0
@@ -4134,15 +4158,15 @@ coordinate:
 	VSQRTPD      Y3, Y3
 
 store:
-	MOVQ    DX, R10
-	VMOVUPD Y0, (R10)
-	VMOVUPD Y1, 32(R10)
-	VMOVUPD Y2, 64(R10)
-	VMOVUPD Y3, 96(R10)
-	LEAQ    (R10)(BX*8), R10
+	MOVQ    DX, R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	LEAQ    (R9)(BX*8), R9
 	ADDQ    $0x00000080, DX
-	ADDQ    $0x02, R9
-	CMPQ    R9, CX
+	ADDQ    $0x02, R8
+	CMPQ    R8, CX
 	JLT     panel
 	VZEROUPPER
 	RET
@@ -4154,13 +4178,9 @@ TEXT ·AbsolutesTileAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	LEAQ   (SI)(AX*8), R9
-	LEAQ   (R9)(AX*8), R10
-	LEAQ   (R10)(AX*8), R11
-	IMUL3Q $0x40, AX, DI
-	XORQ   DI, DI
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   SI, SI
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
@@ -4171,42 +4191,62 @@ panel:
 	VMOVUPD zeros<>+0(SB), Y5
 	VMOVUPD zeros<>+0(SB), Y6
 	VMOVUPD zeros<>+0(SB), Y7
-	XORQ    R12, R12
+	VMOVUPD zeros<>+0(SB), Y8
+	VMOVUPD zeros<>+0(SB), Y9
+	VMOVUPD zeros<>+0(SB), Y10
+	VMOVUPD zeros<>+0(SB), Y11
+	MOVQ    points+0(FP), R8
+	XORQ    R9, R9
 
 coordinate:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (SI)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VADDPD       Y11, Y0, Y0
-	VSUBPD       Y9, Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD (R9)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VADDPD       Y11, Y2, Y2
-	VSUBPD       Y9, Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD (R10)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VADDPD       Y11, Y4, Y4
-	VSUBPD       Y9, Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD (R11)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y8
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VSUBPD       Y9, Y10, Y8
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y7, Y7
-	ADDQ         $0x40, R8
-	ADDQ         $0x01, R12
-	CMPQ         R12, AX
+	VMOVUPD      (DI), Y12
+	VMOVUPD      32(DI), Y13
+	VBROADCASTSD (R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VADDPD       Y15, Y0, Y0
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y1, Y1
+	VBROADCASTSD 8(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VADDPD       Y15, Y2, Y2
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y3, Y3
+	VBROADCASTSD 16(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VADDPD       Y15, Y4, Y4
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y5, Y5
+	VBROADCASTSD 24(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VADDPD       Y15, Y6, Y6
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y7, Y7
+	VBROADCASTSD 32(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VADDPD       Y15, Y8, Y8
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y9, Y9
+	VBROADCASTSD 40(R8), Y14
+	VSUBPD       Y12, Y14, Y12
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y10, Y10
+	VSUBPD       Y13, Y14, Y12
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y11, Y11
+	ADDQ         $0x30, R8
+	ADDQ         $0x40, DI
+	ADDQ         $0x01, R9
+	CMPQ         R9, AX
 	JLT          coordinate
 	CMPB         root+48(FP), $0x00
 	JEQ          store
@@ -4218,24 +4258,34 @@ coordinate:
 	VSQRTPD      Y5, Y5
 	VSQRTPD      Y6, Y6
 	VSQRTPD      Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSQRTPD      Y10, Y10
+	VSQRTPD      Y11, Y11
 
 store:
-	MOVQ    DX, R12
-	VMOVUPD Y0, (R12)
-	VMOVUPD Y1, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y2, (R12)
-	VMOVUPD Y3, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y4, (R12)
-	VMOVUPD Y5, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y6, (R12)
-	VMOVUPD Y7, 32(R12)
-	LEAQ    (R12)(BX*8), R12
+	MOVQ    DX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y2, (R8)
+	VMOVUPD Y3, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y4, (R8)
+	VMOVUPD Y5, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y6, (R8)
+	VMOVUPD Y7, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y8, (R8)
+	VMOVUPD Y9, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y10, (R8)
+	VMOVUPD Y11, 32(R8)
+	LEAQ    (R8)(BX*8), R8
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x01, DI
-	CMPQ    DI, CX
+	ADDQ    $0x01, SI
+	CMPQ    SI, CX
 	JLT     panel
 	VZEROUPPER
 	RET
@@ -4247,24 +4297,24 @@ TEXT ·GreatestLineAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	IMUL3Q $0x40, AX, DI
-	XORQ   R9, R9
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   R8, R8
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
 	VMOVUPD zeros<>+0(SB), Y1
 	VMOVUPD zeros<>+0(SB), Y2
 	VMOVUPD zeros<>+0(SB), Y3
+	MOVQ    points+0(FP), R9
 	XORQ    R10, R10
 
 coordinate:
-	VMOVUPD      (R8), Y4
-	VMOVUPD      32(R8), Y5
-	VMOVUPD      (R8)(DI*1), Y6
-	VMOVUPD      32(R8)(DI*1), Y7
-	VBROADCASTSD (SI)(R10*8), Y8
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y5
+	VMOVUPD      (DI)(SI*1), Y6
+	VMOVUPD      32(DI)(SI*1), Y7
+	VBROADCASTSD (R9), Y8
 	VSUBPD       Y4, Y8, Y4
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VMAXPD       Y4, Y0, Y0
@@ -4277,11 +4327,12 @@ coordinate:
 	VSUBPD       Y7, Y8, Y4
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VMAXPD       Y4, Y3, Y3
-	ADDQ         $0x40, R8
+	ADDQ         $0x08, R9
+	ADDQ         $0x40, DI
 	ADDQ         $0x01, R10
 	CMPQ         R10, AX
 	JLT          coordinate
-	ADDQ         DI, R8
+	ADDQ         SI, DI
 	CMPB         root+48(FP), $0x00
 	JEQ          store
 	VSQRTPD      Y0, Y0
@@ -4290,15 +4341,15 @@ coordinate:
 	VSQRTPD      Y3, Y3
 
 store:
-	MOVQ    DX, R10
-	VMOVUPD Y0, (R10)
-	VMOVUPD Y1, 32(R10)
-	VMOVUPD Y2, 64(R10)
-	VMOVUPD Y3, 96(R10)
-	LEAQ    (R10)(BX*8), R10
+	MOVQ    DX, R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	LEAQ    (R9)(BX*8), R9
 	ADDQ    $0x00000080, DX
-	ADDQ    $0x02, R9
-	CMPQ    R9, CX
+	ADDQ    $0x02, R8
+	CMPQ    R8, CX
 	JLT     panel
 	VZEROUPPER
 	RET
@@ -4310,13 +4361,9 @@ TEXT ·GreatestTileAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	LEAQ   (SI)(AX*8), R9
-	LEAQ   (R9)(AX*8), R10
-	LEAQ   (R10)(AX*8), R11
-	IMUL3Q $0x40, AX, DI
-	XORQ   DI, DI
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   SI, SI
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
@@ -4327,42 +4374,62 @@ panel:
 	VMOVUPD zeros<>+0(SB), Y5
 	VMOVUPD zeros<>+0(SB), Y6
 	VMOVUPD zeros<>+0(SB), Y7
-	XORQ    R12, R12
+	VMOVUPD zeros<>+0(SB), Y8
+	VMOVUPD zeros<>+0(SB), Y9
+	VMOVUPD zeros<>+0(SB), Y10
+	VMOVUPD zeros<>+0(SB), Y11
+	MOVQ    points+0(FP), R8
+	XORQ    R9, R9
 
 coordinate:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (SI)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VMAXPD       Y11, Y0, Y0
-	VSUBPD       Y9, Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VMAXPD       Y10, Y1, Y1
-	VBROADCASTSD (R9)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VMAXPD       Y11, Y2, Y2
-	VSUBPD       Y9, Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VMAXPD       Y10, Y3, Y3
-	VBROADCASTSD (R10)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y11
-	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VMAXPD       Y11, Y4, Y4
-	VSUBPD       Y9, Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VMAXPD       Y10, Y5, Y5
-	VBROADCASTSD (R11)(R12*8), Y10
-	VSUBPD       Y8, Y10, Y8
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VSUBPD       Y9, Y10, Y8
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	ADDQ         $0x40, R8
-	ADDQ         $0x01, R12
-	CMPQ         R12, AX
+	VMOVUPD      (DI), Y12
+	VMOVUPD      32(DI), Y13
+	VBROADCASTSD (R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VMAXPD       Y15, Y0, Y0
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y1, Y1
+	VBROADCASTSD 8(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VMAXPD       Y15, Y2, Y2
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y3, Y3
+	VBROADCASTSD 16(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VMAXPD       Y15, Y4, Y4
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y5, Y5
+	VBROADCASTSD 24(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VMAXPD       Y15, Y6, Y6
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y7, Y7
+	VBROADCASTSD 32(R8), Y14
+	VSUBPD       Y12, Y14, Y15
+	VANDPD       magnitude<>+0(SB), Y15, Y15
+	VMAXPD       Y15, Y8, Y8
+	VSUBPD       Y13, Y14, Y14
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y9, Y9
+	VBROADCASTSD 40(R8), Y14
+	VSUBPD       Y12, Y14, Y12
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y10, Y10
+	VSUBPD       Y13, Y14, Y12
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y11, Y11
+	ADDQ         $0x30, R8
+	ADDQ         $0x40, DI
+	ADDQ         $0x01, R9
+	CMPQ         R9, AX
 	JLT          coordinate
 	CMPB         root+48(FP), $0x00
 	JEQ          store
@@ -4374,24 +4441,34 @@ coordinate:
 	VSQRTPD      Y5, Y5
 	VSQRTPD      Y6, Y6
 	VSQRTPD      Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSQRTPD      Y10, Y10
+	VSQRTPD      Y11, Y11
 
 store:
-	MOVQ    DX, R12
-	VMOVUPD Y0, (R12)
-	VMOVUPD Y1, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y2, (R12)
-	VMOVUPD Y3, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y4, (R12)
-	VMOVUPD Y5, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y6, (R12)
-	VMOVUPD Y7, 32(R12)
-	LEAQ    (R12)(BX*8), R12
+	MOVQ    DX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y2, (R8)
+	VMOVUPD Y3, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y4, (R8)
+	VMOVUPD Y5, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y6, (R8)
+	VMOVUPD Y7, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y8, (R8)
+	VMOVUPD Y9, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y10, (R8)
+	VMOVUPD Y11, 32(R8)
+	LEAQ    (R8)(BX*8), R8
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x01, DI
-	CMPQ    DI, CX
+	ADDQ    $0x01, SI
+	CMPQ    SI, CX
 	JLT     panel
 	VZEROUPPER
 	RET
@@ -4403,33 +4480,34 @@ TEXT ·ProductsLineAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	IMUL3Q $0x40, AX, DI
-	XORQ   R9, R9
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   R8, R8
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
 	VMOVUPD zeros<>+0(SB), Y1
 	VMOVUPD zeros<>+0(SB), Y2
 	VMOVUPD zeros<>+0(SB), Y3
+	MOVQ    points+0(FP), R9
 	XORQ    R10, R10
 
 coordinate:
-	VMOVUPD      (R8), Y4
-	VMOVUPD      32(R8), Y5
-	VMOVUPD      (R8)(DI*1), Y6
-	VMOVUPD      32(R8)(DI*1), Y7
-	VBROADCASTSD (SI)(R10*8), Y8
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y5
+	VMOVUPD      (DI)(SI*1), Y6
+	VMOVUPD      32(DI)(SI*1), Y7
+	VBROADCASTSD (R9), Y8
 	VFMADD231PD  Y4, Y8, Y0
 	VFMADD231PD  Y5, Y8, Y1
 	VFMADD231PD  Y6, Y8, Y2
 	VFMADD231PD  Y7, Y8, Y3
-	ADDQ         $0x40, R8
+	ADDQ         $0x08, R9
+	ADDQ         $0x40, DI
 	ADDQ         $0x01, R10
 	CMPQ         R10, AX
 	JLT          coordinate
-	ADDQ         DI, R8
+	ADDQ         SI, DI
 	CMPB         root+48(FP), $0x00
 	JEQ          store
 	VSQRTPD      Y0, Y0
@@ -4438,15 +4516,15 @@ coordinate:
 	VSQRTPD      Y3, Y3
 
 store:
-	MOVQ    DX, R10
-	VMOVUPD Y0, (R10)
-	VMOVUPD Y1, 32(R10)
-	VMOVUPD Y2, 64(R10)
-	VMOVUPD Y3, 96(R10)
-	LEAQ    (R10)(BX*8), R10
+	MOVQ    DX, R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	LEAQ    (R9)(BX*8), R9
 	ADDQ    $0x00000080, DX
-	ADDQ    $0x02, R9
-	CMPQ    R9, CX
+	ADDQ    $0x02, R8
+	CMPQ    R8, CX
 	JLT     panel
 	VZEROUPPER
 	RET
@@ -4458,13 +4536,9 @@ TEXT ·ProductsTileAVX2(SB), NOSPLIT, $0-49
 	MOVQ   count+24(FP), CX
 	MOVQ   out+32(FP), DX
 	MOVQ   stride+40(FP), BX
-	MOVQ   points+0(FP), SI
-	MOVQ   panels+16(FP), R8
-	LEAQ   (SI)(AX*8), R9
-	LEAQ   (R9)(AX*8), R10
-	LEAQ   (R10)(AX*8), R11
-	IMUL3Q $0x40, AX, DI
-	XORQ   DI, DI
+	MOVQ   panels+16(FP), DI
+	IMUL3Q $0x40, AX, SI
+	XORQ   SI, SI
 
 panel:
 	VMOVUPD zeros<>+0(SB), Y0
@@ -4475,26 +4549,38 @@ panel:
 	VMOVUPD zeros<>+0(SB), Y5
 	VMOVUPD zeros<>+0(SB), Y6
 	VMOVUPD zeros<>+0(SB), Y7
-	XORQ    R12, R12
+	VMOVUPD zeros<>+0(SB), Y8
+	VMOVUPD zeros<>+0(SB), Y9
+	VMOVUPD zeros<>+0(SB), Y10
+	VMOVUPD zeros<>+0(SB), Y11
+	MOVQ    points+0(FP), R8
+	XORQ    R9, R9
 
 coordinate:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (SI)(R12*8), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (R9)(R12*8), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (R10)(R12*8), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (R11)(R12*8), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
-	ADDQ         $0x40, R8
-	ADDQ         $0x01, R12
-	CMPQ         R12, AX
+	VMOVUPD      (DI), Y12
+	VMOVUPD      32(DI), Y13
+	VBROADCASTSD (R8), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD 8(R8), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD 16(R8), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD 24(R8), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD 32(R8), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD 40(R8), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         $0x30, R8
+	ADDQ         $0x40, DI
+	ADDQ         $0x01, R9
+	CMPQ         R9, AX
 	JLT          coordinate
 	CMPB         root+48(FP), $0x00
 	JEQ          store
@@ -4506,24 +4592,34 @@ coordinate:
 	VSQRTPD      Y5, Y5
 	VSQRTPD      Y6, Y6
 	VSQRTPD      Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSQRTPD      Y10, Y10
+	VSQRTPD      Y11, Y11
 
 store:
-	MOVQ    DX, R12
-	VMOVUPD Y0, (R12)
-	VMOVUPD Y1, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y2, (R12)
-	VMOVUPD Y3, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y4, (R12)
-	VMOVUPD Y5, 32(R12)
-	LEAQ    (R12)(BX*8), R12
-	VMOVUPD Y6, (R12)
-	VMOVUPD Y7, 32(R12)
-	LEAQ    (R12)(BX*8), R12
+	MOVQ    DX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y2, (R8)
+	VMOVUPD Y3, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y4, (R8)
+	VMOVUPD Y5, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y6, (R8)
+	VMOVUPD Y7, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y8, (R8)
+	VMOVUPD Y9, 32(R8)
+	LEAQ    (R8)(BX*8), R8
+	VMOVUPD Y10, (R8)
+	VMOVUPD Y11, 32(R8)
+	LEAQ    (R8)(BX*8), R8
 	ADDQ    $0x00000040, DX
-	ADDQ    $0x01, DI
-	CMPQ    DI, CX
+	ADDQ    $0x01, SI
+	CMPQ    SI, CX
 	JLT     panel
 	VZEROUPPER
 	RET

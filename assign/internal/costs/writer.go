@@ -18,9 +18,9 @@ type Writer[W number.Number] struct {
 	written matrix.Matrix
 	cells   []W
 
-	// colPoints and rowPoints are the points, as the distance kernel takes them.
+	// colPoints is the columns' points, and bands has some rows' for each worker, as the distance kernel takes them.
 	colPoints kernel.Panels
-	rowPoints []float64
+	bands     []kernel.Band
 	// colPositions is the ColumnPositions of a sparse view.
 	colPositions []int32
 
@@ -49,8 +49,10 @@ func (w *Writer[W]) Write(p *Problem[W], m *machine.Machine) Problem[W] {
 
 	m.Team.Enter(shard.Reading)
 	if p.Clouds != nil {
-		w.layOutPoints(lines, length)
+		columnsAsRows := p.View.Flip()
+		w.colPoints.Lay(length, p.Clouds.Dimensions, columnsAsRows.Point)
 		w.workers = m.Workers(lines * length * p.Clouds.Dimensions)
+		w.bands = slab.Resize(w.bands, w.workers)
 	} else if p.Matrix.IsSparse() {
 		w.colPositions = ColumnPositions(w.problem.View, w.colPositions)
 	}
@@ -71,25 +73,13 @@ func (w *Writer[W]) Write(p *Problem[W], m *machine.Machine) Problem[W] {
 	return inner
 }
 
-// layOutPoints copies the view's points into the form that the distance kernel takes.
-func (w *Writer[W]) layOutPoints(rows, cols int) {
-	p := &w.problem
-	columnsAsRows := p.View.Flip()
-	w.colPoints.Lay(cols, p.Clouds.Dimensions, columnsAsRows.Point)
-
-	w.rowPoints = w.rowPoints[:0]
-	for row := range rows {
-		w.rowPoints = append(w.rowPoints, p.Point(row)...)
-	}
-}
-
 // Do writes one worker's share of the lines. It implements shard.Job.
 func (w *Writer[W]) Do(worker int) {
 	p := &w.problem
 	lines, length := p.Shape()
 	from, to := shard.Share(lines, worker, w.workers)
 	if p.Clouds != nil {
-		w.writeDistances(from, to, length)
+		w.writeDistances(&w.bands[worker], from, to, length)
 	}
 
 	for row := from; row < to; row++ {
@@ -111,8 +101,8 @@ func (w *Writer[W]) Do(worker int) {
 
 // Distances are computed for a band of rows and a block of columns at a time, so that the block stays in the cache.
 const (
-	// bandRows is the number of rows in a band.
-	bandRows = 256
+	// bandRows is the number of rows in a band. The distance kernel is fastest on a multiple of 6.
+	bandRows = 252
 	// blockCoordinates is the number of coordinates that a block's points have in all.
 	blockCoordinates = 1 << 14
 	// kernelCols is the multiple of columns that the distance kernel takes. It is a power of two.
@@ -122,7 +112,7 @@ const (
 func roundDownToKernel(cols int) int { return cols &^ (kernelCols - 1) }
 
 // writeDistances writes the distances of the rows in [from, to).
-func (w *Writer[W]) writeDistances(from, to, cols int) {
+func (w *Writer[W]) writeDistances(band *kernel.Band, from, to, cols int) {
 	clouds := w.problem.Clouds
 	cells := number.Floats(w.cells)
 	table := w.machine.Kernel
@@ -132,16 +122,17 @@ func (w *Writer[W]) writeDistances(from, to, cols int) {
 
 	for firstRow := from; firstRow < to; firstRow += bandRows {
 		rows := min(bandRows, to-firstRow)
-		points := w.rowPoints[firstRow*clouds.Dimensions:][:rows*clouds.Dimensions]
+		band.Lay(rows, clouds.Dimensions, func(k int) []float64 { return w.problem.Point(firstRow + k) })
 		for firstCol := 0; firstCol < directCols; firstCol += blockCols {
 			w.machine.Team.Check()
 			count := min(blockCols, directCols-firstCol)
-			table.Distances(clouds.Metric, points, &w.colPoints, firstCol, count, cells[firstRow*cols+firstCol:], cols)
+			block := cells[firstRow*cols+firstCol:]
+			table.BandDistances(clouds.Metric, band, &w.colPoints, firstCol, count, block, cols)
 		}
 
 		// The kernel would write past the end of each row, so the last few columns go through a buffer.
 		if directCols < cols {
-			table.Distances(clouds.Metric, points, &w.colPoints, directCols, kernelCols, tail[:], kernelCols)
+			table.BandDistances(clouds.Metric, band, &w.colPoints, directCols, kernelCols, tail[:], kernelCols)
 			for k := range rows {
 				copy(cells[(firstRow+k)*cols:][directCols:cols], tail[k*kernelCols:])
 			}

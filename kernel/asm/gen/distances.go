@@ -46,7 +46,7 @@ type shape struct {
 
 var (
 	lineShape = shape{name: "Line", points: 1, panels: 2}
-	tileShape = shape{name: "Tile", points: 4, panels: 1}
+	tileShape = shape{name: "Tile", points: 6, panels: 1}
 )
 
 // distances emits the kernel of one sum and one shape.
@@ -57,27 +57,25 @@ func (s isa) distances(sum sum, shape shape) {
 	count := argument("count")
 	out := argument("out")
 	stride := argument("stride")
-	points := []reg.GPVirtual{argument("points")}
 	panelBytes := b.GP64()
 	panel := argument("panels")
-	for k := 1; k < shape.points; k++ {
-		points = append(points, b.GP64())
-		b.LEAQ(at(points[k-1], dimensions, float64Size, 0), points[k])
-	}
 	b.IMUL3Q(operand.U8(float64Size*panelPoints), dimensions, panelBytes)
 
 	vectorsPerPoint := shape.panels * panelPoints / s.lanes
 	loop("panel", count, shape.panels, func(reg.GPVirtual) {
 		totals := s.copies(shape.points*vectorsPerPoint, zeros)
-		loop("coordinate", dimensions, 1, func(axis reg.GPVirtual) {
+		// The points are interleaved, so their values of one coordinate lie side by side.
+		coordinates := argument("points")
+		loop("coordinate", dimensions, 1, func(reg.GPVirtual) {
 			others := s.loadCoordinate(panel, panelBytes, vectorsPerPoint)
-			for point, address := range points {
+			for point := range shape.points {
 				x := s.vector()
-				b.VBROADCASTSD(at(address, axis, float64Size, 0), x)
+				b.VBROADCASTSD(operand.Mem{Base: coordinates, Disp: float64Size * point}, x)
 				for k, y := range others {
 					sum.add(x, y, s.vector(), totals[point*vectorsPerPoint+k])
 				}
 			}
+			b.ADDQ(operand.U8(float64Size*shape.points), coordinates)
 			b.ADDQ(operand.U8(float64Size*panelPoints), panel)
 		})
 		// That loop has moved past only the first of the panels.
