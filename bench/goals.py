@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 import families
 import peers
-from harness import DATA, OUT, agree, header, kmd, row, show, times, watch
+from harness import DATA, agree, header, kmd, row, show, times
 
 # A call is repeated up to REPEATS times, while those so far have taken under PATIENCE seconds.
 REPEATS, PATIENCE = 9, 4.0
@@ -72,19 +72,6 @@ def _against_pot() -> None:
     print(f"\nTwo squares, sqeuclidean: POT's emd2_lazy ÷ kmd is {times(theirs / ours)}")
 
 
-def _a_million() -> None:
-    """By the command line, so that the memory is kmd's alone."""
-    header("A million points a side, two threads", "Clouds", "Time", "Memory")
-    OUT.mkdir(exist_ok=True)
-    for name, make in CLOUDS.items():
-        rows, cols = paths = OUT / "rows.npy", OUT / "cols.npy"
-        for path, cloud in zip(paths, make(np.random.default_rng(0), 1_000_000), strict=True):
-            np.save(path, cloud)
-        flags = "--row-points", rows, "--col-points", cols, "--metric", "sqeuclidean"
-        seconds, memory = watch("solve", *flags, "--threads", 2)
-        row(name, show(seconds), f"{memory:.0f} MB")
-
-
 def points() -> None:
     _in_the_plane()
     header("More points, sqeuclidean", "Clouds", "10,000", "100,000", "Growth", "One thread ÷ two")
@@ -94,7 +81,6 @@ def points() -> None:
         small, large = (_timed(kmd.solve, clouds, threads=2)[0] for clouds in (few, many))
         alone = _timed(kmd.solve, many, threads=1)[0]
         row(name, show(small), show(large), times(large / small), times(alone / large))
-    _a_million()
     _against_numpy()
     _against_pot()
 

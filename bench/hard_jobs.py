@@ -41,10 +41,10 @@ def cliffs() -> None:
         row(name, ours.plan, show(ours.seconds), best, ratio, plain, notes)
 
 
-def _traits(costs: Any, dimensions: int, metric: str, options: Mapping[str, Any]) -> str:
+def traits_of(a: Any, b: Any, metric: str, options: Mapping[str, Any]) -> str:
+    """Describes a crossed job."""
     settings = (f"{name} {value:g}" for name, value in options.items())
-    rows, cols = costs.shape
-    return ", ".join([f"{rows} x {cols}", f"{metric} in {dimensions}", *settings])
+    return ", ".join([f"{len(a)} x {len(b)}", f"{metric} in {a.shape[1]}", *settings])
 
 
 def crossed() -> None:
@@ -56,7 +56,7 @@ def crossed() -> None:
     for seed in seeds():
         a, b, metric, options = hard.crossed(seed)
         costs = cdist(a, b, metric)
-        traits = _traits(costs, a.shape[1], metric, options)
+        traits = traits_of(a, b, metric, options)
         ours = solve([costs], briefly=True, duals=True, **options)
         reads[seed] = ours.seconds / median_seconds(costs.min, least_seconds=0.02)[0]
 

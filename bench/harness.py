@@ -106,10 +106,11 @@ def driver(saved: Sequence[str], mode: str = "solve", **options: Any) -> dict[st
     return report
 
 
-def watch(*args: Any) -> tuple[float, float]:
+def watch(*args: Any, output: Path = Path(os.devnull)) -> tuple[float, float]:
     """Runs kmd, and returns its seconds and its peak of anonymous memory in MB."""
     start, peak = time.perf_counter(), 0
-    process = subprocess.Popen([KMD, *map(str, args)], stdout=subprocess.DEVNULL)
+    with output.open("wb") as stdout:
+        process = subprocess.Popen([KMD, *map(str, args)], stdout=stdout)
     while process.poll() is None:
         for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
             if line.startswith("RssAnon"):
@@ -135,6 +136,17 @@ def _objectives(answers: Run | peers.Timing, options: Mapping[str, Any]) -> list
     saving = 2 * options.get("unmatched_cost", 0)
     each = zip(answers.totals, answers.pair_counts, strict=True)
     return [sign * total - saving * count for total, count in each]
+
+
+def expect_same_optimum(what: str, first: Run, second: Run) -> None:
+    """Fails the run unless two of kmd's solves of one problem agree, whichever is the better."""
+    if first.status != second.status:
+        disagreements.append(what)
+        print(f"WRONG: {what} is {second.status}, and not {first.status}", file=sys.stderr)
+    elif first.status == "optimal":
+        one, other = (_objectives(run, run.options) for run in (first, second))
+        agree(what, one, other)
+        agree(what, other, one)
 
 
 def race(

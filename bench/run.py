@@ -14,6 +14,7 @@ def main(names: list[str]) -> int:
     import harness
     import jobs
     import peers
+    import point_jobs
     import scaling
     import serving
     import solvers
@@ -22,10 +23,11 @@ def main(names: list[str]) -> int:
     usual = [jobs.real, jobs.unseen, hard_jobs.cliffs, hard_jobs.crossed]
     usual += [solvers.dense, solvers.small, solvers.kernels, solvers.sparse, solvers.papers]
     usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
-    usual += [goals.points, goals.goals, transport.transport]
+    usual += [goals.points, point_jobs.point_jobs, point_jobs.crossed_points]
+    usual += [goals.goals, transport.transport]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
-    # These write files of gigabytes, so they run only when they are named.
-    by_name = [scaling.huge, scaling.mapped]
+    # These write files of gigabytes or take minutes a solve, so they run only when they are named.
+    by_name = [scaling.huge, scaling.mapped, point_jobs.million]
     sections = {section.__name__: section for section in usual + by_name}
     if unknown := set(names) - set(sections):
         print(f"No section {', '.join(unknown)}; there are {', '.join(sections)}", file=sys.stderr)
