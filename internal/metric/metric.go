@@ -39,8 +39,8 @@ const (
 var Names = [...]string{"euclidean", "sqeuclidean", "cityblock", "chebyshev", "cosine", "dot", "haversine"}
 
 const (
-	// earthRadius is the mean radius, in kilometres.
-	earthRadius = 6371.0088
+	// EarthRadius is the mean radius, in kilometres.
+	EarthRadius = 6371.0088
 	// maxCoordinate bounds a coordinate's magnitude. A squared difference is then at most 4e200, so a sum of
 	// matrix.MaxSide of them is far below the largest float64, 1.8e308.
 	maxCoordinate    = 1e100
@@ -162,7 +162,7 @@ func (m Metric) Finish(sum float64) float64 {
 		return sum / 2
 	case Haversine:
 		// The root of the sum is a chord of the unit sphere, and the cost is its arc on the globe.
-		return 2 * earthRadius * arcsine(min(1, math.Sqrt(sum)/2))
+		return 2 * EarthRadius * arcsine(min(1, math.Sqrt(sum)/2))
 	}
 	return sum
 }
@@ -173,7 +173,7 @@ func (m Metric) Slope(sum float64) float64 {
 	case Euclidean:
 		return 0.5 / math.Sqrt(sum)
 	case Haversine:
-		return earthRadius / math.Sqrt(sum*(4-sum))
+		return EarthRadius / math.Sqrt(sum*(4-sum))
 	}
 	return m.Finish(1) // Finish is linear for the others.
 }

@@ -5,6 +5,7 @@ package costs
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
@@ -75,6 +76,8 @@ func (p *Problem[W]) BuildTree(tree *kdtree.Tree, m *machine.Machine) {
 		tree.Threshold = float64(p.Threshold)
 	}
 
+	tree.InOrder = p.Layout == Local
+
 	_, cols := p.Shape()
 	columnsAsRows := p.View.Flip()
 	tree.Build(cols, columnsAsRows.Point, m)
@@ -92,8 +95,9 @@ func rangeOfClouds(clouds *metric.Clouds, sign float64) kernel.Range {
 	// No distance is under 0, or over that between the box's opposite corners. A dot product may have either sign.
 	sum := clouds.Metric.Sum()
 	var least, most float64
-	for axis := range clouds.Dimensions {
-		low, high := extentOfClouds(clouds, axis)
+	lows, highs := extentOfClouds(clouds)
+	for axis, low := range lows {
+		high := highs[axis]
 		if sum == metric.Products {
 			magnitude := max(-low, high)
 			most = sum.Add(most, magnitude, magnitude)
@@ -108,15 +112,17 @@ func rangeOfClouds(clouds *metric.Clouds, sign float64) kernel.Range {
 	return kernel.Range{Least: min(least, most), MostFinite: max(least, most)}
 }
 
-// extentOfClouds returns the least and the greatest coordinate of any point on one axis.
-func extentOfClouds(clouds *metric.Clouds, axis int) (low, high float64) {
-	low = math.Inf(1)
-	high = math.Inf(-1)
+// extentOfClouds returns the least and the greatest coordinate of any point, on each axis.
+func extentOfClouds(clouds *metric.Clouds) (lows, highs []float64) {
+	lows = slices.Clone(clouds.Point(RowSide, 0))
+	highs = slices.Clone(lows)
 	for _, coordinates := range clouds.Coordinates {
-		for at := axis; at < len(coordinates); at += clouds.Dimensions {
-			low = min(low, coordinates[at])
-			high = max(high, coordinates[at])
+		for point := range slices.Chunk(coordinates, clouds.Dimensions) {
+			for axis, x := range point {
+				lows[axis] = min(lows[axis], x)
+				highs[axis] = max(highs[axis], x)
+			}
 		}
 	}
-	return low, high
+	return lows, highs
 }

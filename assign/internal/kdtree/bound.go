@@ -54,11 +54,11 @@ func (t *Tree) leastCost(query, axes []float64) float64 {
 			bestFace := middle - math.Copysign(halfWidth, x*t.Sign)
 			total = sum.Add(total, x, bestFace)
 		case t.Sign > 0:
-			toNearest := max(math.Abs(middle-x)-halfWidth, 0)
-			total = sum.Add(total, toNearest, 0)
+			nearest := min(max(x, middle-halfWidth), middle+halfWidth)
+			total = sum.Add(total, x, nearest)
 		default:
-			toFarthest := math.Abs(middle-x) + halfWidth
-			total = sum.Add(total, toFarthest, 0)
+			farthest := middle + math.Copysign(halfWidth, middle-x)
+			total = sum.Add(total, x, farthest)
 		}
 	}
 

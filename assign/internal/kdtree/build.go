@@ -10,6 +10,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
 )
 
@@ -26,20 +27,52 @@ type run struct{ from, to int }
 
 // Build makes the tree of count points, of which there must be at least one. Reprice must be called before a search.
 func (t *Tree) Build(count int, point func(k int) []float64, m *machine.Machine) {
+	// A threshold, or a need for any allowed point, ends a search early in any number of dimensions.
+	t.isFlat = !Prunes(count, len(point(0))) && math.IsInf(t.Threshold, 1) && !t.Unweighted
+	t.InOrder = t.InOrder || t.isFlat
 	t.Sort(count, point, m)
-
-	costsAreDistances := t.Sign == 1 && math.IsInf(t.Threshold, 1) && !t.Unweighted
-	t.kernelCanBound = kernel.CanBound(t.Metric) && costsAreDistances && t.dimensions <= maxPlaneDimensions
+	t.panels.Lay(count, t.dimensions, t.point)
+	t.chooseBounds()
+	t.levels = t.levels[:0]
+	if t.isFlat {
+		return
+	}
 
 	// The top level is one family of siblings. No root is stored above it.
-	t.levels = t.levels[:0]
 	t.addLevel()
 	for pointsPerNode(len(t.levels)) < count {
 		t.addLevel()
 	}
 
 	m.Run((*boxJob)(t), t.workers)
-	t.panels.Lay(count, t.dimensions, t.point)
+}
+
+// longestChord is the size of a cloud on the unit sphere up to which its chords are near enough to its arcs to bound
+// them.
+const longestChord = 0.5
+
+// chooseBounds decides how the nodes' bounds are computed.
+func (t *Tree) chooseBounds() {
+	costsAreDistances := t.Sign == 1 && math.IsInf(t.Threshold, 1) && !t.Unweighted
+	t.boundMetric = t.Metric
+	t.scale = 1
+	if t.Metric == metric.Haversine && costsAreDistances {
+		low, high := t.extent(0, len(t.Order), t.longestAxis(0, len(t.Order)))
+		if high-low <= longestChord {
+			t.boundMetric = metric.Euclidean
+			t.scale = metric.EarthRadius
+		}
+	}
+	if t.Metric == metric.Cosine && costsAreDistances {
+		t.boundMetric = metric.SqEuclidean
+		t.scale = t.Metric.Finish(1)
+	}
+	hasPlanes := t.dimensions <= maxPlaneDimensions && !t.isFlat
+	t.kernelCanBound = kernel.CanBound(t.boundMetric) && costsAreDistances && hasPlanes
+	if !t.kernelCanBound {
+		t.boundMetric = t.Metric
+		t.scale = 1
+	}
 }
 
 // addLevel adds a level of blank nodes above the others, in the memory that an earlier tree had for it.
@@ -68,6 +101,9 @@ func (t *Tree) Sort(count int, point func(k int) []float64, m *machine.Machine) 
 		copy(t.point(k), point(k))
 	}
 
+	if t.InOrder {
+		return
+	}
 	t.unsorted = append(t.unsorted[:0], run{from: 0, to: count})
 	if t.workers > 1 {
 		t.splitForWorkers()

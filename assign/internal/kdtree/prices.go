@@ -30,8 +30,17 @@ const (
 // point out of play.
 func (t *Tree) Reprice(price []float64) {
 	t.prices = slab.Resize(t.prices, len(t.Order))
+	largest := 0.0
 	for k, point := range t.Order {
-		t.prices[k] = price[point]
+		t.prices[k] = price[point] / t.scale
+		if magnitude := math.Abs(price[point]); magnitude > largest && !math.IsInf(magnitude, 0) {
+			largest = magnitude
+		}
+	}
+	t.margin = 0
+	if t.boundMetric != t.Metric {
+		const diameter = 2
+		t.margin = roundingMargin * (largest + diameter*t.scale)
 	}
 	t.machine.Run((*repriceJob)(t), t.workers)
 }
@@ -122,12 +131,21 @@ func (t *Tree) planeHeight(axes []float64, from, to int) float64 {
 
 // Lift moves the ceilings after the same amount has been added to every price.
 func (t *Tree) Lift(by float64) {
+	if t.boundMetric != t.Metric {
+		t.margin += roundingMargin * math.Abs(by)
+	}
+	by /= t.scale
 	for level := range t.levels {
 		for k := range nodesFor(len(t.Order), level) {
 			node := t.node(level, k)
 			height := node[heightAt]
 			node[topPriceAt] += by
-			node[heightAt] = height + by + roundingMargin*(math.Abs(height)+math.Abs(by))
+			terms := math.Abs(height) + math.Abs(by)
+			for d := range min(t.dimensions, maxPlaneDimensions) {
+				axis := node[axesAt+axisSize*d:]
+				terms += math.Abs(axis[slopeAt]) * axis[halfWidthAt]
+			}
+			node[heightAt] = height + by + roundingMargin*terms
 		}
 	}
 }

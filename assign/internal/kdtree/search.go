@@ -40,9 +40,14 @@ type Search struct {
 	values []float64
 	// reordered is a copy of the values, for number.Select.
 	reordered []float64
-	// The kernels write into leafCosts and kernelBounds. As local variables they would be allocated at each call.
+	// The kernels write into these. As local variables they would be allocated at each call.
 	leafCosts    [leafPoints]float64
 	kernelBounds [fanOut]float64
+	// These serve sift.go. They have an entry, or a bit, for each point of a run.
+	distances, prices []float64
+	masks             []uint32
+	lanes             [kernel.Lanes]float64
+
 	// The padding keeps two workers' searches off one cache line.
 	_ [64]byte
 }
@@ -60,7 +65,11 @@ func (s *Search) Best(t *Tree, query, price []float64, count int, limit float64,
 	s.found.Costs = s.found.Costs[:0]
 	s.values = s.values[:0]
 
-	s.visitFamily(len(t.levels)-1, 0)
+	if t.isFlat {
+		s.readAll()
+	} else {
+		s.visitFamily(len(t.levels)-1, 0)
+	}
 	if len(s.values) > count {
 		s.keepBest()
 	}
@@ -80,8 +89,10 @@ func (s *Search) visitFamily(level, first int) {
 	family := t.node(level, first)
 	var bounds [fanOut]float64
 	if t.kernelCanBound {
-		t.machine.Kernel.Bounds(t.Metric, s.query, family, &s.kernelBounds)
-		bounds = s.kernelBounds
+		t.machine.Kernel.Bounds(t.boundMetric, s.query, family, &s.kernelBounds)
+		for k, bound := range &s.kernelBounds {
+			bounds[k] = bound*t.scale - t.margin
+		}
 	} else {
 		for k := range bounds {
 			bounds[k] = t.lowerBound(s.query, family[k:])
@@ -99,6 +110,11 @@ func (s *Search) visitFamily(level, first int) {
 	s.random = s.random*number.MixMultiplier + 1
 	favoured := int(s.random >> (64 - fanOutBits))
 
+	maySift := level == 0 && !t.Unweighted
+	if maySift && s.limit < math.Inf(1) && bits.OnesCount(pending) > siftedLeaves {
+		s.sift(first*leafPoints, pending)
+		return
+	}
 	for pending != 0 {
 		// Find the pending sibling of least bound, going round from the favoured one.
 		best := 0
@@ -119,6 +135,17 @@ func (s *Search) visitFamily(level, first int) {
 			s.visitFamily(level-1, (first+best)*fanOut)
 		} else {
 			s.readLeaf((first + best) * leafPoints)
+		}
+
+		if maySift && s.limit < math.Inf(1) {
+			for k, bound := range bounds {
+				pending &^= uint(number.Bit(bound >= s.limit)) << k
+			}
+			if bits.OnesCount(pending) >= siftedLeaves {
+				s.sift(first*leafPoints, pending)
+				return
+			}
+			maySift = false
 		}
 	}
 }

@@ -17,7 +17,7 @@
 // leaves.
 //
 // This file has the tree's layout. build.go builds it, prices.go sets the ceilings, bound.go bounds the values in a
-// node, and search.go searches.
+// node, search.go searches, and sift.go reads whole runs of points.
 package kdtree
 
 import (
@@ -32,6 +32,8 @@ const (
 	leafPoints = 16
 	// fanOut is the number of children of a node, which is what one call to the kernel for bounds takes.
 	fanOut = kernel.Boxes
+	// familyPoints is the number of points in a family of leaves.
+	familyPoints = fanOut * leafPoints
 	// fanOutBits is the base-2 logarithm of fanOut.
 	fanOutBits = 3
 )
@@ -41,10 +43,14 @@ const (
 type Tree struct {
 	// Costs must be set before Build.
 	Costs
+	// InOrder may be set before Build too. It says that points which are near each other already have numbers that are.
+	InOrder bool
 	// Order lists the points' numbers, leaf by leaf.
 	Order []int32
 
 	dimensions int
+	// isFlat says that the tree has no nodes, as they would prune too little.
+	isFlat bool
 	// coordinates and prices are those of the points, in that order.
 	coordinates []float64
 	prices      []float64
@@ -52,9 +58,13 @@ type Tree struct {
 	panels kernel.Panels
 	// levels holds the nodes of each level, laid out as topPriceAt describes.
 	levels [][]float64
-	// kernelCanBound says that the costs are Euclidean distances, or their squares, just as they are, and that the
-	// nodes have planes. A vector kernel then gives the bounds.
+	// kernelCanBound says that the costs are distances just as they are, and that a vector kernel gives their bounds.
 	kernelCanBound bool
+	// The bounds come from the distances by boundMetric, times scale, less margin. The tree holds its prices divided by
+	// scale. That is for the metrics on the sphere, whose chords are quicker to bound. Otherwise scale is 1, and
+	// margin is 0.
+	boundMetric   metric.Metric
+	scale, margin float64
 
 	machine *machine.Machine
 	workers int
