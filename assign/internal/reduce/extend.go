@@ -22,6 +22,7 @@ const nearestRowWork = 1 << 11
 // the least of cost − row dual over those rows.
 func (s *Sampler[W]) Extend(p *costs.Problem[W], m *machine.Machine, inner, out *answer.Answer[W]) {
 	rows, cols := p.Shape()
+	s.pairs = append(s.pairs[:0], inner.Pairs...)
 	out.SetPrices(inner.Duals[costs.ColSide])
 	if len(s.picked[costs.ColSide]) == cols {
 		return
@@ -48,6 +49,24 @@ func (s *Sampler[W]) Extend(p *costs.Problem[W], m *machine.Machine, inner, out 
 
 	s.capPrices(p)
 	out.SetPrices(s.prices)
+}
+
+// Lift may follow Extend. It lists the pairs of the whole problem that the sample's pairs stand for. Unless some are
+// forbidden, they hold a solution, or nearly so. Among ties, the prices alone do not show which pairs would.
+func (s *Sampler[W]) Lift(p *costs.Problem[W]) []answer.Pair[W] {
+	s.lifted = s.lifted[:0]
+	for _, pair := range s.pairs {
+		cols := s.standsFor(costs.ColSide, pair.Col)
+		for _, row := range s.standsFor(costs.RowSide, pair.Row) {
+			for _, col := range cols {
+				cost := p.Cost(int(row), int(col))
+				if cost != number.Inf[W]() && p.MaxOf(costs.RowSide, row) > 0 && p.MaxOf(costs.ColSide, col) > 0 {
+					s.lifted = append(s.lifted, answer.Pair[W]{Row: row, Col: col, Cost: cost})
+				}
+			}
+		}
+	}
+	return s.lifted
 }
 
 // capPrices brings the prices into the range that the engines expect. A column that no row of the sample may

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
@@ -40,16 +41,19 @@ const (
 type Sampler[W number.Number] struct {
 	// picked lists the sample's rows and columns.
 	picked [2][]int32
+	// runs has the members that each of those stands for.
+	runs   [2]runs
 	strata strata
 	// limits are the sample's minima and maxima of pairs.
 	limits [2]costs.Limits
-	// masses are its masses, and massOf has them by the numbers in the whole problem.
+	// masses are its masses.
 	masses [2][]int64
-	massOf []int64
 	// sample is a dense sample's own matrix, and sampleCosts is its memory.
 	sample      matrix.Matrix
 	sampleCosts []W
 
+	// pairs are the sample's solution, and lifted is what Lift makes of them.
+	pairs, lifted []answer.Pair[W]
 	// rowDuals are the sample's row duals, from which Extend computes prices.
 	rowDuals []W
 	prices   []W
@@ -77,7 +81,7 @@ func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Probl
 	inner.KnownFeasible = false
 	inner.Shards = 0
 	if p.HasMasses() {
-		inner.Masses.Of = s.masses
+		inner.Masses.Of = s.sumMasses(p)
 		// Each group can take what its members could. Unless some pairs are forbidden, that is a solution.
 		inner.KnownFeasible = p.HasExit() && !p.Masses.ColsMustFill || !p.MayForbid() && !p.HasThreshold
 	} else if !p.OneToOne() {
@@ -134,46 +138,78 @@ func (s *Sampler[W]) pick(p *costs.Problem[W], side, step int, m *machine.Machin
 	if isWorthOrdering && view.Clouds == nil && m.StaysInMemory(size*otherSize*view.Matrix.Values.Type().Size()) {
 		order = s.strata.order(view, m)
 	}
-	s.picked[side] = slab.Resize(s.picked[side], max(1, size/step))
-	if p.HasMasses() {
-		s.pickByMass(side, p.Masses.Of[side], order, step)
-		return
-	}
-	for k := range s.picked[side] {
-		s.picked[side][k] = int32(costs.Pick(order, min(size-1, costs.PickInRun(k, step, side))))
+	r := &s.runs[side]
+	r.cut(order, size, step)
+
+	picked := slab.Resize(s.picked[side], r.count)
+	for run := range picked {
+		if p.HasMasses() {
+			picked[run] = drawByMass(r.members(run), p.Masses.Of[side], side)
+		} else {
+			picked[run] = r.order[min(size-1, costs.PickInRun(run, step, side))]
+		}
+		r.runOf[picked[run]] = int32(run)
 	}
 	// The sample is then read in the order of the memory.
-	slices.Sort(s.picked[side])
+	slices.Sort(picked)
+	s.picked[side] = picked
 }
 
-// pickByMass lets one of each run stand for it, with the mass of them all. It is drawn in proportion to mass. Taking
-// the heaviest would move whole regions the same way, and that adds up to a large error in the prices.
-func (s *Sampler[W]) pickByMass(side int, masses []int64, order []int32, step int) {
-	picked := s.picked[side]
-	s.massOf = slab.Resize(s.massOf, len(masses))
-	for k := range picked {
-		end := (k + 1) * step
-		if k == len(picked)-1 {
-			end = len(masses)
+// runs cuts an order of one side into runs of equal length. The last has any that are left over too.
+type runs struct {
+	order       []int32
+	count, step int
+	// runOf gives the run of each member that has been picked.
+	runOf []int32
+}
+
+// cut takes an order of that size, or nil for that of the numbers.
+func (r *runs) cut(order []int32, size, step int) {
+	r.order = slab.Sequence(r.order, size)
+	copy(r.order, order)
+	r.runOf = slab.Resize(r.runOf, size)
+	r.count = max(1, size/step)
+	r.step = step
+}
+
+func (r *runs) members(run int) []int32 {
+	if run == r.count-1 {
+		return r.order[run*r.step:]
+	}
+	return r.order[run*r.step:][:r.step]
+}
+
+// standsFor lists the rows or columns that one of the sample's stands for.
+func (s *Sampler[W]) standsFor(side int, k int32) []int32 {
+	r := &s.runs[side]
+	return r.members(int(r.runOf[s.picked[side][k]]))
+}
+
+// drawByMass draws a member in proportion to its mass. Taking the heaviest would move whole regions the same way, and
+// that adds up to a large error in the prices.
+func drawByMass(members []int32, masses []int64, side int) int32 {
+	drawn := members[0]
+	var sum int64
+	for _, member := range members {
+		sum += masses[member]
+		if number.PseudoFraction(2*int(member)+side)*float64(sum) < float64(masses[member]) {
+			drawn = member
 		}
-		drawn := costs.Pick(order, k*step)
-		var sum int64
-		for at := k * step; at < end; at++ {
-			member := costs.Pick(order, at)
-			sum += masses[member]
-			if number.PseudoFraction(2*at+side)*float64(sum) < float64(masses[member]) {
-				drawn = member
+	}
+	return drawn
+}
+
+// sumMasses gives each of the sample's rows and columns the mass of all that it stands for.
+func (s *Sampler[W]) sumMasses(p *costs.Problem[W]) [2][]int64 {
+	for side, picked := range s.picked {
+		s.masses[side] = slab.Fill(s.masses[side], len(picked), 0)
+		for k := range picked {
+			for _, member := range s.standsFor(side, int32(k)) {
+				s.masses[side][k] += p.Masses.Of[side][member]
 			}
 		}
-		picked[k] = int32(drawn)
-		s.massOf[drawn] = sum
 	}
-
-	slices.Sort(picked)
-	s.masses[side] = slab.Resize(s.masses[side], len(picked))
-	for k, member := range picked {
-		s.masses[side][k] = s.massOf[member]
-	}
+	return s.masses
 }
 
 // scaleLimits returns the sample's limits. Its rows keep their own. Its columns' are scaled so that their sums

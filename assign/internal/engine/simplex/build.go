@@ -11,8 +11,7 @@ import (
 )
 
 // buildNetwork makes the arcs, and a tree of box arcs that carry whatever the first flow leaves over.
-// trustPairs says that this flow came from an earlier method, and is likelier to be right than the duals are.
-func (e *Engine[W]) buildNetwork(level W, trustPairs bool) {
+func (e *Engine[W]) buildNetwork(level W, start Start[W]) {
 	p := e.problem
 	s := &e.starter
 	n := &e.network
@@ -25,7 +24,7 @@ func (e *Engine[W]) buildNetwork(level W, trustPairs bool) {
 	n.reset(nodes)
 	n.leaves = leaves{anchors: n.leaves.anchors}
 	// This is room for the first pairs, each node's limit and box arcs, and what the first pass adds.
-	n.arcs = slices.Grow(n.arcs[:0], len(s.used)+len(s.spare)+(4+linePairs)*nodes)
+	n.arcs = slices.Grow(n.arcs[:0], len(s.used)+len(s.spare)+len(start.Hints)+(4+linePairs)*nodes)
 	s.supply = slab.Fill(s.supply, nodes+1, 0)
 
 	largest := 0.0
@@ -60,7 +59,7 @@ func (e *Engine[W]) buildNetwork(level W, trustPairs bool) {
 			n.arcs = append(n.arcs, a)
 		}
 	}
-	e.addLimitArcs(source, trustPairs)
+	e.addLimitArcs(source, len(start.Pairs) > 0)
 	e.sendToBestColumns()
 
 	for x := range n.root {
@@ -84,7 +83,8 @@ func (e *Engine[W]) addFull(a arc) {
 }
 
 // addLimitArcs gives each row and column its minimum as its supply or demand, and an arc for its pairs above that. The
-// rows' arcs come from the source, which is the root unless the number of pairs is fixed.
+// rows' arcs come from the source, which is the root unless the number of pairs is fixed. trustPairs says that the
+// first flow came from an earlier method, and is likelier to be right than the duals are.
 func (e *Engine[W]) addLimitArcs(source int32, trustPairs bool) {
 	p, n := e.problem, &e.network
 	for x := range source {

@@ -22,6 +22,8 @@ const (
 	stepsOfReach = 0.5
 	// A line may become the best of claims times its share of the partners. Among ties the first would take them all.
 	claims = 6
+	// With tallRatio lines for each partner, the lines' own choices give the partners enough.
+	tallRatio = 8
 	// Arcs are dropped once there are more than arcsPerNode for each node, besides two for each pair in use.
 	arcsPerNode = 24
 )
@@ -285,7 +287,7 @@ func (g *generator[W]) Visit(worker int, line int32, r *pricing.Reader[W]) {
 	}
 
 	// If more partners are within reach than the line has chosen, it may still be the best that one of them has.
-	if cheapest.Bound < limit {
+	if cheapest.Bound < limit && g.lines.Count < tallRatio*g.lines.Partners {
 		f.hide(cheapest.Cols)
 		offers := r.Some(f.gate, number.JustUnder(limit), claims*(1+g.lines.Partners/g.lines.Count))
 		for k, partner := range offers.Cols {

@@ -58,12 +58,14 @@ type Engine[W number.Number] struct {
 	generator generator[W]
 }
 
-// Start is what an earlier method has found. Either part may be missing, and neither need be any good.
+// Start is what an earlier method has found. Any part may be missing, and none need be any good.
 type Start[W number.Number] struct {
 	// Prices has one for each column.
 	Prices []W
 	// Pairs are allowed, different, and within the maxima.
 	Pairs []answer.Pair[W]
+	// Hints are allowed and different too, and have no closed end. They are only made arcs.
+	Hints []answer.Pair[W]
 }
 
 // Solve declines only if the problem has no solution. It takes some passes to find that out, and does not say why.
@@ -78,11 +80,11 @@ func (e *Engine[W]) Solve(
 	e.firstNode = [2]int32{0, int32(rows)}
 	e.mustBeFull[costs.RowSide] = !p.HasExit() && !p.HasPairCount
 	e.mustBeFull[costs.ColSide] = e.mustBeFull[costs.RowSide] && p.Places(costs.RowSide) == p.Places(costs.ColSide)
+	e.generator.open(e)
+	defer e.generator.lines.Close()
 	if !e.begin(start) {
 		return answer.UnexpectedCost
 	}
-	e.generator.open(e)
-	defer e.generator.lines.Close()
 
 	for round := range mostRounds + rows*cols {
 		e.optimizeInBox()
@@ -113,9 +115,12 @@ const mostRounds = 10_000
 // stepsPerCheck is about a millisecond of pivoting.
 const stepsPerCheck = 1 << 19
 
-// leafRatio is how many times larger one side must be for its leaves to be detached. Below that the tree is deep, and
-// putting a leaf back costs more than its absence saves.
-const leafRatio = 32
+// A side's leaves are detached if it is leafRatio times the other, and that has at most mostAnchors. Otherwise the
+// tree is deep, and putting a leaf back costs more than its absence saves.
+const (
+	leafRatio   = 32
+	mostAnchors = 256
+)
 
 // optimizeInBox solves the problem on the arcs that are known, with each dual kept near its last value.
 func (e *Engine[W]) optimizeInBox() {
@@ -123,7 +128,7 @@ func (e *Engine[W]) optimizeInBox() {
 	m.Team.Enter(shard.Search)
 	e.centreBox()
 	for side, count := range e.count {
-		if count >= leafRatio*e.count[1-side] {
+		if count >= leafRatio*e.count[1-side] && e.count[1-side] <= mostAnchors {
 			n.detachLeaves(e.firstNode[side], e.firstNode[side]+int32(count))
 		}
 	}

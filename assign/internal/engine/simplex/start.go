@@ -88,8 +88,15 @@ func (e *Engine[W]) begin(start Start[W]) bool {
 	if len(s.errors) > 0 {
 		step = max(step, errorSteps*number.Select(s.errors, int(errorRank*float64(len(s.errors)))))
 	}
+	hintStep, hasHints := e.judgeHints(start.Hints)
+	if hasHints {
+		step = max(step, hintStep)
+	}
 	e.resetBox(step)
-	e.buildNetwork(level, len(start.Pairs) > 0)
+	e.buildNetwork(level, start)
+	if hasHints {
+		e.addHints(start.Hints)
+	}
 	return true
 }
 
