@@ -85,7 +85,8 @@ type Problem struct {
 	// Exit is the cost of leaving a pair unmade, or +Inf.
 	Exit float64
 	Rows int
-	// StartHigh starts ε at a whole width, and not at firstEpsilon. That suits sparse rows and guessed prices.
+	// StartHigh starts ε at a whole width, and not at firstEpsilon. That suits sparse rows, and prices that were
+	// guessed for a matrix. Those of points are good enough to start low.
 	StartHigh bool
 	// Approximate says that no proof follows, so that the auction may stop early.
 	Approximate bool

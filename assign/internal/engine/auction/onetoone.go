@@ -195,7 +195,7 @@ func (a *OneToOne[W]) newSchedule(p *costs.Problem[W], gauge lists.Gauge, guesse
 		Range:       p.Range,
 		Exit:        p.ExitCost(),
 		Rows:        len(a.Rows),
-		StartHigh:   guessed || a.Source == nil,
+		StartHigh:   guessed && a.Points == nil || a.Source == nil,
 		Approximate: p.Approximate,
 	})
 

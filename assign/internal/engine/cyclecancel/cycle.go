@@ -42,6 +42,7 @@ func (c *Canceller[W]) findCycle(id int32) (start int32, found bool) {
 	for id != noCause && c.nodes[id].walked != c.stamp {
 		c.nodes[id].walked = c.stamp
 		c.work++
+		c.walkSteps++
 		id = c.predecessor(id)
 	}
 	return id, id != noCause

@@ -19,7 +19,7 @@
 // an auction's prices, the method is not slowed by ties.
 //
 // Departures: the labels start from the caller's prices, and are kept when a cycle is cancelled. The column whose
-// price has fallen furthest is scanned first. A cycle is looked for whenever a column is scanned again.
+// price has fallen furthest is scanned first. A cycle is looked for when a column is scanned again.
 package cyclecancel
 
 import (
@@ -41,6 +41,10 @@ const (
 
 // reportEvery is the number of nodes, in the first sweep over them, between reports of progress.
 const reportEvery = 1024
+
+// A search for a cycle may walk through much of a large graph, and misses the cache at each step. So there is at most
+// one step for this much other work. A cycle that is found late has only lowered its prices a few more times.
+const workPerWalkStep = 16
 
 // node is a node of the residual graph. The columns come first, then the exit, and last the level.
 type node[W number.Number] struct {
@@ -80,6 +84,8 @@ type Canceller[W number.Number] struct {
 	stamp int32
 	// work counts the entries of shortlists that have been read, and other work in the same measure.
 	work int
+	// walkSteps is the part of that which has gone into looking for cycles.
+	walkSteps int
 }
 
 // Prove starts from prices whose level is 0, and units that are all placed. If it ends within budget, in entries
@@ -109,6 +115,7 @@ func (c *Canceller[W]) begin(l *lists.Lists[W], u *units.Units[W]) {
 	c.queue = c.queue[:0]
 	c.stamp = 0
 	c.work = 0
+	c.walkSteps = 0
 
 	c.price = append(l.Price, 0, 0) //nolint:gocritic // The exit's price and the level follow the columns' prices.
 	l.Price = c.price[:u.ExitCol]
@@ -147,7 +154,7 @@ func (c *Canceller[W]) run(budget int) bool {
 			return false
 		}
 
-		if n.scanned {
+		if n.scanned && c.walkSteps*workPerWalkStep <= c.work {
 			c.cancelCycle(id)
 		}
 		n.waiting = false
