@@ -144,7 +144,11 @@ func outcomes(ctx context.Context, t *testing.T, s *Solver, m matrix.Matrix, o O
 		if r.Worst != nil {
 			worst = o.sign() * *r.Worst
 		}
-		all = append(all, o.judge(len(r.Pairs), worst, o.sign()*r.Objective))
+		pairs := len(r.Pairs)
+		if o.hasMasses() {
+			pairs = 0 // Equal plans may have different numbers.
+		}
+		all = append(all, o.judge(pairs, worst, o.sign()*r.Objective))
 	}
 	for _, other := range r.Alternatives {
 		all = append(all, outcome{objective: o.sign() * other.Objective})

@@ -26,7 +26,11 @@ func checkJobs(t *testing.T, jobs ...job) {
 			var s Solver
 			j.options.Duals = true
 			j.options.Threads = 1
-			solveAndVerify(t, &s, j.costs, j.options, j.name)
+			ctx := t.Context()
+			if j.costs.Points != nil {
+				ctx = sysmem.WithSpare(ctx, 0) // So few points would otherwise be written out.
+			}
+			outcomes(ctx, t, &s, j.costs, j.options, j.name)
 			if got := s.result.Stats.Plan; got != j.plan {
 				t.Errorf("the plan is %q, want %q", got, j.plan)
 			}
@@ -40,7 +44,7 @@ func TestTheWorkOfPoints(t *testing.T) {
 	checkJobs(t,
 		job{
 			"alike", et.Points(2000, 2000, 1, "euclidean"), Options{},
-			byTree, machine.Work{Bids: 105_000, Visits: 290_000},
+			byTree, machine.Work{Bids: 170_000, Visits: 270_000},
 		},
 		job{
 			"of different widths", et.Points(2000, 2000, 3, "sqeuclidean"), Options{},

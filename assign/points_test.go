@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/internal/sysmem"
 	"github.com/kmd-solver/kmd/matrix"
@@ -84,6 +85,9 @@ func TestPointsAgreeWithTheirMatrix(t *testing.T) {
 		if rng.IntN(2) == 0 {
 			p.addGoals(rng, some)
 		}
+		if rng.IntN(5) == 0 {
+			p.addMasses(rng)
+		}
 		// With no room for a matrix, the tree must do it all.
 		ctx, what := t.Context(), fmt.Sprint(name, " ", m.Points.Metric, " ", m.Points.Dimensions)
 		if !o.Bottleneck && rng.IntN(3) > 0 {
@@ -145,4 +149,33 @@ func TestAWrongProofOfPointsIsRefused(t *testing.T) {
 			t.Errorf("trial %d: it is not refused", trial)
 		}
 	}
+}
+
+// These are the kinds on which a tree prunes little, or an auction stalls.
+func TestTheWorkOfHardPoints(t *testing.T) {
+	const rows, cols = 2200, 2600
+	clouds := func(dimensions int, metric string, move func(x float64) float64) matrix.Matrix {
+		a, b := normalSample(1, dimensions*rows, 1), normalSample(2, dimensions*cols, 0)
+		for k := range a {
+			a[k] = move(a[k] / 2)
+		}
+		for k := range b {
+			b[k] = move(b[k])
+		}
+		return matrix.Between(a, b, dimensions, metric)
+	}
+	checkJobs(t,
+		job{
+			"city blocks", clouds(2, "cityblock", func(x float64) float64 { return x }), Options{},
+			"order, sample, simplex", machine.Work{Visits: 2_900_000, Pivots: 44_000},
+		},
+		job{
+			"the globe", clouds(2, "haversine", func(x float64) float64 { return 40 + x/10 }), Options{},
+			"order, sample, simplex", machine.Work{Visits: 2_300_000, Pivots: 77_000},
+		},
+		job{
+			"pixels", clouds(2, "cityblock", func(x float64) float64 { return math.Round(4 * x) }), Options{},
+			"repeats, matrix, masses, flip, sample, simplex", machine.Work{RowsRead: 1700, Pivots: 2200},
+		},
+	)
 }

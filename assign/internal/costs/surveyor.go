@@ -103,6 +103,7 @@ func (s *Surveyor[W]) addComputedFacts(p *Problem[W], m *machine.Machine, f *Fac
 	}
 
 	f.Dimensions = p.Clouds.Dimensions
+	f.AreLengths = p.Clouds.Metric.IsLength()
 	f.Entries = f.Rows * f.Cols
 	f.Contiguous = true
 	if f.Entries >= minCellsToSample {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 )
 
 // This file says when each method is worth a try, and how much it may spend. A pass is one read of the whole
@@ -221,16 +222,23 @@ const (
 func (p *planner) considerColumnPath() {
 	f := p.facts
 	places := f.Places[costs.RowSide]
-	hasFewRows := hasFewGroups(f.Rows, min(places, f.Cols)) && f.Rows < f.Cols
 	switch {
 	case p.suitsColumnPath():
 		if f.Rows >= sampledGroupSize*f.Cols && !f.Sparse {
 			p.add(Sample)
 		}
 		p.addWithin(ColumnPath, Budget{RowsRead: columnPathPasses * places})
-	case hasFewRows && p.maySpread() && f.Places[costs.ColSide] <= flippedGrowth*places && !f.TooManyPlaces[costs.ColSide]:
+	case p.maySpread() && p.suitsFlip():
 		p.add(Flip)
 	}
+}
+
+// suitsFlip reports whether the rows are the few groups.
+func (p *planner) suitsFlip() bool {
+	f := p.facts
+	places := f.Places[costs.RowSide]
+	hasFewRows := hasFewGroups(f.Rows, min(places, f.Cols)) && f.Rows < f.Cols
+	return hasFewRows && f.Places[costs.ColSide] <= flippedGrowth*places && !f.TooManyPlaces[costs.ColSide]
 }
 
 func (p *planner) suitsColumnPath() bool {
@@ -281,6 +289,22 @@ func (p *planner) addAuction() {
 	p.addWithin(p.auction(), p.auctionBudget())
 }
 
+// addAuctionOnPoints always starts from a sample, unless the points have many dimensions, and so may be easy.
+func (p *planner) addAuctionOnPoints() {
+	f := p.facts
+	if !f.OneToOne && p.suitsFlip() {
+		p.add(Flip)
+	}
+	if f.OneToOne && !kdtree.Prunes(f.Cols, f.Dimensions) {
+		p.addAuction()
+		return
+	}
+	if f.Rows >= sampledRows {
+		p.add(Sample)
+	}
+	p.addWithin(p.auction(), p.auctionBudget())
+}
+
 func (p *planner) auction() Method {
 	if p.facts.OneToOne {
 		return Auction
@@ -302,6 +326,11 @@ const (
 	// The budget grows with the nodes from budgetNodes on, as the simplex's pivots slow down, and so do the attempts.
 	budgetNodes  = 10_000
 	mostAttempts = 8
+	// Where mass travels far, the lengths along its way tie, and a tree prunes little. An auction that is to succeed on
+	// lengths takes under lengthPasses, or more from lengthNodes on. Past mostLengthNodes the simplex is no faster.
+	lengthPasses    = 12
+	lengthNodes     = 30_000
+	mostLengthNodes = 300_000
 	// To read one row of a file that is not in memory, the system reads about cellsPerFault cells around it.
 	cellsPerFault = 1 << 20
 )
@@ -309,9 +338,10 @@ const (
 func (p *planner) auctionBudget() Budget {
 	f := p.facts
 	budget := Budget{
-		RowsRead: auctionPasses * f.Rows,
-		Bids:     auctionBids * max(1, f.Places[costs.RowSide]),
-		Attempts: oneToOneAttempts,
+		RowsRead:      auctionPasses * f.Rows,
+		Bids:          auctionBids * max(1, f.Places[costs.RowSide]),
+		Attempts:      oneToOneAttempts,
+		FollowsSample: true,
 	}
 	if !f.OneToOne {
 		budget.RowsRead = limitsPasses * f.Rows
@@ -323,7 +353,10 @@ func (p *planner) auctionBudget() Budget {
 	case f.OutOfCore:
 		// A row has a cell on every page of the file.
 		budget.RowsRead = 1
+	case f.AreLengths && f.Rows+f.Cols <= mostLengthNodes:
+		budget.RowsRead = lengthPasses * f.Rows * (1 + (f.Rows+f.Cols)/lengthNodes)
 	case f.Sparse || f.Dimensions > 0:
+		budget.FollowsSample = false
 		growth := 1 + (f.Rows+f.Cols)/budgetNodes
 		budget.RowsRead *= growth
 		budget.Bids *= growth

@@ -59,6 +59,8 @@ type Budget struct {
 	// Bids is how many bids an auction may make, and Attempts how often it may try to finish exactly.
 	Bids     int
 	Attempts int
+	// FollowsSample says that an auction is not even tried if one has given up on the sample.
+	FollowsSample bool
 	// SlowRounds is how many of the primal-dual method's rounds may make few pairs.
 	SlowRounds int
 	// Entries is how many pairs a sparse copy may keep.

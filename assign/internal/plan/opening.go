@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/kdtree"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/kernel"
 )
@@ -123,10 +124,13 @@ func HasHugeExit[W number.Number](p *costs.Problem[W], costRange kernel.Range) b
 }
 
 const (
-	// Up to writtenCells, the costs of points are always written out as a matrix.
+	// There is always room to write out writtenCells.
 	writtenCells = 1 << 18
-	// A k-d tree prunes well only if it has treePoints × 2^dimensions points.
-	treePoints = 64
+	// Up to treeCells, any points are solved at least as fast from their matrix.
+	treeCells = 1 << 22
+	// Past mostWrittenCells, the costs are computed again at each pass, unless the points have over costlyDimensions.
+	mostWrittenCells = 1 << 26
+	costlyDimensions = 32
 	// cellBytes is the size of a written cost.
 	cellBytes = 8
 )
@@ -141,12 +145,18 @@ func suitsLine[W number.Number](p *costs.Problem[W]) bool {
 // suitsMatrix reports whether points are solved faster from their matrix than from a k-d tree.
 func suitsMatrix[W number.Number](p *costs.Problem[W], spareBytes int) bool {
 	rows, cols := p.Shape()
-	if rows*cols <= writtenCells {
+	dimensions := p.Clouds.Dimensions
+	switch cells := rows * cols; {
+	case !MayWrite(cells, spareBytes):
+		return false
+	case cells <= treeCells || dimensions > costlyDimensions:
 		return true
+	case cells > mostWrittenCells:
+		return false
 	}
-	tooFewForTree := float64(max(rows, cols)) < treePoints*math.Exp2(float64(p.Clouds.Dimensions))
+	tooFewForTree := !kdtree.Prunes(max(rows, cols), dimensions)
 	fewGroups := !p.OneToOne() && min(rows, cols) <= mostGroups
-	return MayWrite(rows*cols, spareBytes) && (tooFewForTree || fewGroups)
+	return tooFewForTree || fewGroups
 }
 
 // MayWrite reports whether there is room to write out a matrix of that many cells.

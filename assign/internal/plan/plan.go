@@ -251,10 +251,7 @@ func (p *planner) planPoints() {
 		if fillsEveryPlace {
 			p.considerMonge()
 		}
-		if f.Rows >= sampledRows {
-			p.add(Sample)
-		}
-		p.addWithin(p.auction(), p.auctionBudget())
+		p.addAuctionOnPoints()
 	}
 	p.addLastResort()
 }

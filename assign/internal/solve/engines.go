@@ -13,6 +13,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/murty"
 	"github.com/kmd-solver/kmd/assign/internal/engine/primaldual"
 	"github.com/kmd-solver/kmd/assign/internal/engine/simplex"
+	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
@@ -84,19 +85,27 @@ func (s *stage[W]) runColumnPath(budget plan.Budget) answer.Outcome {
 	return s.solver.engines.columnPath.Solve(&s.problem, s.machine, s.startingPrices(), budget.RowsRead, &s.answer)
 }
 
-func auctionBudget(budget plan.Budget) auction.Budget {
-	return auction.Budget{RowsRead: budget.RowsRead, Bids: budget.Bids, Attempts: budget.Attempts}
+// bidder is either auction.
+type bidder[W number.Number] interface {
+	Solve(*costs.Problem[W], *machine.Machine, []W, float64, auction.Budget, *answer.Answer[W]) answer.Outcome
 }
 
 func (s *stage[W]) runAuction(budget plan.Budget) answer.Outcome {
-	work := auctionBudget(budget)
-	return s.solver.engines.auction.Solve(&s.problem, s.machine, s.startingPrices(), budget.Uncrowded, work, &s.answer)
+	return s.bid(&s.solver.engines.auction, budget)
 }
 
 func (s *stage[W]) runAuctionWithLimits(budget plan.Budget) answer.Outcome {
-	work := auctionBudget(budget)
-	e := &s.solver.engines.auctionWithLimits
-	return e.Solve(&s.problem, s.machine, s.startingPrices(), budget.Uncrowded, work, &s.answer)
+	return s.bid(&s.solver.engines.auctionWithLimits, budget)
+}
+
+func (s *stage[W]) bid(engine bidder[W], budget plan.Budget) answer.Outcome {
+	if budget.FollowsSample && s.sampleWasHard {
+		return answer.Declined
+	}
+	work := auction.Budget{RowsRead: budget.RowsRead, Bids: budget.Bids, Attempts: budget.Attempts}
+	outcome := engine.Solve(&s.problem, s.machine, s.startingPrices(), budget.Uncrowded, work, &s.answer)
+	s.solver.auctionGaveUp = outcome == answer.Priced
+	return outcome
 }
 
 func (s *stage[W]) runKuhn(plan.Budget) answer.Outcome {
@@ -109,6 +118,9 @@ func (s *stage[W]) runDinic(plan.Budget) answer.Outcome {
 
 func (s *stage[W]) runSimplex(plan.Budget) answer.Outcome {
 	start := simplex.Start[W]{Prices: s.startingPrices(), Pairs: s.firstPairs}
+	if s.wasSampled {
+		start.Hints = s.sampler.Lift(&s.problem)
+	}
 	return s.solver.engines.simplex.Solve(&s.problem, s.machine, start, &s.answer)
 }
 

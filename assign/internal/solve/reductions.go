@@ -195,10 +195,13 @@ func (s *stage[W]) flip(plan.Budget) answer.Outcome {
 
 // sample solves a part of the problem, and hands on its prices, extended to every column.
 func (s *stage[W]) sample(plan.Budget) answer.Outcome {
+	s.solver.auctionGaveUp = false
 	inner, outcome := s.solveReduced(s.sampler.Sample(&s.problem, s.machine))
 	if outcome != answer.Solved {
 		return outcome
 	}
+	s.wasSampled = true
+	s.sampleWasHard = s.solver.auctionGaveUp
 	s.sampler.Extend(&s.problem, s.machine, inner, &s.answer)
 	return answer.Priced
 }

@@ -29,6 +29,8 @@ type Solver[W number.Number] struct {
 	surveyor costs.Surveyor[W]
 	engines  engines[W]
 	top      stage[W]
+	// auctionGaveUp says that one has done so since a sample was last begun.
+	auctionGaveUp bool
 }
 
 // stage is one problem on its way through its plans.
@@ -45,6 +47,8 @@ type stage[W number.Number] struct {
 	pricedBy plan.Method
 	// firstPairs are any that came with them.
 	firstPairs []answer.Pair[W]
+	// wasSampled says that a sample has been solved, and sampleWasHard that an auction gave up on it.
+	wasSampled, sampleWasHard bool
 	// facts are valid if hasFacts is set. Read them through findFacts.
 	facts    costs.Facts
 	hasFacts bool
@@ -85,6 +89,8 @@ func (s *stage[W]) begin(p *costs.Problem[W]) {
 	s.problem = *p
 	s.firstPrices = s.firstPrices[:0]
 	s.firstPairs = s.firstPairs[:0]
+	s.wasSampled = false
+	s.sampleWasHard = false
 	s.pricedBy = 0
 	s.hasFacts = false
 	s.limitsAreCounted = false

@@ -39,7 +39,7 @@ const (
 	// unsettled: it has masses, and may have no solution. singleGrains: its masses could be limits.
 	unsettled
 	singleGrains
-	// flippable: it has limits and stored costs, or masses that have not been flipped already.
+	// flippable: it has limits, or masses that have not been flipped already.
 	flippable
 	// couldBeMasses: it has masses that are only maxima, or its limits could be such. The amount to move is not fixed.
 	couldBeMasses
@@ -152,7 +152,7 @@ func limitTraits[W number.Number](p *costs.Problem[W], known traits) (t traits) 
 	_, hasSingleGrains := p.Masses.SingleGrainSide()
 	t.addIf(hasSingleGrains, singleGrains)
 	t.addIf(p.CouldBeMasses() && !p.HasPairCount, couldBeMasses)
-	t.addIf(known&(hasLimits|stored) == hasLimits|stored, flippable)
+	t.addIf(known&hasLimits != 0, flippable)
 	// Flipping adds the exit to the duals. If all the mass may be moved, no exit is paid that would excuse its rounding.
 	mayLeaveExitUnpaid := p.HasExit() && int64(vacancies) <= 2*p.Masses.Tolerance()
 	t.addIf(p.HasMasses() && !p.Masses.ColsMustFill && !mayLeaveExitUnpaid, flippable)
