@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/internal/jsontape"
 )
 
 // This file reads an answer's JSON.
@@ -46,6 +48,9 @@ type answerJSON struct {
 		ShardSeconds    float64 `json:"shard_seconds"`
 		JoiningSeconds  float64 `json:"joining_seconds"`
 	}
+
+	// long has the arrays that were read before the rest. Their fields above are then nil.
+	long longArrays
 }
 
 // conflictJSON is an assign.Conflict as it is written.
@@ -80,6 +85,9 @@ func (c *conflictJSON) read() (*assign.Conflict, error) {
 }
 
 func (in *answerJSON) readPairs() (pairs [][2]int, _ error) {
+	if in.Pairs == nil {
+		return in.long.pairs, nil
+	}
 	for k, pair := range in.Pairs {
 		if len(pair) != 2 || pair[0] == nil || pair[1] == nil {
 			return nil, fmt.Errorf("pair %d is not a row and a column", k)
@@ -91,13 +99,14 @@ func (in *answerJSON) readPairs() (pairs [][2]int, _ error) {
 
 // readAmounts returns nil only for amounts that are absent.
 func (in *answerJSON) readAmounts() ([]float64, error) {
-	if in.Amounts == nil {
-		return nil, nil
+	amounts := in.long.amounts.floats
+	if in.Amounts != nil {
+		amounts = make([]float64, len(in.Amounts))
 	}
-	if len(in.Amounts) != len(in.Pairs) {
-		return nil, fmt.Errorf("the result has %d amounts for %d pairs", len(in.Amounts), len(in.Pairs))
+	pairCount := len(in.Pairs) + len(in.long.pairs)
+	if amounts != nil && len(amounts) != pairCount {
+		return nil, fmt.Errorf("the result has %d amounts for %d pairs", len(amounts), pairCount)
 	}
-	amounts := make([]float64, len(in.Amounts))
 	for k, amount := range in.Amounts {
 		if amount == nil {
 			return nil, fmt.Errorf("amount %d is not a number", k)
@@ -109,6 +118,9 @@ func (in *answerJSON) readAmounts() ([]float64, error) {
 
 // exactInFloat is the size up to which a float64 holds every integer.
 const exactInFloat = 1 << 53
+
+// isLarge reports whether a float64 may have rounded an integer.
+func isLarge(integer int64) bool { return integer >= exactInFloat || integer <= -exactInFloat }
 
 // numberReader reads a result's numbers both as floats and as integers, and notes which of the two they need.
 type numberReader struct {
@@ -128,17 +140,20 @@ func (n *numberReader) read(what string, text json.Number) (float64, int64) {
 	integer, err := text.Int64()
 	if err != nil {
 		n.sawFraction = true
-	} else if math.Abs(x) >= exactInFloat {
+	} else if isLarge(integer) {
 		n.sawLarge = true
 	}
 	return x, integer
 }
 
-// readAll gives nil floats only for an array that is absent.
-func (n *numberReader) readAll(what string, texts []json.Number) (floats []float64, integers []int64) {
-	if texts != nil {
-		floats = []float64{}
+// readAll takes an array from texts or, if that is nil, from long. It gives nil floats only for one that is absent.
+func (n *numberReader) readAll(what string, texts []json.Number, long numbers) (floats []float64, integers []int64) {
+	if texts == nil {
+		n.sawFraction = n.sawFraction || long.hasFraction()
+		n.sawLarge = n.sawLarge || slices.ContainsFunc(long.integers, isLarge)
+		return long.floats, long.integers
 	}
+	floats = []float64{}
 	for _, text := range texts {
 		x, integer := n.read(what, text)
 		floats = append(floats, x)
@@ -168,7 +183,18 @@ func DecodeJSON(text []byte) (*Answer, error) { return decodeJSON(text, false) }
 // decodeJSON gives the result its Exact if it has only integers, and either isExact is set or a float would round one.
 func decodeJSON(text []byte, isExact bool) (*Answer, error) {
 	var in answerJSON
-	if err := json.Unmarshal(text, &in); err != nil {
+	outline := jsontape.Outline(text, in.long.take)
+	answer, err := in.read(outline, isExact)
+	if err != nil {
+		// An error must give its place in the text, not in the outline.
+		return new(answerJSON).read(text, isExact)
+	}
+	return answer, nil
+}
+
+// read reads all that in.long does not already hold.
+func (in *answerJSON) read(text []byte, isExact bool) (*Answer, error) {
+	if err := json.Unmarshal(text, in); err != nil {
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			line := 1 + bytes.Count(text[:syntax.Offset], []byte("\n"))
 			return nil, fmt.Errorf("line %d: this is not a JSON result: %w", line, err)
@@ -239,7 +265,9 @@ func (in *answerJSON) readAlternative(isExact bool) (assign.Alternative, error) 
 }
 
 func (in *answerJSON) hasNumbers() bool {
-	return in.Total != "" || in.Objective != "" || in.RowDuals != nil || in.ColDuals != nil || in.Worst != ""
+	hasRowDuals := in.RowDuals != nil || in.long.rowDuals.floats != nil
+	hasColDuals := in.ColDuals != nil || in.long.colDuals.floats != nil
+	return in.Total != "" || in.Objective != "" || hasRowDuals || hasColDuals || in.Worst != ""
 }
 
 // readNumbers fills in a result's totals, duals, bound and worst pair.
@@ -247,8 +275,8 @@ func (in *answerJSON) readNumbers(r *assign.Result, isExact bool) error {
 	var n numberReader
 	exact := assign.Exact{Costs: in.Costs}
 	r.Total, exact.Total = n.read("total", in.Total)
-	r.RowDuals, exact.RowDuals = n.readAll("a row's dual", in.RowDuals)
-	r.ColDuals, exact.ColDuals = n.readAll("a column's dual", in.ColDuals)
+	r.RowDuals, exact.RowDuals = n.readAll("a row's dual", in.RowDuals, in.long.rowDuals)
+	r.ColDuals, exact.ColDuals = n.readAll("a column's dual", in.ColDuals, in.long.colDuals)
 	if r.Status == assign.Approximate {
 		r.Bound, exact.Bound = n.read("bound", in.Bound)
 	}
