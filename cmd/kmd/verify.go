@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"unicode/utf8"
 
@@ -84,12 +85,7 @@ func namesDiffer(claimed, own []string) bool {
 
 // readAnswer reads a stored result.
 func readAnswer(path string) (*wire.Answer, error) {
-	source, err := openOrStdin(path)
-	if err != nil {
-		return nil, err
-	}
-	defer release(source)
-	data, err := io.ReadAll(source)
+	data, err := readWhole(path)
 	if err != nil {
 		return nil, err
 	}
@@ -103,15 +99,38 @@ func readAnswer(path string) (*wire.Answer, error) {
 	return answer, nil
 }
 
+// readWhole reads a file, or standard input for "-". Text becomes UTF-8, and the binary form passes unchanged.
+func readWhole(path string) ([]byte, error) {
+	source, err := openOrStdin(path)
+	if err != nil {
+		return nil, err
+	}
+	defer release(source)
+
+	// A buffer that has to grow copies the text again and again. ReadFrom needs MinRead spare bytes to find the end.
+	buffer := bytes.NewBuffer(make([]byte, 0, knownSize(source)+bytes.MinRead))
+	_, err = buffer.ReadFrom(mmio.DecodeText(source))
+	return buffer.Bytes(), err
+}
+
+// knownSize is the size of a regular file, and 0 for any other source.
+func knownSize(source io.Reader) int64 {
+	file, ok := source.(*os.File)
+	if !ok {
+		return 0
+	}
+	info, err := file.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return 0
+	}
+	return info.Size()
+}
+
 // decodeAnswer takes a result as JSON, or in the daemon's binary form.
 func decodeAnswer(data []byte) (*wire.Answer, error) {
 	if bytes.HasPrefix(data, []byte("KMDR")) {
 		answer, _, err := wire.DecodeBinary(data)
 		return answer, err
 	}
-	text, err := io.ReadAll(mmio.DecodeText(bytes.NewReader(data)))
-	if err != nil {
-		return nil, err
-	}
-	return wire.DecodeJSON(text)
+	return wire.DecodeJSON(data)
 }
