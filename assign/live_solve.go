@@ -110,12 +110,13 @@ func (l *Live) reportAnswer() *Result {
 		Duals:         o.Duals,
 	}))
 	r := &Result{Stats: Stats{
-		Engine:   repairedName,
-		Plan:     repairedName,
-		Searches: l.machine.Work.Searches,
-		Kernel:   l.machine.Kernel.Name,
-		Threads:  1,
-		Shards:   1,
+		Engine:      repairedName,
+		Plan:        repairedName,
+		Searches:    l.machine.Work.Searches,
+		Kernel:      l.machine.Kernel.Name,
+		Threads:     1,
+		Shards:      1,
+		SerialShare: 1,
 	}}
 	r.fill(&built, false)
 	return r

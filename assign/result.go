@@ -110,6 +110,10 @@ type Stats struct {
 	// OrderingSeconds is the time to find a band. ShardSeconds is the time in shards side by
 	// side, and JoiningSeconds that on the rows between them.
 	OrderingSeconds, ShardSeconds, JoiningSeconds float64
+	// SerialShare is the share of SolveSeconds that ran on one thread.
+	SerialShare float64
+	// WaitSeconds is the time that a request to the daemon spent waiting for its turn.
+	WaitSeconds float64
 }
 
 // fill takes all but the notes and the stats from a report, whose memory it then shares.

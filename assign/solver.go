@@ -120,6 +120,7 @@ func (s *Solver) fillStats() {
 		Bids:            work.Bids,
 		Searches:        work.Searches,
 		Threads:         team.Used(),
+		SerialShare:     team.SerialShare(),
 		Shards:          max(1, work.Shards),
 		OrderingSeconds: team.Spent(shard.Ordering).Seconds(),
 		ShardSeconds:    team.Spent(shard.Shards).Seconds(),

@@ -24,8 +24,13 @@ type memoryFault interface{ Addr() uintptr }
 // Abort unwinds the solve with err.
 func Abort(err error) { panic(abort{err: err}) }
 
-// Check unwinds the solve if it is cancelled, is out of time or has failed in another worker.
+// Check unwinds the solve if it is cancelled, is out of time or has failed in another worker. It also pauses the
+// calling worker while other work has the better claim to its CPU.
 func (t *Team) Check() {
+	if t.share != nil && t.share.IsWanted() {
+		t.share.Give()
+		t.share.Take()
+	}
 	if failure := t.failure.Load(); failure != nil {
 		Abort(*failure)
 	}

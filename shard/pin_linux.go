@@ -22,6 +22,18 @@ func allowedCPUs() (cpus []int) {
 	return cpus
 }
 
+// countAllowedCPUs is the size of that mask.
+func countAllowedCPUs() int {
+	var set unix.CPUSet
+	if err := unix.SchedGetaffinity(0, &set); err != nil {
+		return runtime.NumCPU()
+	}
+	return set.Count()
+}
+
+// yieldCPU lets any thread that is waiting for this CPU run first.
+func yieldCPU() { _, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0) }
+
 // pin holds the calling goroutine on cpus until unpin is called, if the system allows it.
 func pin(cpus []int) (unpin func()) {
 	runtime.LockOSThread()

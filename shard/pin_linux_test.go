@@ -4,25 +4,37 @@ import (
 	"errors"
 	"runtime"
 	"slices"
+	"sync"
 	"testing"
 
 	"golang.org/x/sys/unix"
 )
 
-func TestWorkersArePinnedAndReleased(t *testing.T) {
+func TestWorkersFollowAMaskThatHasChanged(t *testing.T) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	before := allowedCPUs()
-	if len(Host().Nodes) == 0 {
-		t.Skip("there is no sysfs")
+	if len(before) < 2 {
+		t.Skip("there is one CPU")
 	}
-	pinned := make([][]int, len(before))
-	if err := runTeam(len(before), func(_ *Team, worker int) { pinned[worker] = allowedCPUs() }); err != nil {
-		t.Fatal(err)
+	narrow := before[1:2]
+	unpin := pin(narrow)
+	defer unpin()
+	if Threads() != 1 {
+		t.Errorf("the default is %d threads on one CPU", Threads())
 	}
-	got := slices.Sorted(slices.Values(slices.Concat(pinned...)))
-	if !slices.Equal(got, before) || !slices.Equal(allowedCPUs(), before) {
-		t.Errorf("the workers had %v, and the caller has %v of %v", pinned, allowedCPUs(), before)
+
+	// Each waits for the other, so that the helper does its own piece.
+	var both sync.WaitGroup
+	both.Add(2)
+	masks := make([][]int, 2)
+	err := runTeam(2, func(_ *Team, worker int) {
+		both.Done()
+		both.Wait()
+		masks[worker] = allowedCPUs()
+	})
+	if err != nil || !slices.Equal(masks[0], narrow) || !slices.Equal(masks[1], narrow) {
+		t.Errorf("the workers had %v, want %v; %v", masks, narrow, err)
 	}
 }
 

@@ -31,11 +31,11 @@ func TestPlacement(t *testing.T) {
 		want    []place
 	}{
 		"two nodes, all used": {sysfs("0,2", "1,3"), all[:4],
-			[]place{{0, []int{0}}, {0, []int{2}}, {1, []int{1}}, {1, []int{3}}}},
+			[]place{{0, []int{0, 2}}, {0, []int{0, 2}}, {1, []int{1, 3}}, {1, []int{1, 3}}}},
 		"two nodes, in part": {sysfs("0-1,4-5", "2-3,6-7"), all,
 			[]place{{0, []int{0, 1, 4, 5}}, {1, []int{2, 3, 6, 7}}}},
 		"four, within a mask": {sysfs("0-1", "2-3", "", "4-7"), []int{1, 6, 7},
-			[]place{{0, []int{1}}, {3, []int{6}}, {3, []int{7}}}},
+			[]place{{0, []int{1}}, {3, []int{6, 7}}, {3, []int{6, 7}}}},
 		"more than the CPUs": {sysfs("0"), all, []place{{0, []int{0}}, {0, []int{0}}}},
 		"no sysfs":           {fstest.MapFS{}, all, []place{{}, {}}},
 	} {

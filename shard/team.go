@@ -6,46 +6,39 @@ package shard
 
 import (
 	"context"
-	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/kmd-solver/kmd/internal/cpus"
 )
 
-// Job is work for a team. Each worker calls Do with its own number.
+// Job is work for a team, in as many pieces as the team has workers. Do is called once with each worker's number. A
+// piece is usually done by that worker's goroutine, but another may take it. So the result does not depend on who has
+// a CPU.
 type Job interface{ Do(worker int) }
 
-// Team runs the jobs of one solve. Worker 0 is the goroutine that called Begin; the others
+// Team runs the jobs of one solve. Worker 0 is the goroutine that called Begin; the others, its helpers,
 // start with the first job. A failure in any of them unwinds them all, by a panic that End
 // turns into an error, so that the engines' loops need no error paths.
 type Team struct {
 	phases
 	ctx context.Context
+	// share is where the goroutines get their CPUs, or nil if they need not ask.
+	share cpus.Share
 	// deadline is zero if the solve has no timeout.
 	deadline time.Time
 	// size is the number of workers, or 0 until Size has chosen the default.
 	size int
 	// oldPanicOnFault is the caller's own setting, which End restores.
 	oldPanicOnFault bool
+	// inJobs is the time spent in jobs that had several pieces.
+	inJobs time.Duration
 
 	// failure is the first error of any worker.
 	failure atomic.Pointer[error]
-	// job is the current round's work. A nil one tells the workers to exit.
-	job Job
-	// round counts the jobs that have been announced.
-	round atomic.Int64
-	// pending counts the workers, other than worker 0, that have not finished this round.
-	pending atomic.Int64
-	// wake[k] wakes worker k+1. It is nil until the workers are started.
-	wake []chan struct{}
-	// done wakes worker 0 when pending reaches 0.
-	done   chan struct{}
-	exited sync.WaitGroup
-	// unpin releases worker 0 from its CPUs.
-	unpin func()
-	// places has each worker's NUMA node and CPUs.
-	places []place
+	// crew is nil until the helpers are started.
+	crew *crew
 }
 
 // Begin starts a solve on at most threads workers, or on all CPUs for 0. A timeout of 0 is
@@ -54,7 +47,9 @@ func (t *Team) Begin(ctx context.Context, timeout time.Duration, threads int, pr
 	now := time.Now()
 	t.phases = phases{progress: progress, started: now, entered: now}
 	t.ctx = ctx
+	t.share = cpus.ShareOf(ctx)
 	t.size = threads
+	t.inJobs = 0
 	t.failure.Store(nil)
 
 	t.deadline = time.Time{}
@@ -73,12 +68,14 @@ func (t *Team) End(err *error) {
 		t.fail(r)
 		*err = *t.failure.Load()
 	}
-	if t.wake != nil {
-		t.stopWorkers()
+	if t.crew != nil {
+		t.crew.stop()
+		t.crew = nil
 	}
 
 	t.restoreLabels(t.ctx)
 	t.ctx = nil
+	t.share = nil
 	debug.SetPanicOnFault(t.oldPanicOnFault)
 }
 
@@ -90,114 +87,35 @@ func (t *Team) Size() int {
 	return t.size
 }
 
-// Used is the number of workers that have taken part so far.
-func (t *Team) Used() int { return 1 + len(t.wake) }
+// Used is the number of workers that the work has been cut for so far.
+func (t *Team) Used() int {
+	if t.crew == nil {
+		return 1
+	}
+	return t.size
+}
 
-// Run has every worker do job, and returns when all have.
+// SerialShare is the share of the time since Begin that had no work for the helpers.
+func (t *Team) SerialShare() float64 {
+	if t.inJobs == 0 {
+		return 1
+	}
+	return 1 - float64(t.inJobs)/float64(t.Elapsed())
+}
+
+// Run has every piece of a job done, and returns when all are.
 func (t *Team) Run(job Job) {
 	if t.Size() == 1 {
 		job.Do(0)
 		return
 	}
-	if t.wake == nil {
-		t.startWorkers()
+	if t.crew == nil {
+		t.crew = startCrew(t)
 	}
-
-	t.job = job
-	t.pending.Store(int64(t.size - 1))
-	t.announceRound()
-	t.doJob(0)
-	t.await(t.done, func() bool { return t.pending.Load() == 0 })
+	started := time.Now()
+	t.crew.run(job)
+	t.inJobs += time.Since(started)
 	t.Check()
-}
-
-func (t *Team) startWorkers() {
-	t.places = host().place(t.size)
-	t.wake = make([]chan struct{}, t.size-1)
-	t.done = make(chan struct{}, 1)
-	for k := range t.wake {
-		t.wake[k] = make(chan struct{}, 1)
-		lastRound := t.round.Load()
-		t.exited.Go(func() { t.serve(k+1, lastRound) })
-	}
-	t.unpin = pin(t.places[0].cpus)
-}
-
-func (t *Team) stopWorkers() {
-	t.job = nil
-	t.announceRound()
-	t.exited.Wait()
-	t.unpin()
-	t.wake = nil
-}
-
-// serve is the loop of every worker but worker 0. It does the job of each round after lastRound.
-func (t *Team) serve(worker int, lastRound int64) {
-	debug.SetPanicOnFault(true)
-	unpin := pin(t.places[worker].cpus)
-	defer unpin()
-
-	for {
-		t.await(t.wake[worker-1], func() bool { return t.round.Load() != lastRound })
-		lastRound++
-		if t.job == nil {
-			return
-		}
-
-		t.label(noShard)
-		t.doJob(worker)
-		stillWorking := t.pending.Add(-1)
-		if stillWorking == 0 {
-			notify(t.done)
-		}
-	}
-}
-
-// doJob does one worker's part of the job, and records a panic as the team's failure.
-func (t *Team) doJob(worker int) {
-	defer func() {
-		if r := recover(); r != nil {
-			t.fail(r)
-		}
-	}()
-	t.job.Do(worker)
-}
-
-// announceRound starts the next round, both for the workers that spin and for those that sleep.
-func (t *Team) announceRound() {
-	t.round.Add(1)
-	for _, wake := range t.wake {
-		notify(wake)
-	}
-}
-
-// notify wakes a waiter, and never blocks: if the channel is full, the waiter will wake anyway.
-func notify(waiter chan struct{}) {
-	select {
-	case waiter <- struct{}{}:
-	default:
-	}
-}
-
-// spinRounds is how many times an idle worker polls before it sleeps. Polling burns CPU, but waking a sleeper costs
-// tens of microseconds, as much as a batch of rescans. The dense geometric benchmark at n = 16,000 sets it.
-const spinRounds = 200_000
-
-// await returns when ready holds. It spins for a while, and then sleeps on wake.
-func (t *Team) await(wake chan struct{}, ready func() bool) {
-	// With more workers than CPUs, spinning would only keep the busy ones waiting.
-	if t.size <= runtime.GOMAXPROCS(0) {
-		for range spinRounds {
-			if ready() {
-				return
-			}
-		}
-	}
-
-	// The channel may hold a notice from an earlier round, so test again after each.
-	for !ready() {
-		<-wake
-	}
 }
 
 // Share splits n items into that many parts of about equal length, and returns the bounds of one of them.
@@ -206,7 +124,7 @@ func Share(n, part, parts int) (from, to int) { return n * part / parts, n * (pa
 // Place asks for memory to be put on worker's NUMA node. Where that is refused, the pages
 // land on the node of the worker that touches them first.
 func (t *Team) Place(memory []byte, worker int) {
-	if t.wake != nil && len(host().Nodes) > 1 {
-		_ = bind(memory, t.places[worker].node)
+	if t.crew != nil && len(allNodes().Nodes) > 1 {
+		_ = bind(memory, t.crew.places[worker].node)
 	}
 }

@@ -26,15 +26,53 @@ type place struct {
 	cpus []int
 }
 
-// host reads the machine's topology once, on first use.
-var host = sync.OnceValue(func() Topology { return readTopology(os.DirFS("/sys"), allowedCPUs()) })
+// mostCPUs is the number that an affinity mask can name.
+const mostCPUs = 1024
 
-// Host is the topology of this machine.
-func Host() Topology { return host() }
+// allNodes reads the machine's topology once, on first use. It has every CPU, whether the process may use it or not.
+var allNodes = sync.OnceValue(func() Topology {
+	every := make([]int, mostCPUs)
+	for cpu := range every {
+		every[cpu] = cpu
+	}
+	return readTopology(os.DirFS("/sys"), every)
+})
 
-// Threads is the default number of workers. GOMAXPROCS follows the cgroup's CPU quota, and
-// NumCPU the affinity mask.
-func Threads() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) }
+// firstCPUs is the affinity mask that the process began with, which the runtime's own threads have.
+var firstCPUs = allowedCPUs()
+
+// Host is the topology of this machine, within the calling thread's affinity mask.
+func Host() Topology { return allNodes().within(allowedCPUs()) }
+
+// Threads is the default number of workers. GOMAXPROCS follows the cgroup's CPU quota. The affinity mask is read each
+// time, as a program may narrow it after its first solve.
+func Threads() int { return min(runtime.GOMAXPROCS(0), countAllowedCPUs()) }
+
+func (t Topology) within(allowed []int) (narrower Topology) {
+	for _, node := range t.Nodes {
+		cpus := slices.DeleteFunc(slices.Clone(node.CPUs), func(cpu int) bool {
+			_, isAllowed := slices.BinarySearch(allowed, cpu)
+			return !isAllowed
+		})
+		if len(cpus) > 0 {
+			narrower.Nodes = append(narrower.Nodes, Node{ID: node.ID, CPUs: cpus})
+		}
+	}
+	return narrower
+}
+
+// placesFor says where each of a team's workers is to run. On one node they are left to the system, which can then
+// move them off a busy CPU, unless they have to be held within a mask that has changed.
+func placesFor(workers int) []place {
+	allowed := allowedCPUs()
+	if len(allNodes().Nodes) > 1 {
+		return allNodes().within(allowed).place(workers)
+	}
+	if slices.Equal(allowed, firstCPUs) {
+		allowed = nil
+	}
+	return slices.Repeat([]place{{cpus: allowed}}, workers)
+}
 
 // readTopology reads the NUMA nodes from sysfs, and keeps of each the CPUs that are allowed.
 func readTopology(sysfs fs.FS, allowed []int) (t Topology) {
@@ -78,29 +116,22 @@ func listed(list string, allowed []int) (cpus []int) {
 	return cpus
 }
 
-// place spreads workers over the nodes in proportion to their CPUs, neighbours together.
-// A team that fills the machine gets a CPU for each worker. A smaller one is pinned to whole
-// nodes, so that two such teams do not pile up on the same CPUs.
+// place spreads workers over the nodes in proportion to their CPUs, neighbours together. Each may use its whole node,
+// so that two teams do not pile up on the same CPUs.
 func (t Topology) place(workers int) []place {
-	// Both lists have an element for each CPU.
-	var onOneCPU, onWholeNode []place
+	var ofCPU []place
 	for _, node := range t.Nodes {
-		for k := range node.CPUs {
-			onOneCPU = append(onOneCPU, place{node: node.ID, cpus: node.CPUs[k : k+1]})
-			onWholeNode = append(onWholeNode, place{node: node.ID, cpus: node.CPUs})
+		for range node.CPUs {
+			ofCPU = append(ofCPU, place{node: node.ID, cpus: node.CPUs})
 		}
-	}
-	cpus := len(onOneCPU)
-	if workers == cpus {
-		return onOneCPU
 	}
 
 	places := make([]place, workers)
-	if cpus == 0 {
+	if len(ofCPU) == 0 {
 		return places // The topology is unknown, so no worker is pinned.
 	}
 	for worker := range places {
-		places[worker] = onWholeNode[worker*cpus/workers]
+		places[worker] = ofCPU[worker*len(ofCPU)/workers]
 	}
 	return places
 }

@@ -47,6 +47,8 @@ type answerJSON struct {
 		OrderingSeconds float64 `json:"ordering_seconds"`
 		ShardSeconds    float64 `json:"shard_seconds"`
 		JoiningSeconds  float64 `json:"joining_seconds"`
+		SerialShare     float64 `json:"serial_share"`
+		WaitSeconds     float64 `json:"wait_seconds"`
 	}
 
 	// long has the arrays that were read before the rest. Their fields above are then nil.

@@ -3,8 +3,8 @@ package cpus
 
 import "context"
 
-// Share is one solve's claim on the CPUs. Each of its goroutines holds one while it works, and the goroutine that begins
-// the solve holds one already. Any of them may call these methods, at the same time.
+// Share is one solve's claim on the CPUs. Each of its goroutines holds one while it works, and the goroutine that
+// begins the solve holds one already. Any of them may call these methods, at the same time.
 type Share interface {
 	// TryTake takes a CPU if one is free and no one is waiting for it.
 	TryTake() bool

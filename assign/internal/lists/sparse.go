@@ -63,7 +63,7 @@ func (s *sparse[W]) mustRepack(p *costs.Problem[W]) bool {
 	// The engines for limits take entries out of the shortlists, and those of a shuffled problem are sorted.
 	willBeChanged := !p.OneToOne() && !p.HasMasses() || p.Shuffled
 	// The shards of a band are read faster from the NUMA nodes of their workers.
-	spansNodes := s.workers > 1 && len(shard.Host().Nodes) > 1 && p.Layout == costs.Local
+	spansNodes := s.workers > 1 && p.Layout == costs.Local && len(shard.Host().Nodes) > 1
 	return leavesOutPairs || willBeChanged || spansNodes
 }
 

@@ -1,0 +1,60 @@
+package shard
+
+import (
+	"sync/atomic"
+	"testing"
+
+	"github.com/kmd-solver/kmd/internal/cpus"
+)
+
+// countedShare has some CPUs to spare, and wants one back at every third check.
+type countedShare struct {
+	spare               int64
+	held, checks, takes atomic.Int64
+}
+
+func (s *countedShare) TryTake() bool {
+	if s.held.Add(1) > s.spare {
+		s.held.Add(-1)
+		return false
+	}
+	return true
+}
+
+func (s *countedShare) Take() {
+	s.held.Add(1)
+	s.takes.Add(1)
+}
+
+func (s *countedShare) Give() { s.held.Add(-1) }
+
+func (s *countedShare) IsWanted() bool { return s.checks.Add(1)%3 == 0 }
+
+func TestEveryPieceIsDoneOnceHoweverManyCPUsThereAre(t *testing.T) {
+	const workers, rounds = 5, 2000
+	for _, spare := range []int64{-workers, 1, workers} {
+		share := &countedShare{spare: spare}
+		var done [workers]int
+		err := func() (err error) {
+			var team Team
+			team.Begin(cpus.WithShare(t.Context(), share), 0, workers, nil)
+			defer team.End(&err)
+			for range rounds {
+				team.Run(jobFunc(func(worker int) {
+					team.Check()
+					done[worker]++
+				}))
+			}
+			if serial := team.SerialShare(); serial <= 0 || serial >= 1 {
+				t.Errorf("the serial share is %v", serial)
+			}
+			return nil
+		}()
+		if err != nil || done != [workers]int{rounds, rounds, rounds, rounds, rounds} {
+			t.Errorf("with %d to spare, the pieces were done %v times; %v", spare, done, err)
+		}
+		if share.held.Load() != 0 || share.takes.Load() < workers*rounds/10 {
+			t.Errorf("%d CPUs were kept, and the workers paused %d times", share.held.Load(), share.takes.Load())
+		}
+	}
+}
