@@ -37,8 +37,8 @@ type Dense[W number.Number] struct {
 	zeroPrices bool
 	// salt changes with each job, so that a row which is listed again draws other ties.
 	salt int
-	// scannedLanes holds the least values of each row of the last Scan.
-	scannedLanes [][kernel.Lanes]W
+	// scanned has an entry for each row of the last Scan.
+	scanned []scannedRow[W]
 }
 
 // load makes the first pass, and reports whether the problem accepts the range of the costs.

@@ -7,8 +7,10 @@ package lists
 // for about twice as many each time that a new shortlist fails it: an exponential backoff.
 
 import (
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
+	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/shard"
 )
 
@@ -85,7 +87,7 @@ func (d *Dense[W]) Scan(rows []int32) int {
 	}
 	d.willRead(count)
 	d.batch = rows[:count]
-	d.scannedLanes = slab.Resize(d.scannedLanes, count)
+	d.scanned = slab.Resize(d.scanned, count)
 
 	// This weight keeps one row to one worker, and gives any more at least their cells, so that they are shared.
 	cells := (count - 1) * 2 * d.cols
@@ -93,28 +95,50 @@ func (d *Dense[W]) Scan(rows []int32) int {
 	return count
 }
 
-// scanJob finds the least value in each of the kernels' lanes, for each row of the batch.
+// scannedRow is what a scan has found in a row.
+type scannedRow[W number.Number] struct {
+	// lanes has the least value in each of the kernels' lanes.
+	lanes [kernel.Lanes]W
+	// col is the column of least value, or -1, and price was its price. second is the next value.
+	col                       int
+	cost, price, best, second W
+}
+
+// choose finds the best column of the row, which the scanner has.
+func (s *scannedRow[W]) choose(scanner *costs.Scanner[W], price []W) {
+	s.col, s.best, s.second = scanner.BestTwo(&s.lanes, price)
+	if s.col >= 0 {
+		s.cost = scanner.Cost(s.col)
+		s.price = price[s.col]
+	}
+}
+
+// scanJob scans each row of the batch.
 type scanJob[W number.Number] Dense[W]
 
-// Do scans one worker's share of the batch.
+// Do scans one worker's share of the batch. It finds each row's best column too, while the row is in its cache.
 func (j *scanJob[W]) Do(worker int) {
 	lister := &j.listers[worker]
+	price := j.lists.Price
 	from, to := shard.Share(len(j.batch), worker, j.workers)
 	for k := from; k < to; k++ {
 		lister.Read(&j.view, int(j.batch[k]))
-		lister.Minima(j.lists.Price)
-		j.scannedLanes[k] = lister.Lanes
+		lister.Minima(price)
+		s := &j.scanned[k]
+		s.lanes = lister.Lanes
+		s.choose(&lister.Scanner, price)
 	}
 }
 
 // BestTwo returns the column of least value for row k of the last Scan, or -1 if it has no allowed pair. It also
 // returns that pair's cost, its value, and a value that the row's other columns all reach.
 func (d *Dense[W]) BestTwo(k int) (col int32, cost, best, second W) {
-	lister := &d.listers[0]
-	lister.Read(&d.view, int(d.batch[k]))
-	bestCol, best, second := lister.BestTwo(&d.scannedLanes[k], d.lists.Price)
-	if bestCol >= 0 {
-		cost = lister.Cost(bestCol)
+	s := &d.scanned[k]
+	if s.col >= 0 && d.lists.Price[s.col] != s.price {
+		// Another row has bid for that column since.
+		lister := &d.listers[0]
+		lister.Read(&d.view, int(d.batch[k]))
+		s.choose(&lister.Scanner, d.lists.Price)
 	}
-	return int32(bestCol), cost, best, second
+	return int32(s.col), s.cost, s.best, s.second
 }

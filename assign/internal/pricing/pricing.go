@@ -125,6 +125,9 @@ func (l *Lines[W]) Pass(lines []int32, price []W, visitor Visitor[W]) (workers i
 	return l.workers
 }
 
+// Some regions of space take far longer to search than others, so each worker takes runsPerWorker runs of the points.
+const runsPerWorker = 32
+
 // passJob is one pass.
 type passJob[W number.Number] Lines[W]
 
@@ -132,10 +135,16 @@ type passJob[W number.Number] Lines[W]
 func (j *passJob[W]) Do(worker int) {
 	r := &j.readers[worker]
 	j.visitor.Begin(worker)
-	from, to := shard.Share(len(j.lines), worker, j.workers)
-	for k := from; k < to; k++ {
-		j.machine.Pace(k, j.lineCells)
-		r.read(int(j.lines[k]), int(j.lines[min(k+1, to-1)]))
-		j.visitor.Visit(worker, j.lines[k], r)
+	runs := j.workers
+	if j.problem.Clouds != nil {
+		runs *= runsPerWorker
+	}
+	for run := worker; run < runs; run += j.workers {
+		from, to := shard.Share(len(j.lines), run, runs)
+		for k := from; k < to; k++ {
+			j.machine.Pace(k, j.lineCells)
+			r.read(int(j.lines[k]), int(j.lines[min(k+1, to-1)]))
+			j.visitor.Visit(worker, j.lines[k], r)
+		}
 	}
 }

@@ -47,7 +47,7 @@ func (b *builder[W]) unmovedMass() float64 {
 	moved := costs.TotalMass(b.answer.Amounts)
 	unmoved := w.Unusable
 	for _, masses := range w.Of {
-		if left := costs.TotalMass(masses) - moved; left > w.Masses.Tolerance() {
+		if left := costs.TotalMass(masses) - moved; left > w.Tolerance() {
 			unmoved += float64(left) * w.Grain
 		}
 	}
