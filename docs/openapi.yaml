@@ -186,7 +186,12 @@ components:
         row_names: *texts
         col_names: *texts
         notes: *texts
-        stats: {type: object}
+        stats:
+          type: object
+          properties:
+            solve_seconds: {type: number}
+            serial_share: {type: number, description: The share of solve_seconds that ran on one thread.}
+            wait_seconds: {type: number, description: "The time spent waiting for memory, a worker or a CPU."}
     Error:
       type: object
       required: [error]

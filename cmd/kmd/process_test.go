@@ -20,7 +20,7 @@ func results(t *testing.T, folder string) map[string]string {
 	all := map[string]string{}
 	for _, entry := range entries {
 		text, _ := os.ReadFile(filepath.Join(folder, entry.Name()))
-		all[entry.Name()] = regexp.MustCompile(`"solve_seconds":[^,]*`).ReplaceAllString(string(text), "")
+		all[entry.Name()] = regexp.MustCompile(`"(solve_seconds|serial_share)":[^,]*`).ReplaceAllString(string(text), "")
 	}
 	return all
 }

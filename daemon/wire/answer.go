@@ -230,6 +230,8 @@ func appendStats(to []byte, s *assign.Stats) []byte {
 	to = appendInt(member(to, "rows_read"), s.RowsRead)
 	to = appendInt(member(to, "bids"), s.Bids)
 	to = appendInt(member(to, "searches"), s.Searches)
+	to = appendFloat(member(to, "serial_share"), s.SerialShare)
+	to = appendFloat(member(to, "wait_seconds"), s.WaitSeconds)
 	if s.Shards > 1 || s.OrderingSeconds > 0 {
 		to = appendFloat(member(to, "ordering_seconds"), s.OrderingSeconds)
 		to = appendFloat(member(to, "shard_seconds"), s.ShardSeconds)

@@ -176,6 +176,11 @@ func readPlainMembers(members []byte, s *assign.Stats) bool {
 	read.RowsRead = int(in.number(`,"rows_read":`))
 	read.Bids = int(in.number(`,"bids":`))
 	read.Searches = int(in.number(`,"searches":`))
+	// The daemon of an earlier release ends here.
+	if in.rest != "}}" {
+		read.SerialShare = in.number(`,"serial_share":`)
+		read.WaitSeconds = in.number(`,"wait_seconds":`)
+	}
 	*s = read
 	return !in.failed && in.rest == "}}"
 }
