@@ -78,6 +78,7 @@ fuzz:
 		$(GO) test ./fuzz -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x || exit 1; \
 	done
 	$(GO) test ./internal/decimal -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
+	$(GO) test ./daemon/wire -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
 
 soak:
 	$(GO) test ./daemon -run TestSoak -v -soak 1000000 -timeout 30m
