@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 
@@ -35,6 +36,8 @@ type gate struct {
 	used atomic.Int64
 	// flag is the one that a refusal names when the wait is too long.
 	flag string
+	// hasNoQueue says that a request is refused at once if the gate is full.
+	hasNoQueue bool
 }
 
 func newGate(size int64, flag string) *gate {
@@ -61,9 +64,10 @@ func (g *gate) leave(amount int64) {
 type admission struct {
 	config *Config
 	memory [poolCount]*gate
-	// workers limits the large solves that run at once.
+	// workers limits the large solves that are under way, running or paused.
 	workers *gate
-	// parsers limits the large JSON bodies that are parsed at once.
+	// parsers limits the large JSON bodies that are parsed at once. A parse cannot pause, so by default they
+	// leave one CPU to other work.
 	parsers *gate
 	// turn is held by the one request that may wait for more memory while it holds some.
 	turn *gate
@@ -71,7 +75,13 @@ type admission struct {
 	waiting [classCount]atomic.Int64
 }
 
-func newAdmission(c *Config) *admission {
+func newAdmission(c *Config, cpus int) *admission {
+	workers := newGate(int64(c.Workers), "queue-wait")
+	if c.Workers == 0 {
+		// Every solve starts at once, and those that the scheduler has paused are the queue.
+		workers = newGate(int64(cpus)+int64(min(c.MaxQueue, c.MaxConnections)), "max-queue")
+		workers.hasNoQueue = true
+	}
 	share := c.MaxMemory / memoryShares
 	return &admission{
 		config: c,
@@ -80,21 +90,17 @@ func newAdmission(c *Config) *admission {
 			large: newGate(largeShares*share, "max-memory"),
 			lobby: newGate(lobbyShares*share, "max-memory"),
 		},
-		workers: newGate(int64(c.Workers), "queue-wait"),
-		parsers: newGate(int64(c.Workers), "queue-wait"),
+		workers: workers,
+		parsers: newGate(int64(cmp.Or(c.Workers, max(1, cpus-1))), "queue-wait"),
 		turn:    newGate(1, "max-memory"),
 	}
 }
 
-// enter takes some of a gate. If it must wait, it does so in the queue of that class.
-func (a *admission) enter(ctx context.Context, g *gate, amount int64, class int) error {
-	if g.try(amount) {
-		return nil
-	}
-
+// await takes some of a gate that was full, by waiting in the queue of that class.
+func (a *admission) await(ctx context.Context, g *gate, amount int64, class int) error {
 	waiting := a.waiting[class].Add(1)
 	defer a.waiting[class].Add(-1)
-	if waiting > int64(a.config.MaxQueue) {
+	if g.hasNoQueue || waiting > int64(a.config.MaxQueue) {
 		return tooBusy("max-queue", "%d requests are already waiting", a.config.MaxQueue)
 	}
 

@@ -115,6 +115,7 @@ func (b *batch) solveNext(request wire.Request, err error) error {
 		answer = *failure
 	}
 	b.appendAnswer(&answer)
+	x.yieldCPU()
 
 	// The reply's memory is reserved in large steps, and so not at all for a small reply.
 	unreserved := replyGrowth*len(x.space.out) - b.replyBytes

@@ -28,8 +28,8 @@ const (
 	skipLongest  = 5 * time.Second
 )
 
-// readBody returns the body, aligned for use in place, and says whether it is binary. It reserves
-// the memory that reading a problem from it takes.
+// readBody returns the body, aligned for use in place, and says whether it is binary. It takes
+// a CPU, and reserves the memory that reading a problem from the body takes.
 func (x *exchange) readBody() (body []byte, isBinary bool, err error) {
 	header := &x.request.Request.Header
 	encoding := header.ContentEncoding()
@@ -40,6 +40,7 @@ func (x *exchange) readBody() (body []byte, isBinary bool, err error) {
 	if err != nil {
 		return nil, false, err
 	}
+	x.takeCPU()
 	if len(body) > smallBody {
 		x.class = large
 	}
@@ -114,13 +115,11 @@ func (x *exchange) makeRoom(filled, size int) error {
 // parse runs work, which reads a JSON body. Only a few large bodies are parsed at once, to leave CPUs to others.
 func (x *exchange) parse(body []byte, work func() error) error {
 	if len(body) > smallBody {
-		if err := x.enterCPU(&x.context, x.server.admission.parsers); err != nil {
+		if err := x.takePlace(&x.context, x.server.admission.parsers); err != nil {
 			return err
 		}
-		defer x.leaveCPU()
+		defer x.leavePlace()
 	}
-	x.server.pace.Work(1)
-	defer x.server.pace.Work(-1)
 	return work()
 }
 

@@ -35,9 +35,9 @@ type Config struct {
 	// never polls. That is the default on one CPU, or under a CPU quota.
 	Poll time.Duration
 
-	// Threads is what a large solve uses, unless it asks for another number.
+	// Threads is the most that a large solve uses, unless it asks for another number. The default is all CPUs.
 	Threads int
-	// Workers is how many large solves run at once.
+	// Workers is how many large solves run at once. By default they all do, and share the CPUs.
 	Workers int
 	// MaxBody limits a request's bytes.
 	MaxBody int64
@@ -47,7 +47,7 @@ type Config struct {
 	MaxBatch int
 	// MaxMemory limits the memory of all requests in flight.
 	MaxMemory int64
-	// MaxQueue is how many requests may wait for a worker or for memory.
+	// MaxQueue is how many requests may wait for a worker, a CPU or memory.
 	MaxQueue int
 	// QueueWait is how long they may wait.
 	QueueWait time.Duration
@@ -82,7 +82,7 @@ func DefaultSocket() string {
 	return filepath.Join(os.TempDir(), fmt.Sprintf("kmd-%d.sock", os.Getuid()))
 }
 
-// DefaultConfig returns the defaults. Large solves leave one CPU free for the small ones.
+// DefaultConfig returns the defaults.
 func DefaultConfig() Config { return Config{}.withDefaults() }
 
 // neverPoll is a Config.Poll that turns polling off, since zero asks for the default.
@@ -92,8 +92,7 @@ func (c Config) withDefaults() Config {
 	c.Socket = cmp.Or(c.Socket, DefaultSocket())
 	c.SocketMode = cmp.Or(c.SocketMode, 0o600)
 	c.Poll = cmp.Or(c.Poll, poll.Default(), neverPoll)
-	c.Threads = cmp.Or(c.Threads, max(1, shard.Threads()-1))
-	c.Workers = cmp.Or(c.Workers, 1)
+	c.Threads = cmp.Or(c.Threads, shard.Threads())
 	c.MaxBody = cmp.Or(c.MaxBody, 1<<30)
 	c.MaxSide = cmp.Or(c.MaxSide, 10_000_000)
 	c.MaxBatch = cmp.Or(c.MaxBatch, 100_000)

@@ -11,7 +11,7 @@ import (
 
 // This file estimates the memory that a solve needs, and decides how much it is given.
 
-// A request within these is small: it is solved at once, usually in a millisecond or less.
+// A request within these is small: it has one thread and memory that is kept for such requests, and needs no worker.
 const (
 	// smallBody counts the body's bytes.
 	smallBody = 1 << 20
@@ -69,7 +69,7 @@ type demand struct {
 	pairBytes int64
 	// copyBytes is the size of a copy of the costs, which it makes only if there is room.
 	copyBytes int64
-	// isLarge says that the solve takes long enough to need a worker.
+	// isLarge says that the solve is not small, so it gets threads and a bound on its memory, and needs a worker.
 	isLarge bool
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
 	"github.com/kmd-solver/kmd/internal/cells"
+	"github.com/kmd-solver/kmd/internal/cpus"
 	"github.com/kmd-solver/kmd/mmio"
 )
 
@@ -27,6 +28,12 @@ type exchange struct {
 	request *fasthttp.RequestCtx
 	context clientContext
 	started time.Time
+	// task is the request's share of the CPUs, and sharing is the daemon's context with that share.
+	task    cpus.Task
+	sharing context.Context
+	// queued is the time spent waiting at gates. reportedWait is the part of all waiting that is in results.
+	queued       time.Duration
+	reportedWait time.Duration
 	// class is small or large. A small request becomes large when it turns out to need more.
 	class int
 	held  holdings
@@ -63,18 +70,26 @@ func (s *Server) begin(request *fasthttp.RequestCtx) *exchange {
 	if x == nil {
 		x = &exchange{server: s}
 		x.space.decoder.Admit = x.admitShape
+		x.sharing = cpus.WithShare(s.solving, &x.task)
 	}
 
 	x.request = request
 	x.started = request.Time()
 	x.class = class
 	x.bodyRead = false
-	x.context.begin(s.solving, connectionOf(request), x.started)
+	x.queued = 0
+	x.reportedWait = 0
+	x.context.begin(x.sharing, connectionOf(request), x.started)
+	x.task.Begin(&x.context, s.scheduler)
 	return x
 }
 
 // end gives back what the request held. After a panic its memory is not trusted again.
 func (x *exchange) end(panicked bool) {
+	x.task.End()
+	if x.held.hasCPU || x.queued > 0 {
+		x.server.meters.waiting.Update(x.waited().Seconds())
+	}
 	x.closeFile()
 	x.context.end()
 	x.posed = wire.Request{}
@@ -98,20 +113,20 @@ func (x *exchange) closeFile() {
 	}
 }
 
-// enterCPU waits for a place among the workers or among the parsers.
-func (x *exchange) enterCPU(ctx context.Context, cpu *gate) error {
-	if err := x.server.admission.enter(ctx, cpu, 1, large); err != nil {
+// takePlace waits for a place among the workers or among the parsers.
+func (x *exchange) takePlace(ctx context.Context, place *gate) error {
+	if err := x.enter(ctx, place, 1, large); err != nil {
 		return err
 	}
-	x.held.cpu = cpu
+	x.held.place = place
 	return nil
 }
 
-// leaveCPU gives up the place that enterCPU took, if the request has one.
-func (x *exchange) leaveCPU() {
-	if x.held.cpu != nil {
-		x.held.cpu.leave(1)
-		x.held.cpu = nil
+// leavePlace gives up the place that takePlace took, if the request has one.
+func (x *exchange) leavePlace() {
+	if x.held.place != nil {
+		x.held.place.leave(1)
+		x.held.place = nil
 	}
 }
 
@@ -128,16 +143,16 @@ func (x *exchange) admitShape(rows, cols int) error {
 func (x *exchange) awaitWorker(options *assign.Options) error {
 	x.class = large
 	workers := x.server.admission.workers
-	if x.held.cpu == workers {
+	if x.held.place == workers {
 		return nil
 	}
 	if options.Timeout <= 0 {
-		return x.enterCPU(&x.context, workers)
+		return x.takePlace(&x.context, workers)
 	}
 
 	ctx, cancel := context.WithDeadline(&x.context, x.started.Add(options.Timeout))
 	defer cancel()
-	err := x.enterCPU(ctx, workers)
+	err := x.takePlace(ctx, workers)
 	// A timeout of zero would mean none.
 	options.Timeout = max(time.Nanosecond, options.Timeout-time.Since(x.started))
 	return err

@@ -58,7 +58,7 @@ func TestUnfinishedRequests(t *testing.T) {
 
 // The test holds the only worker, as a large solve would.
 func TestLargeRequestsQueueAndSmallOnesDoNot(t *testing.T) {
-	r := start(t, Config{MaxQueue: 1, QueueWait: time.Hour})
+	r := start(t, Config{Workers: 1, MaxQueue: 1, QueueWait: time.Hour})
 	big, waiting := encoded(plane(1, 400), "npy"), &r.admission.waiting[large]
 	r.admission.workers.semaphore.TryAcquire(1)
 	r.expect("POST /v1/solve?timeout=20ms", big, "504")
@@ -82,7 +82,7 @@ func TestLargeRequestsQueueAndSmallOnesDoNot(t *testing.T) {
 		t.Errorf("the socket is still there: %v", err)
 	}
 
-	r = start(t, Config{QueueWait: time.Millisecond})
+	r = start(t, Config{Workers: 1, QueueWait: time.Millisecond})
 	r.admission.workers.semaphore.TryAcquire(1)
 	r.expect("POST /v1/solve", big, "503", "--queue-wait")
 }

@@ -81,6 +81,7 @@ func (p *problem) start(
 		return nil, err
 	}
 	p.live = live
+	p.timeout = options.Timeout
 	p.maximize = options.Maximize
 	p.sparse = m.IsSparse()
 	return live.Result(), nil
@@ -136,14 +137,14 @@ func (x *exchange) editProblem() error {
 	}
 	x.passTurn()
 
-	if err := x.server.admission.enter(&x.context, p.editing, 1, small); err != nil {
+	if err := x.enter(&x.context, p.editing, 1, small); err != nil {
 		return err
 	}
 	defer p.editing.leave(1)
 	return x.apply(p, edits)
 }
 
-// apply makes edits without waiting for a worker, since an edit is one search, which is too short to queue.
+// apply makes edits without waiting for a worker, since an edit is usually one search. Long ones pause as a solve does.
 func (x *exchange) apply(p *problem, edits []assign.Edit) error {
 	store := x.server.problems
 	rows, cols, growth := p.afterEdits(edits)
@@ -159,10 +160,12 @@ func (x *exchange) apply(p *problem, edits []assign.Edit) error {
 		x.class = large
 	}
 
+	x.task.SetTimeout(p.timeout)
 	result, err := p.live.Apply(&x.context, edits...)
 	if err != nil {
 		return err
 	}
+	x.reportWait(result)
 	answer := store.update(p, result)
 	x.reply(&answer)
 	return nil

@@ -25,8 +25,10 @@ type holdings struct {
 	hasTurn    bool
 	// inBatch says that more problems may follow this one, so the turn cannot be passed on.
 	inBatch bool
-	// cpu is the gate of workers or of parsers, if the request is inside one.
-	cpu *gate
+	// place is the gate of workers or of parsers, if the request is inside one.
+	place *gate
+	// hasCPU says that the request's work has begun.
+	hasCPU bool
 }
 
 // bytes is the memory that is held in all pools together.
@@ -57,7 +59,7 @@ func (x *exchange) takeFromSomePool(bytes int64) (pool int, err error) {
 	if staysSmall {
 		if held == 0 {
 			// A request that holds nothing can wait without blocking any other.
-			return small, a.enter(&x.context, a.memory[small], bytes, small)
+			return small, x.enter(&x.context, a.memory[small], bytes, small)
 		}
 		if a.memory[small].try(bytes) {
 			return small, nil
@@ -79,22 +81,22 @@ func (x *exchange) takeFromLargePool(bytes int64) error {
 		return nil
 	}
 
-	// The request must wait, and gives up its CPU meanwhile: those that it waits for may need it to finish.
-	cpu := x.held.cpu
-	x.leaveCPU()
+	// The request must wait, and gives up its place meanwhile: those that it waits for may need it to finish.
+	place := x.held.place
+	x.leavePlace()
 	if !x.held.hasTurn {
-		if err := a.enter(&x.context, a.turn, 1, large); err != nil {
+		if err := x.enter(&x.context, a.turn, 1, large); err != nil {
 			return err
 		}
 		x.held.hasTurn = true
 	}
-	if err := a.enter(&x.context, a.memory[large], bytes, large); err != nil {
+	if err := x.enter(&x.context, a.memory[large], bytes, large); err != nil {
 		return err
 	}
-	if cpu == nil {
+	if place == nil {
 		return nil
 	}
-	if err := x.enterCPU(&x.context, cpu); err != nil {
+	if err := x.takePlace(&x.context, place); err != nil {
 		a.memory[large].leave(bytes)
 		return err
 	}
@@ -123,7 +125,7 @@ func (x *exchange) passTurn() {
 
 // giveBack ends a request's holdings, and reports whether its exchange is small enough to reuse.
 func (x *exchange) giveBack(class int) (reusable bool) {
-	x.leaveCPU()
+	x.leavePlace()
 
 	held := x.held.bytes()
 	share := x.server.config.MaxMemory / memoryShares

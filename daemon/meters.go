@@ -13,6 +13,7 @@ import (
 type meters struct {
 	set     *metrics.Set
 	solving *metrics.PrometheusHistogram
+	waiting *metrics.PrometheusHistogram
 	// durations and succeeded are by position in routes, with one more for requests that match no route.
 	durations []*metrics.PrometheusHistogram
 	succeeded []*metrics.Counter
@@ -35,6 +36,7 @@ func newMeters(s *Server) *meters {
 	m := &meters{
 		set:     set,
 		solving: set.NewPrometheusHistogramExt("kmd_solve_seconds", bucketSeconds),
+		waiting: set.NewPrometheusHistogramExt("kmd_wait_seconds", bucketSeconds),
 		refused: map[string]*metrics.Counter{},
 	}
 	for route := range len(routes) + 1 {
@@ -75,6 +77,9 @@ func (m *meters) addGauges(s *Server) {
 			return a.memory[small].used.Load() + a.memory[large].used.Load() + a.memory[lobby].used.Load()
 		},
 		"kmd_queue_length":       func() int64 { return a.waiting[small].Load() + a.waiting[large].Load() },
+		"kmd_cpus":               func() int64 { return int64(s.scheduler.Size()) },
+		"kmd_cpus_busy":          s.scheduler.Busy,
+		"kmd_threads_waiting":    s.scheduler.Waiting,
 		"kmd_polls_total":        s.pace.Polls,
 		"kmd_large_solves":       a.workers.used.Load,
 		"kmd_connections":        func() int64 { return int64(s.http.GetCurrentConcurrency()) },

@@ -16,6 +16,8 @@ type problem struct {
 	live     *assign.Live
 	maximize bool
 	sparse   bool
+	// timeout is that of each edit.
+	timeout time.Duration
 
 	// The rest is guarded by the mutex of problems.
 	answer   wire.Answer

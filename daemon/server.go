@@ -14,8 +14,10 @@ import (
 
 	"github.com/valyala/fasthttp"
 
+	"github.com/kmd-solver/kmd/internal/cpus"
 	"github.com/kmd-solver/kmd/internal/poll"
 	"github.com/kmd-solver/kmd/kernel"
+	"github.com/kmd-solver/kmd/shard"
 )
 
 // Server is a daemon that is listening.
@@ -39,6 +41,7 @@ type Server struct {
 	handovers   handovers
 
 	pace      *poll.Pace
+	scheduler *cpus.Scheduler
 	admission *admission
 	problems  *problems
 	meters    *meters
@@ -71,9 +74,10 @@ func Listen(config Config) (*Server, error) {
 		return nil, errors.Join(err, s.close())
 	}
 
-	s.admission = newAdmission(&s.config)
 	s.problems = &problems{config: &s.config, byID: map[string]*problem{}}
 	s.pace = poll.NewPace(s.config.Poll)
+	s.scheduler = cpus.NewScheduler(max(shard.Threads(), s.config.Threads), s.pace.Work)
+	s.admission = newAdmission(&s.config, s.scheduler.Size())
 	s.http = s.newHTTPServer()
 	s.meters = newMeters(s)
 	return s, nil
@@ -163,9 +167,12 @@ func (s *Server) TCPAddress() string {
 }
 
 // Serve answers requests until ctx ends. It then lets those in flight finish, and removes the socket.
+// While it runs, GOMAXPROCS is at least one more than the CPUs that requests share.
 func (s *Server) Serve(ctx context.Context) (err error) {
 	s.solving, s.abort = context.WithCancel(context.WithoutCancel(ctx))
 	defer s.abort()
+	undo := keepThreadForNetwork(s.scheduler.Size())
+	defer undo()
 
 	listeners := s.listeners()
 	stopped := make(chan error, len(listeners))

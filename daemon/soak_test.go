@@ -43,17 +43,19 @@ func TestSoak(t *testing.T) {
 	r, ctx := start(t, Config{MaxQueue: 2}), context.Background()
 	var problems []matrix.Matrix
 	var totals []float64
-	for _, n := range []int{400, 3, 8, 16, 20, 32, 64} {
+	// The first is long enough to be paused, the second takes milliseconds, and the rest are small.
+	const long, medium, firstSmall = 0, 1, 2
+	for _, n := range []int{1000, 400, 3, 8, 16, 20, 32, 64} {
 		result, err := assign.Solve(ctx, plane(uint64(n), n), assign.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		problems, totals = append(problems, plane(uint64(n), n)), append(totals, result.Total)
 	}
-	abandoned := post("/v1/solve", encoded(problems[0], "npy"))
+	abandoned := post("/v1/solve", encoded(problems[medium], "npy"))
 	var busy atomic.Int64
 	request := func(k int) {
-		pick := 1 + k%(len(problems)-1)
+		pick := firstSmall + k%(len(problems)-firstSmall)
 		switch k % 200 {
 		case 1, 2:
 			if conn, err := connect(r.Server); err == nil {
@@ -67,10 +69,14 @@ func TestSoak(t *testing.T) {
 			}
 			return
 		case 0:
-			pick = 0
+			pick = medium
+		case 7:
+			if k%1000 == 7 {
+				pick = long
+			}
 		}
 		result, err := r.client.Solve(ctx, problems[pick], assign.Options{})
-		if refusal := new(client.Error); pick == 0 && errors.As(err, &refusal) && refusal.Code == "busy" {
+		if refusal := new(client.Error); pick < firstSmall && errors.As(err, &refusal) && refusal.Code == "busy" {
 			busy.Add(1)
 		} else if err != nil || result.Total != totals[pick] {
 			t.Errorf("problem %d: %v, or a wrong total", pick, err)
@@ -98,5 +104,6 @@ func TestSoak(t *testing.T) {
 			t.Errorf("usage grew from %+v to %+v", first, now)
 		}
 	}
-	r.expect("GET /metrics", "", "200", "kmd_memory_in_flight_bytes 0", "kmd_large_solves 0", "kmd_queue_length 0")
+	r.expect("GET /metrics", "", "200", "kmd_memory_in_flight_bytes 0", "kmd_large_solves 0", "kmd_queue_length 0",
+		"kmd_cpus_busy 0", "kmd_threads_waiting 0")
 }

@@ -73,6 +73,7 @@ func takeMatrix(request *wire.Request, file *mmio.File) {
 
 // solve admits a problem and solves it. The answer is valid until the next one.
 func (x *exchange) solve(request wire.Request, solve solveFunc) (wire.Answer, error) {
+	x.task.SetTimeout(0) // that of a batch's last problem is over
 	x.posed = request
 	posed := &x.posed
 	defer x.closeFile()
@@ -90,8 +91,7 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (wire.Answer, er
 		ctx = grant.bind(ctx)
 	}
 
-	x.server.pace.Work(posed.Options.Threads)
-	defer x.server.pace.Work(-posed.Options.Threads)
+	x.task.SetTimeout(posed.Options.Timeout)
 	result, err := solve(ctx, posed.Matrix, posed.Options)
 
 	answer := wire.Answer{Result: result, RowNames: posed.RowNames, ColNames: posed.ColNames}
@@ -103,6 +103,7 @@ func (x *exchange) solve(request wire.Request, solve solveFunc) (wire.Answer, er
 	if err != nil {
 		return answer, x.explain(err, grant)
 	}
+	x.reportWait(result)
 	x.server.meters.solving.Update(result.Stats.SolveSeconds)
 	return answer, nil
 }

@@ -10,7 +10,6 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -55,8 +54,8 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	flags.StringVar(&c.DataDir, "data-dir", "", "allow requests by path under this `folder`")
 
 	flags.StringVar(&c.Kernel, "kernel", "auto", "the kernels: `auto`, avx512, avx2 or go")
-	flags.IntVar(&c.Threads, "threads", c.Threads, "the threads of a large solve")
-	flags.IntVar(&c.Workers, "workers", c.Workers, "how many large solves run at once")
+	flags.IntVar(&c.Threads, "threads", c.Threads, "the most threads of a large solve")
+	flags.IntVar(&c.Workers, "workers", c.Workers, "how many large solves run at once (default: all, sharing the CPUs)")
 	flags.DurationVar(&s.poll, "poll", max(0, c.Poll),
 		"how long a connection polls for its next request before it sleeps; 0 never polls")
 
@@ -127,9 +126,6 @@ func serve(ctx context.Context, c daemon.Config, exitWithStdin bool, stdout io.W
 	if err != nil {
 		return err
 	}
-	// Go's scheduler would let a small request wait 10 ms behind large solves, and the system's does not.
-	// So Go is given a thread more than the workers and parsers can keep busy.
-	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), c.Workers*(c.Threads+1)+1))
 	if exitWithStdin {
 		var stop context.CancelFunc
 		ctx, stop = context.WithCancel(ctx)
