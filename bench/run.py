@@ -17,6 +17,7 @@ def main(names: list[str]) -> int:
     import point_jobs
     import scaling
     import serving
+    import sharing
     import solvers
     import transport
 
@@ -25,6 +26,7 @@ def main(names: list[str]) -> int:
     usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
     usual += [goals.points, point_jobs.point_jobs, point_jobs.crossed_points]
     usual += [goals.goals, transport.transport]
+    usual += [sharing.mixed, sharing.busy, sharing.cores]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
     # These write files of gigabytes or take minutes a solve, so they run only when they are named.
     by_name = [scaling.huge, scaling.mapped, point_jobs.million]

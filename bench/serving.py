@@ -21,7 +21,7 @@ GO = "-type", "go"
 
 
 @contextmanager
-def _serving(socket: Path, *command: str | Path) -> Iterator[Path]:
+def serving(socket: Path, *command: str | Path) -> Iterator[Path]:
     process = subprocess.Popen([*command, socket], stderr=subprocess.DEVNULL)
     try:
         while not socket.exists() and process.poll() is None:
@@ -33,7 +33,7 @@ def _serving(socket: Path, *command: str | Path) -> Iterator[Path]:
         process.wait()
 
 
-def _bodies(folder: Path, problems: Sequence[Any], kind: str) -> list[Path]:
+def write_bodies(folder: Path, problems: Sequence[Any], kind: str) -> list[Path]:
     paths = [folder / f"{k}.{kind}" for k in range(len(problems))]
     for path, costs in zip(paths, problems, strict=True):
         if kind == "npy":
@@ -85,7 +85,7 @@ def _back_to_back(folder: Path, daemon: Path, floor: Path) -> None:
         problems = [families.make("uniform", n, seed) for seed in range(count)]
         alone = show(driver(save(problems))["seconds"])
         for kind in ("json", "npy"):
-            bodies = _bodies(folder, problems, kind)
+            bodies = write_bodies(folder, problems, kind)
             ours, empty = _round_trips(bodies, [daemon, floor])
             row(n, f"plain, {kind}", *map(show, ours[:2]), show(empty[0]), alone)
         row(n, "Go", *map(show, _round_trips(bodies, [daemon], *GO)[0][:2]), "", alone)
@@ -97,7 +97,7 @@ def _back_to_back(folder: Path, daemon: Path, floor: Path) -> None:
 
 def _steady(folder: Path, daemon: Path) -> None:
     header("At a steady rate, n = 16, from Go", "A second", "Connections", "p50", "p99")
-    bodies = _bodies(folder, [families.make("uniform", 16, seed) for seed in range(50)], "npy")
+    bodies = write_bodies(folder, [families.make("uniform", 16, seed) for seed in range(50)], "npy")
     for rate, lasting in {30: "1s", 1000: "300ms", 10_000: "300ms"}.items():
         for connections in (1, 16):
             flags = "-rate", str(rate), "-connections", str(connections), "-for", lasting
@@ -107,8 +107,8 @@ def _steady(folder: Path, daemon: Path) -> None:
 def latency() -> None:
     with (
         tempfile.TemporaryDirectory() as name,
-        _serving(Path(name, "kmd"), KMD, "serve", "--data-dir", name, "--socket") as daemon,
-        _serving(Path(name, "floor"), LATENCY, "-floor") as floor,
+        serving(Path(name, "kmd"), KMD, "serve", "--data-dir", name, "--socket") as daemon,
+        serving(Path(name, "floor"), LATENCY, "-floor") as floor,
     ):
         _back_to_back(Path(name), daemon, floor)
         _steady(Path(name), daemon)

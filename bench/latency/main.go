@@ -45,6 +45,7 @@ func main() {
 	duration := flag.Duration("for", time.Second, "how long to send for")
 	rate := flag.Float64("rate", 0, "requests a second in all; 0 sends each as soon as the last is answered")
 	connections := flag.Int("connections", 1, "how many connections take turns")
+	throughput := flag.Bool("throughput", false, "print the requests a second after the quantiles")
 	flag.Parse()
 
 	socket := flag.Arg(0)
@@ -66,11 +67,20 @@ func main() {
 		senders = append(senders, send)
 	}
 
+	var seconds []float64
+	began := time.Now()
 	if *rate == 0 {
-		printQuantiles(backToBack(senders[0], *duration))
+		seconds = backToBack(senders[0], *duration)
 	} else {
-		printQuantiles(steadily(senders, *duration, *rate))
+		seconds = steadily(senders, *duration, *rate)
 	}
+	perSecond := float64(len(seconds)) / time.Since(began).Seconds()
+
+	figures := quantiles(seconds)
+	if *throughput {
+		figures = append(figures, perSecond)
+	}
+	check(json.NewEncoder(os.Stdout).Encode(figures))
 }
 
 // serveFloor answers every request with nothing, until the process is ended.
@@ -83,11 +93,11 @@ func serveFloor(socket string) {
 	log.Fatal(server.ListenAndServeUNIX(socket, 0o600))
 }
 
-// printQuantiles prints the median, the 99th percentile and the 99.9th, as a JSON array.
-func printQuantiles(seconds []float64) {
+// quantiles returns the median, the 99th percentile and the 99.9th.
+func quantiles(seconds []float64) []float64 {
 	slices.Sort(seconds)
 	quantile := func(share float64) float64 { return seconds[int(share*float64(len(seconds)))] }
-	check(json.NewEncoder(os.Stdout).Encode([]float64{quantile(0.5), quantile(0.99), quantile(0.999)}))
+	return []float64{quantile(0.5), quantile(0.99), quantile(0.999)}
 }
 
 // goClient sends the files' problems in turn, through package client.
