@@ -59,7 +59,11 @@ func TestALineIsSolvedBySortingAloneAndAgreesWithItsMatrix(t *testing.T) {
 		m := pointsOnLine(rng, p.rows, p.cols)
 		want := solveAndVerify(t, new(Solver), writtenOut(m), *o, name)
 		got := solveAndVerify(t, &s, m, *o, name)
-		if !near(got, want) && math.Abs(got-want) > 1e-12 {
+		tolerance := 1e-12
+		if o.hasMasses() {
+			tolerance = 1e-5 // Either solve may leave what float32 has rounded.
+		}
+		if !near(got, want) && math.Abs(got-want) > tolerance {
 			t.Fatalf("%s, by %s: got %v, want %v", name, s.trace, got, want)
 		}
 		// The engine checks its own proof, so a fault in it would show only as a solve by another.

@@ -179,3 +179,20 @@ func TestTheWorkOfHardPoints(t *testing.T) {
 		},
 	)
 }
+
+// Masses have no minima, so merged rows would leave out the dear one that must be served.
+func TestRepeatedPointsKeepTheirMinimaWhenPartial(t *testing.T) {
+	const rows, cols = 700, 700
+	a, b := make([]float64, 2*rows), make([]float64, 2*cols)
+	a[0] = 1
+	for k := cols; k < len(b); k++ {
+		b[k] = 9
+	}
+	o := Options{RowMin: make([]int, rows), Threshold: new(2.0), Partial: true, Duals: true}
+	o.RowMin[0] = 1
+	ctx := sysmem.WithSpare(t.Context(), 0)
+	got := outcomes(ctx, t, new(Solver), matrix.Between(a, b, 2, "euclidean"), o, "repeats")
+	if len(got) != 1 || got[0].objective != 1 {
+		t.Errorf("got %v, want an objective of 1", got)
+	}
+}

@@ -170,7 +170,7 @@ func (p *Problem[W]) CouldBeMasses() bool {
 	}
 	rows, cols := p.Limits[RowSide], p.Limits[ColSide]
 	for row, least := range rows.Min {
-		if least > rows.Max[row] || least > 0 && p.HasExit() {
+		if least > rows.Max[row] || least > 0 && (p.HasExit() || p.Partial) {
 			return false
 		}
 	}
