@@ -35,7 +35,7 @@ kmd = importlib.import_module("kmd")
 
 @dataclass
 class Run:
-    """kmd's median seconds for a problem, and its answers. From status on, it is the last one's."""
+    """kmd's median seconds for a problem, and its answers. Status and plan are the last one's."""
 
     seconds: float
     totals: Sequence[float]
@@ -43,7 +43,6 @@ class Run:
     options: dict[str, Any]
     status: str = "optimal"
     plan: str = ""
-    serial_share: float = 1.0
 
 
 def seeds() -> range:
@@ -76,8 +75,7 @@ def solve(problems: Sequence[Any], briefly: bool = False, **options: Any) -> Run
     totals = [result.total for result in results]
     counts = [len(result.pairs) for result in results]
     last = results[-1]
-    of_last = last.status, last.stats["plan"], last.stats["serial_share"]
-    return Run(seconds / len(problems), totals, counts, options, *of_last)
+    return Run(seconds / len(problems), totals, counts, options, last.status, last.stats["plan"])
 
 
 def drop_in(
