@@ -15,7 +15,7 @@ import numpy as np
 import families
 import hard
 import workloads
-from harness import KMD, ROUNDS, expect_same_optimum, header, kmd, row, show, solve, times
+from harness import KMD, ROUNDS, agree, header, kmd, row, show, times
 from point_jobs import ALONE
 from serving import GO, LATENCY, serving, write_bodies
 
@@ -25,6 +25,8 @@ LONG = 0.3
 CORES_SECONDS = 160
 # The short requests of `mixed` come this many times a second.
 RATE = 100
+# Its long solve has this many points a side, and takes several seconds.
+LONG_POINTS = 20_000
 
 
 def _send(daemon: Path, bodies: Sequence[Path], seconds: float, *flags: str) -> list[float]:
@@ -43,13 +45,13 @@ def _long_solve(daemon: Path) -> float:
 
 
 def _beside_a_long_solve(folder: Path, daemon: Path) -> None:
-    a, b, metric, _ = hard.POINTS["square and bell"](np.random.default_rng(0), 30_000)
+    a, b, metric, _ = hard.POINTS["square and bell"](np.random.default_rng(0), LONG_POINTS)
     problem = {"row_points": a.tolist(), "col_points": b.tolist(), "metric": metric}
     (folder / "long.json").write_text(json.dumps(problem))
     short = [families.make("uniform", 400, seed) for seed in range(4)]
     bodies = write_bodies(folder, short, "npy")
 
-    title = "Requests of 400 × 400, and a long solve of 30,000 points"
+    title = f"Requests of 400 × 400, and a long solve of {LONG_POINTS:,} points"
     header(title, "Load", "p50", "p99", "The long solve")
     row("The long solve alone", "", "", show(_long_solve(daemon)))
     streams = {f"{RATE} a second": ["-rate", str(RATE)], "Back to back": []}
@@ -145,6 +147,7 @@ def _amdahl(serial_share: float, count: int) -> float:
 
 
 def cores() -> None:
+    """Each time is one solve, so that the section takes under three minutes."""
     title = "Two threads against one; 8 and 64 cores are bounds by Amdahl's law, not measurements"
     columns = "One thread", "Two", "Speed-up", "Serial share", "8 at best", "64 at best"
     header(title, "Job", *columns)
@@ -156,14 +159,17 @@ def cores() -> None:
         if time.perf_counter() - start > CORES_SECONDS:
             left_out.append(name)
             continue
-        if kmd.solve(costs, threads=1, **options).stats["solve_seconds"] <= LONG:
+        one = kmd.solve(costs, threads=1, **options)
+        if one.stats["solve_seconds"] <= LONG:
             continue
-        one, two = (solve([costs], briefly=True, threads=n, **options) for n in (1, 2))
-        expect_same_optimum(f"two threads on {name}", one, two)
-        gains.append(one.seconds / two.seconds)
-        bounds = (times(_amdahl(two.serial_share, count)) for count in (8, 64))
-        timings = show(one.seconds), show(two.seconds), times(gains[-1])
-        row(name, *timings, f"{two.serial_share:.0%}", *bounds)
+        two = kmd.solve(costs, threads=2, **options)
+        agree(f"two threads on {name}", [one.objective], [two.objective])
+        agree(f"one thread on {name}", [two.objective], [one.objective])
+        seconds = [result.stats["solve_seconds"] for result in (one, two)]
+        gains.append(seconds[0] / seconds[1])
+        serial_share = two.stats["serial_share"]
+        bounds = (times(_amdahl(serial_share, count)) for count in (8, 64))
+        row(name, *map(show, seconds), times(gains[-1]), f"{serial_share:.0%}", *bounds)
     if gains:
         mean = statistics.geometric_mean(gains)
         print(f"\nGeometric mean: {times(mean)}; worst: {times(min(gains))}")
