@@ -2,7 +2,7 @@ package cpus
 
 // This file decides which task has a CPU. It is a multilevel feedback queue: a task's level is the logarithm of the
 // CPU time that it has had, and the lowest level goes first. Within a level the oldest task does, so equal tasks end
-// one after another. No task is stopped by force: it asks IsWanted, and gives a CPU up itself. There are four
+// one after another. No task is stopped by force: it asks IsWanted, and gives a CPU up itself. There are five
 // additions to the textbook's rule.
 //
 //   - A task at level 0 never waits for its first CPU. It overdraws, and the others make up for that at their next
@@ -10,6 +10,8 @@ package cpus
 //   - Every task's first CPU goes ahead of any task's second.
 //   - The task that has waited longest gets a slice of time at intervals, whatever its level, so none starves.
 //   - While a task that wants more CPUs has under an even part of them, none may have over that part.
+//   - While new tasks keep coming, an older one leaves a CPU free. Their clients, and the reading of their requests,
+//     need one too, and the system would make them wait several milliseconds for it at each step.
 
 import (
 	"slices"
@@ -28,6 +30,8 @@ const (
 	sliceInterval = 8 * time.Millisecond
 	// evenPartLasts is how long the CPUs are kept to even parts after a task has last asked for its own.
 	evenPartLasts = 2 * time.Millisecond
+	// spareLasts is how long a CPU is left free after a task has come.
+	spareLasts = 100 * time.Millisecond
 )
 
 // Scheduler shares a number of CPUs among tasks.
@@ -53,6 +57,9 @@ type Scheduler struct {
 	lastSlice time.Duration
 	// evenUntil is when tasks may again have more than an even part.
 	evenUntil time.Duration
+	// newest is the number of the last task to come. The others leave a CPU free until spareUntil.
+	newest     int64
+	spareUntil time.Duration
 }
 
 // waiter is a goroutine that waits for a CPU.
@@ -93,7 +100,7 @@ func (s *Scheduler) lock() (now time.Duration) {
 }
 
 func (s *Scheduler) unlock(now time.Duration) {
-	s.isContended.Store(s.free < 0 || len(s.waiters) > 0 || now < s.evenUntil)
+	s.isContended.Store(s.free < 0 || len(s.waiters) > 0 || now < max(s.evenUntil, s.spareUntil))
 	s.mutex.Unlock()
 }
 
@@ -157,18 +164,22 @@ func (s *Scheduler) dueForSlice(now time.Duration) *waiter {
 }
 
 // mostHeld is the most CPUs that a task may have now.
-func (s *Scheduler) mostHeld(now time.Duration) int {
-	if now >= s.evenUntil || s.running == 0 {
-		return s.size
+func (s *Scheduler) mostHeld(t *Task, now time.Duration) int {
+	most := s.size
+	if now < s.spareUntil && t.number < s.newest {
+		most = max(1, s.size-1)
 	}
-	return (s.size + s.running - 1) / s.running
+	if now >= s.evenUntil || s.running == 0 {
+		return most
+	}
+	return min(most, (s.size+s.running-1)/s.running)
 }
 
 // shouldGive reports whether a task should give up one of its CPUs.
 func (s *Scheduler) shouldGive(t *Task, now time.Duration) bool {
 	switch {
 	case t.held > 1:
-		return s.free < 0 || len(s.waiters) > 0 || t.held > s.mostHeld(now)
+		return s.free < 0 || len(s.waiters) > 0 || t.held > s.mostHeld(t, now)
 	case t.waiting > 0:
 		// This goroutine may be spinning until the one that waits has done its piece.
 		return true

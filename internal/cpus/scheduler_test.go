@@ -141,6 +141,21 @@ func TestLongWorkIsNotStarved(t *testing.T) {
 	}
 }
 
+func TestALongTaskLeavesACPUFreeWhileOthersKeepComing(t *testing.T) {
+	r := newRig(4)
+	long := r.started(time.Second)
+	r.started(0).End()
+	fill(long)
+	if long.held != 3 {
+		t.Errorf("just after a request, it holds %d CPUs", long.held)
+	}
+	r.pass(spareLasts)
+	fill(long)
+	if long.held != 4 {
+		t.Errorf("once they have stopped, it holds %d CPUs", long.held)
+	}
+}
+
 func TestTasksThatWantMoreGetEvenParts(t *testing.T) {
 	r := newRig(8)
 	first := r.started(time.Second)
@@ -157,6 +172,7 @@ func TestTasksThatWantMoreGetEvenParts(t *testing.T) {
 		t.Errorf("they hold %d and %d CPUs", first.held, second.held)
 	}
 	second.End()
+	r.pass(spareLasts)
 	fill(first)
 	if first.held != 8 {
 		t.Errorf("alone again, the first holds %d CPUs", first.held)

@@ -66,7 +66,7 @@ func (t *Task) TryTake() bool {
 	now := s.lock()
 	defer s.unlock(now)
 	// No CPU is free while anyone waits.
-	if s.free > 0 && t.held < s.mostHeld(now) {
+	if s.free > 0 && t.held < s.mostHeld(t, now) {
 		s.hold(t, 1, now)
 		return true
 	}
@@ -102,6 +102,10 @@ func (t *Task) takeOrQueue() *waiter {
 	now := s.lock()
 	defer s.unlock(now)
 	t.settle(now)
+	if t.number > s.newest {
+		s.newest = t.number
+		s.spareUntil = now + spareLasts
+	}
 	mayOverdraw := t.held == 0 && (t.level == 0 || now < t.sliceEnds)
 	if s.free > 0 || mayOverdraw || t.isLate(now) {
 		s.hold(t, 1, now)
