@@ -42,3 +42,19 @@ func Sequence(s []int32, n int) []int32 {
 	}
 	return s
 }
+
+// copiedAtOnce is a number of elements that is copied in about a millisecond, with the faults on their new pages.
+const copiedAtOnce = 1 << 15
+
+// Grow is slices.Grow for a slice that may be huge. The runtime cannot pause a copy, so a collection that began
+// during a long one would stop every other solve in the process until it ended.
+func Grow[T any](s []T, more int) []T {
+	if len(s)+more <= cap(s) {
+		return s
+	}
+	grown := make([]T, len(s), (len(s)+more)/2*3+1)
+	for from := 0; from < len(s); from += copiedAtOnce {
+		copy(grown[from:], s[from:min(from+copiedAtOnce, len(s))])
+	}
+	return grown
+}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/number"
+	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
 // box is the course of the step.
@@ -126,7 +127,7 @@ func (e *Engine[W]) centreBox() {
 			kept = append(kept, a)
 		}
 	}
-	n.arcs = kept
+	n.arcs = slab.Grow(kept, 2*len(b.centres))
 	for x, centre := range b.centres {
 		b.centres[x] = min(max(centre, -b.wall), b.wall)
 		e.putBoxArcs(int32(x), b.centres[x], step)

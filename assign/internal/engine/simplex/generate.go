@@ -213,7 +213,7 @@ func (g *generator[W]) addFound(workers []finder[W]) {
 func (g *generator[W]) addArc(found answer.Pair[W]) {
 	row, col := g.lines.Pair(found.Row, found.Col)
 	n := &g.engine.network
-	n.arcs = append(n.arcs, g.engine.pairArc(row, col, found.Cost))
+	n.arcs = append(slab.Grow(n.arcs, 1), g.engine.pairArc(row, col, found.Cost))
 }
 
 // dropFarArcs drops the unused pairs that this pass would not add.
@@ -238,7 +238,7 @@ func (g *generator[W]) dropFarArcs() {
 // indexArcs lists each line's partners in the network.
 func (g *generator[W]) indexArcs() {
 	n := &g.engine.network
-	g.ends = g.ends[:0]
+	g.ends = slab.Grow(g.ends[:0], len(n.arcs)+len(n.nodes))
 	for k := range n.arcs {
 		if a := &n.arcs[k]; a.kind == pairArc {
 			g.ends = append(g.ends, [2]int32{min(a.tail, a.head), max(a.tail, a.head)})

@@ -91,7 +91,7 @@ func (n *network) chooseCandidates(reach int64) {
 	all := n.arcs
 	n.arcs = slab.Resize(n.spare, cap(all))[:len(all)]
 	n.spare = all
-	n.candidates = n.candidates[:0]
+	n.candidates = slab.Grow(n.candidates[:0], len(all))
 	n.cursor = 0
 
 	lastFar := len(all)
