@@ -19,7 +19,8 @@ lib:
 extension:
 	cd client/python && $(PYTHON) setup.py -q build_ext --inplace
 
-test: test-go test-python
+# Python goes first, as the manual's examples would use an extension that an earlier build has left.
+test: test-python test-go
 
 test-go:
 	$(GO) test ./...
