@@ -3,6 +3,7 @@ package costs
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -31,6 +32,9 @@ func (l Limits) MaxOf(k int) int32 {
 	}
 	return l.Max[k]
 }
+
+// OnePairEach reports whether no maximum is over 1.
+func (l Limits) OnePairEach() bool { return len(l.Max) == 0 || slices.Max(l.Max) <= 1 }
 
 // Total returns the sum of some minima or maxima.
 func Total(limits []int32) (sum int) {

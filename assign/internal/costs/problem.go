@@ -174,8 +174,7 @@ func (p *Problem[W]) CouldBeMasses() bool {
 			return false
 		}
 	}
-	isOverOne := func(most int32) bool { return most > 1 }
-	return Total(cols.Min) == 0 && (!slices.ContainsFunc(rows.Max, isOverOne) || !slices.ContainsFunc(cols.Max, isOverOne))
+	return Total(cols.Min) == 0 && (rows.OnePairEach() || cols.OnePairEach())
 }
 
 // IsOnLine reports whether the costs rise, convexly, with the distance between points that have one coordinate.

@@ -72,7 +72,7 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 	for side, limits := range p.Limits {
 		f.Places[side] = p.Places(side)
 		f.Minima[side] = Total(limits.Min)
-		f.OnePairEach[side] = len(limits.Max) == 0 || slices.Max(limits.Max) <= 1
+		f.OnePairEach[side] = limits.OnePairEach()
 		f.TooManyPlaces[side] = !m.MayHold(f.Places[side])
 	}
 

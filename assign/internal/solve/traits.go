@@ -1,8 +1,6 @@
 package solve
 
 import (
-	"slices"
-
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 )
@@ -33,8 +31,7 @@ const (
 	// thresholdApplied: no stored cost is above a threshold.
 	thresholdApplied
 
-	// hasMasses: it is a transport problem. byPairs is the opposite.
-	hasMasses
+	// byPairs: it has no masses.
 	byPairs
 	// unsettled: it has masses, and may have no solution. singleGrains: its masses could be limits.
 	unsettled
@@ -119,7 +116,6 @@ func optionTraits[W number.Number](p *costs.Problem[W]) (t traits) {
 	t.addIf(t&(hasSeed|hasThreshold|hasBottleneck|hasPairCount|hasBest) == 0, restated)
 	t.addIf(p.OneToOne(), oneToOne)
 	t.addIf(!p.OneToOne() && !p.HasMasses(), hasLimits)
-	t.addIf(p.HasMasses(), hasMasses)
 	t.addIf(!p.HasMasses(), byPairs)
 	t.addIf(p.HasMasses() && !p.KnownFeasible, unsettled)
 	t.addIf(p.HasExit(), hasExit)
@@ -161,11 +157,7 @@ func limitTraits[W number.Number](p *costs.Problem[W], known traits) (t traits) 
 	// With vacancies Monge's method fills a table, which reads whole rows and knows no minima.
 	isDiagonal := vacancies == 0 && known&everyPair != 0 && !p.HasThreshold
 	fillsTable := vacancies > 0 && known&contiguous != 0 && costs.Total(p.Limits[costs.ColSide].Min) == 0
-	onePairEach := takesOnePairEach(p.Limits[costs.RowSide]) || takesOnePairEach(p.Limits[costs.ColSide])
+	onePairEach := p.Limits[costs.RowSide].OnePairEach() || p.Limits[costs.ColSide].OnePairEach()
 	t.addIf((isDiagonal || fillsTable) && onePairEach && !p.HasExit(), suitsMonge)
 	return t
-}
-
-func takesOnePairEach(limits costs.Limits) bool {
-	return len(limits.Max) == 0 || slices.Max(limits.Max) <= 1
 }
