@@ -29,7 +29,12 @@ func (a *Answer[W]) Accurate(whole bool, exits float64) bool {
 	if whole {
 		return !number.IsFloat[W]() || a.LargestPrice < maxWholePrice
 	}
-	return a.LargestPrice <= maxPriceRatio*(a.CostMagnitude()+exits) && a.Tight()
+	return IsAccurate(a.LargestPrice, a.CostMagnitude()+exits, a.RelativeSlack)
+}
+
+// IsAccurate is Accurate for costs that are not whole. paid is the total magnitude of the costs and the exits.
+func IsAccurate(largestPrice, paid, relativeSlack float64) bool {
+	return largestPrice <= maxPriceRatio*paid && relativeSlack <= maxRelativeSlack
 }
 
 // Tight reports whether the pairs' reduced costs are as near to 0 as a proof needs.

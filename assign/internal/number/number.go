@@ -87,6 +87,20 @@ func (s *Sum) Add(x float64) {
 	s.value = total
 }
 
+// SumOf returns the total of some values, as a Sum gives it, and that of their magnitudes. It finds what each addition
+// loses without a branch, by Knuth's two-sum, which is faster in a long loop.
+func SumOf(values []float64) (total, magnitude float64) {
+	lost := 0.0
+	for _, x := range values {
+		sum := total + x
+		added := sum - total
+		lost += total - (sum - added) + (x - added)
+		total = sum
+		magnitude += math.Abs(x)
+	}
+	return total + lost, magnitude
+}
+
 // AddSquare adds sign × the square of another sum, with what that square's rounding loses.
 func (s *Sum) AddSquare(sign float64, x Sum) {
 	square := float64(x.value * x.value) // The conversion keeps the product from being fused with an addition.

@@ -3,8 +3,7 @@ package simplex
 // This file turns costs into the network's integers, and its potentials back.
 //
 // Whole costs are taken as they are. Others are multiplied by a power of two, which puts the largest dual near 2^60. So
-// the integers hold seven more bits of it than a float64 does, however large or small the costs are. Costs are rounded
-// down, so duals that are feasible for the integers are feasible for the costs.
+// the integers hold seven more bits of it than a float64 does, however large or small the costs are.
 
 import (
 	"math"
@@ -13,17 +12,14 @@ import (
 )
 
 const (
-	// dualBits is the size of the largest dual. A reduced cost is farCost and two duals at most, which is under 2^63.
+	// dualBits is the size of the largest dual. A reduced cost is number.FarCost and two duals at most, which is
+	// under 2^63.
 	dualBits = 60
 	// During a round a potential may stray by a few steps for each arc on its path. So a step counts as a dual of
 	// stepHeadroom times its size, which leaves room for 512 of them.
 	stepHeadroom = 64
 	// The scale is kept while the largest dual is within driftBits under that, as a new one means converting every cost.
 	driftBits = 1
-	// farCost stands for any cost that is larger. It is four times any dual, so its pair is plainly unused, or used.
-	farCost = 1 << 62
-	// mostExponent keeps the scale, and its inverse, finite. It still tells the least float64s apart to 2^-1000.
-	mostExponent = 1000
 )
 
 // fixedPoint is the scale.
@@ -42,7 +38,7 @@ func (f *fixedPoint[W]) fit(largest, step float64) (changed bool) {
 		return false
 	}
 	_, bits := math.Frexp(largest + stepHeadroom*step)
-	ideal := min(dualBits-bits, mostExponent)
+	ideal := min(dualBits-bits, number.MostExponent)
 	if f.exponent <= ideal && f.exponent >= ideal-driftBits {
 		return false
 	}
@@ -59,18 +55,7 @@ func (f *fixedPoint[W]) fromCost(cost W) int64 {
 	return f.fromFloat(float64(cost))
 }
 
-func (f *fixedPoint[W]) fromFloat(x float64) int64 {
-	scaled := x * f.scale
-	switch {
-	case scaled == 0 && x < 0:
-		return -1
-	case scaled < -farCost:
-		return -farCost
-	case scaled < farCost:
-		return int64(math.Floor(scaled))
-	}
-	return farCost
-}
+func (f *fixedPoint[W]) fromFloat(x float64) int64 { return number.FixedPoint(x, f.scale) }
 
 // toDual converts a potential.
 func (f *fixedPoint[W]) toDual(potential int64) W {
