@@ -30,8 +30,8 @@ func forcing(method plan.Method, accepted *bool) *Solver {
 }
 
 // anyProblem draws from every kind of costs and every option.
-func anyProblem(rng *rand.Rand) (matrix.Matrix, Options) {
-	p := randomProblem(rng, []int{5, 30}[rng.IntN(2)])
+func anyProblem(rng *rand.Rand, most int) (matrix.Matrix, Options) {
+	p := randomProblem(rng, most)
 	if rng.IntN(3) == 0 {
 		p.addLimits(rng, 4)
 	}
@@ -50,6 +50,10 @@ func anyProblem(rng *rand.Rand) (matrix.Matrix, Options) {
 	if rng.IntN(6) == 0 {
 		p.options.MissingCost = nil
 		return randomPoints(rng, p.rows, p.cols), p.options
+	}
+	if rng.IntN(12) == 0 {
+		m := p.withMissing(rng)
+		return m, p.options
 	}
 	forms := p.forms(rng)
 	if small, ok := forms["int32"]; ok && p.options.UnmatchedCost == nil && rng.IntN(3) == 0 {
@@ -88,8 +92,11 @@ func TestEveryMethodOnEveryProblemThatItAccepts(t *testing.T) {
 		}
 	})
 	eachSeed(t, 1500, func(rng *rand.Rand, name string) {
-		m, o := anyProblem(rng)
+		m, o := anyProblem(rng, []int{5, 30}[rng.IntN(2)])
 		o.Threads = 1
+		if rng.IntN(4) == 0 {
+			o.Start = spoil(rng, nil, m.Cols)
+		}
 		solveOrMatch := solveAndVerify
 		if rng.IntN(8) == 0 {
 			solveOrMatch = matchAndVerify

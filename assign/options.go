@@ -57,6 +57,9 @@ type Options struct {
 	Best int
 	// Seed, if set, breaks ties by a lottery that the same seed repeats.
 	Seed *int
+	// Start has prices to start from: one for each column, as the ColDuals of a similar problem's result give them. It
+	// changes the time, and never the objective.
+	Start []float64
 	// NaN says what a NaN cost means.
 	NaN NaNPolicy
 	// Duals asks for the proof of optimality.
@@ -198,6 +201,13 @@ func (o *Options) hasLimits() bool {
 	return len(o.RowMin)+len(o.RowMax)+len(o.ColMin)+len(o.ColMax) > 0
 }
 
+func (o *Options) setLimits(limits [2]costs.GivenLimits) {
+	o.RowMin = limits[rowSide].Min
+	o.RowMax = limits[rowSide].Max
+	o.ColMin = limits[colSide].Min
+	o.ColMax = limits[colSide].Max
+}
+
 func (o *Options) hasMasses() bool { return len(o.RowMass)+len(o.ColMass) > 0 }
 
 // fullSize reports whether the number of pairs is set by the limits alone, or what is moved by the masses alone.
@@ -215,5 +225,6 @@ func (o *Options) terms() costs.Terms {
 		Limits:         [2]costs.GivenLimits{{Min: o.RowMin, Max: o.RowMax}, {Min: o.ColMin, Max: o.ColMax}},
 		Masses:         costs.GivenMasses{Of: [2][]float64{o.RowMass, o.ColMass}, Moved: o.MovedMass},
 		MovesWholeSide: o.fullSize(),
+		Start:          o.Start,
 	}
 }

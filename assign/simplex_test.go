@@ -38,7 +38,7 @@ func earlyHandOvers(rng *rand.Rand) func(plan.Plan) plan.Plan {
 
 func TestTheSimplexAgreesFromNothingAndAfterAHandOver(t *testing.T) {
 	eachSeed(t, 1500, func(rng *rand.Rand, name string) {
-		m, o := anyProblem(rng)
+		m, o := anyProblem(rng, []int{5, 30}[rng.IntN(2)])
 		if rng.IntN(10) == 0 {
 			p := randomProblem(rng, 200)
 			if rng.IntN(2) == 0 {

@@ -177,6 +177,9 @@ func (s *Solver) match(m matrix.Matrix) error {
 	if o.PairCount != nil || o.Bottleneck || o.Best > 1 || o.MissingCost != nil {
 		return errors.New("match ignores the costs, so it takes no `pair_count`, `bottleneck`, `best` or `missing_cost`")
 	}
+	if o.Start != nil {
+		return errors.New("match ignores the costs, so it has no prices and takes no `start`")
+	}
 	o.Partial = false
 	o.Approximate = false
 	terms := o.terms()

@@ -49,6 +49,8 @@ type Facts struct {
 
 	// AreLengths says that the costs are those of points, by a metric that is a length and not a square.
 	AreLengths bool
+	// HasStart says that the caller has given duals to start from.
+	HasStart bool
 	// HasMasses says that it is a transport problem. Its costs are then not sampled.
 	HasMasses bool
 	// HasSingleGrains says that it has a SingleGrainSide, and IsSettled that it is known to have a solution.

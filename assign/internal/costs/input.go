@@ -67,6 +67,9 @@ func (in *Input) Read(m *machine.Machine, given matrix.Matrix, terms Terms) erro
 	if err := in.readMasses(); err != nil {
 		return err
 	}
+	if err := checkStart(terms.Start, given.Cols); err != nil {
+		return err
+	}
 	if given.Points != nil {
 		return in.readPoints()
 	}
@@ -277,6 +280,9 @@ func Pose[W number.Number](in *Input, sign, exit W) Problem[W] {
 	}
 	if in.Weights != nil {
 		p.Masses = in.Weights.Masses
+	}
+	if len(in.terms.Start) > 0 && sign != 0 {
+		p.Start = newStart(in.terms.Start, float64(sign), p.ExitCost())
 	}
 	if sign == 0 {
 		p.CostSign = W(in.terms.Sign())

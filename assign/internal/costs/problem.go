@@ -105,6 +105,8 @@ type Problem[W number.Number] struct {
 	KnownFeasible bool
 	// Shards is the number of shards to cut the problem into, or 0 to let the solver choose.
 	Shards int
+	// Start has the caller's duals, or is nil. A reduction that renumbers the rows or columns must renumber it too.
+	Start *Start
 	// Known is what has been learnt about the costs so far.
 	Known
 }
@@ -245,9 +247,10 @@ func (p *Problem[W]) Cost(row, col int) W {
 	return p.computedCost(row, col)
 }
 
-// Flip returns the problem with its rows and columns exchanged, along with their limits or masses.
+// Flip returns the problem with its rows and columns exchanged, along with their limits, masses and start.
 func (p Problem[W]) Flip() Problem[W] {
 	p.View = p.View.Flip()
+	p.Start = p.Start.Flip()
 	p.Limits[RowSide], p.Limits[ColSide] = p.Limits[ColSide], p.Limits[RowSide]
 	p.Masses.Of[RowSide], p.Masses.Of[ColSide] = p.Masses.Of[ColSide], p.Masses.Of[RowSide]
 	return p

@@ -64,6 +64,7 @@ func (s *Surveyor[W]) Facts(p *Problem[W], m *machine.Machine, f *Facts) {
 		Partial:      p.Partial,
 		Approximate:  p.Approximate,
 		ExitIsFiller: p.ExitIsFiller,
+		HasStart:     p.Start != nil,
 		Shards:       p.Shards,
 		OneToOne:     p.OneToOne(),
 		Range:        p.Range,

@@ -20,6 +20,8 @@ type Terms struct {
 	Masses GivenMasses
 	// MovesWholeSide says that nothing but the masses decides how much is moved.
 	MovesWholeSide bool
+	// Start has the prices to start from, or is nil.
+	Start []float64
 	// Threshold, if it is set, forbids the pairs whose cost is worse than it.
 	Threshold *float64
 	// MissingCost, if it is set, is the cost of the pairs that a sparse matrix lacks.

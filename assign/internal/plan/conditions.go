@@ -26,11 +26,17 @@ const (
 	smallCells = 400_000
 	// Up to tinyCells, the Hungarian method is the fastest whatever the costs are.
 	tinyCells = 1 << 14
-	// hungarianPasses is its budget between the two. OverBudget says how that is applied.
+	// From startedCells on, an auction from good prices is faster than it is on hard costs.
+	startedCells = 1 << 16
+	// hungarianPasses is its budget past tinyCells. OverBudget says how that is applied.
 	hungarianPasses = 12
 )
 
 func (p *planner) addHungarian() {
+	// The Hungarian method takes no prices, so it is left out if the caller's are good.
+	if p.facts.Rows*p.facts.Cols > startedCells {
+		p.addStart()
+	}
 	rowsRead := hungarianPasses * p.facts.Rows
 	if p.facts.Rows*p.facts.Cols <= tinyCells {
 		rowsRead = math.MaxInt
@@ -225,8 +231,9 @@ func (p *planner) considerColumnPath() {
 	switch {
 	case p.suitsColumnPath():
 		if f.Rows >= sampledGroupSize*f.Cols && !f.Sparse {
-			p.add(Sample)
+			p.addSample()
 		}
+		p.addStart()
 		p.addWithin(ColumnPath, Budget{RowsRead: columnPathPasses * places})
 	case p.maySpread() && p.suitsFlip():
 		p.add(Flip)
@@ -268,14 +275,32 @@ const (
 	sampledRows = 64
 )
 
+// addStart adds the caller's start, if there is one, ahead of the first method that takes prices. It is used only if it
+// looks better than prices of 0.
+func (p *planner) addStart() { p.addStartWithin(Budget{MustBeatZero: true}) }
+
+func (p *planner) addStartWithin(budget Budget) {
+	if p.facts.HasStart && !p.hasStart {
+		p.addWithin(Start, budget)
+		p.hasStart = true
+	}
+}
+
+// addSample is for where prices of 0 are a bad start. The sample is left out if the caller's start has given prices.
+func (p *planner) addSample() {
+	p.addStartWithin(Budget{})
+	p.add(Sample)
+}
+
 // addAuction adds an auction on a matrix. If zero prices are a bad start, a solved sample gives it better ones.
 func (p *planner) addAuction() {
 	f := p.facts
 	maySample := f.Rows >= sampledRows && !f.Sparse && f.Floats
 	switch {
 	case !maySample || f.OneToOne && p.isTied():
+		p.addStart()
 	case f.OneToOne && f.Crowded >= plainlyCrowded:
-		p.add(Sample)
+		p.addSample()
 	default:
 		// The auction's first pass shows for certain whether the rows are crowded.
 		firstTry := p.auctionBudget()
@@ -283,8 +308,12 @@ func (p *planner) addAuction() {
 		if !f.OneToOne {
 			firstTry.Uncrowded = uncrowdedLimitsShare
 		}
+		// Where this try succeeds on a one-to-one problem, it takes little more than its pass, and no start would help.
+		if !f.OneToOne {
+			p.addStart()
+		}
 		p.addWithin(p.auction(), firstTry)
-		p.add(Sample)
+		p.addSample()
 	}
 	p.addWithin(p.auction(), p.auctionBudget())
 }
@@ -300,7 +329,7 @@ func (p *planner) addAuctionOnPoints() {
 		return
 	}
 	if f.Rows >= sampledRows {
-		p.add(Sample)
+		p.addSample()
 	}
 	p.addWithin(p.auction(), p.auctionBudget())
 }

@@ -32,6 +32,7 @@ const (
 	Counting
 	Feasibility
 	Copy
+	Start
 	Sample
 
 	// Engines find the pairs themselves. Each has the name of its package.
@@ -61,6 +62,8 @@ type Budget struct {
 	Attempts int
 	// FollowsSample says that an auction is not even tried if one has given up on the sample.
 	FollowsSample bool
+	// MustBeatZero says that the caller's start is dropped unless it looks better than prices of 0.
+	MustBeatZero bool
 	// SlowRounds is how many of the primal-dual method's rounds may make few pairs.
 	SlowRounds int
 	// Entries is how many pairs a sparse copy may keep.

@@ -50,6 +50,8 @@ type planner struct {
 	facts *costs.Facts
 	// contiguous says that each row will be one stretch of memory when the next step runs.
 	contiguous bool
+	// hasStart says that the caller's start is in the plan.
+	hasStart bool
 }
 
 // mostPlaces keeps the places, which most engines number in an int32, well within that type.
@@ -68,7 +70,9 @@ func (p *planner) addLastResort() {
 		p.add(Dinic)
 	} else {
 		// The simplex is slow to find out that there is no solution.
-		p.add(Feasibility, Simplex)
+		p.add(Feasibility)
+		p.addStart()
+		p.add(Simplex)
 	}
 }
 
@@ -104,8 +108,9 @@ func (p *planner) planMasses() {
 	case f.Cols >= flipRatio*f.Rows && f.Cols >= sampledMasses:
 		p.add(Flip)
 	case f.Rows >= sampledMasses && !f.Sparse:
-		p.add(Sample)
+		p.addSample()
 	}
+	p.addStart()
 	p.add(Simplex)
 }
 
@@ -136,6 +141,7 @@ func (p *planner) planSparse() {
 	if p.facts.Layout == costs.Hidden {
 		p.add(Band)
 	}
+	p.addStart()
 	p.addWithin(p.auction(), p.auctionBudget())
 	p.addLastResort()
 }
@@ -169,7 +175,7 @@ func (p *planner) planDense() {
 	// The rows that are left with a filler tie everywhere, which is an auction's worst case.
 	switch {
 	case f.ExitIsFiller && f.Rows >= sampledRows:
-		p.add(Sample)
+		p.addSample()
 	case !p.isMostlyFillers():
 		p.addAuction()
 	}
@@ -181,10 +187,11 @@ func (p *planner) planOutOfCore() {
 	f := p.facts
 	p.considerThinning()
 	if f.Floats && f.Rows >= sampledRows && !p.isTied() && f.Crowded >= plainlyCrowded {
-		p.add(Sample)
+		p.addSample()
 	}
 	// An auction solves easy costs in one pass.
 	if f.OneToOne {
+		p.addStart()
 		p.addWithin(Auction, p.auctionBudget())
 	}
 	p.addLastResort()

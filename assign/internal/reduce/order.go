@@ -31,6 +31,7 @@ func Band[W number.Number](
 	if p.Flipped {
 		inner.Rows, inner.Cols = order.Cols, order.Rows
 	}
+	inner.Start = p.Start.Select(inner.Rows, inner.Cols)
 	return inner, answer.Part{Picked: [2][]int32{inner.Rows, inner.Cols}}
 }
 
@@ -86,10 +87,11 @@ func Shuffle[W number.Number](p *costs.Problem[W]) (inner costs.Problem[W], part
 	return inner, part
 }
 
-// renumbered is the problem with its rows and columns, and their limits or masses, in the part's order.
+// renumbered is the problem with its rows and columns, and their limits, masses and start, in the part's order.
 func renumbered[W number.Number](p *costs.Problem[W], part answer.Part) costs.Problem[W] {
 	inner := *p
 	inner.View = p.Select(part.Picked[costs.RowSide], part.Picked[costs.ColSide])
+	inner.Start = p.Start.Select(part.Picked[costs.RowSide], part.Picked[costs.ColSide])
 	for side, picked := range part.Picked {
 		switch {
 		case p.HasMasses() && picked != nil:

@@ -42,6 +42,7 @@ func Split[W number.Number](p *costs.Problem[W], maximum *answer.Answer[W]) (par
 
 		part := p.FullAndExact()
 		part.View = p.Select(pickedRows, pickedCols)
+		part.Start = p.Start.Select(pickedRows, pickedCols)
 		part.KnownFeasible = true
 		if !p.OneToOne() {
 			part.Limits[costs.RowSide] = pickLimits(limits[costs.RowSide], pickedRows)

@@ -13,8 +13,8 @@
 //	Split                  the two parts that a maximum matching separates   Parts.Join
 //	Sampler.Sample         some of the rows and columns                      Sampler.Extend (prices only)
 //
-// exit.go restates an exit whose cost is huge, blend.go combines two matchings to reach a pair count, and crumbs.go
-// takes out the amounts that only rounding causes.
+// exit.go restates an exit whose cost is huge, blend.go combines two matchings to reach a pair count, crumbs.go
+// takes out the amounts that only rounding causes, and start.go makes first prices of the caller's.
 //
 // Four words are used throughout. Limits are the minima and maxima of pairs that rows and columns may be in.
 // A place is one of the pairs that a row or column may be in. An exit is a row's choice to leave a pair
@@ -92,6 +92,7 @@ func Unweighted[W number.Number](p *costs.Problem[W], need []int32) costs.Proble
 	inner.Exit = number.Inf[W]()
 	inner.Whole = true
 	inner.WantsDuals = false
+	inner.Start = nil
 
 	if need != nil {
 		colMaxima := p.Limits[costs.ColSide].Max

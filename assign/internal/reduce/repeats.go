@@ -49,6 +49,7 @@ func (g *Merger[W]) Merge(p *costs.Problem[W], m *machine.Machine, maxGroups [2]
 	}
 
 	inner.View = p.Select(picked[costs.RowSide], picked[costs.ColSide])
+	inner.Start = p.Start.Select(picked[costs.RowSide], picked[costs.ColSide])
 	inner.Limits = [2]costs.Limits{}
 	inner.Masses.Of = g.masses
 	inner.Approximate = false

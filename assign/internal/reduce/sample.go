@@ -80,6 +80,7 @@ func (s *Sampler[W]) Sample(p *costs.Problem[W], m *machine.Machine) costs.Probl
 	inner.WantsDuals = true
 	inner.KnownFeasible = false
 	inner.Shards = 0
+	inner.Start = nil
 	if p.HasMasses() {
 		inner.Masses.Of = s.sumMasses(p)
 		// Each group can take what its members could. Unless some pairs are forbidden, that is a solution.

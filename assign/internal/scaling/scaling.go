@@ -28,6 +28,8 @@ import (
 const (
 	// firstEpsilon trades phases against price wars. The geometric benchmarks set it.
 	firstEpsilon = 0.06
+	// closeEpsilon is the first for the prices of a similar problem. The sequences benchmark sets it.
+	closeEpsilon = 0.01
 	// lastEpsilon trades phases against the length of the proof.
 	lastEpsilon = 0.002
 	// Past fineRows rows the proof grows faster than the phases, so the last ε falls as 1/√rows.
@@ -88,6 +90,8 @@ type Problem struct {
 	// StartHigh starts ε at a whole width, and not at firstEpsilon. That suits sparse rows, and prices that were
 	// guessed for a matrix. Those of points are good enough to start low.
 	StartHigh bool
+	// StartLow overrides that, and starts it at closeEpsilon.
+	StartLow bool
 	// Approximate says that no proof follows, so that the auction may stop early.
 	Approximate bool
 }
@@ -131,7 +135,10 @@ func Start(p Problem) Schedule {
 		s.finest = wholeEpsilon
 		s.epsilon = max(1, width)
 	}
-	if !p.StartHigh {
+	switch {
+	case p.StartLow:
+		s.epsilon *= closeEpsilon
+	case !p.StartHigh:
 		s.epsilon *= firstEpsilon
 	}
 	if p.Approximate {

@@ -87,7 +87,7 @@ func (s *stage[W]) runColumnPath(budget plan.Budget) answer.Outcome {
 
 // bidder is either auction.
 type bidder[W number.Number] interface {
-	Solve(*costs.Problem[W], *machine.Machine, []W, float64, auction.Budget, *answer.Answer[W]) answer.Outcome
+	Solve(*costs.Problem[W], *machine.Machine, auction.Start[W], auction.Budget, *answer.Answer[W]) answer.Outcome
 }
 
 func (s *stage[W]) runAuction(budget plan.Budget) answer.Outcome {
@@ -103,7 +103,8 @@ func (s *stage[W]) bid(engine bidder[W], budget plan.Budget) answer.Outcome {
 		return answer.Declined
 	}
 	work := auction.Budget{RowsRead: budget.RowsRead, Bids: budget.Bids, Attempts: budget.Attempts}
-	outcome := engine.Solve(&s.problem, s.machine, s.startingPrices(), budget.Uncrowded, work, &s.answer)
+	start := auction.Start[W]{Prices: s.startingPrices(), AreClose: s.pricedBy == plan.Start, Uncrowded: budget.Uncrowded}
+	outcome := engine.Solve(&s.problem, s.machine, start, work, &s.answer)
 	s.solver.auctionGaveUp = outcome == answer.Priced
 	return outcome
 }

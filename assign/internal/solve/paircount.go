@@ -33,7 +33,11 @@ func (s *stage[W]) pairCount(plan.Budget) answer.Outcome {
 			return s.findUnmetCount(p.PairCount)
 		}
 	}
-	return s.solveBySimplex(simplex.Start[W]{})
+	if s.accepts(plan.Start) {
+		s.try(&plan.Step{Method: plan.Start})
+		s.answer.Reset()
+	}
+	return s.solveBySimplex(simplex.Start[W]{Prices: s.startingPrices()})
 }
 
 // optimum is a matching that is optimal at some exit, with its duals. An infinite exit has no duals.

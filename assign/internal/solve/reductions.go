@@ -193,6 +193,20 @@ func (s *stage[W]) flip(plan.Budget) answer.Outcome {
 	return outcome
 }
 
+// start hands on the caller's prices, unless they are far off.
+func (s *stage[W]) start(budget plan.Budget) answer.Outcome {
+	p := &s.problem
+	costRange := p.Range
+	if !p.Surveyed {
+		costRange = s.solver.surveyor.GuessRange(p, s.machine)
+	}
+	outcome := s.starter.Prices(p, s.machine, costRange, budget.MustBeatZero, &s.answer)
+	if outcome == answer.Declined {
+		p.Start = nil
+	}
+	return outcome
+}
+
 // sample solves a part of the problem, and hands on its prices, extended to every column.
 func (s *stage[W]) sample(plan.Budget) answer.Outcome {
 	s.solver.auctionGaveUp = false

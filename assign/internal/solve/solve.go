@@ -64,6 +64,7 @@ type stage[W number.Number] struct {
 	thinner    reduce.Thinner[W]
 	filler     reduce.Filler[W]
 	merger     reduce.Merger[W]
+	starter    reduce.Starter[W]
 	sampler    reduce.Sampler[W]
 	exitMover  reduce.ExitMover[W]
 }

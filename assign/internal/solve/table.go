@@ -65,9 +65,10 @@ func newTable[W number.Number]() *table[W] {
 		plan.Counting:    {"", indirect, restated | weighted | hasLimits, (*on).counting},
 		plan.Feasibility: {"feasibility", indirect, ready, (*on).feasibility},
 		plan.Copy:        {"copy", indirect, restated | notEmpty | dense, (*on).copyRows},
+		plan.Start:       {"start", indirect, thresholdApplied | notEmpty | weighted | listable | hasStart, (*on).start},
 		plan.Sample:      {"sample", indirect, readyOrMasses | floats | everyPair | unpriced, (*on).sample},
 
-		plan.Hungarian:         {"small", engine, ready | floats | dense | oneToOne, (*on).runHungarian},
+		plan.Hungarian:         {"small", engine, ready | floats | dense | oneToOne | unpriced, (*on).runHungarian},
 		plan.Line:              {"line", engine, readyOrMasses&^weighted | onLine | couldBeMasses, (*on).runLine},
 		plan.Monge:             {"monge", engine, ready | floats | suitsMonge, (*on).runMonge},
 		plan.PrimalDual:        {"rounds", engine, unweightedToo | floats | contiguous, (*on).runPrimalDual},

@@ -53,6 +53,8 @@ const (
 	mayCap
 	// fellShort: as many pairs as can be made are wanted, and the stage's answer shows that some rows go without.
 	fellShort
+	// hasStart: it has prices from the caller that have not been found wanting.
+	hasStart
 	// unpriced: no earlier method has handed on prices.
 	unpriced
 
@@ -119,6 +121,7 @@ func optionTraits[W number.Number](p *costs.Problem[W]) (t traits) {
 	t.addIf(!p.HasMasses(), byPairs)
 	t.addIf(p.HasMasses() && !p.KnownFeasible, unsettled)
 	t.addIf(p.HasExit(), hasExit)
+	t.addIf(p.Start != nil, hasStart)
 	return t
 }
 

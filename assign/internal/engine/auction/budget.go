@@ -1,6 +1,9 @@
 package auction
 
-import "github.com/kmd-solver/kmd/assign/internal/machine"
+import (
+	"github.com/kmd-solver/kmd/assign/internal/machine"
+	"github.com/kmd-solver/kmd/assign/internal/number"
+)
 
 // Budget is the work after which an auction hands on its prices and its pairs.
 type Budget struct {
@@ -10,6 +13,21 @@ type Budget struct {
 	// Attempts is how often it may try to finish exactly. Each follows a smaller ε, and may take longer.
 	Attempts int
 }
+
+// Start is what an auction starts from.
+type Start[W number.Number] struct {
+	// Prices has one for each column, or is nil for prices of 0.
+	Prices []W
+	// AreClose says that they are the best prices of a problem much like this one, so that ε may start low.
+	AreClose bool
+	// Uncrowded is the least share of the bidders that must be able to have their first choice at prices of 0. With
+	// fewer, or if the first phase is a price war, the auction declines, so that the caller may guess better prices
+	// first.
+	Uncrowded float64
+}
+
+// isOnTrial reports whether the caller could do better than these prices.
+func (s *Start[W]) isOnTrial() bool { return s.Prices == nil && s.Uncrowded > 0 }
 
 // meter holds an auction to its budget.
 type meter struct {

@@ -77,20 +77,18 @@ type column[W number.Number] struct {
 	donorKey W
 }
 
-// Solve starts from the first prices, or from zero prices if those are nil. It hands on what it has if the auction
-// does not settle, or if no proof succeeds within its budget. From zero prices, it declines if the share of the units
-// that can have their first choice is under crowded, or if the first phase is a price war, so that the caller may
-// guess better prices first.
+// Solve declines a bad start, as Start says. It hands on what it has if the auction does not settle, or if no proof
+// succeeds within its budget.
 func (a *WithLimits[W]) Solve(
-	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, work Budget, out *answer.Answer[W],
+	p *costs.Problem[W], m *machine.Machine, start Start[W], work Budget, out *answer.Answer[W],
 ) answer.Outcome {
 	defer a.loader.Forget()
-	if !a.loader.Load(&a.Lists, p, m, first) {
+	if !a.loader.Load(&a.Lists, p, m, start.Prices) {
 		return answer.UnexpectedCost
 	}
 	a.meter = newMeter(work, m)
-	a.meter.onTrial = first == nil && crowded > 0
-	if a.meter.onTrial && a.uncontestedShare(p) < crowded {
+	a.meter.onTrial = start.isOnTrial()
+	if a.meter.onTrial && a.uncontestedShare(p) < start.Uncrowded {
 		return answer.Declined
 	}
 	a.units.Reset(p)
@@ -103,6 +101,7 @@ func (a *WithLimits[W]) Solve(
 		Exit:      p.ExitCost(),
 		Rows:      len(a.Rows),
 		StartHigh: true,
+		StartLow:  start.AreClose,
 	})
 	budget := finishSweeps*(gauge.Entries+len(a.units.Pairs)) + passesBudget(&a.Lists)
 

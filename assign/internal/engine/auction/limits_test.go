@@ -14,7 +14,7 @@ import (
 func limitsSolver() et.Solve {
 	a := new(WithLimits[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
-		return a.Solve(p, m, nil, 0, ample, out)
+		return a.Solve(p, m, Start[float64]{}, ample, out)
 	}
 }
 

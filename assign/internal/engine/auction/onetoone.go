@@ -113,15 +113,13 @@ type OneToOne[W number.Number] struct {
 	canceller cyclecancel.Canceller[W]
 }
 
-// Solve starts from the first prices, or from zero prices if those are nil. From zero prices, it declines if
-// the share of the rows that have a best column of their own is under crowded, or if the first phase is a price war,
-// so that the caller may guess better prices first. It also declines if the prices leave the range of W. Past its
-// budget, it hands on what it has.
+// Solve declines a bad start, as Start says, and also if the prices leave the range of W. Past its budget, it hands
+// on what it has.
 func (a *OneToOne[W]) Solve(
-	p *costs.Problem[W], m *machine.Machine, first []W, crowded float64, budget Budget, out *answer.Answer[W],
+	p *costs.Problem[W], m *machine.Machine, start Start[W], budget Budget, out *answer.Answer[W],
 ) answer.Outcome {
 	defer a.Forget()
-	if !a.load(p, m, first, out) {
+	if !a.load(p, m, start.Prices, out) {
 		return answer.UnexpectedCost
 	}
 	a.meter = newMeter(budget, m)
@@ -129,8 +127,8 @@ func (a *OneToOne[W]) Solve(
 
 	gauge := a.Gauge()
 	rows := len(a.Rows)
-	a.meter.onTrial = first == nil && crowded > 0 && !gauge.Tied
-	if a.meter.onTrial && float64(a.CountUncontested()) < crowded*float64(rows) {
+	a.meter.onTrial = start.isOnTrial() && !gauge.Tied
+	if a.meter.onTrial && float64(a.CountUncontested()) < start.Uncrowded*float64(rows) {
 		return answer.Declined
 	}
 	if a.Infeasible() {
@@ -145,7 +143,7 @@ func (a *OneToOne[W]) Solve(
 	}
 
 	a.adaptTo(p, gauge)
-	schedule := a.newSchedule(p, gauge, first != nil)
+	schedule := a.newSchedule(p, gauge, start)
 	return a.bidAndFinish(p, &schedule, finishSweeps*gauge.Entries, out)
 }
 
@@ -188,14 +186,15 @@ func (a *OneToOne[W]) adaptTo(p *costs.Problem[W], gauge lists.Gauge) {
 	a.stragglers = min(mostStragglers, int(share*float64(len(a.Rows))))
 }
 
-// newSchedule starts the course of ε. guessed says that the prices did not start at zero.
-func (a *OneToOne[W]) newSchedule(p *costs.Problem[W], gauge lists.Gauge, guessed bool) scaling.Schedule {
+// newSchedule starts the course of ε.
+func (a *OneToOne[W]) newSchedule(p *costs.Problem[W], gauge lists.Gauge, start Start[W]) scaling.Schedule {
 	schedule := scaling.Start(scaling.Problem{
 		Gauge:       gauge,
 		Range:       p.Range,
 		Exit:        p.ExitCost(),
 		Rows:        len(a.Rows),
-		StartHigh:   guessed && a.Points == nil || a.Source == nil,
+		StartHigh:   start.Prices != nil && a.Points == nil || a.Source == nil,
+		StartLow:    start.AreClose,
 		Approximate: p.Approximate,
 	})
 

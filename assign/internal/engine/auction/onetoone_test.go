@@ -12,7 +12,7 @@ import (
 func oneToOneSolver() et.Solve {
 	a := new(OneToOne[float64])
 	return func(p *costs.Problem[float64], m *machine.Machine, out *answer.Answer[float64]) answer.Outcome {
-		return a.Solve(p, m, nil, 0, ample, out)
+		return a.Solve(p, m, Start[float64]{}, ample, out)
 	}
 }
 
@@ -53,7 +53,7 @@ func TestTheAuctionEndsNearTheOptimum(t *testing.T) {
 		a.meter = newMeter(ample, m)
 		a.load(p, m, nil, new(answer.Answer[float64]))
 		gauge := a.Gauge()
-		schedule := a.newSchedule(p, gauge, false)
+		schedule := a.newSchedule(p, gauge, Start[float64]{})
 		if !a.runPhases(&schedule) {
 			t.Fatal("it did not settle")
 		}
