@@ -21,12 +21,13 @@ const (
 	RemoveRow Op = "remove_row"
 	RemoveCol Op = "remove_col"
 	SetCost   Op = "set_cost"
+	SetLimits Op = "set_limits"
 )
 
 // Edit is one change to a Live problem.
 type Edit struct {
 	Op Op
-	// Row and Col are the numbers of what is set or removed.
+	// Row and Col are the numbers of what is set or removed. SetLimits takes one of them, and the other must be -1.
 	Row, Col int
 	// Costs is a whole row or column: a cost for each of the other side's live numbers, ascending.
 	Costs []float64
@@ -34,6 +35,10 @@ type Edit struct {
 	Entries []Entry
 	// Cost is the new cost, for SetCost.
 	Cost float64
+	// Min and Max, if set, are limits for AddRow, AddCol and SetLimits. SetLimits leaves the other as it is. A new row or
+	// column otherwise has the limit that the options gave as one number, or else the default. A maximum that was never
+	// given rises with the minimum.
+	Min, Max *int
 }
 
 // Entry is a cost in a row or column, by the other side's number.
@@ -44,51 +49,86 @@ type Entry struct {
 
 // change is an edit that has been checked, and put in the engine's terms: slots, and costs to minimize.
 type change struct {
+	kind changeKind
 	side int
 	slot int32
-	// entries is a whole row or column, or the one entry of a row that isCell changes.
+	// entries is a whole row or column, or the one entry of a row that a cellChange has.
 	entries []incremental.Entry
-	isCell  bool
-	// inUse is false for a change that empties the slot.
-	inUse bool
+	limits  incremental.Limits
+}
+
+type changeKind uint8
+
+const (
+	lineChange changeKind = iota
+	cellChange
+	limitsChange
+	removal
+)
+
+// subject returns the side and the number of the row or column that an edit names.
+func (e *Edit) subject() (side, number int, err error) {
+	switch e.Op {
+	case AddRow, SetRow, RemoveRow, SetCost:
+		return rowSide, e.Row, nil
+	case AddCol, SetCol, RemoveCol:
+		return colSide, e.Col, nil
+	case SetLimits:
+		if e.Col == -1 {
+			return rowSide, e.Row, nil
+		}
+		if e.Row == -1 {
+			return colSide, e.Col, nil
+		}
+		return 0, 0, errors.New("it is for a row or for a column, so set the other of Row and Col to -1")
+	}
+	return 0, 0, errors.New(
+		"the op must be add_row, add_col, set_row, set_col, remove_row, remove_col, set_cost or set_limits")
+}
+
+func (e *Edit) adds() bool { return e.Op == AddRow || e.Op == AddCol }
+
+// changesNumbering reports whether the edit changes more of a side than its costs.
+func (e *Edit) changesNumbering(side int) bool {
+	ownSide, _, _ := e.subject()
+	return ownSide == side && e.Op != SetRow && e.Op != SetCol && e.Op != SetCost
 }
 
 // check turns an edit into a change, and makes its effect on the numbering. The costs are not changed yet.
 func (l *Live) check(edit Edit) (change, error) {
-	c := change{side: rowSide, inUse: true}
-	number := edit.Row
-	if edit.Op == AddCol || edit.Op == SetCol || edit.Op == RemoveCol {
-		c.side = colSide
-		number = edit.Col
+	side, number, err := edit.subject()
+	if err != nil {
+		return change{}, err
 	}
-
-	own := &l.sides[c.side]
-	switch edit.Op {
-	case AddRow, AddCol:
+	own := &l.sides[side]
+	if edit.adds() {
 		number = own.nextNumber
-		c.slot = own.add()
-	case SetRow, SetCol, SetCost, RemoveRow, RemoveCol:
-		position, err := own.find(c.side, number)
-		if err != nil {
-			return c, err
-		}
-		c.slot = own.slots[position]
-		if edit.Op == RemoveRow || edit.Op == RemoveCol {
-			own.remove(position)
-			c.inUse = false
-			return c, nil
-		}
-	default:
-		return c, errors.New("the op must be add_row, add_col, set_row, set_col, remove_row, remove_col or set_cost")
+		own.add(l.newLimits[side])
+	}
+	position, err := own.find(side, number)
+	if err != nil {
+		return change{}, err
+	}
+	if err := own.limits[position].edit(&edit); err != nil {
+		return change{}, err
 	}
 
-	if edit.Op == SetCost {
-		c.isCell = true
+	c := change{side: side, slot: own.slots[position], limits: own.limits[position].Limits}
+	switch edit.Op {
+	case RemoveRow, RemoveCol:
+		c.kind = removal
+		l.remove(side, position)
+		return c, nil
+	case SetLimits:
+		c.kind = limitsChange
+		return c, nil
+	case SetCost:
+		c.kind = cellChange
 		edit.Costs = nil
 		edit.Entries = []Entry{{Number: edit.Col, Cost: edit.Cost}}
 	}
-	c.entries = make([]incremental.Entry, 0, len(edit.Costs)+len(edit.Entries))
-	var err error
+
+	first := len(l.newEntries)
 	switch {
 	case edit.Entries == nil:
 		err = l.addCosts(&c, number, edit.Costs)
@@ -97,7 +137,16 @@ func (l *Live) check(edit Edit) (change, error) {
 	default:
 		err = errors.New("give costs or entries, not both")
 	}
+	c.entries = l.newEntries[first:]
 	return c, err
+}
+
+// remove takes a row or column out of the numbering, and notes that a row's pairs are to leave the result.
+func (l *Live) remove(side, position int) {
+	if side == rowSide {
+		l.removedRows = append(l.removedRows, l.sides[rowSide].numbers[position])
+	}
+	l.sides[side].remove(position)
 }
 
 // addCosts gives the change of a row or column, which has that number, a cost for each of the other side.
@@ -149,8 +198,8 @@ func (l *Live) addCost(c *change, number, position int, cost float64) error {
 	if err != nil {
 		return err
 	}
-	if cost < math.Inf(1) || c.isCell {
-		c.entries = append(c.entries, incremental.Entry{Slot: other.slots[position], Cost: cost})
+	if cost < math.Inf(1) || c.kind == cellChange {
+		l.newEntries = append(l.newEntries, incremental.Entry{Slot: other.slots[position], Cost: cost})
 	}
 	return nil
 }

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kmd-solver/kmd/assign/internal/answer"
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/engine/incremental"
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/kernel"
@@ -16,50 +16,48 @@ import (
 	"github.com/kmd-solver/kmd/shard"
 )
 
-// Live is a solved one-to-one problem that stays optimal through edits, at about one search each.
-// It owns a float64 copy of the costs. It is not safe for concurrent use.
+// Live is a solved problem that stays optimal through edits, at about one search for each pair that they break. Among
+// the best answers it takes one that keeps the most pairs of the last. It owns a float64 copy of the costs. It is not
+// safe for concurrent use.
 //
 // Its results go by the rows' and columns' numbers, which they keep for life. Removed ones are
 // in none of the lists, and have a dual of 0.
 type Live struct {
 	options Options
-	machine machine.Machine
-	engine  liveEngine
+	// newLimits are those of a new row, and of a new column.
+	newLimits [2]lineLimits
+	isDense   bool
+	machine   machine.Machine
+	engine    *incremental.Engine
 	liveState
 
-	// goal is what the engine has been minimizing since its last restart.
-	goal incremental.Goal
-	// needsFreshSolve says that the engine's matching and prices mean nothing.
-	needsFreshSolve bool
-	answer          answer.Answer[float64]
+	// lastPairs are those of the last result that had a solution, and wasFeasible says that there has been one. They
+	// are a copy, as the caller may change a result.
+	lastPairs   pairList
+	wasFeasible bool
+	// nextPairs is the memory of the next such list.
+	nextPairs pairList
+	// exit is the engine's, since its last restart.
+	exit float64
+	// newEntries is the memory of the edits' costs, and oldEntries that of the costs that they replace.
+	newEntries, oldEntries []incremental.Entry
 }
 
 // liveState is what edits change outside the engine. Edits that fail put the old one back.
 type liveState struct {
 	sides [2]numbering
-	// largest is the greatest magnitude of any cost so far.
-	largest float64
-	// whole says that all the costs so far were integers.
-	whole bool
+	// least and largest are the least cost so far, and the greatest magnitude.
+	least, largest float64
+	// whole says that all the costs so far were integers, and integerType that the first matrix's type says so too.
+	whole, integerType bool
 	// exactCosts holds the first matrix's integers that float64 rounds, by row and column number.
 	exactCosts map[[2]int]int64
 	result     *Result
+	// removedRows lists the rows that have gone since the last result that had a solution.
+	removedRows []int
 }
 
-// liveEngine is all that a live problem knows of its engine, which holds the costs, the matching and the prices.
-// incremental.Engine documents the methods.
-type liveEngine interface {
-	SetLine(side int, slot int32, entries []incremental.Entry, inUse bool)
-	Line(side int, slot int32, into []incremental.Entry) (entries []incremental.Entry, inUse bool)
-	SetCell(row, col int32, cost float64)
-	Cell(row, col int32) float64
-
-	Restart(slots incremental.Slots, goal incremental.Goal, optimum *answer.Answer[float64])
-	Repair(slots incremental.Slots, goal incremental.Goal, out *answer.Answer[float64]) (accurate bool)
-	Bytes() int
-}
-
-// NewLive solves a problem and keeps it. The options hold for its life; they cannot set limits.
+// NewLive solves a problem and keeps it. The options hold for its life, but for the limits, which edits may change.
 func NewLive(ctx context.Context, costs matrix.Matrix, options Options) (l *Live, err error) {
 	if err := options.checkLive(&costs); err != nil {
 		return nil, err
@@ -69,11 +67,11 @@ func NewLive(ctx context.Context, costs matrix.Matrix, options Options) (l *Live
 	options.UnmatchedCost = clonePointer(options.UnmatchedCost)
 	options.MissingCost = nil
 
-	l = &Live{options: options}
-	first, err := Solve(ctx, costs, l.freshOptions())
+	first, err := Solve(ctx, costs, options.withSeedDuals())
 	if err != nil {
 		return nil, err
 	}
+	l = &Live{options: options}
 	if err := l.load(ctx, &costs, first); err != nil {
 		return nil, err
 	}
@@ -82,11 +80,11 @@ func NewLive(ctx context.Context, costs matrix.Matrix, options Options) (l *Live
 
 // checkLive refuses the options that edits cannot keep.
 func (o *Options) checkLive(m *matrix.Matrix) error {
-	if o.hasLimits() || o.Approximate {
-		return errors.New("a live problem is one-to-one and exact: it takes no row or column limits, and no `approximate`")
+	if o.Approximate {
+		return errors.New("a live problem is exact: it takes no `approximate`")
 	}
 	if o.hasMasses() {
-		return errors.New("a live problem takes no masses")
+		return errors.New("a live problem takes no masses; to solve similar problems in turn, use `start`")
 	}
 	computesCosts := m.Points != nil || o.MissingCost != nil && m.IsSparse()
 	if computesCosts || o.PairCount != nil || o.Bottleneck || o.Best > 1 || o.Seed != nil {
@@ -112,22 +110,32 @@ func (l *Live) load(ctx context.Context, m *matrix.Matrix, first *Result) (err e
 	l.machine.Team.Begin(ctx, l.options.Timeout, 1, nil)
 	defer l.machine.Team.End(&err)
 
-	l.engine = incremental.New(&l.machine, !m.IsSparse())
+	l.isDense = !m.IsSparse()
+	l.engine = incremental.New(&l.machine, l.isDense)
 	l.exactCosts = map[[2]int]int64{}
-	for range m.Cols {
-		l.engine.SetLine(colSide, l.sides[colSide].add(), nil, true)
-	}
-	var entries []incremental.Entry
-	for row := range m.Rows {
-		l.machine.Team.Check()
-		entries = l.readRow(m, row, entries[:0])
-		l.engine.SetLine(rowSide, l.sides[rowSide].add(), entries, true)
-	}
-
+	l.whole = true
 	// An empty problem may become one of integers, unless its unmatched cost is too large to be one.
 	u := l.options.UnmatchedCost
-	l.whole = m.IsInteger() || m.Values.Len() == 0 && (u == nil || math.Abs(*u) < exactIntegers)
-	l.adopt(first)
+	l.integerType = m.IsInteger() || m.Values.Len() == 0 && (u == nil || math.Abs(*u) < exactIntegers)
+
+	given := l.options.terms().Limits
+	var entries []incremental.Entry
+	for _, side := range [2]int{colSide, rowSide} {
+		for k := range [2]int{m.Rows, m.Cols}[side] {
+			l.machine.Spend(m.Cols)
+			if side == rowSide {
+				entries = l.readRow(m, k, entries[:0])
+			}
+			limits := givenLimits(given[side], k)
+			l.engine.SetLine(side, l.sides[side].add(limits), entries, limits.Limits)
+		}
+		l.newLimits[side] = commonLimits(given[side])
+	}
+	// These hold for the first matrix alone.
+	l.options.setLimits([2]costs.GivenLimits{})
+	l.options.Start = nil
+
+	l.restart(ctx, *m, first)
 	l.result.Stats.SolveSeconds += l.machine.Team.Elapsed().Seconds()
 	return nil
 }
@@ -167,7 +175,13 @@ func (l *Live) admit(row, col int, cost float64) (float64, error) {
 	if threshold := l.options.Threshold; threshold != nil && sign*cost > sign**threshold {
 		return math.Inf(1), nil
 	}
-	l.largest = max(l.largest, math.Abs(cost))
+	// These tests are faster than min and max, which must look for a NaN.
+	if sign*cost < l.least {
+		l.least = sign * cost
+	}
+	if math.Abs(cost) > l.largest {
+		l.largest = math.Abs(cost)
+	}
 	l.whole = l.whole && cost == math.Floor(cost)
 	return sign * cost, nil
 }
@@ -177,7 +191,8 @@ func (l *Live) Result() *Result { return l.result }
 
 // Bytes estimates the memory that the problem holds.
 func (l *Live) Bytes() int {
-	return l.engine.Bytes() + 8*(len(l.result.RowDuals)+len(l.result.ColDuals))
+	const pairBytes = 72
+	return l.engine.Bytes() + pairBytes*len(l.result.Pairs) + 8*(len(l.result.RowDuals)+len(l.result.ColDuals))
 }
 
 // Shape is the number of live rows and columns.
@@ -194,6 +209,7 @@ func (l *Live) Apply(ctx context.Context, edits ...Edit) (result *Result, err er
 		if err != nil {
 			l.rollBack(before, undo)
 		}
+		l.releaseEntries()
 	}()
 	l.machine.Team.Begin(ctx, l.options.Timeout, 1, nil)
 	defer l.machine.Team.End(&err)
@@ -203,6 +219,8 @@ func (l *Live) Apply(ctx context.Context, edits ...Edit) (result *Result, err er
 	if err != nil {
 		return nil, err
 	}
+	l.machine.Work = machine.Work{}
+	l.oldEntries = l.oldEntries[:0]
 	for _, c := range changes {
 		undo = append(undo, l.inverse(c))
 		l.make(c)
@@ -213,10 +231,23 @@ func (l *Live) Apply(ctx context.Context, edits ...Edit) (result *Result, err er
 	return l.result, nil
 }
 
+// releaseEntries lets go of the memory of a large batch of edits.
+func (l *Live) releaseEntries() {
+	const keptLines = 4
+	if rows, cols := l.Shape(); cap(l.newEntries)+cap(l.oldEntries) > keptLines*(rows+cols) {
+		l.newEntries, l.oldEntries = nil, nil
+	}
+}
+
 // checkAll turns edits into changes. It changes only copies of the state, so the old one can be put back.
 func (l *Live) checkAll(edits []Edit) ([]change, error) {
-	l.sides = [2]numbering{l.sides[rowSide].clone(), l.sides[colSide].clone()}
+	for side := range l.sides {
+		if slices.ContainsFunc(edits, func(edit Edit) bool { return edit.changesNumbering(side) }) {
+			l.sides[side] = l.sides[side].clone()
+		}
+	}
 	l.exactCosts = maps.Clone(l.exactCosts)
+	l.newEntries = l.newEntries[:0]
 	changes := make([]change, 0, len(edits))
 	for k, edit := range edits {
 		c, err := l.check(edit)
@@ -231,31 +262,41 @@ func (l *Live) checkAll(edits []Edit) ([]change, error) {
 	return changes, nil
 }
 
-// rollBack restores the costs and the state. The engine's matching cannot be restored.
+// rollBack restores the costs and the state. The engine's duals cannot be restored, so the next edit restarts it.
 func (l *Live) rollBack(before liveState, undo []change) {
 	for _, c := range slices.Backward(undo) {
+		l.engine.Stop()
 		l.make(c)
-		l.needsFreshSolve = true
 	}
 	l.liveState = before
 }
 
 func (l *Live) make(c change) {
-	if c.isCell {
+	switch c.kind {
+	case lineChange:
+		l.engine.SetLine(c.side, c.slot, c.entries, c.limits)
+	case cellChange:
 		l.engine.SetCell(c.slot, c.entries[0].Slot, c.entries[0].Cost)
-	} else {
-		l.engine.SetLine(c.side, c.slot, c.entries, c.inUse)
+	case limitsChange:
+		l.engine.SetLimits(c.side, c.slot, c.limits)
+	case removal:
+		l.engine.RemoveLine(c.side, c.slot)
 	}
 }
 
-// inverse returns the change that would undo c, which has not been made yet.
+// inverse returns the change that would undo c, which has not been made yet. An empty slot is restored as a line with
+// no pairs and limits of 0, which the engine does not tell from one.
 func (l *Live) inverse(c change) change {
-	back := change{side: c.side, slot: c.slot, isCell: c.isCell}
-	if c.isCell {
+	back := change{kind: c.kind, side: c.side, slot: c.slot, limits: l.engine.LimitsOf(c.side, c.slot)}
+	switch c.kind {
+	case cellChange:
 		col := c.entries[0].Slot
 		back.entries = []incremental.Entry{{Slot: col, Cost: l.engine.Cell(c.slot, col)}}
-	} else {
-		back.entries, back.inUse = l.engine.Line(c.side, c.slot, make([]incremental.Entry, 0, len(c.entries)))
+	case lineChange, removal:
+		first := len(l.oldEntries)
+		l.oldEntries = l.engine.Line(c.side, c.slot, l.oldEntries)
+		back.kind = lineChange
+		back.entries = l.oldEntries[first:]
 	}
 	return back
 }

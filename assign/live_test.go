@@ -14,133 +14,41 @@ import (
 	"github.com/kmd-solver/kmd/matrix"
 )
 
-// model is a live problem kept the plain way.
-type model struct {
-	numbers [2][]int
-	next    [2]int
-	costs   map[[2]int]float64
-	draw    func() float64
-}
-
-// randomEdit draws an edit and applies it to the model. It adds no line to a side that has the most already.
-func (m *model) randomEdit(rng *rand.Rand, most int) Edit {
-	side := rng.IntN(2)
-	own, other := m.numbers[side], m.numbers[1-side]
-	var edit Edit
-	var cell [2]int
-	switch kind := rng.IntN(4); {
-	case len(own) == 0 || kind == 0 && len(own) < most:
-		edit.Op, cell[side] = []Op{AddRow, AddCol}[side], m.next[side]
-		m.numbers[side] = append(own, m.next[side])
-		m.next[side]++
-	case kind <= 1:
-		k := rng.IntN(len(own))
-		edit = Edit{Op: []Op{RemoveRow, RemoveCol}[side], Row: own[k], Col: own[k]}
-		m.numbers[side] = slices.Delete(own, k, k+1)
-		return edit
-	case kind == 2 && len(other) > 0:
-		cell[side], cell[1-side] = own[rng.IntN(len(own))], other[rng.IntN(len(other))]
-		m.costs[cell] = m.draw()
-		return Edit{Op: SetCost, Row: cell[0], Col: cell[1], Cost: m.costs[cell]}
-	default:
-		cell[side] = own[rng.IntN(len(own))]
-		edit = Edit{Op: []Op{SetRow, SetCol}[side], Row: cell[side], Col: cell[side]}
-	}
-	if rng.IntN(2) == 0 {
-		edit.Entries = []Entry{}
-	}
-	for _, cell[1-side] = range other {
-		m.costs[cell] = m.draw()
-		if edit.Entries == nil {
-			edit.Costs = append(edit.Costs, m.costs[cell])
-		} else if !math.IsInf(m.costs[cell], 0) {
-			edit.Entries = append(edit.Entries, Entry{cell[1-side], m.costs[cell]})
-		}
-	}
-	return edit
-}
-
-func (m *model) matrix() matrix.Matrix {
-	var costs []float64
-	for _, row := range m.numbers[0] {
-		for _, col := range m.numbers[1] {
-			costs = append(costs, m.costs[[2]int{row, col}])
-		}
-	}
-	return matrix.Dense(len(m.numbers[0]), len(m.numbers[1]), costs)
-}
-
-// byPosition restates a live result for the model's matrix.
-func (m *model) byPosition(r Result) *Result {
-	positions := func(side int, numbers ...int) (found []int) {
-		for _, number := range numbers {
-			found = append(found, slices.Index(m.numbers[side], number))
-		}
-		return found
-	}
-	r.Pairs = slices.Clone(r.Pairs)
-	for k, p := range r.Pairs {
-		r.Pairs[k] = [2]int{positions(0, p[0])[0], positions(1, p[1])[0]}
-	}
-	r.UnmatchedRows, r.UnmatchedCols = positions(0, r.UnmatchedRows...), positions(1, r.UnmatchedCols...)
-	if r.Cover != nil {
-		r.Cover = &Cover{positions(0, r.Cover.Rows...), positions(1, r.Cover.Cols...)}
-	}
-	if c := r.Conflict; c != nil {
-		r.Conflict = &Conflict{
-			Rows:       positions(0, c.Rows...),
-			Cols:       positions(1, c.Cols...),
-			ShortBy:    c.ShortBy,
-			ColsInNeed: c.ColsInNeed,
-			Minima:     c.Minima,
-			PairCount:  c.PairCount,
-		}
-		return &r
-	}
-	for side, duals := range []*[]float64{&r.RowDuals, &r.ColDuals} {
-		all := *duals
-		*duals = nil
-		for _, number := range m.numbers[side] {
-			*duals = append(*duals, all[number])
-		}
-	}
-	return &r
+// runSize is the size of a run of random edits.
+type runSize struct {
+	// lines is about the most rows, and columns. mostPairs is as in model.
+	lines, mostPairs, rounds int
+	// wholeCosts keeps to integers, and checks that as many pairs stay as can.
+	wholeCosts bool
 }
 
 // followEdits edits a random live problem, and compares it with a fresh solve before each round of edits.
-func followEdits(t *testing.T, rng *rand.Rand, name string, most, rounds int) {
-	ctx, p := context.Background(), randomProblem(rng, most)
-	f := families[rng.IntN(len(families))]
-	allowed := []float64{1, 0.5, 3 / float64(most)}[rng.IntN(3)]
-	m := &model{
-		numbers: [2][]int{upTo(p.rows), upTo(p.cols)},
-		next:    [2]int{p.rows, p.cols},
-		costs:   map[[2]int]float64{},
-	}
+func followEdits(t *testing.T, rng *rand.Rand, name string, size runSize) {
+	ctx := context.Background()
+	p, f := drawRun(rng, size)
+	m := newModel(p, size.mostPairs)
+	allowed := []float64{1, 0.5, 3 / float64(size.lines)}[rng.IntN(3)]
 	m.draw = func() float64 {
 		if rng.Float64() >= allowed {
 			return p.options.sign() * inf
 		}
 		return p.options.sign() * f.cost(rng, randomPoint(rng), randomPoint(rng))
 	}
-	for k := range p.rows * p.cols {
-		m.costs[[2]int{k / p.cols, k % p.cols}] = p.options.sign() * p.costs[k/p.cols][k%p.cols]
-	}
 	l, err := NewLive(ctx, p.forms(rng)[[]string{"rows", "columns", "sparse"}[rng.IntN(3)]], p.options)
-	var fresh Solver
-	for round := 0; err == nil && round < rounds; round++ {
-		what := fmt.Sprint(name, " round ", round)
-		want := solveAndVerify(t, &fresh, m.matrix(), p.options, what)
-		got := m.byPosition(*l.Result())
-		objective := p.options.sign() * got.Objective
-		wrongObjective := want < inf && !near(objective, want) && math.Abs(objective-want) > 1e-13
-		if err := Verify(ctx, m.matrix(), got, p.options); err != nil || wrongObjective {
-			t.Fatalf("%s, %s, %s: %v; got %v, want %v",
-				what, f.name, describe(m.matrix(), p.options), err, got.Objective, want)
+	var lastPairs [][2]int
+	for round := 0; err == nil && round < size.rounds; round++ {
+		what := fmt.Sprint(name, ", round ", round, ", ", f.name)
+		m.checkResult(t, l.Result(), what)
+		if l.Result().Status == Optimal {
+			if size.wholeCosts {
+				m.checkThatPairsStay(t, lastPairs, l.Result().Pairs, what)
+			}
+			lastPairs = l.Result().Pairs
 		}
+
 		var edits []Edit
 		for range 1 + rng.IntN(2)*rng.IntN(4) {
-			edits = append(edits, m.randomEdit(rng, most))
+			edits = append(edits, m.randomEdit(rng, size.lines))
 		}
 		if rng.IntN(20) == 0 {
 			_, err := l.Apply(&cancelLater{Context: ctx, checks: len(edits)}, edits...)
@@ -152,6 +60,57 @@ func followEdits(t *testing.T, rng *rand.Rand, name string, most, rounds int) {
 	}
 	if err != nil {
 		t.Fatalf("%s: %v", name, err)
+	}
+}
+
+// drawRun draws the first problem of a run, and the family of its edits' costs.
+func drawRun(rng *rand.Rand, size runSize) (problem, family) {
+	for {
+		p := randomProblem(rng, size.lines)
+		f := families[rng.IntN(len(families))]
+		if size.mostPairs > 0 {
+			p.addLimits(rng, size.mostPairs)
+		}
+		exit := p.options.exit()
+		if !size.wholeCosts || p.whole && f.whole && exit == math.Floor(exit) {
+			return p, f
+		}
+	}
+}
+
+func (m *model) checkResult(t *testing.T, result *Result, what string) {
+	t.Helper()
+	o := m.freshOptions()
+	want := solveAndVerify(t, new(Solver), m.matrix(), o, what)
+	got := m.byPosition(*result)
+	objective := o.sign() * got.Objective
+	wrongObjective := want < inf && !near(objective, want) && math.Abs(objective-want) > 1e-13
+	if err := Verify(t.Context(), m.matrix(), got, o); err != nil || wrongObjective {
+		t.Fatalf("%s, %s, by %s: %v; got %v, want %v", what, describe(m.matrix(), o), got.Stats.Plan, err, objective, want)
+	}
+}
+
+// checkThatPairsStay compares the number of pairs that have stayed with the most that any optimum keeps.
+func (m *model) checkThatPairsStay(t *testing.T, before, after [][2]int, what string) {
+	t.Helper()
+	favoured, o := m.favouring(before)
+	best, err := Solve(t.Context(), favoured, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var stayed, couldStay int
+	for _, pair := range after {
+		if slices.Contains(before, pair) {
+			stayed++
+		}
+	}
+	for _, pair := range best.Pairs {
+		if slices.Contains(before, [2]int{m.numbers[rowSide][pair[rowSide]], m.numbers[colSide][pair[colSide]]}) {
+			couldStay++
+		}
+	}
+	if stayed != couldStay {
+		t.Fatalf("%s, %s: %d pairs stayed, and %d could", what, describe(favoured, o), stayed, couldStay)
 	}
 }
 
@@ -170,17 +129,28 @@ func (c *cancelLater) Err() error {
 }
 
 func TestLiveMatchesAFreshSolve(t *testing.T) {
-	eachSeed(t, 300, func(rng *rand.Rand, name string) { followEdits(t, rng, name, 7, 60) })
+	for name, c := range map[string]struct {
+		seeds int
+		size  runSize
+	}{
+		"small":                 {200, runSize{lines: 7, rounds: 60}},
+		"small with limits":     {200, runSize{lines: 7, mostPairs: 3, rounds: 60}},
+		"on a core":             {10, runSize{lines: 130, rounds: 60}},
+		"on a core with limits": {10, runSize{lines: 70, mostPairs: 12, rounds: 60}},
+		// The verifier's tolerance does not grow with the number of edits, so drift would fail it.
+		"long":             {5, runSize{lines: 14, rounds: 4000}},
+		"long with limits": {5, runSize{lines: 14, mostPairs: 4, rounds: 4000}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			eachSeed(t, c.seeds, func(rng *rand.Rand, name string) { followEdits(t, rng, name, c.size) })
+		})
+	}
 }
 
-func TestLiveOnShortlists(t *testing.T) {
-	eachSeed(t, 10, func(rng *rand.Rand, name string) { followEdits(t, rng, name, 130, 80) })
-}
-
-// The verifier's tolerance does not grow with the number of edits, so drift would fail it.
-func TestLivePricesDoNotDrift(t *testing.T) {
-	eachSeed(t, 10, func(rng *rand.Rand, name string) { followEdits(t, rng, name, 14, 4000) })
-	followEdits(t, rand.New(rand.NewPCG(176, 7)), "pairs that go slack between two retightenings", 14, 800)
+func TestAnEditKeepsAsManyPairsAsAnyOptimum(t *testing.T) {
+	eachSeed(t, 120, func(rng *rand.Rand, name string) {
+		followEdits(t, rng, name, runSize{lines: 3 + rng.IntN(30), mostPairs: rng.IntN(4), rounds: 30, wholeCosts: true})
+	})
 }
 
 func TestABadEditChangesNothing(t *testing.T) {

@@ -13,9 +13,10 @@ import (
 //   - the engine keeps it in a slot, which is used again once it has been removed;
 //   - an answer gives its position among those that are live, in the order of their numbers.
 type numbering struct {
-	// numbers and slots go by position.
+	// numbers, slots and limits go by position.
 	numbers []int
 	slots   []int32
+	limits  []lineLimits
 	// numberOf goes by slot.
 	numberOf   []int
 	emptySlots []int32
@@ -26,6 +27,7 @@ func (n *numbering) clone() numbering {
 	return numbering{
 		numbers:    slices.Clone(n.numbers),
 		slots:      slices.Clone(n.slots),
+		limits:     slices.Clone(n.limits),
 		numberOf:   slices.Clone(n.numberOf),
 		emptySlots: slices.Clone(n.emptySlots),
 		nextNumber: n.nextNumber,
@@ -33,7 +35,7 @@ func (n *numbering) clone() numbering {
 }
 
 // add gives the next number a slot: an empty one, or else the first that has never been used.
-func (n *numbering) add() (slot int32) {
+func (n *numbering) add(limits lineLimits) (slot int32) {
 	if last := len(n.emptySlots) - 1; last >= 0 {
 		slot = n.emptySlots[last]
 		n.emptySlots = n.emptySlots[:last]
@@ -43,6 +45,7 @@ func (n *numbering) add() (slot int32) {
 	}
 	n.numbers = append(n.numbers, n.nextNumber)
 	n.slots = append(n.slots, slot)
+	n.limits = append(n.limits, limits)
 	n.numberOf[slot] = n.nextNumber
 	n.nextNumber++
 	return slot
@@ -50,7 +53,7 @@ func (n *numbering) add() (slot int32) {
 
 // find returns a live number's position. side is only for the error's words.
 func (n *numbering) find(side, number int) (position int, err error) {
-	position, found := slices.BinarySearch(n.numbers, number)
+	position, found := n.positionOf(number)
 	switch {
 	case found:
 		return position, nil
@@ -64,6 +67,12 @@ func (n *numbering) remove(position int) {
 	n.emptySlots = append(n.emptySlots, n.slots[position])
 	n.numbers = slices.Delete(n.numbers, position, position+1)
 	n.slots = slices.Delete(n.slots, position, position+1)
+	n.limits = slices.Delete(n.limits, position, position+1)
+}
+
+// positionOf returns a number's position, and reports whether it is live.
+func (n *numbering) positionOf(number int) (position int, isLive bool) {
+	return slices.BinarySearch(n.numbers, number)
 }
 
 // toNumbers replaces each position in a list by its number.

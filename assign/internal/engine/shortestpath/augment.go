@@ -33,26 +33,6 @@ func (s *State[W]) augmentOrRetire(row int32) {
 	search.end()
 }
 
-// Recall matches one more of the rows that have exited, by the shortest augmenting path from any of them, and
-// raises Exit by that path's length. If none can be matched, it returns false, and appends to reached the
-// columns that those rows can get to.
-func (s *State[W]) Recall(reached []int32) (bool, []int32) {
-	search := &s.searchers[Border]
-	defer search.end()
-
-	search.begin(number.Inf[W]())
-	search.scanExited()
-	search.run()
-	if !search.foundPath() {
-		return false, append(reached, search.touched...)
-	}
-
-	search.updatePrices()
-	search.augment()
-	s.Exit += search.shortest
-	return true, reached
-}
-
 // place searches from a free row, and augments if it finds a path. The caller must call end.
 func (s *searcher[W]) place(row int32) bool {
 	s.begin(s.Exit)

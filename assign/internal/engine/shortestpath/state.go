@@ -53,20 +53,6 @@ func (s *State[W]) Clear() {
 	s.openZones()
 }
 
-// AddRow adds a free row with no allowed pair.
-func (s *State[W]) AddRow() {
-	s.Rows = append(s.Rows, lists.Row[W]{Bound: number.Inf[W]()})
-	s.ColOfRow = append(s.ColOfRow, lists.Free)
-	s.HeldCost = append(s.HeldCost, 0)
-}
-
-// AddCol adds a column that is out of play.
-func (s *State[W]) AddCol() {
-	s.Price = append(s.Price, -number.Inf[W]())
-	s.RowOfCol = append(s.RowOfCol, lists.Free)
-	s.nodes = append(s.nodes, node[W]{distance: number.Inf[W]()})
-}
-
 // Match pairs a row with a column at that cost.
 func (s *State[W]) Match(row, col int32, cost W) {
 	s.ColOfRow[row] = col
