@@ -8,6 +8,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign/internal/plan"
 	"github.com/kmd-solver/kmd/assign/internal/solve"
+	"github.com/kmd-solver/kmd/matrix"
 )
 
 // changingPlans returns a solver that passes each plan through a function, in both number types.
@@ -54,4 +55,19 @@ func TestTheSimplexAgreesFromNothingAndAfterAHandOver(t *testing.T) {
 			}
 		}
 	})
+}
+
+// The rows with no pairs have duals near 1 in the network, which must not set the scale of the tiny costs that are paid.
+func TestTheSimplexProvesTinyCostsBesideIdleRows(t *testing.T) {
+	m := matrix.Dense(4, 5, []float64{
+		-1, inf, 1, 1, inf,
+		0, inf, -8.497301588582404e-10, inf, 4.2486745292001026e-11,
+		inf, inf, 2, 1, 1,
+		1, 1, inf, inf, inf,
+	})
+	o := Options{
+		UnmatchedCost: new(1.5469407451040905e-10), Duals: true,
+		RowMax: []int{0, 2, 1, 1}, ColMin: []int{1, 0, 0, 0, 1}, ColMax: []int{4, 3, 2, 0, 3},
+	}
+	solveAndVerify(t, new(Solver), m, o, "tiny costs")
 }

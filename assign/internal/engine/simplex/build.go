@@ -3,7 +3,6 @@ package simplex
 // This file makes the first network, from the pairs and duals that start.go has chosen.
 
 import (
-	"math"
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
@@ -27,14 +26,8 @@ func (e *Engine[W]) buildNetwork(level W, start Start[W]) {
 	n.arcs = slices.Grow(n.arcs[:0], len(s.used)+len(s.spare)+len(start.Hints)+(4+linePairs)*nodes)
 	s.supply = slab.Fill(s.supply, nodes+1, 0)
 
-	largest := 0.0
-	for _, duals := range e.duals {
-		for _, dual := range duals {
-			largest = max(largest, math.Abs(float64(dual)))
-		}
-	}
 	e.fixed.reset(p.Whole)
-	e.fixed.fit(largest, b.step)
+	e.fixed.fit(largestOf(e.duals), b.step)
 	b.centres = slab.Resize(b.centres, nodes)
 	for k, dual := range e.duals[costs.RowSide] {
 		n.potential[k] = e.fixed.fromCost(dual)

@@ -42,6 +42,7 @@ func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 	e.measureSlack(out)
 
 	b, largest := &e.box, e.largestDual()
+	largestWritten := largestOf(out.Duals)
 	fineStep := cmp.Or(largest, enough) / stepHeadroom
 	switch {
 	case b.polishes >= mostPolishes && b.exact:
@@ -51,7 +52,14 @@ func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 		clear(b.centres)
 		e.network.cutDegenerateArcs()
 		b.restart(2 * enough)
-	case feasible && out.Tight(), b.exact && b.step <= 2*fineStep:
+	case feasible && out.Tight():
+		return true
+	case largest > oversize*largestWritten && largestWritten > 0 && b.polishes < mostPolishes:
+		// The scale was set by a row or column that has no pair, and whose dual has since been lowered to the level.
+		e.centreOn(out.Duals)
+		e.network.cutDegenerateArcs()
+		b.restart(largestWritten / stepHeadroom)
+	case b.exact && b.step <= 2*fineStep:
 		return true
 	default:
 		// The tolerance, or the scale, has left too much slack.
@@ -60,6 +68,24 @@ func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 	}
 	b.polishes++
 	return false
+}
+
+func largestOf[W number.Number](duals [2][]W) (largest float64) {
+	for _, side := range duals {
+		for _, dual := range side {
+			largest = max(largest, math.Abs(float64(dual)))
+		}
+	}
+	return largest
+}
+
+// centreOn puts the rows' and the columns' boxes round other duals.
+func (e *Engine[W]) centreOn(duals [2][]W) {
+	for side, sign := range [2]int64{costs.RowSide: 1, costs.ColSide: -1} {
+		for k, dual := range duals[side] {
+			e.box.centres[int(e.firstNode[side])+k] = sign * e.fixed.fromCost(dual)
+		}
+	}
 }
 
 const (
