@@ -113,6 +113,7 @@ components:
         row_mass: &mass {type: [number, array], minimum: 0, items: {type: number, minimum: 0}}
         col_mass: *mass
         moved_mass: {type: number, minimum: 0}
+        start: {type: array, items: {type: number}}
         threshold: {type: number}
         missing_cost: {type: number}
         pair_count: {type: integer, minimum: 0}

@@ -72,6 +72,9 @@ func findUnfinished(folder string) (map[string][]string, error) {
 func describeOptionFiles(files map[string]string) (string, error) {
 	description := ""
 	for _, option := range slices.Sorted(maps.Keys(files)) {
+		if option == startOption {
+			continue // A start changes only the time.
+		}
 		file, sheet := mmio.SplitSheet(files[option])
 		content, err := os.ReadFile(file)
 		if err != nil {
@@ -89,6 +92,7 @@ func describeSettings(flags *problemFlags) string {
 	options.Timeout = 0
 	options.Threads = 0
 	options.Kernel = ""
+	options.Start = nil
 	query := wire.Query(options)
 	for _, option := range wire.Options() {
 		if option.Switch && slices.Contains(flags.given, option.Name) && !query.Has(option.Name) {

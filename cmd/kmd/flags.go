@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"maps"
 	"slices"
 	"strings"
 
@@ -28,7 +27,7 @@ type problemFlags struct {
 
 	// The rest is set by check.
 	options assign.Options
-	// optionFiles has, by option, the limits and masses that name a file.
+	// optionFiles has, by option, the limits, masses and start that name a file.
 	optionFiles map[string]string
 	// given names the options whose flags were typed.
 	given []string
@@ -103,9 +102,15 @@ func (p *problemFlags) takePoints(cmd *cobra.Command, least, most int) {
 
 func (p *problemFlags) hasPoints() bool { return p.rowPoints != "" }
 
-// inputs lists the files that a problem is read from.
+// inputs lists the files that a problem is read from. A start is none of them, as the new result may well replace it.
 func (p *problemFlags) inputs(path string) []string {
-	return slices.AppendSeq([]string{path, p.rowPoints, p.colPoints}, maps.Values(p.optionFiles))
+	paths := []string{path, p.rowPoints, p.colPoints}
+	for option, file := range p.optionFiles {
+		if option != startOption {
+			paths = append(paths, file)
+		}
+	}
+	return paths
 }
 
 // check reads the flags, before any file is opened.
@@ -174,7 +179,7 @@ func (p *problemFlags) readOptions() error {
 	return nil
 }
 
-// namesAFile reports whether the value of a limit or a mass is neither a list of numbers nor a mistyped one.
+// namesAFile reports whether the value of a limit, a mass or a start is neither a list of numbers nor a mistyped one.
 func namesAFile(option, value string) bool {
 	if strings.Trim(value, "0123456789,.- ") == "" {
 		return false

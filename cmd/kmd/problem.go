@@ -78,7 +78,7 @@ func (p *problemFlags) openFile(path string) (file *mmio.File, name string, err 
 	return file, path, err
 }
 
-// applyTo sets a problem's options, metric, limits and masses. The flags override what its file holds.
+// applyTo sets a problem's options, metric, limits, masses and start. The flags override what its file holds.
 func (p *problemFlags) applyTo(opened *problem) error {
 	if opened.Settings != nil {
 		if err := wire.DecodeOptions(&opened.options, opened.Settings); err != nil {
@@ -106,6 +106,9 @@ func (p *problemFlags) applyTo(opened *problem) error {
 		return err
 	}
 	if err := readMasses(opened, p.optionFiles, p.reading); err != nil {
+		return err
+	}
+	if err := readStart(opened, p.optionFiles[startOption]); err != nil {
 		return err
 	}
 

@@ -107,7 +107,7 @@ kmd_result *kmd_verify(const kmd_matrix *costs, const char *options, const kmd_r
 /* An option's numbers, to be read where they lie. It takes the place of that option in the query
  * string, for one problem. */
 typedef struct {
-    /* "row_mass", "col_mass" or "moved_mass". */
+    /* "row_mass", "col_mass", "moved_mass" or "start". */
     const char *option;
     const double *numbers;
     int64_t length;

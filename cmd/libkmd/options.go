@@ -66,13 +66,15 @@ func setList(problems []assign.Options, list *C.kmd_list) error {
 		options.RowMass = numbers
 	case "col_mass":
 		options.ColMass = numbers
+	case "start":
+		options.Start = numbers
 	case "moved_mass":
 		if len(numbers) != 1 {
 			return fmt.Errorf("`moved_mass` has %d numbers, but needs one", len(numbers))
 		}
 		options.MovedMass = &numbers[0]
 	default:
-		return fmt.Errorf("it is for %.40q, but must be for row_mass, col_mass or moved_mass", name)
+		return fmt.Errorf("it is for %.40q, but must be for row_mass, col_mass, moved_mass or start", name)
 	}
 	return nil
 }

@@ -39,6 +39,7 @@ var (
 	limitsValue  = newValueType("an integer or an array of them", jsontape.Int, jsontape.Float, jsontape.Array)
 	massesValue  = newValueType("a number or an array of them",
 		jsontape.Int, jsontape.Huge, jsontape.Float, jsontape.Array)
+	pricesValue = newValueType("an array of numbers", jsontape.Array)
 	numberOrAuto = newValueType("an integer or auto", jsontape.Int, jsontape.Float, jsontape.String)
 )
 
@@ -51,7 +52,7 @@ func newOption(name string, takes *valueType, usage string, field func(*assign.O
 		Name:   name,
 		Usage:  usage,
 		Switch: takes == booleanValue,
-		List:   takes == limitsValue || takes == massesValue,
+		List:   takes == limitsValue || takes == massesValue || takes == pricesValue,
 		takes:  takes,
 		field:  field,
 	}
@@ -94,6 +95,8 @@ var options = []Option{
 		func(o *assign.Options) any { return &o.Best }),
 	newOption("seed", numberValue, "break ties by a lottery that `S` repeats",
 		func(o *assign.Options) any { return &o.Seed }),
+	newOption("start", pricesValue, "start from the prices in a similar problem's result: its `file`, or P,P,...",
+		func(o *assign.Options) any { return &o.Start }),
 	newOption("nan", stringValue, "what a NaN cost means: `error` or forbid",
 		func(o *assign.Options) any { return (*string)(&o.NaN) }),
 	newOption("duals", booleanValue, "also give the proof of optimality",

@@ -47,6 +47,10 @@ func SetOption(o *assign.Options, name, value string) error {
 		*field, err = parseList(name, value, "an integer", parseWhole)
 		return err
 	case *[]float64:
+		if option.takes == pricesValue && value == "" {
+			*field = []float64{} // The matrix may have no columns.
+			return nil
+		}
 		*field, err = parseList(name, value, "a number", parseFloat)
 		return err
 	}
@@ -117,7 +121,7 @@ func setJSON(o *assign.Options, name string, v jsontape.Value) error {
 	case jsontape.Array:
 		written := v.Append(nil)
 		inBrackets := written[1 : len(written)-1]
-		if len(inBrackets) == 0 {
+		if len(inBrackets) == 0 && option.takes != pricesValue {
 			return fmt.Errorf("`%s` is empty, but needs one number, or one for each row or column", name)
 		}
 		return SetOption(o, name, string(inBrackets))
