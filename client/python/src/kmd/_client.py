@@ -57,9 +57,9 @@ class Client:
         return name_each(self._post_batch(problems, options), problems)
 
     def _post_batch(self, problems: Any, options: dict[str, Any]) -> list[Result | KmdError]:
-        masses = _options.masses_of_each(options, problems)
+        arrays = _options.arrays_of_each(options, problems)
         forbidden = _inputs.forbidden(options)
-        options = _options.plain_but_masses(options)
+        options = _options.plain_but_arrays(options)
         if not (isinstance(problems, np.ndarray) or any(isinstance(c, Points) for c in problems)):
             problems = [
                 c if _inputs.is_sparse(c) else _inputs.real_array(c, forbidden) for c in problems
@@ -69,12 +69,12 @@ class Client:
                 problems = np.stack(problems)
         query = _encode.query(options)
         # Only in JSON can a problem have options of its own.
-        if isinstance(problems, np.ndarray) and len(query) <= _QUERY_BYTES and not any(masses):
+        if isinstance(problems, np.ndarray) and len(query) <= _QUERY_BYTES and not any(arrays):
             body = _encode.binary(problems, forbidden)
             return read_batch(self._request("POST", "/v1/batch" + query, "octet-stream", body))
         members = [
-            _encode.members(costs, forbidden) | _options.plain_masses(own)
-            for costs, own in zip(problems, masses, strict=True)
+            _encode.members(costs, forbidden) | _options.plain_arrays(own)
+            for costs, own in zip(problems, arrays, strict=True)
         ]
         body = [_encode.to_json({"problems": members} | options)]
         return read_batch(self._request("POST", "/v1/batch", "json", body))

@@ -37,7 +37,7 @@ def emd(
 
     An empty list stands for uniform masses. The plan is sparse if M is. With log, it returns the
     plan and a dict of the cost, the potentials u and v, a warning and a result_code.
-    numItermax never cuts a solve short, and potentials_init is only checked.
+    numItermax never cuts a solve short. The solve starts from potentials_init, a pair (u, v).
     """
     is_plain = not log and numThreads == 1 and potentials_init is None
     if is_plain:
@@ -45,7 +45,8 @@ def emd(
         if plan is not None:
             return plan
 
-    costs = _read_costs(M, potentials_init)
+    costs = _histograms.read_costs(M)
+    start = _histograms.read_potentials(potentials_init, costs.shape)
     row_mass = _histograms.read_masses("a", a, costs.shape[0])
     col_mass = _histograms.read_masses("b", b, costs.shape[1])
     col_mass = _histograms.balanced(row_mass, col_mass, check_marginals)
@@ -55,7 +56,8 @@ def emd(
     if plan is not None:
         return types.plan(plan)
 
-    solution = _Solution(costs, row_mass, col_mass, _threads(numThreads), wants_duals=log)
+    options = {"threads": _threads(numThreads), "duals": bool(log), "start": start}
+    solution = _Solution(costs, row_mass, col_mass, options)
     plan = types.plan(solution.plan())
     if not log:
         return plan
@@ -87,7 +89,8 @@ def emd2(
         if total is not None:
             return total
 
-    costs = _read_costs(M, potentials_init)
+    costs = _histograms.read_costs(M)
+    start = _histograms.read_potentials(potentials_init, costs.shape)
     row_mass = _histograms.read_masses("a", a, costs.shape[0])
     col_masses = _histograms.read_masses("b", b, costs.shape[1], most_dimensions=2)
     has_columns = col_masses.ndim == 2
@@ -96,8 +99,9 @@ def emd2(
         for col_mass in (col_masses.T.copy() if has_columns else [col_masses])
     ]
     types = ResultTypes(a, b, M)
-    threads = _threads(numThreads)
     gives_tensors = types.device is not None
+    wants_duals = bool(wants_log or gives_tensors)
+    options = {"threads": _threads(numThreads), "duals": wants_duals, "start": start}
 
     answers = []
     for column, col_mass in enumerate(targets):
@@ -106,7 +110,7 @@ def emd2(
             if total is not None:
                 answers.append(total)
                 continue
-        solution = _Solution(costs, row_mass, col_mass, threads, wants_log or gives_tensors)
+        solution = _Solution(costs, row_mass, col_mass, options)
         total = solution.total
         if gives_tensors:
             target = b[:, column] if has_columns and _tensors.is_tensor(b) else b
@@ -121,13 +125,6 @@ def emd2(
     return answers if has_columns else answers[0]
 
 
-def _read_costs(matrix: Any, potentials: Any) -> Any:
-    costs = _histograms.read_costs(matrix)
-    if potentials is not None:
-        _histograms.check_potentials(potentials, costs.shape)
-    return costs
-
-
 def _threads(asked: Any) -> int:
     """numThreads as the option threads, in which 0 is one for each CPU."""
     if asked is None or str(asked).lower() == "max":
@@ -137,15 +134,15 @@ def _threads(asked: Any) -> int:
     return min(int(asked), _MOST_THREADS)
 
 
-def _solve(costs: Any, row_mass: Floats, col_mass: Floats, threads: int, duals: bool) -> Result:
+def _solve(costs: Any, row_mass: Floats, col_mass: Floats, options: dict[str, Any]) -> Result:
     """Solves as POT does, which rounds the integer costs that kmd would refuse."""
     try:
-        return solve(costs, row_mass=row_mass, col_mass=col_mass, threads=threads, duals=duals)
+        return solve(costs, row_mass=row_mass, col_mass=col_mass, **options)
     except KmdError as error:
         if error.code != "bad_input":
             raise
         if costs.dtype.kind in "iu":
-            return _solve(costs.astype(float), row_mass, col_mass, threads, duals)
+            return _solve(costs.astype(float), row_mass, col_mass, options)
         message = error.message.replace("`row_mass`", "a").replace("`col_mass`", "b")
         raise ValueError(message) from None
 
@@ -154,12 +151,12 @@ class _Solution:
     """One problem's answer, in float64. An infeasible one warns, and has an infinite total."""
 
     def __init__(
-        self, costs: Any, row_mass: Floats, col_mass: Floats, threads: int, wants_duals: bool
+        self, costs: Any, row_mass: Floats, col_mass: Floats, options: dict[str, Any]
     ) -> None:
         self._costs = costs
         self._row_mass = row_mass
         self._col_mass = col_mass
-        self._result = _solve(costs, row_mass, col_mass, threads, bool(wants_duals))
+        self._result = _solve(costs, row_mass, col_mass, options)
         self._warning = None
         if self._result.total is None:
             self.total = math.inf

@@ -33,8 +33,8 @@ def solve(costs: Any, **options: Any) -> Result:
     Costs are a 2-D array, tensor or DataFrame, nested lists with None for a forbidden pair, a
     scipy sparse matrix, or Points. The options are kmd's: maximize, partial, unmatched_cost,
     row_min, row_max, col_min, col_max, row_mass, col_mass, moved_mass, threshold, missing_cost,
-    pair_count, bottleneck, best, seed, nan, duals, timeout, kernel, threads, shards and
-    approximate.
+    pair_count, bottleneck, best, seed, start, nan, duals, timeout, kernel, threads, shards and
+    approximate. start is a price for each column, or an earlier result that has duals.
     """
     return _solver().solve(costs, **options)
 
@@ -48,7 +48,8 @@ def solve_batch(problems: Iterable[Any], **options: Any) -> list[Result | KmdErr
     """Solves many problems, on all cores. One that is refused has its error in its place.
 
     Masses serve every problem, unless they have one more dimension: a list of lists for row_mass
-    or col_mass, or a list for moved_mass, has an item for each problem.
+    or col_mass, or a list for moved_mass, has an item for each problem. So has a list of results or
+    of lists for start.
     """
     return _solver().solve_batch(problems, **options)
 

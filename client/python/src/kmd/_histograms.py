@@ -92,10 +92,13 @@ def balanced(row_mass: Floats, col_mass: Floats, check_marginals: bool) -> Float
     return col_mass / col_sum * row_sum
 
 
-def check_potentials(potentials: Any, shape: tuple[int, int]) -> None:
-    """Raises a ValueError unless there is a finite number for each row and for each column."""
+def read_potentials(potentials: Any, shape: tuple[int, int]) -> Floats | None:
+    """The columns' potentials, if there are any. The rows' follow from them, and are only checked."""
+    if potentials is None:
+        return None
     if len(potentials) != 2:
         raise ValueError(f"potentials_init has {len(potentials)} items, but must be a pair (u, v)")
+    sides: list[Floats | None] = [None, None]
     for side, (given, count) in enumerate(zip(potentials, shape, strict=True)):
         if given is None:
             continue
@@ -105,6 +108,8 @@ def check_potentials(potentials: Any, shape: tuple[int, int]) -> None:
             raise ValueError(f"{name} has the shape {numbers.shape}, and M needs ({count},)")
         if not np.isfinite(numbers).all():
             raise ValueError(f"{name} is not finite at {np.isfinite(numbers).argmin()}")
+        sides[side] = numbers
+    return sides[1]
 
 
 def _is_empty(histogram: Any) -> bool:

@@ -45,11 +45,11 @@ def _operand(costs: Any, forbidden: float) -> Operand:
         raise KmdError("bad_input", str(error)) from None
 
 
-def _lists(masses_of_each: list[_options.Masses]) -> tuple[OptionList, ...]:
+def _lists(arrays_of_each: list[_options.Arrays]) -> tuple[OptionList, ...]:
     return tuple(
         (option, numbers, problem)
-        for problem, masses in enumerate(masses_of_each)
-        for option, numbers in masses.items()
+        for problem, arrays in enumerate(arrays_of_each)
+        for option, numbers in arrays.items()
     )
 
 
@@ -62,13 +62,13 @@ def _posed(costs: Any, options: dict[str, Any]) -> tuple[Operand, str]:
 def _posed_with_lists(
     costs: Any, options: dict[str, Any]
 ) -> tuple[Operand, str, tuple[OptionList, ...]]:
-    """A problem with its masses in arrays, as their text would take longer than a small solve."""
+    """A problem with its masses and start in arrays, as their text would take longer than a small solve."""
     operand = _operand(costs, _inputs.forbidden(options))
     if not options:
         return operand, "", ()
-    query = _encode.query(_options.plain_but_masses(options, costs))
-    masses = _options.masses(options, costs)
-    return operand, query, _lists([masses]) if masses else ()
+    query = _encode.query(_options.plain_but_arrays(options, costs))
+    arrays = _options.arrays(options, costs)
+    return operand, query, _lists([arrays]) if arrays else ()
 
 
 class InProcess:
@@ -85,21 +85,21 @@ class InProcess:
 
     def solve_batch(self, problems: Iterable[Any], **options: Any) -> list[Result | KmdError]:
         problems = list(problems)
-        query = _encode.query(_options.plain_but_masses(options))
+        query = _encode.query(_options.plain_but_arrays(options))
         forbidden = _inputs.forbidden(options)
         operands: list[Operand | KmdError] = []
-        sound_masses = []
-        for costs, masses in zip(problems, _options.masses_of_each(options, problems), strict=True):
+        sound_arrays = []
+        for costs, arrays in zip(problems, _options.arrays_of_each(options, problems), strict=True):
             try:
                 operands.append(_operand(costs, forbidden))
-                sound_masses.append(masses)
+                sound_arrays.append(arrays)
             except KmdError as error:
                 operands.append(error)
         if failure := native.check(query):
             Result(failure)
         sound = tuple(one for one in operands if isinstance(one, Operand))
         results = iter(
-            read_batch(native.solve(sound, query, _lists(sound_masses))) if sound else ()
+            read_batch(native.solve(sound, query, _lists(sound_arrays))) if sound else ()
         )
         outcomes = [next(results) if isinstance(one, Operand) else one for one in operands]
         return name_each(outcomes, problems)

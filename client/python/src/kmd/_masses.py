@@ -1,6 +1,5 @@
 """Masses as users hold them, as the float64 that the solver takes."""
 
-from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
@@ -69,28 +68,3 @@ def of_option(option: str, masses: Any, costs: Any) -> Floats:
 def is_list(value: Any) -> bool:
     """Whether value has a length, which an array of no dimensions only seems to."""
     return hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
-
-
-def _is_for_each_problem(option: str, masses: Any) -> bool:
-    """Whether a batch's option has one more dimension than a single problem's."""
-    if option == "moved_mass" or not is_list(masses):
-        return is_list(masses)
-    return getattr(masses, "ndim", 1) > 1 or any(map(is_list, masses))
-
-
-def deal(options: Mapping[str, Any], count: int) -> list[dict[str, Any]]:
-    """The masses among a batch's options, as those of each of its problems."""
-    dealt: list[dict[str, Any]] = [{} for _ in range(count)]
-    for option in MASS_OPTIONS:
-        masses = options.get(option)
-        if masses is None:
-            continue
-        if not _is_for_each_problem(option, masses):
-            masses = [masses] * count
-        if len(masses) != count:
-            message = f"`{option}` has masses for {len(masses)} problems, but there are {count}"
-            raise KmdError("bad_input", message)
-        by_position = getattr(masses, "iloc", masses)
-        for position, own in enumerate(dealt):
-            own[option] = by_position[position]
-    return dealt
