@@ -16,6 +16,7 @@ def main(names: list[str]) -> int:
     import peers
     import point_jobs
     import scaling
+    import sequences
     import serving
     import sharing
     import solvers
@@ -25,7 +26,7 @@ def main(names: list[str]) -> int:
     usual += [solvers.dense, solvers.small, solvers.kernels, solvers.sparse, solvers.papers]
     usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
     usual += [goals.points, point_jobs.point_jobs, point_jobs.crossed_points]
-    usual += [goals.goals, transport.transport]
+    usual += [goals.goals, transport.transport, sequences.sequences]
     usual += [sharing.mixed, sharing.busy, sharing.cores]
     usual += [scaling.threads, scaling.approximate, scaling.files, solvers.hunt]
     # These write files of gigabytes or take minutes a solve, so they run only when they are named.
