@@ -128,6 +128,19 @@ func TestTheWorkOfEdits(t *testing.T) {
 	}
 }
 
+// Each edit ends with a search that fails, which must not read every row again.
+func TestEditsOfAPartialProblemReadFewRows(t *testing.T) {
+	const size, edits = 400, 40
+	l := mustOpen(t, et.Matrix(size, size, capped(et.Plane, 0.055, inf)), Options{Partial: true})
+	var work machine.Work
+	for range edits {
+		pair := l.Result().Pairs[0]
+		result := mustApply(t, l, Edit{Op: SetCost, Row: pair[rowSide], Col: pair[colSide], Cost: inf})
+		work.RowsRead += result.Stats.RowsRead
+	}
+	et.WithinWork(t, work, machine.Work{RowsRead: size})
+}
+
 // The exit is far above any one cost, but a full matching pays 1 in every row to avoid it.
 func TestALongChainTakesAFarExit(t *testing.T) {
 	const size = 2000

@@ -38,8 +38,8 @@ type core struct {
 	isArc []bool
 }
 
-// widen adds arcs to a line, and raises its ceiling. It reports false if the line had all its pairs already.
-func (e *Engine) widen(x line) bool {
+// widen adds arcs to a line, and raises its ceiling.
+func (e *Engine) widen(x line) {
 	s := &e.sides[x.side]
 	lineCosts := e.table.line(x)
 	e.machine.Work.RowsRead++
@@ -50,8 +50,9 @@ func (e *Engine) widen(x line) bool {
 	e.findCandidates(x, lineCosts, wanted+1)
 	e.markArcs(x, false)
 
+	s.isComplete[x.slot] = len(e.candidates) <= wanted
 	ceiling := int64(tooFar)
-	if len(e.candidates) > wanted {
+	if !s.isComplete[x.slot] {
 		ceiling = min(ceiling, -e.candidates.Pop().Key)
 	}
 	s.ceiling[x.slot] = max(s.ceiling[x.slot], ceiling)
@@ -59,7 +60,12 @@ func (e *Engine) widen(x line) bool {
 	for _, candidate := range e.candidates {
 		e.link(x, arc{partner: candidate.ID, cost: lineCosts[candidate.ID]}, false)
 	}
-	return len(e.candidates) > 0
+}
+
+// forgetCeiling has a line read again, unless the problem is sparse, and so has no other pairs to read.
+func (e *Engine) forgetCeiling(x line) {
+	e.sides[x.side].ceiling[x.slot] = noCeiling
+	e.sides[x.side].isComplete[x.slot] = e.table == nil
 }
 
 // newArcs is the fewest arcs that a read adds to one of a side's lines.
@@ -121,7 +127,9 @@ func (e *Engine) pruneCore() {
 	for k := range e.sides {
 		s := &e.sides[k]
 		for slot, dual := range s.dual {
-			s.ceiling[slot] = min(s.ceiling[slot], dual+margin)
+			if s.isComplete[slot] || s.ceiling[slot] > dual+margin {
+				s.ceiling[slot] = min(dual+margin, tooFar)
+			}
 		}
 	}
 
@@ -133,7 +141,10 @@ func (e *Engine) pruneCore() {
 			s.unused[slot] = slices.DeleteFunc(arcs, func(a arc) bool {
 				return !a.wasUsed && e.scale.of(a.cost) > s.ceiling[slot]+partnerCeilings[a.partner]
 			})
-			dropped += len(arcs) - len(s.unused[slot])
+			if len(s.unused[slot]) < len(arcs) {
+				dropped += len(arcs) - len(s.unused[slot])
+				s.isComplete[slot] = false
+			}
 		}
 	}
 	e.arcs -= dropped / 2

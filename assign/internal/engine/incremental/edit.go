@@ -70,15 +70,16 @@ func (e *Engine) SetLine(side int, slot int32, entries []Entry, limits Limits) {
 		}
 	}
 	s.limits[slot] = limits
-	s.ceiling[slot] = noCeiling
+	e.forgetCeiling(x)
 
 	costOf := e.spread(x, entries)
 	if e.table != nil {
 		e.table.setLine(x, costOf, len(entries) == 0)
 	}
 	e.replaceArcs(x, costOf)
+	partnerIsComplete := e.sides[1-side].isComplete
 	for _, entry := range entries {
-		if e.table == nil && costOf[entry.Slot] < inf {
+		if partnerIsComplete[entry.Slot] && costOf[entry.Slot] < inf {
 			e.link(x, arc{partner: entry.Slot, cost: entry.Cost}, false)
 		}
 		costOf[entry.Slot] = inf
@@ -154,7 +155,8 @@ func (e *Engine) seat(x line) {
 	}
 	s := &e.sides[x.side]
 	dual := e.balancedDual(x)
-	for e.table != nil && dual > s.ceiling[x.slot] && e.widen(x) {
+	for !s.isComplete[x.slot] && dual > s.ceiling[x.slot] {
+		e.widen(x)
 		dual = e.balancedDual(x)
 	}
 	e.setDual(&s.dual[x.slot], dual)
@@ -216,8 +218,8 @@ func (e *Engine) balancedDual(x line) int64 {
 func (e *Engine) dualOfShortLine(x line, values []int64) int64 {
 	s := &e.sides[x.side]
 	dual := s.level
-	if ceiling := s.ceiling[x.slot]; e.table != nil && ceiling < tooFar {
-		dual = max(dual, ceiling+1)
+	if !s.isComplete[x.slot] {
+		dual = max(dual, s.ceiling[x.slot]+1)
 	}
 	for _, value := range values {
 		dual = max(dual, value)

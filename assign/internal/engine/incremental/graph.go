@@ -29,6 +29,8 @@ type side struct {
 	dual         []int64
 	// ceiling is how far each dual may rise before the line needs more arcs. core.go explains it.
 	ceiling []int64
+	// isComplete says that all a line's pairs are arcs, so that its ceiling does not matter.
+	isComplete []bool
 	// level is the dual of the lines that are strictly between their limits.
 	level int64
 }
@@ -42,6 +44,7 @@ func (s *side) addSlot() {
 	s.unused = append(s.unused, nil)
 	s.dual = append(s.dual, 0)
 	s.ceiling = append(s.ceiling, 0)
+	s.isComplete = append(s.isComplete, false)
 }
 
 // graph is the lines and their arcs. Each arc is in a list at both its ends.

@@ -34,12 +34,14 @@ func (e *Engine) Restart(goal Goal, seed Seed) Outcome {
 
 	cols := &e.sides[colSide]
 	for slot, dual := range cols.dual {
+		col := line{side: colSide, slot: int32(slot)}
+		e.forgetCeiling(col)
 		cols.ceiling[slot] = min(dual+e.core.margin, tooFar)
-		e.unbalanced.add(line{side: colSide, slot: int32(slot)})
+		e.unbalanced.add(col)
 	}
 	for slot := range int32(len(e.sides[rowSide].dual)) {
 		row := line{side: rowSide, slot: slot}
-		e.sides[rowSide].ceiling[slot] = noCeiling
+		e.forgetCeiling(row)
 		e.seat(row)
 		e.changedRows.add(row)
 	}

@@ -256,10 +256,8 @@ func (s *search) advance(w *wave) {
 	case toResume:
 		s.followArcs(w, x, item.Key)
 	case toWiden:
-		hasNewArcs := s.widen(x)
-		if hasNewArcs {
-			s.settle(w, x, item.Key)
-		}
+		s.widen(x)
+		s.settle(w, x, item.Key)
 	}
 	w.work += s.work - workBefore
 }
@@ -309,10 +307,10 @@ func (s *search) followArcs(w *wave, x line, radius int64) {
 // settle follows a line's arcs, and has it widened once the wave would take its dual past its ceiling.
 func (s *search) settle(w *wave, x line, radius int64) {
 	s.followArcs(w, x, radius)
-	if x.side != w.rising || s.table == nil {
+	own := &s.sides[x.side]
+	if x.side != w.rising || own.isComplete[x.slot] {
 		return
 	}
-	own := &s.sides[x.side]
 	atCeiling := min(w.labels[x.side][x.slot].distance+own.ceiling[x.slot]-own.dual[x.slot], tooFar)
 	if atCeiling < s.best.length {
 		w.queue.Push(atCeiling, x.id(toWiden))
