@@ -56,7 +56,7 @@ func anyProblem(rng *rand.Rand, most int) (matrix.Matrix, Options) {
 		return m, p.options
 	}
 	forms := p.forms(rng)
-	if small, ok := forms["int32"]; ok && p.options.UnmatchedCost == nil && rng.IntN(3) == 0 {
+	if small, ok := forms["int32"]; ok && p.options.UnmatchedCost == nil && !p.options.hasMasses() && rng.IntN(3) == 0 {
 		large := convert[int64](slices.Concat(p.costs...), int64(p.options.sign())<<36)
 		return matrix.Dense(small.Rows, small.Cols, large), p.options
 	}

@@ -93,7 +93,7 @@ def balanced(row_mass: Floats, col_mass: Floats, check_marginals: bool) -> Float
 
 
 def read_potentials(potentials: Any, shape: tuple[int, int]) -> Floats | None:
-    """The columns' potentials, if there are any. The rows' follow from them, and are only checked."""
+    """The columns' potentials, if any. The rows' follow from them, and are only checked."""
     if potentials is None:
         return None
     if len(potentials) != 2:

@@ -62,7 +62,7 @@ def _posed(costs: Any, options: dict[str, Any]) -> tuple[Operand, str]:
 def _posed_with_lists(
     costs: Any, options: dict[str, Any]
 ) -> tuple[Operand, str, tuple[OptionList, ...]]:
-    """A problem with its masses and start in arrays, as their text would take longer than a small solve."""
+    """A problem with its masses and start in arrays."""
     operand = _operand(costs, _inputs.forbidden(options))
     if not options:
         return operand, "", ()

@@ -97,7 +97,7 @@ def plain_arrays(given: Arrays) -> dict[str, Any]:
 
 
 def _by_label(option: str, numbers: Any, costs: Any) -> Any:
-    """A Series of limits, masses or prices goes by its labels, if both it and the costs have some."""
+    """A Series of an option's numbers goes by its labels, if both it and the costs have some."""
     if not (hasattr(numbers, "reindex") and hasattr(costs, "columns")):
         return numbers
     labels = costs.index if option.startswith("row_") else costs.columns
