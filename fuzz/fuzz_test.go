@@ -200,6 +200,9 @@ func FuzzRequest(f *testing.F) {
 	f.Add(`{"costs": [[1, null], [2, 9]], "row_mass": [0.5, 3], "col_mass": 2, "moved_mass": 1.5}`)
 	f.Add(`{"problems": [{"costs": [[1]]}, 5], "nan": "forbid"}`)
 	f.Add(`{"edits": [{"op": "set_row", "row": 0, "entries": [[1, null]]}, {"op": "add_col", "costs": [1, 2]}]}`)
+	f.Add(`{"edits": [{"op": "set_limits", "col": 1, "max": 3}, {"op": "add_row", "costs": [1, 2], "min": 2}]}`)
+	f.Add("KMDE\x01\x00\x00\x00\x2b\x00\x00\x00\x00\x00\x00\x00" +
+		`{"edits":[{"op":"add_col","cost_count":2}]}` + "0123456789abcdef")
 	f.Fuzz(func(t *testing.T, body string) {
 		d := wire.Decoder{Admit: func(rows, cols int) error {
 			if rows+cols > 2000 {

@@ -20,6 +20,9 @@ type Answer struct {
 	ID string
 	// Notes say what was assumed in reading a file.
 	Notes []string
+	// Broken is nil, unless the answer has only the changes that Since finds. It then has the pairs that were broken,
+	// and the Result has those that were made.
+	Broken [][2]int
 }
 
 // Error is a refusal or a failure.
@@ -60,14 +63,17 @@ func (a *Answer) appendJSON(to []byte, part jsonPart) []byte {
 		to = jsontape.AppendString(member(to, "id"), a.ID)
 	}
 
-	if part == wholeAnswer {
+	switch {
+	case part == wholeAnswer && a.isOfChanges():
+		to = a.appendChanges(to)
+	case part == wholeAnswer:
 		to = appendPairs(member(to, "pairs"), r.Pairs)
 		if r.Amounts != nil {
 			to = jsontape.AppendArray(member(to, "amounts"), r.Amounts, appendFloat)
 		}
 		to = jsontape.AppendArray(member(to, "unmatched_rows"), r.UnmatchedRows, appendInt)
 		to = jsontape.AppendArray(member(to, "unmatched_cols"), r.UnmatchedCols, appendInt)
-	} else if r.Exact != nil {
+	case r.Exact != nil:
 		// The binary form has the costs as floats, which would round these.
 		to = jsontape.AppendArray(member(to, "costs"), r.Exact.Costs, appendInt)
 	}
@@ -78,8 +84,10 @@ func (a *Answer) appendJSON(to []byte, part jsonPart) []byte {
 	if r.Notes != nil {
 		notes = slices.Concat(notes, r.Notes)
 	}
-	to = appendTexts(to, "row_names", a.RowNames)
-	to = appendTexts(to, "col_names", a.ColNames)
+	if !a.isOfChanges() {
+		to = appendTexts(to, "row_names", a.RowNames)
+		to = appendTexts(to, "col_names", a.ColNames)
+	}
 	to = appendTexts(to, "notes", notes)
 	to = appendStats(member(to, "stats"), &r.Stats)
 	return append(to, '}')

@@ -1,8 +1,6 @@
 package wire
 
 import (
-	"encoding/binary"
-	"math"
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign"
@@ -12,14 +10,16 @@ import (
 //
 // The header is followed by the pairs as two i64 each, their costs as f64, the unmatched rows and columns
 // as i64, the row and column duals as f64, the other members as JSON, and spaces up to a whole word.
-// Any amounts come last, as f64, so that all else is in the same place in both versions.
+// Any amounts come last, as f64, or any broken pairs, so that all else is in the same place in every version.
 
 const binaryMagic = "KMDR"
 
 // The versions. Only a result with masses has the second, so that a reader which knows no masses refuses just those.
+// Likewise only the changes of a live problem have the third.
 const (
-	versionOfPairs  = 1
-	versionOfMasses = 2
+	versionOfPairs   = 1
+	versionOfMasses  = 2
+	versionOfChanges = 3
 )
 
 // The offsets of the header's fields. The status, a u8, comes between the version and the flags.
@@ -39,9 +39,6 @@ const (
 	binaryHeaderSize = 56
 )
 
-// wordBytes is the size of every number after the header.
-const wordBytes = 8
-
 // usualJSONBytes is room for the JSON of an answer that has only its statistics there.
 const usualJSONBytes = 512
 
@@ -60,16 +57,14 @@ const statusFailed = 3
 
 var statusCodes = map[assign.Status]byte{assign.Optimal: 0, assign.Infeasible: 1, assign.Approximate: 2}
 
-var little = binary.LittleEndian
-
 // AppendBinary writes the answer in its binary form.
 func (a *Answer) AppendBinary(to []byte) []byte {
 	start := len(to)
 	var amounts []float64
 	if a.Error != nil {
-		to = appendHeader(to, statusFailed, new(assign.Result))
+		to = appendHeader(to, versionOfPairs, statusFailed, new(assign.Result))
 	} else {
-		to = appendHeader(to, statusCodes[a.Result.Status], a.Result)
+		to = appendHeader(to, a.version(), statusCodes[a.Result.Status], a.Result)
 		to = appendArrays(to, a.Result)
 		amounts = a.Result.Amounts
 	}
@@ -82,12 +77,23 @@ func (a *Answer) AppendBinary(to []byte) []byte {
 		to = append(to, ' ')
 	}
 	to = appendFloatWords(to, amounts...)
+	to = appendPairWords(to, a.Broken)
 	little.PutUint64(to[start+sizeAt:], uint64(len(to)-start))
 	return to
 }
 
+func (a *Answer) version() uint16 {
+	switch {
+	case a.isOfChanges():
+		return versionOfChanges
+	case a.Result.Amounts != nil || isOfMasses(a.Result.Conflict):
+		return versionOfMasses
+	}
+	return versionOfPairs
+}
+
 // appendHeader leaves the two sizes at 0, as they are known only at the end.
-func appendHeader(to []byte, status byte, r *assign.Result) []byte {
+func appendHeader(to []byte, version uint16, status byte, r *assign.Result) []byte {
 	var flags byte
 	if hasDuals(r) {
 		flags |= flagDuals
@@ -97,10 +103,6 @@ func appendHeader(to []byte, status byte, r *assign.Result) []byte {
 	}
 	if r.Amounts != nil {
 		flags |= flagAmounts
-	}
-	version := uint16(versionOfPairs)
-	if r.Amounts != nil || isOfMasses(r.Conflict) {
-		version = versionOfMasses
 	}
 
 	to = append(to, binaryMagic...)
@@ -122,27 +124,10 @@ func appendArrays(to []byte, r *assign.Result) []byte {
 		len(r.RowDuals) + len(r.ColDuals) + len(r.Amounts)
 	to = slices.Grow(to, words*wordBytes+usualJSONBytes)
 
-	for k := range r.Pairs {
-		to = little.AppendUint64(to, uint64(r.Pairs[k][0]))
-		to = little.AppendUint64(to, uint64(r.Pairs[k][1]))
-	}
+	to = appendPairWords(to, r.Pairs)
 	to = appendFloatWords(to, r.Costs...)
 	to = appendIntWords(to, r.UnmatchedRows...)
 	to = appendIntWords(to, r.UnmatchedCols...)
 	to = appendFloatWords(to, r.RowDuals...)
 	return appendFloatWords(to, r.ColDuals...)
-}
-
-func appendFloatWords(to []byte, values ...float64) []byte {
-	for _, x := range values {
-		to = little.AppendUint64(to, math.Float64bits(x))
-	}
-	return to
-}
-
-func appendIntWords(to []byte, values ...int) []byte {
-	for _, n := range values {
-		to = little.AppendUint64(to, uint64(n))
-	}
-	return to
 }

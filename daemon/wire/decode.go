@@ -21,6 +21,7 @@ type answerJSON struct {
 	Status                  assign.Status
 	Total, Objective, Bound json.Number
 	Pairs                   [][]*int
+	Broken                  json.RawMessage
 	Costs                   []int64
 	Amounts                 []*float64
 	UnmatchedRows           []int         `json:"unmatched_rows"`
@@ -179,7 +180,7 @@ func (n *numberReader) readObjective(text json.Number) (x float64, integer int64
 	return x, integer, math.Copysign(fraction, x)
 }
 
-// DecodeJSON reads what Answer.AppendJSON writes.
+// DecodeJSON reads what Answer.AppendJSON writes of a whole answer.
 func DecodeJSON(text []byte) (*Answer, error) { return decodeJSON(text, false) }
 
 // decodeJSON gives the result its Exact if it has only integers, and either isExact is set or a float would round one.
@@ -196,7 +197,11 @@ func decodeJSON(text []byte, isExact bool) (*Answer, error) {
 
 // read reads all that in.long does not already hold.
 func (in *answerJSON) read(text []byte, isExact bool) (*Answer, error) {
-	if err := json.Unmarshal(text, in); err != nil {
+	err := json.Unmarshal(text, in)
+	if in.Broken != nil {
+		return nil, errOnlyChanges
+	}
+	if err != nil {
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			line := 1 + bytes.Count(text[:syntax.Offset], []byte("\n"))
 			return nil, fmt.Errorf("line %d: this is not a JSON result: %w", line, err)

@@ -15,18 +15,21 @@ import (
 
 // This file reads the binary form of an answer, which binary.go describes.
 
-// DecodeBinary reads the first answer in data, and returns what follows it.
+// DecodeBinary reads the first answer in data, which must be a whole one, and returns what follows it.
 func DecodeBinary(data []byte) (answer *Answer, rest []byte, err error) {
 	answer = &Answer{Result: new(assign.Result)}
 	rest, err = answer.DecodeBinary(data)
 	if err != nil {
 		return nil, rest, err
 	}
+	if answer.isOfChanges() {
+		return nil, rest, errOnlyChanges
+	}
 	return answer, rest, nil
 }
 
 // DecodeBinary is the function of that name, into a's Result, whose memory it reuses. It allocates
-// nothing more for a result that has only pairs, amounts and duals.
+// nothing more for a result that has only pairs, amounts and duals. It also reads an answer of changes.
 func (a *Answer) DecodeBinary(data []byte) (rest []byte, err error) {
 	h, err := readHeader(data)
 	if err != nil {
@@ -57,12 +60,16 @@ func (a *Answer) DecodeBinary(data []byte) (rest []byte, err error) {
 		a.Result = r
 	}
 	h.readArrays(data[binaryHeaderSize:h.size], r, &old)
+	if h.isOfChanges {
+		a.Broken = h.readBroken(data)
+	}
 	return rest, nil
 }
 
 // header is what the first binaryHeaderSize bytes say.
 type header struct {
 	hasDuals, hasAmounts, isExact bool
+	isOfChanges                   bool
 	size                          uint64
 	total, objective              float64
 
@@ -79,8 +86,8 @@ func readHeader(data []byte) (header, error) {
 		return header{}, errors.New("this is not a binary result")
 	}
 	version := little.Uint16(data[versionAt:])
-	if version != versionOfPairs && version != versionOfMasses {
-		return header{}, fmt.Errorf("the binary result has version %d, and this kmd reads only 1 and 2", version)
+	if version < versionOfPairs || version > versionOfChanges {
+		return header{}, fmt.Errorf("the binary result has version %d, and this kmd reads only 1 to 3", version)
 	}
 
 	count := func(at int) int { return int(little.Uint32(data[at:])) }
@@ -88,6 +95,7 @@ func readHeader(data []byte) (header, error) {
 		hasDuals:      data[flagsAt]&flagDuals != 0,
 		hasAmounts:    data[flagsAt]&flagAmounts != 0,
 		isExact:       data[flagsAt]&flagExact != 0,
+		isOfChanges:   version == versionOfChanges,
 		size:          little.Uint64(data[sizeAt:]),
 		total:         toFloat(data[totalAt:]),
 		objective:     toFloat(data[objectiveAt:]),
@@ -134,6 +142,14 @@ func (h *header) readArrays(words []byte, r, old *assign.Result) {
 		words = words[len(words)-h.amountBytes():]
 		r.Amounts = take(&words, old.Amounts, h.pairs, wordBytes, toFloat)
 	}
+}
+
+// readBroken reads the broken pairs, which lie between the JSON's spaces and the answer's end.
+func (h *header) readBroken(data []byte) [][2]int {
+	const pairBytes = 2 * wordBytes
+	count := (int(h.size) - h.jsonStart() - h.jsonBytes) / pairBytes
+	words := data[int(h.size)-count*pairBytes : h.size]
+	return take(&words, nil, count, pairBytes, toPair)
 }
 
 func toInt(b []byte) int { return int(little.Uint64(b)) }

@@ -28,6 +28,8 @@ type Decoder struct {
 	Admit   func(rows, cols int) error
 	parser  jsontape.Parser
 	builder cells.Builder
+	// rawCosts is the memory of the costs in a binary body of edits.
+	rawCosts []float64
 }
 
 // Request reads one problem, whose options add to defaults.

@@ -126,7 +126,7 @@ func TestDamagedAmountsAreRefused(t *testing.T) {
 
 	for want, damage := range map[string]func(binary []byte){
 		"cut short":     func(binary []byte) { little.PutUint64(binary[sizeAt:], uint64(len(binary)-wordBytes)) },
-		"has version 3": func(binary []byte) { binary[versionAt] = 3 },
+		"has version 4": func(binary []byte) { binary[versionAt] = 4 },
 	} {
 		binary := answer.AppendBinary(nil)
 		damage(binary)
