@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"net/url"
 	"strings"
 	"sync"
 	"time"
@@ -27,9 +26,6 @@ const (
 
 // maxQueryBytes is the longest query string that is sent. Longer options go in a JSON body.
 const maxQueryBytes = 32 << 10
-
-// maxIDBytes is far longer than any live problem's id, and keeps a wrong one within a request's head.
-const maxIDBytes = 256
 
 // Client is a connection to one daemon.
 type Client struct {
@@ -158,45 +154,6 @@ func readOutcomes(reply []byte) ([]Outcome, error) {
 		outcomes = append(outcomes, Outcome{Result: answer.Result})
 	}
 	return outcomes, nil
-}
-
-// Live is a live problem that the daemon holds.
-type Live struct {
-	ID     string
-	client *Client
-}
-
-// NewLive solves a problem, and has the daemon keep it for edits.
-func (c *Client) NewLive(
-	ctx context.Context, costs matrix.Matrix, options assign.Options,
-) (*Live, *assign.Result, error) {
-	result := new(assign.Result)
-	id, err := c.post(ctx, "/v1/problems", result, costs, options)
-	if err != nil {
-		return nil, nil, err
-	}
-	return &Live{ID: id, client: c}, result, nil
-}
-
-func (l *Live) route() string {
-	return "/v1/problems/" + url.PathEscape(l.ID[:min(len(l.ID), maxIDBytes)])
-}
-
-// Apply makes all the edits or none, and returns the new result.
-func (l *Live) Apply(ctx context.Context, edits ...assign.Edit) (*assign.Result, error) {
-	return l.client.ask(ctx, http.MethodPatch, l.route(), wire.AppendEdits(nil, edits))
-}
-
-// Result fetches the result after the last edits.
-func (l *Live) Result(ctx context.Context) (*assign.Result, error) {
-	return l.client.ask(ctx, http.MethodGet, l.route(), nil)
-}
-
-// Delete drops the problem.
-func (l *Live) Delete(ctx context.Context) error {
-	one := l.client.begin(http.MethodDelete, l.route())
-	defer l.client.end(one)
-	return l.client.send(ctx, one)
 }
 
 // unlessFailed keeps a half-read result from being returned beside an error.

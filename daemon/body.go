@@ -31,25 +31,32 @@ const (
 // readBody returns the body, aligned for use in place, and says whether it is binary. It takes
 // a CPU, and reserves the memory that reading a problem from the body takes.
 func (x *exchange) readBody() (body []byte, isBinary bool, err error) {
-	header := &x.request.Request.Header
-	encoding := header.ContentEncoding()
-	if len(encoding) > 0 && string(encoding) != "identity" {
-		return nil, false, refuse(http.StatusBadRequest, "the body must not be compressed")
-	}
-	body, err = x.receive()
+	body, err = x.takeBody()
 	if err != nil {
 		return nil, false, err
+	}
+	// The content type alone will not do, as curl labels a file as a form unless it is told otherwise.
+	if bytes.HasPrefix(x.request.Request.Header.ContentType(), []byte(binaryType)) || startsAsBinary(body) {
+		return body, true, x.reserve(mmio.ViewBytes(body))
+	}
+	return body, false, x.reserve(jsontape.Footprint(body))
+}
+
+// takeBody receives the body, and takes a CPU to read it with.
+func (x *exchange) takeBody() ([]byte, error) {
+	encoding := x.request.Request.Header.ContentEncoding()
+	if len(encoding) > 0 && string(encoding) != "identity" {
+		return nil, refuse(http.StatusBadRequest, "the body must not be compressed")
+	}
+	body, err := x.receive()
+	if err != nil {
+		return nil, err
 	}
 	x.takeCPU()
 	if len(body) > smallBody {
 		x.class = large
 	}
-
-	// The content type alone will not do, as curl labels a file as a form unless it is told otherwise.
-	if bytes.HasPrefix(header.ContentType(), []byte(binaryType)) || startsAsBinary(body) {
-		return body, true, x.reserve(mmio.ViewBytes(body))
-	}
-	return body, false, x.reserve(jsontape.Footprint(body))
+	return body, nil
 }
 
 // startsAsBinary reports whether a body starts as a .npy or a .kmx file does.

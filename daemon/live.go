@@ -4,10 +4,13 @@ import (
 	"context"
 	"crypto/rand"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/jsontape"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
@@ -15,8 +18,10 @@ import (
 
 // These estimate a live problem's bytes before it is made or edited. Each edit then records the true size.
 const (
-	// liveSideBytes is for each row or column, its costs aside.
+	// liveSideBytes is for each row or column with one pair, its costs aside.
 	liveSideBytes = 1 << 10
+	// livePairBytes is for each further pair.
+	livePairBytes = 128
 	// liveCostBytes is for each cost that a request brings.
 	liveCostBytes = 12
 	// An edited dense problem is estimated from its shape, at these for each cell and each row.
@@ -57,6 +62,14 @@ func (x *exchange) createProblem() error {
 		return err
 	}
 
+	// Only the solve, which has a grant of its own, can tell how many pairs the limits lead to.
+	if held := int64(created.live.Bytes()); held > created.bytes {
+		if err := store.reserve(0, held-created.bytes, held); err != nil {
+			return err
+		}
+		created.bytes = held
+	}
+
 	created.answer.ID = strings.ToLower(rand.Text())
 	created.lastUsed = time.Now()
 	x.reply(&created.answer)
@@ -84,6 +97,8 @@ func (p *problem) start(
 	p.timeout = options.Timeout
 	p.maximize = options.Maximize
 	p.sparse = m.IsSparse()
+	limits := slices.Concat([]int{1}, options.RowMin, options.RowMax, options.ColMin, options.ColMax)
+	p.greatestLimit = slices.Max(limits)
 	return live.Result(), nil
 }
 
@@ -117,8 +132,12 @@ func (x *exchange) editProblem() error {
 		return refuse(http.StatusBadRequest,
 			"an edit takes no options: a live problem keeps those that it was made with")
 	}
-	body, _, err := x.readBody()
+	body, err := x.takeBody()
 	if err != nil {
+		return err
+	}
+	// This also covers a copy of the costs that end a binary body.
+	if err := x.reserve(jsontape.Footprint(body)); err != nil {
 		return err
 	}
 	p, err := x.server.problems.beginEdit(x.problemID())
@@ -127,9 +146,9 @@ func (x *exchange) editProblem() error {
 	}
 	defer x.server.problems.endEdit(p)
 
-	var edits []assign.Edit
+	var request wire.EditRequest
 	err = x.parse(body, func() (err error) {
-		edits, err = x.space.decoder.Edits(body, p.maximize)
+		request, err = x.space.decoder.EditRequest(body, p.maximize)
 		return err
 	})
 	if err != nil {
@@ -141,13 +160,13 @@ func (x *exchange) editProblem() error {
 		return err
 	}
 	defer p.editing.leave(1)
-	return x.apply(p, edits)
+	return x.apply(p, request)
 }
 
 // apply makes edits without waiting for a worker, since an edit is usually one search. Long ones pause as a solve does.
-func (x *exchange) apply(p *problem, edits []assign.Edit) error {
+func (x *exchange) apply(p *problem, request wire.EditRequest) error {
 	store := x.server.problems
-	rows, cols, growth := p.afterEdits(edits)
+	rows, cols, growth := p.afterEdits(request.Edits)
 	if err := x.server.admission.checkShape(rows, cols); err != nil {
 		return err
 	}
@@ -161,12 +180,20 @@ func (x *exchange) apply(p *problem, edits []assign.Edit) error {
 	}
 
 	x.task.SetTimeout(p.timeout)
-	result, err := p.live.Apply(&x.context, edits...)
+	previous := p.live.Result()
+	result, err := p.live.Apply(&x.context, request.Edits...)
 	if err != nil {
 		return err
 	}
+	for _, edit := range request.Edits {
+		p.greatestLimit = max(p.greatestLimit, greaterLimit(edit))
+	}
+
 	x.reportWait(result)
 	answer := store.update(p, result)
+	if request.Changes {
+		answer = answer.Since(previous)
+	}
 	x.reply(&answer)
 	return nil
 }
@@ -186,8 +213,43 @@ func (p *problem) afterEdits(edits []assign.Edit) (rows, cols int, growth int64)
 		growth += int64(liveCostBytes * (len(edit.Costs) + len(edit.Entries)))
 	}
 	if !p.sparse {
-		needed := liveCellBytes*rows*cols + liveRowBytes*rows
+		needed := liveCellBytes*rows*cols + liveRowBytes*rows + livePairBytes*p.furtherPairs()
 		growth = int64(max(0, needed-p.live.Bytes()))
 	}
-	return rows, cols, growth
+	return rows, cols, growth + livePairBytes*p.newPairs(edits, rows, cols)
+}
+
+// furtherPairs is the number of pairs past one for each row.
+func (p *problem) furtherPairs() int {
+	rows, _ := p.live.Shape()
+	return max(0, len(p.live.Result().Pairs)-rows)
+}
+
+// newPairs estimates the pairs that edits add, past one for each, to a problem that they may bring to that shape.
+func (p *problem) newPairs(edits []assign.Edit, rows, cols int) int64 {
+	var pairs int64
+	for _, edit := range edits {
+		limit := greaterLimit(edit)
+		hasLine := edit.Costs != nil || edit.Entries != nil
+		if hasLine && edit.Max == nil {
+			limit = max(limit, p.greatestLimit)
+		}
+		partners := len(edit.Costs) + len(edit.Entries)
+		if edit.Op == assign.SetLimits {
+			partners = max(rows, cols)
+		}
+		pairs += int64(max(0, min(limit, partners)-1))
+	}
+	return min(pairs, int64(rows)*int64(cols))
+}
+
+// greaterLimit is the greater of the limits that an edit has, or 0.
+func greaterLimit(edit assign.Edit) (limit int) {
+	if edit.Min != nil {
+		limit = *edit.Min
+	}
+	if edit.Max != nil {
+		limit = max(limit, *edit.Max)
+	}
+	return limit
 }

@@ -16,6 +16,8 @@ type problem struct {
 	live     *assign.Live
 	maximize bool
 	sparse   bool
+	// greatestLimit is the most pairs that any row or column has been allowed.
+	greatestLimit int
 	// timeout is that of each edit.
 	timeout time.Duration
 
