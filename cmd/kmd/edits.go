@@ -22,15 +22,29 @@ import (
 // maxEditBytes is the longest line of a file of edits.
 const maxEditBytes = 256 << 20
 
+// editFlags say where the edits come from, and what is written after each.
+type editFlags struct {
+	path    string
+	changes bool
+}
+
+func addEditFlags(cmd *cobra.Command) *editFlags {
+	e := new(editFlags)
+	cmd.Flags().StringVar(&e.path, "edits", "",
+		"then apply the edits of costs and limits in this `file`, one a line, with a result after each")
+	cmd.Flags().BoolVar(&e.changes, "changes", false, "after each edit, write only the pairs that it broke and made")
+	return e
+}
+
 // solveLive prints a problem's result, and another after each edit. The last one sets the exit code.
-func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, path, editsPath string) error {
-	if err := cmp.Or(flags.check(), output.check(cmd, append(flags.inputs(path), editsPath)...)); err != nil {
+func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, path string, edits *editFlags) error {
+	if err := cmp.Or(flags.check(), output.check(cmd, append(flags.inputs(path), edits.path)...)); err != nil {
 		return err
 	}
 	if output.format == "xlsx" || output.plot != "" {
 		return usage(errors.New("--edits writes a result after each edit, which a workbook or a plot cannot hold"))
 	}
-	if path == "-" && editsPath == "-" {
+	if path == "-" && edits.path == "-" {
 		return usage(errors.New("the problem and the edits cannot both come from standard input"))
 	}
 
@@ -40,14 +54,15 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 	}
 	defer release(p)
 	if hasMasses(&p.options) {
-		return usage(errors.New("--edits keeps a one-to-one problem live, so it takes no masses"))
+		return usage(errors.New("--edits keeps a problem live, and a live problem takes no masses"))
 	}
-	source, err := openOrStdin(editsPath)
+	source, err := openOrStdin(edits.path)
 	if err != nil {
 		return err
 	}
 	defer release(source)
 
+	p.liftUnlimited()
 	live, err := assign.NewLive(cmd.Context(), p.Matrix, p.options)
 	if err := p.explain(err); err != nil {
 		return err
@@ -56,9 +71,10 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 
 	// A bad edit does not fail the writing, so that the results before it are kept.
 	var editErr error
+	e := editor{problem: p, live: live, output: output, onlyChanges: edits.changes}
 	err = output.write(cmd, func(w io.Writer) error {
-		e := editor{problem: p, live: live, output: output, to: w}
-		if err := e.show(); err != nil {
+		e.to = w
+		if err := output.render(w, nil, p.answer(live.Result())); err != nil {
 			return err
 		}
 		editErr = e.applyAll(cmd.Context(), source)
@@ -68,9 +84,9 @@ func solveLive(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 		return err
 	}
 	if editErr != nil {
-		return fmt.Errorf("%s: %w", editsPath, editErr)
+		return fmt.Errorf("%s: %w", edits.path, editErr)
 	}
-	return p.infeasibility(live.Result())
+	return e.infeasibility()
 }
 
 // editor applies edits to a live problem, and writes its result after each.
@@ -81,16 +97,33 @@ type editor struct {
 	to      io.Writer
 	decoder wire.Decoder
 	applied int
+	// onlyChanges says to write the pairs that each edit broke and made, and not its whole result.
+	onlyChanges bool
 }
 
-// show writes the result as it stands.
-func (e *editor) show() error {
-	if e.applied > 0 && e.output.format == "table" {
+// infeasibility is the error that the last result ends the command with, or nil.
+func (e *editor) infeasibility() error {
+	p := e.problem
+	last := e.live.Result()
+	if e.applied == 0 || last.Conflict == nil {
+		return p.infeasibility(last)
+	}
+	// An organiser's terms would rest on the file's people and places, which the edits have changed.
+	return p.infeasibleBecause(last.Conflict.Explain(p.RowNames, p.ColNames))
+}
+
+// show writes the result of an edit, which has replaced previous.
+func (e *editor) show(previous *assign.Result) error {
+	if e.output.format == "table" {
 		if _, err := fmt.Fprintf(e.to, "\nAfter edit %d:\n", e.applied); err != nil {
 			return err
 		}
 	}
-	return e.output.render(e.to, nil, e.problem.answer(e.live.Result()))
+	answer := e.problem.answer(e.live.Result())
+	if e.onlyChanges {
+		*answer = answer.Since(previous)
+	}
+	return e.output.render(e.to, nil, answer)
 }
 
 // applyAll applies an edit for each line. Any read may block, as on a pipe, so each is left behind if ctx ends.
@@ -123,11 +156,13 @@ func (e *editor) applyLine(ctx context.Context, line []byte) error {
 	if err != nil {
 		return err
 	}
+	e.problem.giveCommonLimits(&edit)
+	previous := e.live.Result()
 	if _, err := e.live.Apply(ctx, edit); err != nil {
 		return err
 	}
 	e.applied++
-	return e.show()
+	return e.show(previous)
 }
 
 // atLine gives an error its line's number. A syntax error has one already, but counts from its own line.

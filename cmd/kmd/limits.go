@@ -110,6 +110,7 @@ func (p *problem) setLimits(l limit, file *mmio.Limits) error {
 		return err
 	}
 
+	read := limitFile{limit: l, common: commonLimit(given)}
 	for k, number := range limits {
 		switch number {
 		case mmio.Unlimited:
@@ -117,11 +118,13 @@ func (p *problem) setLimits(l limit, file *mmio.Limits) error {
 				return fmt.Errorf("has no limit as minimum %d, which can never be met", k+1)
 			}
 			limits[k] = max(1, other.size)
+			read.unlimited = append(read.unlimited, k)
 		case mmio.NoLimitGiven:
 			limits[k] = p.defaultLimit(l, k)
 		}
 	}
 	*l.field(&p.options) = limits
+	p.limitFiles = append(p.limitFiles, read)
 	return nil
 }
 

@@ -106,11 +106,16 @@ func (o *outputFlags) render(to io.Writer, p *problem, a *wire.Answer) error {
 	w := bufio.NewWriter(to)
 	// A bufio.Writer keeps its first error for Flush.
 	emit := func(text []byte) { _, _ = w.Write(append(text, '\n')) }
-	switch o.format {
-	case "json":
+	onlyChanges := a.Broken != nil
+	switch {
+	case o.format == "json":
 		emit(a.AppendJSON(nil))
-	case "csv":
+	case o.format == "csv" && onlyChanges:
+		renderChangesCSV(emit, a)
+	case o.format == "csv":
 		renderCSV(emit, a)
+	case onlyChanges:
+		renderChangesTable(emit, a)
 	default:
 		renderTable(emit, p, a)
 		if p != nil && p.isRanked() && a.Result.Conflict == nil {

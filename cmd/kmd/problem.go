@@ -27,6 +27,8 @@ type problem struct {
 	options assign.Options
 	// ownOptions names those that come from the file itself.
 	ownOptions []string
+	// limitFiles has what a live problem needs to know of each limit that came from a file.
+	limitFiles []limitFile
 }
 
 // load checks the flags, opens one problem and shows its notes. Reading may block, as on a pipe,

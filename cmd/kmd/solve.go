@@ -20,16 +20,19 @@ func solveCommand() *cobra.Command {
 			"  kmd solve scores.npy --maximize --row-max 4 --col-min 3 --format json\n" +
 			"  kmd solve form.xlsx --col-max 'form.xlsx#Places' --output groups.xlsx\n" +
 			"  kmd solve examples/shipping.csv --row-mass examples/stock.csv --col-mass examples/orders.csv\n" +
+			"  kmd solve examples/team.csv --edits examples/edits.jsonl --changes\n" +
 			"  kmd solve --row-points a.csv --col-points b.csv --plot matching.png",
 	}
 	flags := addProblemFlags(cmd)
 	output := addOutputFlags(cmd)
-	edits := cmd.Flags().String("edits", "",
-		"then apply the edits in this `file`, one a line, with a result after each")
+	edits := addEditFlags(cmd)
 	cmd.Flags().StringVar(&output.plot, "plot", "", "draw a matching of points in the plane to this PNG `file`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if *edits != "" {
-			return solveLive(cmd, flags, output, args[0], *edits)
+		if edits.path != "" {
+			return solveLive(cmd, flags, output, args[0], edits)
+		}
+		if edits.changes {
+			return usage(errors.New("--changes needs --edits"))
 		}
 		return solveOnce(cmd, flags, output, args[0], assign.Solve)
 	}
@@ -83,6 +86,9 @@ func (p *problem) infeasibility(r *assign.Result) error {
 	if r.Conflict == nil {
 		return nil
 	}
-	why := p.spellOwn(p.whyInfeasible(r.Conflict))
-	return exitError{code: exitInfeasible, error: errors.New("infeasible: " + why)}
+	return p.infeasibleBecause(p.whyInfeasible(r.Conflict))
+}
+
+func (p *problem) infeasibleBecause(why string) error {
+	return exitError{code: exitInfeasible, error: errors.New("infeasible: " + p.spellOwn(why))}
 }
