@@ -35,7 +35,7 @@ func answerEach(
 
 	answers := make([]*C.kmd_result, len(costs))
 	share(stop, len(costs), work, func(ctx context.Context, w *worker, k, threads int) {
-		w.encoded = encode(w.encoded[:0], func() (wire.Answer, error) {
+		answers[k] = exportFound(func() (wire.Answer, error) {
 			m, matrixErr := w.view(&costs[k])
 			if err := errors.Join(options.err, matrixErr); err != nil {
 				return wire.Answer{}, err
@@ -44,7 +44,6 @@ func answerEach(
 			own.Threads = cmp.Or(own.Threads, threads)
 			return answer(ctx, w, m, own)
 		})
-		answers[k] = export(w.encoded)
 	})
 	return join(answers)
 }
@@ -103,29 +102,47 @@ func checkClaim(ctx context.Context, m matrix.Matrix, o assign.Options, claim []
 	return err
 }
 
-// export copies answers to C's memory, for the caller to give to kmd_free.
-func export(answers []byte) *C.kmd_result { return (*C.kmd_result)(C.CBytes(answers)) }
+// export writes an answer's binary form in C's memory, for the caller to give to kmd_free.
+func export(answer wire.Answer) *C.kmd_result {
+	room := usualBytes(&answer)
+	block := C.malloc(C.size_t(room))
+	binary := answer.AppendBinary(unsafe.Slice((*byte)(block), room)[:0])
+	if unsafe.Pointer(unsafe.SliceData(binary)) != block {
+		// The answer has outgrown its room, and has moved to Go's memory.
+		C.free(block)
+		block = C.CBytes(binary)
+	}
+	return (*C.kmd_result)(block)
+}
 
-// encode writes an answer's binary form, in an empty buffer's memory if that has room. A panic becomes a failure, as
-// it would end the caller's program.
-func encode(buffer []byte, answer func() (wire.Answer, error)) (binary []byte) {
+// usualBytes is room for an answer's binary form, unless its JSON is long.
+func usualBytes(answer *wire.Answer) int {
+	const wordBytes, headerAndJSONBytes = 8, 768
+	words := 2 * len(answer.Broken)
+	if r := answer.Result; r != nil {
+		words += 2*len(r.Pairs) + len(r.Costs) + len(r.Amounts)
+		words += len(r.UnmatchedRows) + len(r.UnmatchedCols) + len(r.RowDuals) + len(r.ColDuals)
+	}
+	return wordBytes*words + headerAndJSONBytes
+}
+
+// exportFound exports the answer that find returns, or its error. A panic becomes a failure too, as it would end the
+// caller's program.
+func exportFound(find func() (wire.Answer, error)) (result *C.kmd_result) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			binary = failure(shard.Explain(cause))
+			result = export(failure(shard.Explain(cause)))
 		}
 	}()
-	found, err := answer()
+	answer, err := find()
 	if err != nil {
-		return failure(err)
+		return export(failure(err))
 	}
-	return found.AppendBinary(buffer)
+	return export(answer)
 }
 
-// failure is an error as a binary answer.
-func failure(err error) []byte {
-	answer := wire.Answer{Error: classify(err)}
-	return answer.AppendBinary(nil)
-}
+// failure is an error as an answer.
+func failure(err error) wire.Answer { return wire.Answer{Error: classify(err)} }
 
 // classify gives an error the code that the daemon would give it.
 func classify(err error) *wire.Error {

@@ -131,6 +131,13 @@ kmd_result *kmd_live_open(const kmd_matrix *costs, const char *options, const km
 kmd_result *kmd_live_edit(const char *id, const char *edits, const kmd_stop *stop);
 void kmd_live_close(const char *id);
 
+/* This is kmd_live_edit for `size` bytes, which may be the binary edits of docs/http.md. */
+kmd_result *kmd_live_edit_bytes(const char *id, const char *edits, int64_t size, const kmd_stop *stop);
+
+/* The whole result after the last edits. Edits that ask for "changes" return only those, as
+ * docs/http.md specifies. */
+kmd_result *kmd_live_result(const char *id);
+
 #ifdef __cplusplus
 }
 #endif

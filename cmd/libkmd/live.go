@@ -19,14 +19,15 @@ import (
 
 // liveProblem takes one edit at a time.
 type liveProblem struct {
-	// editing is held during an edit.
-	editing  sync.Mutex
-	live     *assign.Live
+	id       string
 	maximize bool
-	// work is about the number of costs that it holds.
-	work atomic.Int64
-	// editor is the caller's thread while that thread makes an edit itself, and otherwise 0.
+	// editing is held during an edit, and guards live.
+	editing sync.Mutex
+	live    *assign.Live
+	// editor is the thread that is making an edit, or 0.
 	editor atomic.Uintptr
+	// result is that of the last edit, and can be read during the next.
+	result atomic.Pointer[assign.Result]
 }
 
 // liveProblems maps an id to its *liveProblem.
@@ -38,50 +39,70 @@ func openLive(ctx context.Context, _ *worker, m matrix.Matrix, options assign.Op
 	if err != nil {
 		return wire.Answer{}, err
 	}
-	id := strings.ToLower(rand.Text())
-	p := &liveProblem{live: live, maximize: options.Maximize}
-	liveProblems.Store(id, p)
-	return p.answer(id), nil
+	p := &liveProblem{id: strings.ToLower(rand.Text()), live: live, maximize: options.Maximize}
+	p.result.Store(live.Result())
+	liveProblems.Store(p.id, p)
+	return p.answer(), nil
 }
 
-// answer returns the current result, and brings work up to date.
-func (p *liveProblem) answer(id string) wire.Answer {
-	const costBytes = 8
-	p.work.Store(int64(p.live.Bytes() / costBytes))
-	return wire.Answer{ID: id, Result: p.live.Result()}
-}
-
-// editLive applies the edits of a JSON body, and returns the binary answer.
-func editLive(id string, body []byte, stop *C.kmd_stop) (binary []byte) {
+func findLive(id string) (*liveProblem, error) {
 	found, _ := liveProblems.Load(id)
 	p, known := found.(*liveProblem)
 	if !known {
 		message := fmt.Sprintf("there is no live problem %.40q: it is unknown, or was closed and has expired", id)
-		return failure(&wire.Error{Code: "not_found", Message: message})
+		return nil, &wire.Error{Code: "not_found", Message: message}
 	}
+	return p, nil
+}
+
+func (p *liveProblem) answer() wire.Answer { return wire.Answer{ID: p.id, Result: p.result.Load()} }
+
+// readLive returns a problem's answer after its last edits.
+func readLive(id string) (wire.Answer, error) {
+	p, err := findLive(id)
+	if err != nil {
+		return wire.Answer{}, err
+	}
+	return p.answer(), nil
+}
+
+// editLive applies a body of edits. It stays on the caller's thread, as waking another takes as long as most edits.
+func editLive(id string, body []byte, stop *C.kmd_stop) (wire.Answer, error) {
+	p, err := findLive(id)
+	if err != nil {
+		return wire.Answer{}, err
+	}
+	w := takeWorker()
+	defer w.release()
+	request, err := w.decoder.EditRequest(body, p.maximize)
+	if err != nil {
+		return wire.Answer{}, err
+	}
+	w.context.begin(stop)
+	return p.apply(&w.context, request)
+}
+
+func (p *liveProblem) apply(ctx context.Context, request wire.EditRequest) (wire.Answer, error) {
 	// A signal handler runs inside the edit that it interrupts, so it would wait for that edit for ever.
 	caller := thisThread()
 	if p.editor.Load() == caller {
-		return failure(errors.New("a live problem cannot be edited from a handler that has interrupted an edit of it"))
+		const message = "a live problem cannot be edited from a handler that has interrupted an edit of it"
+		return wire.Answer{}, errors.New(message)
 	}
-	// An edit is about one search, which reads a small part of the costs.
-	const readShare = 16
-	work := int(p.work.Load())/readShare + len(body)
-	share(stop, 1, work, func(ctx context.Context, w *worker, _, _ int) {
-		binary = encode(nil, func() (wire.Answer, error) {
-			edits, err := w.decoder.Edits(body, p.maximize)
-			if err != nil {
-				return wire.Answer{}, err
-			}
-			p.editing.Lock()
-			defer p.editing.Unlock()
-			if thisThread() == caller {
-				p.editor.Store(caller)
-				defer p.editor.Store(0)
-			}
-			_, err = p.live.Apply(ctx, edits...)
-			return p.answer(id), err
-		})
-	})
-	return binary
+	p.editing.Lock()
+	defer p.editing.Unlock()
+	p.editor.Store(caller)
+	defer p.editor.Store(0)
+
+	previous := p.live.Result()
+	result, err := p.live.Apply(ctx, request.Edits...)
+	if err != nil {
+		return wire.Answer{}, err
+	}
+	p.result.Store(result)
+	answer := p.answer()
+	if request.Changes {
+		answer = answer.Since(previous)
+	}
+	return answer, nil
 }

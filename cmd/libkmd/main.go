@@ -4,6 +4,7 @@ package main
 
 /*
 #include <stdlib.h>
+#include <string.h>
 #include "kmd.h"
 
 // cgo has no const, and the prototypes that it writes must agree with the header's.
@@ -18,6 +19,8 @@ import "C"
 import (
 	"context"
 	"unsafe"
+
+	"github.com/kmd-solver/kmd/daemon/wire"
 )
 
 func main() {}
@@ -101,7 +104,25 @@ func kmd_live_open(costs *C.matrix_in, options *C.text_in, stop *C.stop_in) *C.k
 
 //export kmd_live_edit
 func kmd_live_edit(id, edits *C.text_in, stop *C.stop_in) *C.kmd_result {
-	return export(editLive(C.GoString(id), []byte(C.GoString(edits)), stop))
+	var size C.size_t
+	if edits != nil {
+		size = C.strlen(edits)
+	}
+	return kmd_live_edit_bytes(id, edits, C.int64_t(size), stop)
+}
+
+//export kmd_live_edit_bytes
+func kmd_live_edit_bytes(id, edits *C.text_in, size C.int64_t, stop *C.stop_in) *C.kmd_result {
+	var body []byte
+	if edits != nil {
+		body = unsafe.Slice((*byte)(unsafe.Pointer(edits)), max(0, size))
+	}
+	return exportFound(func() (wire.Answer, error) { return editLive(C.GoString(id), body, stop) })
+}
+
+//export kmd_live_result
+func kmd_live_result(id *C.text_in) *C.kmd_result {
+	return exportFound(func() (wire.Answer, error) { return readLive(C.GoString(id)) })
 }
 
 //export kmd_live_close

@@ -36,8 +36,6 @@ type worker struct {
 	decoder wire.Decoder
 	// gathered holds the copy of a matrix that has gaps.
 	gathered []uint64
-	// encoded holds an answer's binary form, until that is copied to C's memory.
-	encoded []byte
 	// unmatchedCost is what a job's options point to, and is kept here so that it is not allocated.
 	unmatchedCost float64
 	// context serves a call that has this worker alone.
