@@ -17,7 +17,7 @@ from ._emd import emd, emd2
 from ._functions import live, match, solve, solve_batch, verify
 from ._live import Live
 from ._points import Points
-from ._result import KmdError, Result
+from ._result import Changes, KmdError, Result
 from ._version import __version__ as __version__
 from ._wasserstein import wasserstein_distance_nd
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ._client import Client
 
 __all__ = [
+    "Changes",
     "Client",
     "KmdError",
     "Live",

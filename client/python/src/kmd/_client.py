@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _encode, _inputs, _options
+from . import _edits, _encode, _inputs, _options
 from ._connection import Connection, ConnectionLost, from_system
 from ._daemon import private_socket
 from ._limits import with_memory_limits
@@ -47,7 +47,8 @@ class Client:
 
     def live(self, costs: Any, **options: Any) -> Live:
         """Solves a problem, and keeps it in the daemon for edits."""
-        return Live(self, self._post("/v1/problems", costs, options))
+        first = self._post("/v1/problems", costs, options)
+        return Live(self, first, bool(options.get("maximize")))
 
     def solve_batch(self, problems: Iterable[Any], **options: Any) -> list[Result | KmdError]:
         """Solves many small problems in one round trip. A 3-D array is the fastest form."""
@@ -80,7 +81,19 @@ class Client:
         return read_batch(self._request("POST", "/v1/batch", "json", body))
 
     def _edit(self, problem: str, body: bytes) -> bytearray:
-        return self._request("PATCH", "/v1/problems/" + problem, "json", [body])
+        route = "/v1/problems/" + problem
+        if not _edits.is_binary(body):
+            return self._request("PATCH", route, "json", [body])
+        try:
+            return self._request("PATCH", route, "octet-stream", [body])
+        except KmdError as error:
+            # The daemon of an earlier release takes any body for JSON, and stops at its first byte.
+            if not error.message.startswith("line 1, column 1:"):
+                raise
+        return self._request("PATCH", route, "json", [_edits.as_json(body)])
+
+    def _read(self, problem: str) -> bytearray:
+        return self._request("GET", "/v1/problems/" + problem, "json", [])
 
     def _drop(self, problem: str) -> None:
         try:

@@ -88,10 +88,13 @@ def _parameter(name: str, value: Any) -> str:
 
 def to_json(body: Mapping[str, Any]) -> bytes:
     """A JSON body, in which numpy's values may appear."""
-    return json.dumps(body, separators=(",", ":"), default=_listed).encode()
+    return _JSON.encode(body).encode()
 
 
 def _listed(value: Any) -> Any:
     if not isinstance(value, np.ndarray | np.generic):
         raise TypeError(f"kmd cannot send a {type(value).__name__}")
     return value.tolist()
+
+
+_JSON = json.JSONEncoder(separators=(",", ":"), default=_listed)

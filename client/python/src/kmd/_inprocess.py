@@ -11,7 +11,7 @@ from . import _encode, _inputs, _options
 from ._library import native
 from ._live import Live
 from ._points import Points
-from ._result import KmdError, Result, name_each, read_batch
+from ._result import Binary, KmdError, Result, name_each, read_batch
 
 # An option, its numbers, and the position of the problem that they are for.
 OptionList = tuple[str, NDArray[np.float64], int]
@@ -71,6 +71,12 @@ def _posed_with_lists(
     return operand, query, _lists([arrays]) if arrays else ()
 
 
+def _refuse_in_a_fork() -> None:
+    if not native.loaded():
+        message = "a fork cannot edit its parent's live problem; use kmd.Client().live for that"
+        raise KmdError("not_found", message)
+
+
 class InProcess:
     """The solver in the caller's own process."""
 
@@ -105,15 +111,18 @@ class InProcess:
         return name_each(outcomes, problems)
 
     def live(self, costs: Any, **options: Any) -> Live:
-        problem = Live(self, Result(native.live_open(*_posed(costs, options))))
+        first = Result(native.live_open(*_posed(costs, options)))
+        problem = Live(self, first, bool(options.get("maximize")))
         weakref.finalize(problem, self._drop, problem.id).atexit = False
         return problem
 
-    def _edit(self, problem: str, body: bytes) -> bytearray:
-        if not native.loaded():
-            message = "a fork cannot edit its parent's live problem; use kmd.Client().live for that"
-            raise KmdError("not_found", message)
+    def _edit(self, problem: str, body: bytes) -> Binary:
+        _refuse_in_a_fork()
         return native.live_edit(problem, body)
+
+    def _read(self, problem: str) -> Binary:
+        _refuse_in_a_fork()
+        return native.live_result(problem)
 
     def _drop(self, problem: str) -> None:
         native.live_close(problem)

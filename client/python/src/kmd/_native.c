@@ -23,7 +23,7 @@
 #define HELD_CELLS 2048
 
 #define FUNCTIONS(X) X(assign) X(check) X(solve_with) X(match) X(verify_with) \
-    X(live_open) X(live_edit) X(live_close) X(free)
+    X(live_open) X(live_edit_bytes) X(live_result) X(live_close) X(free)
 #define DECLARE(name) __typeof__(kmd_##name) *name;
 static struct { FUNCTIONS(DECLARE) } library;
 
@@ -313,12 +313,39 @@ static PyObject *verify(PyObject *module, PyObject *args) {
     return verdict;
 }
 
+static void free_result(PyObject *capsule) { library.free(PyCapsule_GetPointer(capsule, NULL)); }
+
+/* Ends a call, and returns its result as an array of bytes that owns it. A copy would show in an edit's time. */
+static PyObject *adopt_result(call *c, kmd_result *result) {
+    PyObject *owner = leave(c) ? PyCapsule_New(result, NULL, free_result) : NULL;
+    if (!owner) {
+        library.free(result);
+        return NULL;
+    }
+    npy_intp size = result->size;
+    PyObject *bytes = PyArray_SimpleNewFromData(1, &size, NPY_UINT8, result);
+    if (!bytes) Py_DECREF(owner);
+    /* This takes the owner's reference, even if it fails. */
+    else if (PyArray_SetBaseObject((PyArrayObject *)bytes, owner) < 0) Py_CLEAR(bytes);
+    return bytes;
+}
+
 static PyObject *live_edit(PyObject *module, PyObject *args) {
-    const char *id, *edits;
+    const char *id;
+    PyObject *body;
     call c;
-    if (!PyArg_ParseTuple(args, "sy", &id, &edits) || !require_library()) return NULL;
+    if (!PyArg_ParseTuple(args, "sS", &id, &body) || !require_library()) return NULL;
+    const char *edits = PyBytes_AsString(body);
+    const Py_ssize_t size = PyBytes_Size(body);
     enter(&c, HELD_CELLS);
-    return take_results(&c, library.live_edit(id, edits, &c.stop), 1);
+    return adopt_result(&c, library.live_edit_bytes(id, edits, size, &c.stop));
+}
+
+static PyObject *live_result(PyObject *module, PyObject *args) {
+    const char *id;
+    call c = {0};
+    if (!PyArg_ParseTuple(args, "s", &id) || !require_library()) return NULL;
+    return adopt_result(&c, library.live_result(id));
 }
 
 static PyObject *live_close(PyObject *module, PyObject *args) {
@@ -345,7 +372,8 @@ static PyMethodDef methods[] = {
     METHOD(assign, METH_FASTCALL),   METHOD(assign_all, METH_VARARGS), METHOD(partners, METH_FASTCALL),
     METHOD(solve, METH_VARARGS),     METHOD(match, METH_VARARGS),      METHOD(verify, METH_VARARGS),
     METHOD(live_open, METH_VARARGS), METHOD(live_edit, METH_VARARGS),  METHOD(live_close, METH_VARARGS),
-    METHOD(check, METH_VARARGS),     METHOD(transport, METH_FASTCALL),  {0},
+    METHOD(check, METH_VARARGS),     METHOD(transport, METH_FASTCALL), METHOD(live_result, METH_VARARGS),
+    {0},
 };
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "kmd._native", .m_size = -1, .m_methods = methods};

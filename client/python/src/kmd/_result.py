@@ -16,6 +16,10 @@ _FAILED = 3
 # The header's flags.
 _HAS_DUALS, _EXACT, _HAS_AMOUNTS = 1, 2, 4
 _SHOWN_PAIRS = 20
+_PAIR_BYTES = 16
+
+# The binary form of an answer.
+Binary = bytearray | NDArray[np.uint8]
 
 
 class KmdError(Exception):
@@ -29,16 +33,10 @@ class KmdError(Exception):
         return self.message
 
 
-class Result:
-    """An answer. `status` is "optimal", "approximate", or "infeasible" with a `conflict`.
+class _Answer:
+    """What a whole result and the changes of an edit have in common."""
 
-    If the costs were a DataFrame, `row_names` and `col_names` are its index and its columns.
-    """
-
-    row_names: Any = None
-    col_names: Any = None
-
-    def __init__(self, data: bytearray, start: int = 0) -> None:
+    def __init__(self, data: Binary, start: int = 0) -> None:
         _, status, self._flags, self._size, total, objective, *counts = _HEADER.unpack_from(
             data, start
         )
@@ -51,19 +49,9 @@ class Result:
         if self._flags & _EXACT or self.status == "infeasible":
             self.total, self.objective = self._details["total"], self._details["objective"]
 
-    def _named_as(self, costs: Any) -> "Result":
-        if type(costs) is not np.ndarray and hasattr(costs, "columns"):
-            self.row_names, self.col_names = getattr(costs, "index", None), costs.columns
-        return self
-
     def __bytes__(self) -> bytes:
         start = self._start - _HEADER.size
         return bytes(self._data[start : start + self._size])
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # One of a batch shares its memory with the rest.
-        names = {"row_names": self.row_names, "col_names": self.col_names}
-        return Result, (bytearray(bytes(self)),), names
 
     def _offset(self, section: int) -> int:
         pairs = self._counts[0]
@@ -76,13 +64,61 @@ class Result:
     @cached_property
     def _details(self) -> dict[str, Any]:
         start = self._offset(6)
-        details: dict[str, Any] = json.loads(self._data[start : start + self._counts[5]])
+        details: dict[str, Any] = json.loads(bytes(self._data[start : start + self._counts[5]]))
         return details
+
+    def _pairs_at(self, start: int, count: int) -> NDArray[np.int64]:
+        return np.ndarray((count, 2), "<i8", self._data, start)
+
+    @property
+    def costs(self) -> NDArray[Any]:
+        """The cost of each pair, or in Changes of each one that was made."""
+        return np.array(self._details["costs"]) if self._flags & _EXACT else self._array(1, "<f8")
+
+    @property
+    def conflict(self) -> dict[str, Any] | None:
+        """The rows and columns that make the problem infeasible."""
+        return self._details.get("conflict")
+
+    @property
+    def message(self) -> str | None:
+        """The conflict, in a sentence."""
+        return self._details.get("message")
+
+    @property
+    def notes(self) -> list[str]:
+        """Where the problem was taken in a way that its owner may not expect."""
+        return list(self._details.get("notes", ()))
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """The time, the plan, the work done, and the kernel, threads and shards."""
+        return dict(self._details["stats"])
+
+
+class Result(_Answer):
+    """An answer. `status` is "optimal", "approximate", or "infeasible" with a `conflict`.
+
+    If the costs were a DataFrame, `row_names` and `col_names` are its index and its columns.
+    """
+
+    row_names: Any = None
+    col_names: Any = None
+
+    def _named_as(self, costs: Any) -> "Result":
+        if type(costs) is not np.ndarray and hasattr(costs, "columns"):
+            self.row_names, self.col_names = getattr(costs, "index", None), costs.columns
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # One of a batch shares its memory with the rest.
+        names = {"row_names": self.row_names, "col_names": self.col_names}
+        return Result, (bytearray(bytes(self)),), names
 
     @property
     def pairs(self) -> NDArray[np.int64]:
         """One [row, column] for each pair, sorted."""
-        return np.ndarray((self._counts[0], 2), "<i8", self._data, self._start)
+        return self._pairs_at(self._start, self._counts[0])
 
     @property
     def rows(self) -> NDArray[np.int64]:
@@ -114,11 +150,6 @@ class Result:
         amounts = np.ones(len(rows)) if self.amounts is None else self.amounts
         shape = _count(rows, self.unmatched_rows), _count(cols, self.unmatched_cols)
         return import_module("scipy.sparse").csr_array((amounts, (rows, cols)), shape=shape)
-
-    @property
-    def costs(self) -> NDArray[Any]:
-        """The cost of each pair."""
-        return np.array(self._details["costs"]) if self._flags & _EXACT else self._array(1, "<f8")
 
     @property
     def amounts(self) -> NDArray[np.float64] | None:
@@ -160,16 +191,6 @@ class Result:
         return self._details.get("cover")
 
     @property
-    def conflict(self) -> dict[str, Any] | None:
-        """The rows and columns that make the problem infeasible."""
-        return self._details.get("conflict")
-
-    @property
-    def message(self) -> str | None:
-        """The conflict, in a sentence."""
-        return self._details.get("message")
-
-    @property
     def bound(self) -> float | None:
         """A total that the optimum cannot beat, for an approximate result."""
         return self._details.get("bound")
@@ -188,16 +209,6 @@ class Result:
     def alternatives(self) -> list[dict[str, Any]]:
         """The next best matchings, with `best=K`. Each has `total`, `objective` and `pairs`."""
         return list(self._details.get("alternatives", ()))
-
-    @property
-    def notes(self) -> list[str]:
-        """Where the problem was taken in a way that its owner may not expect."""
-        return list(self._details.get("notes", ()))
-
-    @property
-    def stats(self) -> dict[str, Any]:
-        """The time, the plan, the work done, and the kernel, threads and shards."""
-        return dict(self._details["stats"])
 
     def __repr__(self) -> str:
         return f"<kmd.Result {self.status}, {self._counts[0]} pairs, total {self.total}>"
@@ -218,6 +229,32 @@ class Result:
         if count > _SHOWN_PAIRS:
             lines.append(f"and {count - _SHOWN_PAIRS} more")
         return "\n".join([*lines, f"Total: {_number(self.total)} ({self.status}, {count} pairs)"])
+
+
+class Changes(_Answer):
+    """What edits did: the pairs are now those of the result before, less `broken`, with `made`.
+
+    Its status, totals, conflict, notes and stats are those of the new result.
+    """
+
+    @property
+    def made(self) -> NDArray[np.int64]:
+        """One [row, column] for each pair that is new, sorted."""
+        return self._pairs_at(self._start, self._counts[0])
+
+    @property
+    def broken(self) -> NDArray[np.int64]:
+        """One [row, column] for each pair that has gone, sorted."""
+        end = self._start - _HEADER.size + self._size
+        count = (end - self._offset(6) - self._counts[5]) // _PAIR_BYTES
+        return self._pairs_at(end - count * _PAIR_BYTES, count)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Changes, (bytearray(bytes(self)),)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.broken)} broken, {len(self.made)} made"
+        return f"<kmd.Changes {self.status}, {counts}, total {self.total}>"
 
 
 def _count(matched: NDArray[np.int64], unmatched: NDArray[np.int64]) -> int:
