@@ -13,6 +13,7 @@ def main(names: list[str]) -> int:
     import hard_jobs
     import harness
     import jobs
+    import live
     import peers
     import point_jobs
     import scaling
@@ -24,7 +25,7 @@ def main(names: list[str]) -> int:
 
     usual = [jobs.real, jobs.unseen, hard_jobs.cliffs, hard_jobs.crossed]
     usual += [solvers.dense, solvers.small, solvers.kernels, solvers.sparse, solvers.papers]
-    usual += [solvers.capacity, solvers.live, serving.latency, calls.python]
+    usual += [solvers.capacity, live.live, serving.latency, calls.python]
     usual += [goals.points, point_jobs.point_jobs, point_jobs.crossed_points]
     usual += [goals.goals, transport.transport, sequences.sequences]
     usual += [sharing.mixed, sharing.busy, sharing.cores]

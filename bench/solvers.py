@@ -172,12 +172,3 @@ def capacity() -> None:
         agree(f"{name} at {n}", [-ours.totals[0]], [-rival.totals[0]])
         ratio, share = rival.seconds / ours.seconds, rival.totals[0] / ours.totals[0]
         row(case, show(ours.seconds), name, show(rival.seconds), times(ratio), f"{share:.6f}")
-
-
-def live() -> None:
-    header("Live problems, n = 2,000", "Family", "Fresh solve", "Median edit", "Ratio")
-    for name in ("uniform", "geometric"):
-        pool = families.make(name, 4000)
-        fresh = driver(save([pool[:2000, :2000]]))["seconds"]
-        edit = driver(save([pool]), "live")["seconds"]
-        row(name, show(fresh), show(edit), times(fresh / edit))

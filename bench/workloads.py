@@ -120,20 +120,22 @@ def _experts(rng: Generator) -> Job:
     return _each_in_one(-tokens @ rng.normal(size=(32, 64)), 128)
 
 
-def _schools(rng: Generator) -> Job:
-    return _each_in_one(cdist(clusters(rng, 30_000, 2, 6, 0.1), rng.random((80, 2))), 400)
+def _schools(rng: Generator, spare: int = 0) -> Job:
+    pupils = clusters(rng, 30_000 + spare, 2, 6, 0.1)
+    return _each_in_one(cdist(pupils, rng.random((80 + spare, 2))), 400)
 
 
-def _reviewers(rng: Generator) -> Job:
-    papers, people = np.split(clusters(rng, 4500, 32, 20, 0.2) - 0.5, [3000])
+def _reviewers(rng: Generator, spare: int = 0) -> Job:
+    papers, people = np.split(clusters(rng, 4500 + 2 * spare, 32, 20, 0.2) - 0.5, [3000 + spare])
     return cdist(papers, people + 0.1, "cosine"), {"row_min": 3, "col_min": 2, "col_max": 7}
 
 
-def _rota(rng: Generator) -> Job:
+def _rota(rng: Generator, spare: int = 0) -> Job:
     """Staff are glad, willing, reluctant or away, and all like every third shift less."""
-    costs = rng.choice([0, 1, 5, np.inf], (300, 2000), p=[0.2, 0.4, 0.2, 0.2])
+    staff, shifts = 300 + spare, 2000 + spare
+    costs = rng.choice([0, 1, 5, np.inf], (staff, shifts), p=[0.2, 0.4, 0.2, 0.2])
     costs[:, 2::3] += 2
-    return costs + rng.integers(0, 3, (300, 1)), {"row_min": 18, "row_max": 22, "col_min": 3}
+    return costs + rng.integers(0, 3, (staff, 1)), {"row_min": 18, "row_max": 22, "col_min": 3}
 
 
 def _particles(rng: Generator, n: int = 100_000) -> Job:
@@ -155,6 +157,13 @@ WITH_OPTIONS: dict[str, Callable[[Generator], Job]] = {
     "reviewers": _reviewers,
     "rota": _rota,
     "particles": _particles,
+}
+
+# These draw that many more rows, and as many more columns, for the edits of a live problem.
+WITH_SPARE_LINES: dict[str, Callable[[Generator, int], Job]] = {
+    "pupils to schools": _schools,
+    "reviewers": _reviewers,
+    "rota": _rota,
 }
 
 

@@ -51,7 +51,7 @@ func check(err error) {
 }
 
 func main() {
-	mode := flag.String("mode", "solve", "solve, match, live, read, textbook, skm, kuhn or kmb")
+	mode := flag.String("mode", "solve", "solve, match, read, textbook, skm, kuhn or kmb")
 	settings := flag.String("options", "{}", "the solver's options, as JSON")
 	stacked := flag.Bool("stack", false, "the file is a 3-D .npy of several problems")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this file")
@@ -67,8 +67,6 @@ func main() {
 
 	var r report
 	switch *mode {
-	case "live":
-		r.Seconds = medianEdit(problems[0], options)
 	case "read":
 		r.Seconds = readOnce(problems[0], options).Seconds()
 	default:
