@@ -63,7 +63,12 @@ paths:
               required: [edits]
               properties:
                 edits: {type: array, items: {$ref: "#/components/schemas/Edit"}}
-      responses: *answers
+                changes: {type: boolean, description: Answer with only the pairs that were broken and made.}
+          application/octet-stream: {}
+      responses:
+        "200": {$ref: "#/components/responses/Edited"}
+        "422": {$ref: "#/components/responses/Edited"}
+        default: {$ref: "#/components/responses/Error"}
     get: {summary: Read the last result, responses: *answers}
     delete:
       summary: Drop the problem
@@ -94,6 +99,11 @@ components:
       description: A result; 422 if it is infeasible
       content:
         application/json: {schema: {$ref: "#/components/schemas/Result"}}
+        application/octet-stream: {}
+    Edited:
+      description: A result, or the changes if they were asked for; 422 if it is infeasible
+      content:
+        application/json: {schema: {oneOf: [$ref: "#/components/schemas/Result", $ref: "#/components/schemas/Changes"]}}
         application/octet-stream: {}
     Error:
       description: 400, 401, 403, 404, 405, 408, 413, 431, 500, 503 with Retry-After, or 504
@@ -145,12 +155,14 @@ components:
       type: object
       required: [op]
       properties:
-        op: {enum: [add_row, add_col, set_row, set_col, remove_row, remove_col, set_cost]}
+        op: {enum: [add_row, add_col, set_row, set_col, remove_row, remove_col, set_cost, set_limits]}
         row: *count
         col: *count
         cost: {type: [number, "null"]}
         costs: *costs
         entries: {type: array, items: *costs}
+        min: {type: integer, minimum: 0, description: "For add_row, add_col and set_limits, as is max."}
+        max: *count
     Result:
       type: object
       required: [status, total, objective, pairs, unmatched_rows, unmatched_cols, stats]
@@ -187,12 +199,27 @@ components:
         row_names: *texts
         col_names: *texts
         notes: *texts
-        stats:
+        stats: &stats
           type: object
           properties:
             solve_seconds: {type: number}
             serial_share: {type: number, description: The share of solve_seconds that ran on one thread.}
             wait_seconds: {type: number, description: "The time spent waiting for memory, a worker or a CPU."}
+    Changes:
+      type: object
+      required: [status, total, objective, broken, made, costs, stats]
+      properties:
+        status: {enum: [optimal, infeasible]}
+        total: {type: [number, "null"]}
+        objective: {type: [number, "null"]}
+        id: {type: string}
+        broken: {type: array, items: *numbers}
+        made: {type: array, items: *numbers}
+        costs: {type: array, items: {type: number}, description: The cost of each pair that was made.}
+        conflict: *conflict
+        message: {type: string}
+        notes: *texts
+        stats: *stats
     Error:
       type: object
       required: [error]
