@@ -209,3 +209,25 @@ def test_the_smallest_problems(dtype):
     for wrong in (np.nan, -np.inf):
         with pytest.raises(ValueError, match="invalid numeric entries"):
             kmd.linear_sum_assignment(np.array([[0, 1], [wrong, 0]], dtype))
+
+
+@pytest.mark.unix
+def test_ctrl_c_stops_long_edits_and_undoes_them():
+    # The handler waits until it is refused an edit, which shows that it runs inside the long ones.
+    ran = run("""n = 600
+problem = kmd.live(-np.eye(n))
+costs = np.outer(*[np.arange(n) + 1.0] * 2)
+edits = [{"op": "set_row", "row": k % n, "costs": costs[k % n]} for k in range(10 * n)]
+def tick(*_):
+    try:
+        problem.apply([])
+    except kmd.KmdError:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        raise KeyboardInterrupt
+signal.signal(signal.SIGALRM, tick)
+signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
+try:
+    problem.apply(edits)
+except KeyboardInterrupt:
+    print(problem.apply([]).total)""")
+    assert ran.stdout == "-600.0\n", ran.stderr

@@ -3,6 +3,7 @@
 import json
 import struct
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,7 @@ def _list_as_floats(costs: Sequence[Any], forbidden: float) -> NDArray[np.float6
     if floats is None:
         return None
     large = np.isfinite(floats) & (np.abs(floats) >= _EXACT_INTEGERS)
-    if large.any() and not all(isinstance(costs[k], float) for k in np.flatnonzero(large)):
+    if large.any() and not all(isinstance(cost, float) for cost in compress(costs, large)):
         return None
     return floats
 

@@ -118,11 +118,11 @@ class InProcess:
 
     def _edit(self, problem: str, body: bytes) -> Binary:
         _refuse_in_a_fork()
-        return native.live_edit(problem, body)
+        return native.live_edit(problem, body).data
 
     def _read(self, problem: str) -> Binary:
         _refuse_in_a_fork()
-        return native.live_result(problem)
+        return native.live_result(problem).data
 
     def _drop(self, problem: str) -> None:
         native.live_close(problem)

@@ -18,8 +18,8 @@ _HAS_DUALS, _EXACT, _HAS_AMOUNTS = 1, 2, 4
 _SHOWN_PAIRS = 20
 _PAIR_BYTES = 16
 
-# The binary form of an answer.
-Binary = bytearray | NDArray[np.uint8]
+# The binary form of an answer. An edit's is a view of the library's own memory.
+Binary = bytearray | memoryview
 
 
 class KmdError(Exception):
