@@ -57,7 +57,8 @@ func TestTheSimplexAgreesFromNothingAndAfterAHandOver(t *testing.T) {
 	})
 }
 
-// The rows with no pairs have duals near 1 in the network, which must not set the scale of the tiny costs that are paid.
+// The rows with no pairs have duals near 1 in the network, which must not set the scale of the tiny costs that are
+// paid.
 func TestTheSimplexProvesTinyCostsBesideIdleRows(t *testing.T) {
 	m := matrix.Dense(4, 5, []float64{
 		-1, inf, 1, 1, inf,
