@@ -239,6 +239,9 @@ func (l *Live) releaseEntries() {
 	}
 }
 
+// checkedCostCells is how many cells a kernel reads in the time that an edit's cost takes to check.
+const checkedCostCells = 16
+
 // checkAll turns edits into changes. It changes only copies of the state, so the old one can be put back.
 func (l *Live) checkAll(edits []Edit) ([]change, error) {
 	for side := range l.sides {
@@ -255,6 +258,7 @@ func (l *Live) checkAll(edits []Edit) ([]change, error) {
 			return nil, fmt.Errorf("edit %d (%s): %w", k, edit.Op, err)
 		}
 		changes = append(changes, c)
+		l.machine.Spend(checkedCostCells * len(c.entries))
 		maps.DeleteFunc(l.exactCosts, func(cell [2]int, _ int64) bool {
 			return edit.replaces(cell[rowSide], cell[colSide])
 		})
