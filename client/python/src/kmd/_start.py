@@ -20,7 +20,7 @@ def prices(start: Any, costs: Any) -> Floats | None:
         array = as_array(start)
         if array.dtype.kind not in "iufO":
             raise TypeError(f"its type is {array.dtype}")
-        floats = np.require(array, np.float64, "CA")
+        floats = np.require(array, np.float64, ["C", "A"])
     except (TypeError, ValueError, OverflowError) as error:
         raise KmdError("bad_input", f"`start` must be real numbers or a result: {error}") from None
     if floats.ndim != 1:
