@@ -1,6 +1,9 @@
 package number
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Select reorders values, and returns the one that would be at position k if they were sorted.
 //
@@ -38,6 +41,29 @@ func Select[W Number](values []W, k int) W {
 		values = values[notOver:]
 		k -= notOver
 	}
+}
+
+// insertedItems is the most items that SortLeast keeps in order by insertion.
+const insertedItems = 32
+
+// SortLeast returns the count items of least key, in order. Those that tie keep their order. It reuses their memory.
+func SortLeast[W Number](items []Item[W], count int) []Item[W] {
+	count = min(count, len(items))
+	if count > insertedItems || count == 0 {
+		slices.SortStableFunc(items, func(a, b Item[W]) int { return cmp.Compare(a.Key, b.Key) })
+		return items[:count]
+	}
+	for k, item := range items {
+		if k >= count && item.Key >= items[count-1].Key {
+			continue
+		}
+		at := min(k, count-1)
+		for ; at > 0 && items[at-1].Key > item.Key; at-- {
+			items[at] = items[at-1]
+		}
+		items[at] = item
+	}
+	return items[:count]
 }
 
 // Median sorts values, which must not be empty, and returns the middle one.

@@ -127,26 +127,24 @@ func (s *Starter[W]) priceColumns() bool {
 	}
 	s.prices = slab.Fill(s.prices, len(s.shortlists.Rows), 0)
 	for col := range s.prices {
-		choices := s.sortChoices(col)
+		least, most := max(1, p.MinOf(costs.ColSide, int32(col))), max(1, p.MaxOf(costs.ColSide, int32(col)))
+		if p.HasMasses() {
+			least, most = 1, 1
+		}
+		choices := s.sortChoices(col, most)
 		if len(choices) == 0 {
 			continue
 		}
-		valueOfPair := func(pairs int64) W {
-			if p.HasMasses() {
-				pairs = 1
-			}
-			return choices[min(max(pairs, 1), int64(len(choices)))-1].Key - rowLevel
-		}
-		s.prices[col] = valueOfPair(p.MaxOf(costs.ColSide, int32(col)))
-		if least := p.MinOf(costs.ColSide, int32(col)); s.prices[col] > 0 && least > 0 {
-			s.prices[col] = max(0, valueOfPair(least))
-		}
+		// The price is 0 if the column then has a number of rows within its limits.
+		atMaximum := choices[len(choices)-1].Key - rowLevel
+		atMinimum := choices[min(int(least), len(choices))-1].Key - rowLevel
+		s.prices[col] = min(atMaximum, max(0, atMinimum))
 	}
 	return true
 }
 
-// sortChoices returns a shortlist's values and partners, best first. Among ties, each line starts somewhere else.
-func (s *Starter[W]) sortChoices(line int) []number.Item[W] {
+// sortChoices returns that many of a shortlist's values and partners, best first. Among ties, each line starts somewhere else.
+func (s *Starter[W]) sortChoices(line int, count int64) []number.Item[W] {
 	list := &s.shortlists.Rows[line]
 	s.choices = s.choices[:0]
 	first := number.PseudoRandom(line, len(list.Cols))
@@ -155,8 +153,7 @@ func (s *Starter[W]) sortChoices(line int) []number.Item[W] {
 		partner := list.Cols[at]
 		s.choices = append(s.choices, number.Item[W]{Key: list.Costs[at] - s.shortlists.Price[partner], ID: partner})
 	}
-	slices.SortStableFunc(s.choices, func(a, b number.Item[W]) int { return cmp.Compare(a.Key, b.Key) })
-	return s.choices
+	return number.SortLeast(s.choices, int(min(count, int64(len(s.choices)))))
 }
 
 // level is the price of the columns that have room, which the engines want at 0. The places that stay vacant are
@@ -257,7 +254,6 @@ func (s *Starter[W]) placesToFill() (places float64) {
 
 // requestsOf returns the columns that a row wants, and how much it wants of each.
 func (s *Starter[W]) requestsOf(p *costs.Problem[W], row int) (requests []number.Item[W], amount float64) {
-	choices := s.sortChoices(row)
 	least := p.MinOf(costs.RowSide, int32(row))
 	most := p.MaxOf(costs.RowSide, int32(row))
 	amount = 1
@@ -265,8 +261,9 @@ func (s *Starter[W]) requestsOf(p *costs.Problem[W], row int) (requests []number
 		amount = float64(most)
 		most = 1
 	}
+	choices := s.sortChoices(row, most)
 	wanted := int64(0)
-	for wanted < min(most, int64(len(choices))) && (wanted < least || choices[wanted].Key < p.Exit) {
+	for wanted < int64(len(choices)) && (wanted < least || choices[wanted].Key < p.Exit) {
 		wanted++
 	}
 	return choices[:wanted], amount

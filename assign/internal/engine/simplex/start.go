@@ -4,7 +4,6 @@ package simplex
 // row's shortlist, which is its few dozen columns of least value (cost − price).
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -142,30 +141,7 @@ func (s *starter[W]) sortShortlist(row int32, count int) []number.Item[W] {
 			at = 0
 		}
 	}
-	return sortLeast(s.choices, count)
-}
-
-// insertedItems is the most items that sortLeast keeps in order by insertion.
-const insertedItems = 32
-
-// sortLeast returns the count items of least key, in order. Those that tie keep their order. It reuses their memory.
-func sortLeast[W number.Number](items []number.Item[W], count int) []number.Item[W] {
-	count = min(count, len(items))
-	if count > insertedItems || count == 0 {
-		slices.SortStableFunc(items, func(a, b number.Item[W]) int { return cmp.Compare(a.Key, b.Key) })
-		return items[:count]
-	}
-	for k, item := range items {
-		if k >= count && item.Key >= items[count-1].Key {
-			continue
-		}
-		at := min(k, count-1)
-		for ; at > 0 && items[at-1].Key > item.Key; at-- {
-			items[at] = items[at-1]
-		}
-		items[at] = item
-	}
-	return items[:count]
+	return number.SortLeast(s.choices, count)
 }
 
 // takeGivenPairs puts an earlier method's pairs in the first flow.
