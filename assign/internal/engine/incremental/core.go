@@ -19,7 +19,7 @@ const (
 	// more unused arcs than that doubles them. More make reads rarer, and searches slower. The live benchmark sets these.
 	partnersPerArc = 32
 	fewNewArcs     = 2
-	manyNewArcs    = 8
+	manyNewArcs    = 12
 	// noCeiling is the ceiling of a line that has not been read.
 	noCeiling = -tooFar
 	// The core is pruned when it has grown to pruneGrowth times its size.

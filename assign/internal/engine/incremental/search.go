@@ -22,8 +22,6 @@ const (
 	unreached = math.MaxInt64
 	// noParent is the parent of a line that a wave starts from.
 	noParent = -1
-	// linesPerArc is how many lines can be looked at, to start a wave, in the time that a search takes over one arc.
-	linesPerArc = 4
 	// popArcs is the time that it takes to settle a line, in arcs.
 	popArcs = 8
 )
@@ -155,7 +153,7 @@ func (e *Engine) addPair() bool {
 func (s *search) run() bool {
 	s.machine.Work.Searches++
 	near, far := &s.near, &s.far
-	far.work = s.slots() / linesPerArc
+	far.work = s.slots()
 	near.work = 0
 	for near.radius()+far.radius() < s.best.length && !near.isExhausted() && !far.isExhausted() {
 		switch {
@@ -213,7 +211,7 @@ func (s *search) startFromLevels(w *wave) {
 			}
 		}
 	}
-	s.spend(s.slots() / linesPerArc)
+	s.spend(s.slots())
 }
 
 func (s *search) opposite(w *wave) *wave {
