@@ -275,9 +275,16 @@ const (
 	sampledRows = 64
 )
 
+// Prices of 0 need no help if the variance of the demand for a column, as a multiple of its mean, is under these. It is
+// about 1 on uniform costs. A dense one-to-one problem then takes little more than its first pass.
+const (
+	easyVariance      = 0.1
+	denseEasyVariance = 1.7
+)
+
 // addStart adds the caller's start, if there is one, ahead of the first method that takes prices. It is used only if it
 // looks better than prices of 0.
-func (p *planner) addStart() { p.addStartWithin(Budget{MustBeatZero: true}) }
+func (p *planner) addStart() { p.addStartWithin(Budget{EasyVariance: easyVariance}) }
 
 func (p *planner) addStartWithin(budget Budget) {
 	if p.facts.HasStart && !p.hasStart {
@@ -308,9 +315,10 @@ func (p *planner) addAuction() {
 		if !f.OneToOne {
 			firstTry.Uncrowded = uncrowdedLimitsShare
 		}
-		// Where this try succeeds on a one-to-one problem, it takes little more than its pass, and no start would help.
 		if !f.OneToOne {
 			p.addStart()
+		} else if !p.isWide() {
+			p.addStartWithin(Budget{EasyVariance: denseEasyVariance})
 		}
 		p.addWithin(p.auction(), firstTry)
 		p.addSample()

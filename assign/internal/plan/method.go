@@ -62,8 +62,9 @@ type Budget struct {
 	Attempts int
 	// FollowsSample says that an auction is not even tried if one has given up on the sample.
 	FollowsSample bool
-	// MustBeatZero says that the caller's start is dropped unless it looks better than prices of 0.
-	MustBeatZero bool
+	// EasyVariance, unless it is 0, has the caller's start compared with prices of 0. The start is dropped if it looks no
+	// better, or if the demand for a column varies no more than this at those.
+	EasyVariance float64
 	// SlowRounds is how many of the primal-dual method's rounds may make few pairs.
 	SlowRounds int
 	// Entries is how many pairs a sparse copy may keep.

@@ -24,26 +24,60 @@ type Starter[W number.Number] struct {
 	loader     lists.Loader[W]
 	shortlists lists.Lists[W]
 	prices     []W
+	// hasUnexpectedCost says that the solve must start again from a survey.
+	hasUnexpectedCost bool
 	// choices is a shortlist by value, and demand what the judged rows want of each column.
 	choices []number.Item[W]
 	demand  []float64
 }
 
-// Prices hands on the prices of a problem's start. It declines if they are far from this problem's, or if they must
-// beat prices of 0, and do not. costRange is the range of the costs, or a guess at it.
+// lead is the share of the variance at prices of 0 that a start must be under. A noisy estimate must not pass for a
+// better one.
+const lead = 0.8
+
+// Prices hands on the prices of a problem's start. It declines if they are far from this problem's. Unless
+// easyVariance is 0, it also declines if prices of 0 do about as well, or are within that. costRange is the range of
+// the costs, or a guess at it.
 func (s *Starter[W]) Prices(
-	p *costs.Problem[W], m *machine.Machine, costRange kernel.Range, mustBeatZero bool, out *answer.Answer[W],
+	p *costs.Problem[W], m *machine.Machine, costRange kernel.Range, easyVariance float64, out *answer.Answer[W],
 ) answer.Outcome {
 	defer s.loader.Forget()
 	s.problem = p
 	s.machine = m
+	s.hasUnexpectedCost = false
+
+	isGood := s.judge(costRange, easyVariance)
+	switch {
+	case s.hasUnexpectedCost:
+		return answer.UnexpectedCost
+	case !isGood:
+		return answer.Declined
+	}
+	out.SetPrices(s.prices)
+	return answer.Priced
+}
+
+// judge makes the prices, unless it finds first that none are needed, and reports whether they are to be used.
+func (s *Starter[W]) judge(costRange kernel.Range, easyVariance float64) bool {
+	allowed := float64(mostVariance)
+	if easyVariance > 0 {
+		atZero := s.varianceOfDemand(nil)
+		if atZero <= easyVariance {
+			return false
+		}
+		allowed = min(allowed, lead*atZero)
+	}
+	s.makePrices(costRange)
+	return s.varianceOfDemand(s.prices) <= allowed
+}
+
+// makePrices puts the start in the form that the engines expect.
+func (s *Starter[W]) makePrices(costRange kernel.Range) {
+	p := s.problem
 	limit := priceLimit(p, costRange)
 	s.takeDuals(limit)
 	if p.Start.Side == costs.RowSide {
-		asExpected := s.priceColumns()
-		if !asExpected {
-			return answer.UnexpectedCost
-		}
+		s.priceColumns()
 	}
 
 	level := s.level()
@@ -53,23 +87,12 @@ func (s *Starter[W]) Prices(
 			s.prices[col] = min(s.prices[col], 0)
 		}
 	}
+}
 
-	variance, asExpected := s.varianceOfDemand(s.prices)
-	isGood := variance <= mostVariance
-	if asExpected && isGood && mustBeatZero {
-		// A noisy estimate must not pass for a better one.
-		const lead = 0.8
-		atZero, _ := s.varianceOfDemand(nil)
-		isGood = variance < lead*atZero
-	}
-	switch {
-	case !asExpected:
-		return answer.UnexpectedCost
-	case !isGood:
-		return answer.Declined
-	}
-	out.SetPrices(s.prices)
-	return answer.Priced
+// load makes a problem's shortlists, and reports whether every cost so far has been as was assumed.
+func (s *Starter[W]) load(p *costs.Problem[W], prices []W) bool {
+	s.hasUnexpectedCost = s.hasUnexpectedCost || !s.loader.Load(&s.shortlists, p, s.machine, prices)
+	return !s.hasUnexpectedCost
 }
 
 // Whole prices start within these, which leaves every engine room to move them and stay exact.
@@ -111,13 +134,16 @@ func (s *Starter[W]) takeDuals(limit W) {
 	}
 }
 
-// priceColumns replaces the rows' duals by the prices at which each column has as many rows as it may take. It reads
-// all the costs, and reports false if it meets an unexpected one.
-func (s *Starter[W]) priceColumns() bool {
+// priceColumns replaces the rows' duals by the prices at which each column has as many rows as it may take. It reads all
+// the costs.
+func (s *Starter[W]) priceColumns() {
 	p := s.problem
 	flipped := p.Flip()
-	if !s.loader.Load(&s.shortlists, &flipped, s.machine, s.prices) {
-		return false
+	_, cols := p.Shape()
+	asExpected := s.load(&flipped, s.prices)
+	s.prices = slab.Fill(s.prices, cols, 0)
+	if !asExpected {
+		return
 	}
 	p.Known = flipped.Known
 
@@ -125,9 +151,9 @@ func (s *Starter[W]) priceColumns() bool {
 	if p.HasExit() {
 		rowLevel = p.Exit
 	}
-	s.prices = slab.Fill(s.prices, len(s.shortlists.Rows), 0)
 	for col := range s.prices {
-		least, most := max(1, p.MinOf(costs.ColSide, int32(col))), max(1, p.MaxOf(costs.ColSide, int32(col)))
+		least := max(1, p.MinOf(costs.ColSide, int32(col)))
+		most := max(1, p.MaxOf(costs.ColSide, int32(col)))
 		if p.HasMasses() {
 			least, most = 1, 1
 		}
@@ -140,10 +166,10 @@ func (s *Starter[W]) priceColumns() bool {
 		atMinimum := choices[min(int(least), len(choices))-1].Key - rowLevel
 		s.prices[col] = min(atMaximum, max(0, atMinimum))
 	}
-	return true
 }
 
-// sortChoices returns that many of a shortlist's values and partners, best first. Among ties, each line starts somewhere else.
+// sortChoices returns that many of a shortlist's values and partners, best first. Among ties, each line starts
+// somewhere else.
 func (s *Starter[W]) sortChoices(line int, count int64) []number.Item[W] {
 	list := &s.shortlists.Rows[line]
 	s.choices = s.choices[:0]
@@ -193,9 +219,8 @@ const (
 )
 
 // varianceOfDemand lets some rows ask for their best columns at some prices. From how many ask for the same ones, it
-// estimates the variance of the demand for a column, as a multiple of its mean. It reports false if it meets an
-// unexpected cost.
-func (s *Starter[W]) varianceOfDemand(prices []W) (variance float64, asExpected bool) {
+// estimates the variance of the demand for a column, as a multiple of its mean.
+func (s *Starter[W]) varianceOfDemand(prices []W) float64 {
 	p := s.problem
 	rows, cols := p.Shape()
 	step := max(1, min(judgedShare, int(math.Sqrt(float64(rows)))/judgedPerRoot))
@@ -205,8 +230,9 @@ func (s *Starter[W]) varianceOfDemand(prices []W) (variance float64, asExpected 
 	}
 	sample := renumbered(p, answer.Part{Picked: [2][]int32{judged, nil}})
 	sample.Shards = 1
-	if !s.loader.Load(&s.shortlists, &sample, s.machine, prices) {
-		return 0, false
+	asExpected := s.load(&sample, prices)
+	if !asExpected {
+		return math.Inf(1)
 	}
 
 	// A collision is two requests for one column. It counts for less if the column is larger.
@@ -229,14 +255,14 @@ func (s *Starter[W]) varianceOfDemand(prices []W) (variance float64, asExpected 
 	// If the rows chose at random in proportion to the columns' sizes, crowding would be 1 at most.
 	crowding := collisions * float64(step) / max(requested, unit)
 	requestsPerCol := max(1, requested*float64(step)/unit/float64(cols))
-	variance = max(0, 1+(crowding-1)*requestsPerCol)
+	variance := max(0, 1+(crowding-1)*requestsPerCol)
 
 	// Rows that may exit can also ask for too little, which no collision shows.
 	needed := s.placesToFill()
 	if unfilled := needed - requested*float64(step); unfilled > 0 {
 		variance += unfilled / float64(cols) * unfilled / needed / unit
 	}
-	return variance, true
+	return variance
 }
 
 // placesToFill is how many pairs the columns need at the shortlists' prices: a column whose price is under 0 must be

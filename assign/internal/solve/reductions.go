@@ -200,7 +200,7 @@ func (s *stage[W]) start(budget plan.Budget) answer.Outcome {
 	if !p.Surveyed {
 		costRange = s.solver.surveyor.GuessRange(p, s.machine)
 	}
-	outcome := s.starter.Prices(p, s.machine, costRange, budget.MustBeatZero, &s.answer)
+	outcome := s.starter.Prices(p, s.machine, costRange, budget.EasyVariance, &s.answer)
 	if outcome == answer.Declined {
 		p.Start = nil
 	}
