@@ -2,6 +2,9 @@
 //
 // Every metric is three steps: embed each point, sum over the coordinates, and finish. Coordinates
 // are subtracted before they are squared, so nothing is lost far from the origin.
+//
+// A cost has the same bits on every CPU. On some, Go fuses a multiplication with a later addition, even one in the
+// caller, unless a conversion stands between them. So a product is converted to float64 or is fused by math.FMA.
 package metric
 
 import (
@@ -43,8 +46,7 @@ const (
 	EarthRadius = 6371.0088
 	// maxCoordinate bounds a coordinate's magnitude. A squared difference is then at most 4e200, so a sum of
 	// matrix.MaxSide of them is far below the largest float64, 1.8e308.
-	maxCoordinate    = 1e100
-	radiansPerDegree = math.Pi / 180
+	maxCoordinate = 1e100
 )
 
 // Named finds a metric by its name. The empty name is Euclidean.
@@ -112,8 +114,8 @@ func embedPlace(to []float64, latitude, longitude float64) (_ []float64, problem
 		const format = "has a latitude of %v, past ±90; haversine takes latitude and then longitude, in degrees"
 		return to, fmt.Sprintf(format, latitude)
 	}
-	sinLatitude, cosLatitude := math.Sincos(latitude * radiansPerDegree)
-	sinLongitude, cosLongitude := math.Sincos(math.Mod(longitude, 360) * radiansPerDegree)
+	sinLatitude, cosLatitude := sineAndCosine(latitude)
+	sinLongitude, cosLongitude := sineAndCosine(math.Mod(longitude, 360))
 	return append(to, cosLatitude*cosLongitude, cosLatitude*sinLongitude, sinLatitude), ""
 }
 
@@ -159,10 +161,10 @@ func (m Metric) Finish(sum float64) float64 {
 		return math.Sqrt(sum)
 	case Cosine:
 		// For unit vectors, |a − b|² = 2 − 2 cos θ.
-		return sum / 2
+		return float64(sum / 2)
 	case Haversine:
 		// The root of the sum is a chord of the unit sphere, and the cost is its arc on the globe.
-		return 2 * EarthRadius * arcsine(min(1, math.Sqrt(sum)/2))
+		return float64(2 * EarthRadius * arcsine(min(1, math.Sqrt(sum)/2)))
 	}
 	return sum
 }
