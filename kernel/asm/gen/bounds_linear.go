@@ -3,73 +3,69 @@ package main
 // This file emits kernel.Table.Bounds for the cityblock and Chebyshev distances. It takes the steps of that package's
 // bounds_linear.go, with the same names.
 
-import (
-	b "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "github.com/kmd-solver/kmd/kernel/asm/gen/isa"
 
-func (s isa) cityblockBounds() {
-	k := s.beginBounds("CityblockBounds")
+func (g generator) cityblockBounds() {
+	k := g.beginBounds("CityblockBounds")
 	k.measure(absolutes)
 
-	lowest := s.copies(parts, zeros)
+	lowest := g.copies(g.parts(), isa.Zeros)
 	k.eachAxis("lowest", func(part int, side side) {
 		low, high := side.faces()
 		best := side.nearest(low, high)
-		steep := s.absolute(side.slope)
-		b.VCMPPD(greater, ones, steep, steep)
-		b.VBLENDVPD(steep, side.uphillFace(low, high), best, best)
+		steep := g.absolute(side.slope)
+		g.Greater(steep, steep, isa.Ones)
+		g.Select(best, steep, side.uphillFace(low, high), best)
 
 		// value = |best − coordinate| − slope × (best − middle)
-		value := s.vector()
-		fromMiddle := s.vector()
-		b.VSUBPD(side.coordinate, best, value)
-		b.VANDPD(magnitude, value, value)
-		b.VSUBPD(side.middle, best, fromMiddle)
-		b.VFNMADD231PD(side.slope, fromMiddle, value)
-		b.VADDPD(value, lowest[part], lowest[part])
+		value := g.NewVector()
+		fromMiddle := g.NewVector()
+		g.Sub(value, best, side.coordinate)
+		g.Abs(value, value)
+		g.Sub(fromMiddle, best, side.middle)
+		g.SubProduct(value, fromMiddle, side.slope)
+		g.Add(lowest[part], lowest[part], value)
 	})
 	k.storeGreaterBound(lowest, k.linearRounding())
 }
 
-func (s isa) chebyshevBounds() {
-	k := s.beginBounds("ChebyshevBounds")
+func (g generator) chebyshevBounds() {
+	k := g.beginBounds("ChebyshevBounds")
 	k.measure(greatest)
 
-	rise := s.copies(parts, zeros)
-	givenBack := s.copies(parts, zeros)
-	steepness := s.copies(parts, zeros)
+	rise := g.copies(g.parts(), isa.Zeros)
+	givenBack := g.copies(g.parts(), isa.Zeros)
+	steepness := g.copies(g.parts(), isa.Zeros)
 	k.eachAxis("lowest", func(part int, side side) {
 		face := side.uphillFace(side.faces())
-		fromMiddle := s.vector()
-		b.VSUBPD(side.middle, face, fromMiddle)
-		b.VFMADD231PD(side.slope, fromMiddle, rise[part])
+		fromMiddle := g.NewVector()
+		g.Sub(fromMiddle, face, side.middle)
+		g.AddProduct(rise[part], fromMiddle, side.slope)
 
 		// shortfall = ±(face − coordinate) − toBox, with the sign of the slope.
-		slope := s.absolute(side.slope)
-		sign := s.vector()
-		shortfall := s.vector()
-		b.VXORPD(side.slope, slope, sign)
-		b.VSUBPD(side.coordinate, face, shortfall)
-		b.VXORPD(sign, shortfall, shortfall)
-		b.VSUBPD(k.toBox[part], shortfall, shortfall)
+		slope := g.absolute(side.slope)
+		sign := g.NewVector()
+		shortfall := g.NewVector()
+		g.Xor(sign, slope, side.slope)
+		g.Sub(shortfall, face, side.coordinate)
+		g.Xor(shortfall, shortfall, sign)
+		g.Sub(shortfall, shortfall, k.toBox[part])
 
 		// The slope counts as 0 where there is no shortfall.
-		short := s.vector()
-		b.VCMPPD(greater, zeros, shortfall, short)
-		b.VANDPD(short, slope, slope)
-		b.VFMADD231PD(slope, shortfall, givenBack[part])
-		b.VADDPD(slope, steepness[part], steepness[part])
+		short := g.NewVector()
+		g.Greater(short, shortfall, isa.Zeros)
+		g.And(slope, slope, short)
+		g.AddProduct(givenBack[part], shortfall, slope)
+		g.Add(steepness[part], steepness[part], slope)
 	})
 
 	// lowest = toBox + givenBack / max(steepness, 1) − rise
 	lowest := givenBack
-	for part := range parts {
-		b.VMAXPD(ones, steepness[part], steepness[part])
-		b.VDIVPD(steepness[part], givenBack[part], lowest[part])
-		b.VADDPD(k.toBox[part], lowest[part], lowest[part])
-		b.VSUBPD(rise[part], lowest[part], lowest[part])
+	for part := range k.parts() {
+		g.QuickMax(steepness[part], steepness[part], isa.Ones)
+		g.Div(lowest[part], givenBack[part], steepness[part])
+		g.Add(lowest[part], lowest[part], k.toBox[part])
+		g.Sub(lowest[part], lowest[part], rise[part])
 	}
 	k.storeGreaterBound(lowest, k.linearRounding())
 }
@@ -78,33 +74,30 @@ func (s isa) chebyshevBounds() {
 func (k boundKernel) measure(sum sum) {
 	k.eachAxis("measure", func(part int, s side) {
 		low, high := s.faces()
-		sum.add(s.nearest(low, high), s.coordinate, k.vector(), k.toBox[part])
+		sum.add(k.generator, k.toBox[part], s.nearest(low, high), s.coordinate)
 
-		width := k.vector()
+		width := k.NewVector()
 		rate := k.absolute(s.slope)
-		b.VSUBPD(low, high, width)
-		b.VADDPD(ones, rate, rate)
-		b.VFMADD231PD(rate, width, k.magnitudes[part])
+		k.Sub(width, high, low)
+		k.Add(rate, rate, isa.Ones)
+		k.AddProduct(k.magnitudes[part], width, rate)
 	})
-	for part := range parts {
-		b.VADDPD(k.toBox[part], k.magnitudes[part], k.magnitudes[part])
+	for part := range k.parts() {
+		k.Add(k.magnitudes[part], k.magnitudes[part], k.toBox[part])
 	}
 }
 
-// uphillFace returns the face at which the plane is higher. The blend looks only at the slope's sign.
-func (s side) uphillFace(low, high reg.VecVirtual) reg.VecVirtual {
-	face := s.vector()
-	b.VBLENDVPD(s.load(s.slope), low, high, face)
+// uphillFace returns the face at which the plane is higher.
+func (s side) uphillFace(low, high isa.Vector) isa.Vector {
+	face := s.NewVector()
+	s.Select(face, s.Signs(s.slope), low, high)
 	return face
 }
 
 // linearRounding returns (dimensions + 4) × 2^−52 in every lane.
-func (k boundKernel) linearRounding() reg.VecVirtual {
-	count := b.GP64()
-	rounding := k.vector()
-	b.LEAQ(operand.Mem{Base: k.dimensions, Disp: 4}, count)
-	b.VCVTSI2SDQ(count, k.load(zeros).AsX(), rounding.AsX())
-	b.VBROADCASTSD(rounding.AsX(), rounding)
-	b.VMULPD(epsilons, rounding, rounding)
+func (k boundKernel) linearRounding() isa.Vector {
+	rounding := k.NewVector()
+	k.BroadcastInteger(rounding, k.plus(k.dimensions, 4))
+	k.Mul(rounding, rounding, isa.Epsilons)
 	return rounding
 }

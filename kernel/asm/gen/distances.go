@@ -3,9 +3,9 @@ package main
 // This file emits the kernels behind kernel.Table.Distances.
 
 import (
-	b "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"slices"
+
+	"github.com/kmd-solver/kmd/kernel/asm/gen/isa"
 )
 
 // panelPoints is the number of points in a panel, whose values of one coordinate lie side by side.
@@ -14,29 +14,36 @@ const panelPoints = 8
 // sum is one of package metric's sums.
 type sum struct {
 	name string
-	// add emits the step that takes coordinates x and y into total. It may overwrite scratch.
-	add func(x, y, scratch, total reg.VecVirtual)
+	// add emits the step that takes coordinates x and y into total.
+	add func(g generator, total, x, y isa.Vector)
 }
 
 var (
-	squares = sum{name: "Squares", add: func(x, y, scratch, total reg.VecVirtual) {
-		b.VSUBPD(y, x, scratch)
-		b.VFMADD231PD(scratch, scratch, total)
+	squares = sum{name: "Squares", add: func(g generator, total, x, y isa.Vector) {
+		gap := g.difference(x, y)
+		g.AddProduct(total, gap, gap)
 	}}
-	absolutes = sum{name: "Absolutes", add: func(x, y, scratch, total reg.VecVirtual) {
-		b.VSUBPD(y, x, scratch)
-		b.VANDPD(magnitude, scratch, scratch)
-		b.VADDPD(scratch, total, total)
+	absolutes = sum{name: "Absolutes", add: func(g generator, total, x, y isa.Vector) {
+		gap := g.difference(x, y)
+		g.Abs(gap, gap)
+		g.Add(total, total, gap)
 	}}
-	greatest = sum{name: "Greatest", add: func(x, y, scratch, total reg.VecVirtual) {
-		b.VSUBPD(y, x, scratch)
-		b.VANDPD(magnitude, scratch, scratch)
-		b.VMAXPD(scratch, total, total)
+	greatest = sum{name: "Greatest", add: func(g generator, total, x, y isa.Vector) {
+		gap := g.difference(x, y)
+		g.Abs(gap, gap)
+		g.QuickMax(total, total, gap)
 	}}
-	products = sum{name: "Products", add: func(x, y, _, total reg.VecVirtual) {
-		b.VFMADD231PD(y, x, total)
+	products = sum{name: "Products", add: func(g generator, total, x, y isa.Vector) {
+		g.AddProduct(total, x, y)
 	}}
 )
+
+// difference returns a new register with x − y.
+func (g generator) difference(x isa.Vector, y isa.Operand) isa.Vector {
+	gap := g.NewVector()
+	g.Sub(gap, x, y)
+	return gap
+}
 
 // shape is how many points a kernel takes against how many panels in one step. All their totals stay in registers.
 type shape struct {
@@ -50,73 +57,71 @@ var (
 )
 
 // distances emits the kernel of one sum and one shape.
-func (s isa) distances(sum sum, shape shape) {
-	begin(sum.name+shape.name+s.name,
+func (g generator) distances(sum sum, shape shape) {
+	g.Begin(sum.name+shape.name,
 		"func(points *float64, dimensions int, panels *float64, count int, out *float64, stride int, root bool)")
-	dimensions := argument("dimensions")
-	count := argument("count")
-	out := argument("out")
-	stride := argument("stride")
-	panelBytes := b.GP64()
-	panel := argument("panels")
-	b.IMUL3Q(operand.U8(float64Size*panelPoints), dimensions, panelBytes)
+	dimensions := g.Argument("dimensions")
+	count := g.Argument("count")
+	out := g.Argument("out")
+	stride := g.Argument("stride")
+	panelBytes := g.NewInteger()
+	panel := g.Argument("panels")
+	g.Times(panelBytes, dimensions, isa.Float64Size*panelPoints)
 
-	vectorsPerPoint := shape.panels * panelPoints / s.lanes
-	loop("panel", count, shape.panels, func(reg.GPVirtual) {
-		totals := s.copies(shape.points*vectorsPerPoint, zeros)
+	vectorsPerPoint := shape.panels * panelPoints / g.Lanes()
+	g.Loop("panel", count, shape.panels, func(isa.Integer) {
+		totals := g.copies(shape.points*vectorsPerPoint, isa.Zeros)
 		// The points are interleaved, so their values of one coordinate lie side by side.
-		coordinates := argument("points")
-		loop("coordinate", dimensions, 1, func(reg.GPVirtual) {
-			others := s.loadCoordinate(panel, panelBytes, vectorsPerPoint)
+		coordinates := g.Argument("points")
+		g.Loop("coordinate", dimensions, 1, func(isa.Integer) {
+			others := g.loadCoordinate(panel, panelBytes, vectorsPerPoint)
 			for point := range shape.points {
-				x := s.vector()
-				b.VBROADCASTSD(operand.Mem{Base: coordinates, Disp: float64Size * point}, x)
+				x := g.NewVector()
+				g.Broadcast(x, isa.Memory{Base: coordinates, Offset: isa.Float64Size * point})
 				for k, y := range others {
-					sum.add(x, y, s.vector(), totals[point*vectorsPerPoint+k])
+					sum.add(g, totals[point*vectorsPerPoint+k], x, y)
 				}
 			}
-			b.ADDQ(operand.U8(float64Size*shape.points), coordinates)
-			b.ADDQ(operand.U8(float64Size*panelPoints), panel)
+			g.Advance(coordinates, isa.Float64Size*shape.points)
+			g.Advance(panel, isa.Float64Size*panelPoints)
 		})
 		// That loop has moved past only the first of the panels.
 		for range shape.panels - 1 {
-			b.ADDQ(panelBytes, panel)
+			g.AddInteger(panel, panelBytes)
 		}
 
-		s.storeTotals(totals, vectorsPerPoint, out, stride)
-		b.ADDQ(operand.U32(float64Size*panelPoints*shape.panels), out)
+		g.storeTotals(totals, vectorsPerPoint, out, stride)
+		g.Advance(out, isa.Float64Size*panelPoints*shape.panels)
 	})
-	finish()
+	g.Return()
 }
 
 // loadCoordinate loads that many vectors of one coordinate: from a panel, and then from the one after it.
-func (s isa) loadCoordinate(panel, panelBytes reg.Register, vectors int) (loaded []reg.VecVirtual) {
+func (g generator) loadCoordinate(panel, panelBytes isa.Integer, vectors int) (loaded []isa.Vector) {
 	for k := range vectors {
-		point := k * s.lanes
-		from := operand.Mem{Base: panel, Disp: float64Size * (point % panelPoints)}
+		point := k * g.Lanes()
+		from := isa.Memory{Base: panel, Offset: isa.Float64Size * (point % panelPoints)}
 		if point >= panelPoints {
-			from = from.Idx(panelBytes, 1)
+			from.Index = panelBytes
+			from.Scale = 1
 		}
-		loaded = append(loaded, s.load(from))
+		loaded = append(loaded, g.Load(from))
 	}
 	return loaded
 }
 
 // storeTotals stores each point's totals, stride apart. It takes their roots first if the parameter root is set.
-func (s isa) storeTotals(totals []reg.VecVirtual, vectorsPerPoint int, out, stride reg.Register) {
-	b.CMPB(slot("root"), operand.U8(0))
-	b.JEQ(operand.LabelRef("store"))
+func (g generator) storeTotals(totals []isa.Vector, vectorsPerPoint int, out, stride isa.Integer) {
+	g.JumpUnless("root", "store")
 	for _, total := range totals {
-		b.VSQRTPD(total, total)
+		g.Sqrt(total, total)
 	}
 
-	b.Label("store")
-	into := b.GP64()
-	b.MOVQ(out, into)
-	for first := 0; first < len(totals); first += vectorsPerPoint {
-		for k, total := range totals[first:][:vectorsPerPoint] {
-			b.VMOVUPD(total, operand.Mem{Base: into, Disp: float64Size * s.lanes * k})
-		}
-		b.LEAQ(at(into, stride, float64Size, 0), into)
+	g.Label("store")
+	into := g.NewInteger()
+	g.Copy(into, out)
+	for ofPoint := range slices.Chunk(totals, vectorsPerPoint) {
+		g.storeAll(into, ofPoint)
+		g.Address(into, floatAt(into, stride, 0))
 	}
 }

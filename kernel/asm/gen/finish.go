@@ -7,9 +7,7 @@ import (
 	"fmt"
 	"math"
 
-	b "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"github.com/kmd-solver/kmd/kernel/asm/gen/isa"
 )
 
 const (
@@ -19,72 +17,76 @@ const (
 )
 
 // halve emits the kernel for the cosine distance.
-func (s isa) halve() {
-	begin("Halve"+s.name, finishSignature)
-	sums := argument("sums")
-	half := s.load(halves)
-	loop("step", argument("count"), finishVectors*s.lanes, func(first reg.GPVirtual) {
+func (g generator) halve() {
+	g.Begin("Halve", finishSignature)
+	sums := g.Argument("sums")
+	half := g.Load(isa.Halves)
+	g.Loop("step", g.Argument("count"), finishVectors*g.Lanes(), func(first isa.Integer) {
 		for k := range finishVectors {
-			sum := at(sums, first, float64Size, k*s.lanes)
-			cost := s.vector()
-			b.VMULPD(sum, half, cost)
-			b.VMOVUPD(cost, sum)
+			sum := floatAt(sums, first, k*g.Lanes())
+			cost := g.NewVector()
+			g.Mul(cost, half, sum)
+			g.Store(sum, cost)
 		}
 	})
-	finish()
+	g.Return()
 }
 
 // arcKernel has the constants of the kernel for the haversine distance.
 type arcKernel struct {
-	isa
-	steepSine, maxDirectTangent operand.Mem
-	halfPi, quarterPi           operand.Mem
-	earthDiameter               operand.Mem
+	generator
+	steepSine, maxDirectTangent isa.Constant
+	halfPi, quarterPi           isa.Constant
+	earthDiameter               isa.Constant
 	// p and q are the coefficients of the rational function, highest power first.
-	p, q []operand.Mem
+	p, q []isa.Constant
 }
 
 // angles is the registers of one vector of angles, each of which is half an arc of the unit sphere.
 type angles struct {
 	// tangent is that of the angle, after the reductions so far.
-	tangent reg.VecVirtual
+	tangent isa.Vector
 	// steep marks the lanes where the angle was replaced by its complement.
-	steep reg.VecVirtual
+	steep isa.Vector
 	// turned marks the lanes where it was then turned back by π/4.
-	turned reg.VecVirtual
+	turned isa.Vector
 }
 
-func newArcKernel(s isa) arcKernel {
-	coefficients := func(name string, values ...float64) (vectors []operand.Mem) {
+func newArcKernel(g generator) arcKernel {
+	coefficients := func(name string, values ...float64) (vectors []isa.Constant) {
 		for k, value := range values {
-			vectors = append(vectors, floatConstant(fmt.Sprint(name, k), value))
+			vectors = append(vectors, isa.Float(fmt.Sprint(name, k), value))
 		}
 		return vectors
 	}
-	return arcKernel{
-		isa:              s,
-		steepSine:        floatConstant("steepSine", 0.7),
-		maxDirectTangent: floatConstant("maxDirectTangent", 0.66),
-		halfPi:           floatConstant("halfPi", math.Pi/2),
-		quarterPi:        floatConstant("quarterPi", math.Pi/4),
-		earthDiameter:    floatConstant("earthDiameter", 2*6371.0088),
+	k := arcKernel{
+		generator:        g,
+		steepSine:        isa.Float("steepSine", 0.7),
+		maxDirectTangent: isa.Float("maxDirectTangent", 0.66),
+		halfPi:           isa.Float("halfPi", math.Pi/2),
+		quarterPi:        isa.Float("quarterPi", math.Pi/4),
+		earthDiameter:    isa.Float("earthDiameter", 2*6371.0088),
 		p: coefficients("arctangentP",
 			-0.8750608600031904, -16.157537187333652, -75.00855792314705, -122.88666844901361, -64.85021904942025),
 		q: coefficients("arctangentQ",
 			1, 24.858464901423062, 165.02700983169885, 432.88106049129027, 485.3903996359137, 194.5506571482614),
 	}
+	g.Declare(k.steepSine, k.maxDirectTangent, k.halfPi, k.quarterPi, k.earthDiameter)
+	g.Declare(k.p...)
+	g.Declare(k.q...)
+	return k
 }
 
 // arcs emits the kernel for the haversine distance. Each stage is emitted for all the vectors of a step before the
 // next stage is, so that the processor has other work while it waits for a root or a quotient.
-func (s isa) arcs() {
-	k := newArcKernel(s)
-	begin("Arcs"+s.name, finishSignature)
-	sums := argument("sums")
-	loop("step", argument("count"), finishVectors*s.lanes, func(first reg.GPVirtual) {
-		var sines [finishVectors]reg.VecVirtual
+func (g generator) arcs() {
+	k := newArcKernel(g)
+	g.Begin("Arcs", finishSignature)
+	sums := g.Argument("sums")
+	g.Loop("step", g.Argument("count"), finishVectors*g.Lanes(), func(first isa.Integer) {
+		var sines [finishVectors]isa.Vector
 		for v := range sines {
-			sines[v] = k.sine(at(sums, first, float64Size, v*s.lanes))
+			sines[v] = k.sine(floatAt(sums, first, v*g.Lanes()))
 		}
 		var all [finishVectors]angles
 		for v, sine := range sines {
@@ -92,97 +94,96 @@ func (s isa) arcs() {
 		}
 		k.turnBack(all[:])
 		for v, some := range all {
-			b.VMOVUPD(k.arc(some), at(sums, first, float64Size, v*s.lanes))
+			g.Store(floatAt(sums, first, v*g.Lanes()), k.arc(some))
 		}
 	})
-	finish()
+	g.Return()
 }
 
 // sine returns min(1, √squaredChord / 2).
-func (k arcKernel) sine(squaredChord operand.Mem) reg.VecVirtual {
-	sine := k.vector()
-	b.VSQRTPD(squaredChord, sine)
-	b.VMULPD(halves, sine, sine)
-	b.VMINPD(ones, sine, sine)
+func (k arcKernel) sine(squaredChord isa.Memory) isa.Vector {
+	sine := k.NewVector()
+	k.Sqrt(sine, squaredChord)
+	k.Mul(sine, sine, isa.Halves)
+	k.QuickMin(sine, sine, isa.Ones)
 	return sine
 }
 
 // anglesOf finds the tangent of each angle, or of its complement if it is steep.
-func (k arcKernel) anglesOf(sine reg.VecVirtual) angles {
-	a := angles{tangent: k.vector(), steep: k.vector(), turned: k.vector()}
-	square := k.vector()
-	cosine := k.load(ones)
-	b.VMULPD(sine, sine, square)
-	b.VSUBPD(square, cosine, cosine)
-	b.VSQRTPD(cosine, cosine)
+func (k arcKernel) anglesOf(sine isa.Vector) angles {
+	a := angles{tangent: k.NewVector(), steep: k.NewVector(), turned: k.NewVector()}
+	square := k.NewVector()
+	cosine := k.Load(isa.Ones)
+	k.Mul(square, sine, sine)
+	k.Sub(cosine, cosine, square)
+	k.Sqrt(cosine, cosine)
 
-	opposite := k.vector()
-	adjacent := k.vector()
-	b.VCMPPD(greater, k.steepSine, sine, a.steep)
-	b.VBLENDVPD(a.steep, cosine, sine, opposite)
-	b.VBLENDVPD(a.steep, sine, cosine, adjacent)
-	b.VDIVPD(adjacent, opposite, a.tangent)
+	opposite := k.NewVector()
+	adjacent := k.NewVector()
+	k.Greater(a.steep, sine, k.steepSine)
+	k.Select(opposite, a.steep, cosine, sine)
+	k.Select(adjacent, a.steep, sine, cosine)
+	k.Div(a.tangent, opposite, adjacent)
 	return a
 }
 
 // turnBack replaces each tangent t that is over maxDirectTangent by (t − 1) / (t + 1). Only places between 7,400 and
 // 12,600 km apart need that, so it skips the divisions if no lane does.
 func (k arcKernel) turnBack(all []angles) {
-	anyTurned := k.load(zeros)
+	anyTurned := k.Load(isa.Zeros)
 	for _, a := range all {
-		b.VCMPPD(greater, k.maxDirectTangent, a.tangent, a.turned)
-		b.VORPD(a.turned, anyTurned, anyTurned)
+		k.Greater(a.turned, a.tangent, k.maxDirectTangent)
+		k.Or(anyTurned, anyTurned, a.turned)
 	}
-	b.VTESTPD(anyTurned, anyTurned)
-	b.JEQ(operand.LabelRef("reduced"))
+	k.JumpIfNone(anyTurned, "reduced")
 
 	for _, a := range all {
-		quotient := k.vector()
-		divisor := k.vector()
-		b.VSUBPD(ones, a.tangent, quotient)
-		b.VADDPD(ones, a.tangent, divisor)
-		b.VDIVPD(divisor, quotient, quotient)
-		b.VBLENDVPD(a.turned, quotient, a.tangent, a.tangent)
+		quotient := k.NewVector()
+		divisor := k.NewVector()
+		k.Sub(quotient, a.tangent, isa.Ones)
+		k.Add(divisor, a.tangent, isa.Ones)
+		k.Div(quotient, quotient, divisor)
+		k.Select(a.tangent, a.turned, quotient, a.tangent)
 	}
-	b.Label("reduced")
+	k.Label("reduced")
 }
 
 // arc finds the reduced angles, undoes the reductions, and returns the arcs on the globe.
-func (k arcKernel) arc(a angles) reg.VecVirtual {
+func (k arcKernel) arc(a angles) isa.Vector {
 	angle := k.rationalArctangent(a.tangent)
 
-	turn := k.vector()
-	b.VANDPD(k.quarterPi, a.turned, turn)
-	b.VADDPD(turn, angle, angle)
+	turn := k.NewVector()
+	k.And(turn, a.turned, k.quarterPi)
+	k.Add(angle, angle, turn)
 
-	complement := k.load(k.halfPi)
-	b.VSUBPD(angle, complement, complement)
-	b.VBLENDVPD(a.steep, complement, angle, angle)
+	complement := k.Load(k.halfPi)
+	k.Sub(complement, complement, angle)
+	k.Select(angle, a.steep, complement, angle)
 
-	b.VMULPD(k.earthDiameter, angle, angle)
+	k.Mul(angle, angle, k.earthDiameter)
 	return angle
 }
 
 // rationalArctangent returns t + t × (t² P(t²) / Q(t²)), for the tangent t.
-func (k arcKernel) rationalArctangent(tangent reg.VecVirtual) reg.VecVirtual {
-	square := k.vector()
-	b.VMULPD(tangent, tangent, square)
+func (k arcKernel) rationalArctangent(tangent isa.Vector) isa.Vector {
+	square := k.NewVector()
+	k.Mul(square, tangent, tangent)
 	correction := k.polynomial(k.p, square)
-	b.VMULPD(square, correction, correction)
-	b.VDIVPD(k.polynomial(k.q, square), correction, correction)
+	k.Mul(correction, correction, square)
+	k.Div(correction, correction, k.polynomial(k.q, square))
 
-	angle := k.vector()
-	b.VMULPD(tangent, correction, angle)
-	b.VADDPD(tangent, angle, angle)
+	angle := k.NewVector()
+	k.Mul(angle, correction, tangent)
+	k.Add(angle, angle, tangent)
 	return angle
 }
 
 // polynomial evaluates a polynomial at x by Horner's rule.
-func (s isa) polynomial(coefficients []operand.Mem, x reg.VecVirtual) reg.VecVirtual {
-	value := s.load(coefficients[0])
+func (g generator) polynomial(coefficients []isa.Constant, x isa.Vector) isa.Vector {
+	value := g.Load(coefficients[0])
 	for _, coefficient := range coefficients[1:] {
-		b.VMULPD(x, value, value)
-		b.VADDPD(coefficient, value, value)
+		g.Mul(value, value, x)
+		g.Add(value, value, coefficient)
 	}
 	return value
 }

@@ -2,136 +2,142 @@ package main
 
 // This file emits the kernels that copy a small matrix to float64, for the search in search.go.
 
-import (
-	b "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+import "github.com/kmd-solver/kmd/kernel/asm/gen/isa"
+
+const (
+	// group is the multiple to which the rows of a packed matrix are padded.
+	group = 8
+	// tileSide is the side of the squares in which a matrix is transposed. It is package kernel's transposeTile.
+	tileSide = 4
 )
 
-// group is the multiple to which the rows of a packed matrix are padded.
-const group = 8
-
 // eachGroup emits visit for every vector of a padded row, with its offset in the group.
-func (s isa) eachGroup(label string, stride reg.Register, visit func(col reg.Register, offset int)) {
-	loop(label, stride, group, func(col reg.GPVirtual) {
-		for offset := 0; offset < group; offset += s.lanes {
+func (g generator) eachGroup(label string, stride isa.Integer, visit func(col isa.Integer, offset int)) {
+	g.Loop(label, stride, group, func(col isa.Integer) {
+		for offset := 0; offset < group; offset += g.Lanes() {
 			visit(col, offset)
 		}
 	})
 }
 
+// plus returns a new register with x + by.
+func (g generator) plus(x isa.Integer, by int) isa.Integer {
+	sum := g.NewInteger()
+	g.Address(sum, isa.Memory{Base: x, Offset: by})
+	return sum
+}
+
+// capped returns min(sign × cost, ceiling) for one vector of costs. NaN becomes the ceiling.
+func (r rowKernel) capped(costs isa.Memory, ceiling isa.Vector) isa.Vector {
+	cost := r.Widen(r.element, costs)
+	r.Mul(cost, cost, r.sign)
+	r.Min(cost, cost, ceiling)
+	return cost
+}
+
 // pack emits the copy of a matrix that is stored row by row, with its row and column reduction.
 // It needs at least one row, and at least group columns.
-func (s isa) pack(e element) {
-	r := s.beginRow("Pack", e, "ceiling float64, rows int, packed *float64, stride int, least *float64)")
-	ceiling := s.broadcast("ceiling")
-	inf := s.load(infinity)
-	rows := argument("rows")
-	packed := argument("packed")
-	stride := argument("stride")
-	least := argument("least")
-	// last is the column at which a row's last whole vector starts.
-	last := b.GP64()
-	b.LEAQ(operand.Mem{Base: r.n, Disp: -s.lanes}, last)
+func (g generator) pack(e isa.Element) {
+	r := g.beginRow("Pack", e, "ceiling float64, rows int, packed *float64, stride int, least *float64)")
+	ceiling := g.FloatArgument("ceiling")
+	inf := g.Load(isa.Infinity)
+	rows := g.Argument("rows")
+	packed := g.Argument("packed")
+	stride := g.Argument("stride")
+	least := g.Argument("least")
+	// A step copies a vector for each chain, which is at most a group. last is where a row's last whole step starts.
+	step := g.Lanes() * g.Chains()
+	last := g.plus(r.n, -step)
 
-	loop("row", rows, 1, func(reg.GPVirtual) {
+	g.Loop("row", rows, 1, func(isa.Integer) {
 		// Fill the last group with +Inf. The copy then overwrites all of it but the padding.
-		for offset := -group; offset < 0; offset += s.lanes {
-			b.VMOVUPD(inf, at(packed, stride, float64Size, offset))
+		for offset := -group; offset < 0; offset += g.Lanes() {
+			g.Store(floatAt(packed, stride, offset), inf)
 		}
 
-		rowLeast := s.load(inf)
-		loop("copy", r.n, s.lanes, func(col reg.GPVirtual) {
-			// The last vector overlaps the one before it, so nothing past the row is read.
-			b.CMPQ(col, last)
-			b.CMOVQGT(last, col)
-			cost := s.widen(e, at(r.row, col, e.size, 0))
-			b.VMULPD(r.sign, cost, cost)
-			b.VMINPD(ceiling, cost, cost)
-			b.VMOVUPD(cost, at(packed, col, float64Size, 0))
-			keepLeast(cost, rowLeast)
+		chains := g.copies(g.Chains(), inf)
+		g.Loop("copy", r.n, step, func(col isa.Integer) {
+			// The last step overlaps the one before it, so nothing past the row is read.
+			g.Clamp(col, last)
+			for k, chain := range chains {
+				cost := r.capped(isa.At(r.row, col, e.Size, k*g.Lanes()), ceiling)
+				g.Store(floatAt(packed, col, k*g.Lanes()), cost)
+				g.QuickMin(chain, cost, chain)
+			}
 		})
-		s.fold(b.VMINPD, rowLeast)
+		rowLeast := g.foldAll(chains, g.QuickMin)
 
 		// Lower each column's least cost to this row's, less the row's minimum.
-		s.eachGroup("reduce", stride, func(col reg.Register, offset int) {
-			reduced := s.load(at(packed, col, float64Size, offset))
-			b.VSUBPD(rowLeast, reduced, reduced)
-			b.VMINPD(at(least, col, float64Size, offset), reduced, reduced)
-			b.VMOVUPD(reduced, at(least, col, float64Size, offset))
+		g.eachGroup("reduce", stride, func(col isa.Integer, offset int) {
+			reduced := g.Load(floatAt(packed, col, offset))
+			g.Sub(reduced, reduced, rowLeast)
+			g.QuickMin(reduced, reduced, floatAt(least, col, offset))
+			g.Store(floatAt(least, col, offset), reduced)
 		})
 
-		b.LEAQ(at(r.row, r.n, e.size, 0), r.row)
-		b.LEAQ(at(packed, stride, float64Size, 0), packed)
+		g.Address(r.row, isa.At(r.row, r.n, e.Size, 0))
+		g.Address(packed, floatAt(packed, stride, 0))
 	})
-	finish()
+	g.Return()
 }
 
 // transpose emits the copy of a matrix that is stored column by column, with no reduction. The stored columns are
-// its lines, of n cells each. It moves tiles of 4 × 4, so it needs that many lines and cells, and is for AVX2 alone.
-func (s isa) transpose(e element) {
-	r := s.beginRow("Turn", e, "ceiling float64, lines int, packed *float64, stride int)")
-	ceiling := s.broadcast("ceiling")
-	lines := argument("lines")
-	packed := argument("packed")
-	stride := argument("stride")
-	lastLine := b.GP64()
-	lastCell := b.GP64()
-	b.LEAQ(operand.Mem{Base: lines, Disp: -s.lanes}, lastLine)
-	b.LEAQ(operand.Mem{Base: r.n, Disp: -s.lanes}, lastCell)
+// its lines, of n cells each. It moves whole tiles, so it needs at least tileSide lines and cells.
+func (g generator) transpose(e isa.Element) {
+	r := g.beginRow("Turn", e, "ceiling float64, lines int, packed *float64, stride int)")
+	ceiling := g.FloatArgument("ceiling")
+	lines := g.Argument("lines")
+	packed := g.Argument("packed")
+	stride := g.Argument("stride")
+	lastLine := g.plus(lines, -tileSide)
+	lastCell := g.plus(r.n, -tileSide)
 
-	loop("cells", r.n, s.lanes, func(cell reg.GPVirtual) {
+	g.Loop("cells", r.n, tileSide, func(cell isa.Integer) {
 		// The last tile each way overlaps the one before it.
-		b.CMPQ(cell, lastCell)
-		b.CMOVQGT(lastCell, cell)
-		loop("lines", lines, s.lanes, func(line reg.GPVirtual) {
-			b.CMPQ(line, lastLine)
-			b.CMOVQGT(lastLine, line)
-			from := addressOf(r.row, line, r.n, cell, e.size)
-			to := addressOf(packed, cell, stride, line, float64Size)
+		g.Clamp(cell, lastCell)
+		g.Loop("lines", lines, tileSide, func(line isa.Integer) {
+			g.Clamp(line, lastLine)
+			from := g.addressOf(r.row, line, r.n, cell, e.Size)
+			to := g.addressOf(packed, cell, stride, line, isa.Float64Size)
 			r.transposeTile(from, to, stride, ceiling)
 		})
 	})
-	finish()
+	g.Return()
 }
 
 // addressOf returns the address of element major × length + minor in an array of size-byte elements.
-func addressOf(base, major, length, minor reg.Register, size int) reg.GPVirtual {
-	address := b.GP64()
-	b.MOVQ(major, address)
-	b.IMULQ(length, address)
-	b.ADDQ(minor, address)
-	b.LEAQ(at(base, address, size, 0), address)
+func (g generator) addressOf(base, major, length, minor isa.Integer, size int) isa.Integer {
+	address := g.NewInteger()
+	g.Copy(address, major)
+	g.MulInteger(address, length)
+	g.AddInteger(address, minor)
+	g.Address(address, isa.At(base, address, size, 0))
 	return address
 }
 
-// The controls of VPERM2F128 that join the same half of two vectors.
-const (
-	lowerHalves = operand.U8(0x20)
-	upperHalves = operand.U8(0x31)
-)
-
-// transposeTile copies one tile of 4 × 4 as min(sign × cost, ceiling), transposed. It advances from and to.
-func (r rowKernel) transposeTile(from, to, stride reg.Register, ceiling reg.VecVirtual) {
-	var tile, pairs [4]reg.VecVirtual
-	for k := range tile {
-		tile[k] = r.widen(r.element, operand.Mem{Base: from})
-		pairs[k] = r.vector()
-		b.VMULPD(r.sign, tile[k], tile[k])
-		b.VMINPD(ceiling, tile[k], tile[k])
-		b.LEAQ(at(from, r.n, r.element.size, 0), from)
+// transposeTile copies one tile as min(sign × cost, ceiling), transposed. It advances from and to.
+func (r rowKernel) transposeTile(from, to, stride isa.Integer, ceiling isa.Vector) {
+	// A strip is the same vector of every line.
+	lanes := r.Lanes()
+	strips := make([][tileSide]isa.Vector, tileSide/lanes)
+	for line := range tileSide {
+		for k := range strips {
+			strips[k][line] = r.capped(isa.Memory{Base: from, Offset: r.element.Size * lanes * k}, ceiling)
+		}
+		r.Address(from, isa.At(from, r.n, r.element.Size, 0))
 	}
 
-	// Interleave neighbouring lines: pairs[k] gets the even cells of two lines, and pairs[k+1] the odd ones.
-	for k := 0; k < len(tile); k += 2 {
-		b.VUNPCKLPD(tile[k+1], tile[k], pairs[k])
-		b.VUNPCKHPD(tile[k+1], tile[k], pairs[k+1])
-	}
-
-	// Cells 0 and 1 of every line are now in the lower halves, and cells 2 and 3 in the upper ones.
-	for k, control := range []operand.U8{lowerHalves, lowerHalves, upperHalves, upperHalves} {
-		b.VPERM2F128(control, pairs[k%2+2], pairs[k%2], tile[k])
-		b.VMOVUPD(tile[k], operand.Mem{Base: to})
-		b.LEAQ(at(to, stride, float64Size, 0), to)
+	// Each strip is a stack of squares, whose columns are joined into rows of the copy.
+	for _, strip := range strips {
+		var squares []func(int) isa.Vector
+		for line := 0; line < tileSide; line += lanes {
+			squares = append(squares, r.Transpose(strip[line:][:lanes]))
+		}
+		for cell := range lanes {
+			for k, column := range squares {
+				r.Store(r.vectorAt(to, k), column(cell))
+			}
+			r.Address(to, floatAt(to, stride, 0))
+		}
 	}
 }

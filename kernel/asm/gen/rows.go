@@ -2,232 +2,173 @@ package main
 
 // This file emits the kernels that scan one dense row. Package kernel's rowKernels says what each computes.
 
-import (
-	b "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "github.com/kmd-solver/kmd/kernel/asm/gen/isa"
 
 // rowKernel is what all the kernels that walk one row have in common. Each takes a positive
-// multiple of block columns; package kernel does the rest of the row in Go.
+// multiple of isa.Block columns; package kernel does the rest of the row in Go.
 type rowKernel struct {
-	isa
-	element element
-	row, n  reg.GPVirtual
-	sign    reg.VecVirtual
+	generator
+	element isa.Element
+	row, n  isa.Integer
+	sign    isa.Vector
 }
 
 // beginRow opens a kernel whose first parameters are row, n and sign. rest is the remainder of its signature.
-func (s isa) beginRow(name string, e element, rest string) rowKernel {
-	begin(name+e.name+s.name, "func(row *byte, n int, sign float64, "+rest)
-	return rowKernel{isa: s, element: e, row: argument("row"), n: argument("n"), sign: s.broadcast("sign")}
+func (g generator) beginRow(name string, e isa.Element, rest string) rowKernel {
+	g.Begin(name+e.Name, "func(row *byte, n int, sign float64, "+rest)
+	return rowKernel{generator: g, element: e, row: g.Argument("row"), n: g.Argument("n"), sign: g.FloatArgument("sign")}
 }
 
-// eachCost emits visit for every vector of the block at col, with the vector's offset in columns.
-func (r rowKernel) eachCost(col reg.Register, visit func(offset int, cost reg.VecVirtual)) {
-	for offset := 0; offset < block; offset += r.lanes {
-		visit(offset, r.widen(r.element, at(r.row, col, r.element.size, offset)))
+// costs yields the vectors of the block at col.
+func (r rowKernel) costs(col isa.Integer) isa.Values {
+	return func(yield func(int, isa.Vector) bool) {
+		for offset := 0; offset < isa.Block; offset += r.Lanes() {
+			if !yield(offset, r.Widen(r.element, isa.At(r.row, col, r.element.Size, offset))) {
+				return
+			}
+		}
 	}
 }
 
-// eachValue is like eachCost, but visits sign × cost − price.
-func (r rowKernel) eachValue(col, price reg.Register, visit func(offset int, value reg.VecVirtual)) {
-	r.eachCost(col, func(offset int, cost reg.VecVirtual) {
-		b.VFMSUB213PD(at(price, col, float64Size, offset), r.sign, cost)
-		visit(offset, cost)
-	})
+// values is like costs, but yields sign × cost − price.
+func (r rowKernel) values(col, price isa.Integer) isa.Values {
+	return func(yield func(int, isa.Vector) bool) {
+		for offset, cost := range r.costs(col) {
+			if !yield(offset, r.ProductMinus(cost, r.sign, floatAt(price, col, offset))) {
+				return
+			}
+		}
+	}
 }
 
-// readAhead is how many bytes ahead a row is prefetched. It is one page, as the hardware's own prefetch stops at each
-// page's end.
+// readAhead is how many bytes ahead a row is prefetched. It is one page, as x86's own prefetch stops at each page's end.
 const readAhead = 4096
 
 // prefetch fetches the block that is that many bytes past col.
-func (r rowKernel) prefetch(row, col reg.Register, bytes int) {
-	for line := 0; line < block*r.element.size; line += cacheLine {
-		b.PREFETCHT1(at(row, col, r.element.size, 0).Offset(bytes + line))
+func (r rowKernel) prefetch(row, col isa.Integer, bytes int) {
+	for line := 0; line < isa.Block*r.element.Size; line += isa.CacheLine {
+		r.Prefetch(isa.Memory{Base: row, Index: col, Scale: r.element.Size, Offset: bytes + line})
 	}
-}
-
-// storeLanes writes the lanes' minima to the parameter lanes.
-func (r rowKernel) storeLanes(least []reg.VecVirtual) {
-	lanes := argument("lanes")
-	for k, v := range least {
-		b.VMOVUPD(v, operand.Mem{Base: lanes, Disp: float64Size * r.lanes * k})
-	}
-}
-
-// notePoison makes poison NaN if cost is.
-func (s isa) notePoison(cost, zero, poison reg.VecVirtual) {
-	part := s.vector()
-	if s == avx512 {
-		// min(cost, 0) keeps a NaN and is never +Inf, so the sum cannot become NaN in any other way.
-		b.VMINPD(cost, zero, part)
-		b.VADDPD(part, poison, poison)
-		return
-	}
-	// AVX2 has twice as many vectors, and the latency of a chain of additions would limit its speed.
-	// So it ORs in a comparison's mask, since a float with every bit set is a NaN.
-	b.VCMPPD(unordered, cost, cost, part)
-	b.VORPD(part, poison, poison)
 }
 
 // survey emits the kernel that finds each lane's least cost, and the row's range.
-func (s isa) survey(e element) {
-	r := s.beginRow("Survey", e, "lanes *[32]float64) (least, most, mostFinite, poison float64)")
-	least := s.copies(block/s.lanes, infinity)
-	most := s.load(minusInfinity)
-	mostFinite := s.load(minusInfinity)
-	poison := s.load(zeros)
-	zero := s.load(zeros)
+func (g generator) survey(e isa.Element) {
+	r := g.beginRow("Survey", e, "lanes *[32]float64) (least, most, mostFinite, poison float64)")
+	least := g.copies(isa.Block/g.Lanes(), isa.Infinity)
+	most := g.copies(g.Chains(), isa.MinusInfinity)
+	mostFinite := g.copies(g.Chains(), isa.MinusInfinity)
+	poison := g.copies(g.Chains(), isa.Zeros)
+	zero := g.Load(isa.Zeros)
 
-	loop("next", r.n, block, func(col reg.GPVirtual) {
+	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
 		r.prefetch(r.row, col, readAhead)
-		r.eachCost(col, func(offset int, cost reg.VecVirtual) {
-			b.VMULPD(r.sign, cost, cost)
-			keepLeast(cost, least[offset/s.lanes])
-			keepMost(cost, most)
-			s.notePoison(cost, zero, poison)
-			// cost × 0 + cost turns an infinity into NaN, which keepMost ignores.
-			b.VFMADD231PD(zero, cost, cost)
-			keepMost(cost, mostFinite)
-		})
+		for offset, cost := range r.costs(col) {
+			k := offset / g.Lanes()
+			chain := k % g.Chains()
+			g.Mul(cost, cost, r.sign)
+			g.Min(least[k], cost, least[k])
+			g.QuickMax(most[chain], cost, most[chain])
+			g.NoteNaN(poison[chain], cost, zero)
+			// cost × 0 + cost turns an infinity into NaN, which the maximum ignores.
+			g.AddProduct(cost, cost, zero)
+			g.QuickMax(mostFinite[chain], cost, mostFinite[chain])
+		}
 	})
 
-	r.storeLanes(least)
-	leastOfAll := s.leastOfAll(least)
-	s.fold(b.VMAXPD, most)
-	s.fold(b.VMAXPD, mostFinite)
-	s.fold(b.VADDPD, poison)
-
-	// avo stores the results with SSE instructions, so VZEROUPPER comes before them.
-	b.VZEROUPPER()
-	b.Store(leastOfAll.AsX(), b.Return("least"))
-	b.Store(most.AsX(), b.Return("most"))
-	b.Store(mostFinite.AsX(), b.Return("mostFinite"))
-	b.Store(poison.AsX(), b.Return("poison"))
-	b.RET()
+	g.storeAll(g.Argument("lanes"), least)
+	g.Return(
+		g.foldAll(least, g.QuickMin),
+		g.foldAll(most, g.QuickMax),
+		g.foldAll(mostFinite, g.QuickMax),
+		g.foldAll(poison, g.Add),
+	)
 }
 
 // minima emits the kernel that finds each lane's least value.
-func (s isa) minima(e element) {
-	r := s.beginRow("Minima", e, "price *float64, lanes *[32]float64)")
-	price := argument("price")
-	least := s.copies(block/s.lanes, infinity)
+func (g generator) minima(e isa.Element) {
+	r := g.beginRow("Minima", e, "price *float64, lanes *[32]float64)")
+	price := g.Argument("price")
+	least := g.copies(isa.Block/g.Lanes(), isa.Infinity)
 
-	loop("next", r.n, block, func(col reg.GPVirtual) {
+	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
 		r.prefetch(r.row, col, readAhead)
-		r.eachValue(col, price, func(offset int, value reg.VecVirtual) {
-			keepLeast(value, least[offset/s.lanes])
-		})
-	})
-	r.storeLanes(least)
-	finish()
-}
-
-// blockMask compares a block of values with limit, and returns a bit for each column.
-func (r rowKernel) blockMask(col, price reg.Register, predicate operand.U8, limit reg.VecVirtual) reg.GPVirtual {
-	var mask reg.GPVirtual
-	r.eachValue(col, price, func(offset int, value reg.VecVirtual) {
-		bits := r.compare(predicate, value, limit)
-		if offset == 0 {
-			mask = bits
-			return
+		for offset, value := range r.values(col, price) {
+			k := offset / g.Lanes()
+			g.Min(least[k], value, least[k])
 		}
-		b.SHLL(operand.U8(offset), bits)
-		b.ORL(bits, mask)
 	})
-	return mask
+	g.storeAll(g.Argument("lanes"), least)
+	g.Return()
 }
 
 // below emits the kernel that marks the columns whose value is at most a limit.
-func (s isa) below(e element) {
-	r := s.beginRow("Below", e, "price *float64, limit float64, masks *uint32, ahead *byte)")
-	price := argument("price")
-	limit := s.broadcast("limit")
-	masks := argument("masks")
-	ahead := argument("ahead")
+func (g generator) below(e isa.Element) {
+	r := g.beginRow("Below", e, "price *float64, limit float64, masks *uint32, ahead *byte)")
+	price := g.Argument("price")
+	limit := g.FloatArgument("limit")
+	masks := g.Argument("masks")
+	ahead := g.Argument("ahead")
 
-	loop("next", r.n, block, func(col reg.GPVirtual) {
+	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
 		// This row is in the cache by now, which leaves the memory bus free for the next.
 		r.prefetch(ahead, col, 0)
-		b.MOVL(r.blockMask(col, price, lessOrEqual, limit), operand.Mem{Base: masks})
-		b.ADDQ(operand.U8(int32Size), masks)
+		g.StoreInt32(isa.Memory{Base: masks}, g.AtMost(r.values(col, price), limit))
+		g.Advance(masks, isa.Int32Size)
 	})
-	finish()
+	g.Return()
 }
 
 // lower emits one row of a column reduction.
-func (s isa) lower(e element) {
-	r := s.beginRow("Lower", e, "dual float64, least *float64)")
-	dual := s.broadcast("dual")
-	least := argument("least")
+func (g generator) lower(e isa.Element) {
+	r := g.beginRow("Lower", e, "dual float64, least *float64)")
+	dual := g.FloatArgument("dual")
+	least := g.Argument("least")
 
-	loop("next", r.n, block, func(col reg.GPVirtual) {
-		r.eachCost(col, func(offset int, cost reg.VecVirtual) {
-			b.VFMSUB213PD(dual, r.sign, cost)
-			b.VMINPD(at(least, col, float64Size, offset), cost, cost)
-			b.VMOVUPD(cost, at(least, col, float64Size, offset))
-		})
+	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
+		for offset, cost := range r.costs(col) {
+			reduced := g.ProductMinus(cost, r.sign, dual)
+			g.Min(reduced, reduced, floatAt(least, col, offset))
+			g.Store(floatAt(least, col, offset), reduced)
+		}
 	})
-	finish()
+	g.Return()
 }
 
 // firstUnder emits the kernel that finds the first block with NaN or a value under a limit.
-func (s isa) firstUnder(e element) {
-	r := s.beginRow("FirstUnder", e, "price *float64, limit float64) int")
-	price := argument("price")
-	limit := s.broadcast("limit")
-	first := b.GP64()
+func (g generator) firstUnder(e isa.Element) {
+	r := g.beginRow("FirstUnder", e, "price *float64, limit float64) int")
+	price := g.Argument("price")
+	limit := g.FloatArgument("limit")
+	first := g.NewInteger()
 
-	loop("next", r.n, block, func(col reg.GPVirtual) {
+	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
 		r.prefetch(r.row, col, readAhead)
-		mask := r.blockMask(col, price, notAtLeast, limit)
-		b.MOVQ(col, first)
-		b.TESTL(mask, mask)
-		b.JNZ(operand.LabelRef("done"))
+		under := g.AnyUnder(r.values(col, price), limit)
+		g.Copy(first, col)
+		g.JumpIfAny(under, "done")
 	})
 
-	b.MOVQ(r.n, first)
-	b.Label("done")
-	b.Store(first, b.ReturnIndex(0))
-	finish()
+	g.Copy(first, r.n)
+	g.Label("done")
+	g.ReturnInteger(first)
 }
 
 // ranks emits the kernel that counts, for each lane, the lanes that are smaller. It compares one rival lane with
-// all the lanes at once, and adds 1 to a count by subtracting a vector of set bits, which is −1.
-func (s isa) ranks() {
-	begin("Ranks"+s.name, "func(lanes *[32]float64, ranks *[32]int64)")
-	lanes := argument("lanes")
-	ranks := argument("ranks")
-	counts := s.copies(block/s.lanes, zeros)
-	n := b.GP64()
-	var minusOnes reg.VecVirtual
-	if s == avx512 {
-		minusOnes = s.load(zeros)
-		const alwaysTrue = operand.U8(0xFF)
-		b.VPTERNLOGQ(alwaysTrue, minusOnes, minusOnes, minusOnes)
-	}
-	b.MOVQ(operand.U32(block), n)
-	loop("next", n, 1, func(lane reg.GPVirtual) {
-		rival := s.vector()
-		b.VBROADCASTSD(at(lanes, lane, float64Size, 0), rival)
+// all the lanes at once.
+func (g generator) ranks() {
+	g.Begin("Ranks", "func(lanes *[32]float64, ranks *[32]int64)")
+	lanes := g.Argument("lanes")
+	ranks := g.Argument("ranks")
+	counts := g.copies(isa.Block/g.Lanes(), isa.Zeros)
+	countIfLess := g.Counter()
+
+	g.Loop("next", g.Number(isa.Block), 1, func(lane isa.Integer) {
+		rival := g.NewVector()
+		g.Broadcast(rival, floatAt(lanes, lane, 0))
 		for k, count := range counts {
-			own := operand.Mem{Base: lanes, Disp: float64Size * s.lanes * k}
-			if s == avx512 {
-				mask := b.K()
-				b.VCMPPD(less, own, rival, mask)
-				b.VPSUBQ(minusOnes, count, mask, count)
-			} else {
-				mask := s.vector()
-				b.VCMPPD(less, own, rival, mask)
-				b.VPSUBQ(mask, count, count)
-			}
+			countIfLess(count, rival, g.vectorAt(lanes, k))
 		}
 	})
-
-	for k, count := range counts {
-		b.VMOVUPD(count, operand.Mem{Base: ranks, Disp: float64Size * s.lanes * k})
-	}
-	finish()
+	g.storeAll(ranks, counts)
+	g.Return()
 }
