@@ -3,3 +3,4 @@
 package asm
 
 //go:generate go run -C gen . -pkg asm -out ../kernels_amd64.s -stubs ../kernels_amd64.go
+//go:generate go run -C gen . -neon ../kernels_arm64
