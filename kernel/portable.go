@@ -134,8 +134,10 @@ func minima[E matrix.Element](row *byte, n int, sign float64, price *float64, la
 			least3 = min(least3, sign*float64(c[3])-p[3])
 		}
 
-		// The built-in min keeps a NaN, which must be skipped, so such a row starts again in the slower loop.
-		if math.IsNaN(min(least0, least1, least2, least3)) {
+		// The built-in min keeps a NaN, which must be skipped, and takes −0 even if +0 came first.
+		// Such a row starts again in the slower loop.
+		hasMinusZero := isMinusZero(least0) || isMinusZero(least1) || isMinusZero(least2) || isMinusZero(least3)
+		if hasMinusZero || math.IsNaN(min(least0, least1, least2, least3)) {
 			*lanes = emptyLanes
 			minimaMore[E](row, n, sign, price, lanes)
 			return
@@ -146,6 +148,8 @@ func minima[E matrix.Element](row *byte, n int, sign float64, price *float64, la
 		lanes[first+3] = least3
 	}
 }
+
+func isMinusZero(x float64) bool { return math.Float64bits(x) == 1<<63 }
 
 // minimaMore lowers each of the given lanes to the least value among its columns.
 func minimaMore[E matrix.Element](row *byte, n int, sign float64, price *float64, lanes *[Lanes]float64) {

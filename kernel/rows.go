@@ -59,6 +59,14 @@ func (t *Table) Survey(row matrix.Values, sign float64, lanes *[Lanes]float64) R
 	if tailCols > 0 {
 		r.Add(tails[row.Type()].survey(tail, tailCols, sign, lanes))
 	}
+
+	// If the row has both +0 and −0, the one that a kernel keeps depends on the width of its vectors.
+	if r.Least == 0 {
+		r.Least = math.Copysign(0, sign)
+	}
+	if r.MostFinite == 0 {
+		r.MostFinite = math.Copysign(0, sign)
+	}
 	return r
 }
 
