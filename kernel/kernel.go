@@ -1,5 +1,6 @@
 // Package kernel holds the solver's hot loops, which it calls kernels. A Table has one implementation of each:
-// in AVX-512, in AVX2 or in Go. All tables give identical results.
+// in AVX-512, in AVX2, in NEON or in Go. All tables give the same bits, with two exceptions: where +0 and −0 tie,
+// those for x86 may give the other zero in the prices of Pack and as the second value of BestTwo.
 //
 // The kernels share these terms:
 //
@@ -7,7 +8,8 @@
 //   - A cell's value is sign × cost − price, in float64. That is its reduced cost but for the row's dual, which is
 //     the same along a row. The sign is a power of two, negated to maximize, so the product is exact.
 //   - A block is Lanes neighbouring columns of a row. A lane is the columns with the same number modulo Lanes.
-//   - NaN counts as a forbidden pair, unless a kernel says otherwise.
+//   - NaN counts as a forbidden pair, unless a kernel says otherwise. Coordinates of points must be finite.
+//   - Of +0 and −0, a lane's minimum is the one that comes first.
 //
 // The kernels for a dense row are in rows.go, those for a small matrix in packed.go, those for an auction in bid.go,
 // and those for points in distances.go, bounds.go and bounds_linear.go. The program in asm/gen generates the assembly.
@@ -18,6 +20,9 @@ package kernel
 import (
 	"fmt"
 	"math"
+	"strings"
+
+	"github.com/kmd-solver/kmd/internal/kernels"
 )
 
 // Lanes is the number of classes, by column modulo Lanes, in which minima are taken.
@@ -32,7 +37,7 @@ var inf = math.Inf(1)
 // Table is one implementation of every kernel. Its fields take bare pointers, as the assembly does,
 // and its methods take slices and call them.
 type Table struct {
-	// Name is avx512, avx2 or go.
+	// Name is avx512, avx2, neon or go.
 	Name string
 	// BestTwo finds the two least values of a sparse row, and the position of the least.
 	// It is the function of that name, for float64.
@@ -94,9 +99,11 @@ func Choose(name string) (*Table, error) {
 		}
 	}
 
-	if name == "avx512" || name == "avx2" {
+	if kernels.Known(name) {
 		return nil, fmt.Errorf("`kernel` %s: this CPU or build does not have it; the fastest here is %s",
 			name, fastest.Name)
 	}
-	return nil, fmt.Errorf("`kernel` %q is unknown: choose auto, avx512, avx2 or go", name)
+	last := len(kernels.Names) - 1
+	return nil, fmt.Errorf("`kernel` %q is unknown: choose auto, %s or %s",
+		name, strings.Join(kernels.Names[:last], ", "), kernels.Names[last])
 }

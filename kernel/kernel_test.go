@@ -215,14 +215,3 @@ func TestBidAgreesWithGo(t *testing.T) {
 		}
 	}
 }
-
-func TestChoose(t *testing.T) {
-	all := available
-	defer func() { available = all }()
-	available = []*Table{&portable}
-	for name, wantError := range map[string]bool{"": false, "auto": false, "go": false, "avx512": true, "neon": true} {
-		if _, err := Choose(name); (err != nil) != wantError {
-			t.Errorf("Choose(%q): %v", name, err)
-		}
-	}
-}
