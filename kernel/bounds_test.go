@@ -31,10 +31,8 @@ func TestBoundsAreTheSameOnEveryKernel(t *testing.T) {
 		boxes := guarded[float64](t, Boxes*(headerRows+rowsPerAxis*len(x)), 0)
 		for k := range boxes {
 			boxes[k] = []float64{0, 1, -1, rng.NormFloat64(), rng.NormFloat64()}[rng.IntN(5)]
-			if row := k / Boxes; row >= halfWidthRow && (row-halfWidthRow)%rowsPerAxis == 0 {
-				boxes[k] = math.Abs(boxes[k])
-			}
 		}
+		makeWidthsPositive(boxes)
 		boxes[0] = -inf
 
 		var got, want [Boxes]float64
@@ -44,6 +42,14 @@ func TestBoundsAreTheSameOnEveryKernel(t *testing.T) {
 			if !slices.EqualFunc(got[:], want[:], sameBits) || got[0] != inf {
 				t.Fatalf("%s, %s:\n got %v\nwant %v", table.Name, metric.Names[m], got, want)
 			}
+		}
+	}
+}
+
+func makeWidthsPositive(boxes []float64) {
+	for k := range boxes {
+		if row := k / Boxes; row >= halfWidthRow && (row-halfWidthRow)%rowsPerAxis == 0 {
+			boxes[k] = math.Abs(boxes[k])
 		}
 	}
 }
