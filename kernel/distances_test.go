@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -86,33 +85,6 @@ func TestSumsAreFinishedToTheBit(t *testing.T) {
 					t.Fatalf("%s, %s of %v: got %v, want %v", table.Name, metric.Names[m], sums[k], got, want)
 				}
 			}
-		}
-	}
-}
-
-// BenchmarkLine times one point against many, on the fastest table.
-func BenchmarkLine(b *testing.B) {
-	const count = 2048
-	rng := rand.New(rand.NewPCG(13, 14))
-	for m, name := range metric.Names {
-		for _, dimensions := range []int{2, 3, 8} {
-			point := func(int) []float64 {
-				coordinates := make([]float64, dimensions)
-				for axis := range coordinates {
-					coordinates[axis] = rng.Float64()
-				}
-				return coordinates
-			}
-			var laid Panels
-			laid.Lay(count, dimensions, point)
-			x := point(0)
-			out := make([]float64, count)
-			b.Run(fmt.Sprint(name, "/", dimensions), func(b *testing.B) {
-				for b.Loop() {
-					Available()[0].Distances(metric.Metric(m), x, &laid, 0, count, out, 0)
-				}
-				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*count), "ns/cell")
-			})
 		}
 	}
 }
