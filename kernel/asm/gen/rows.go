@@ -2,7 +2,11 @@ package main
 
 // This file emits the kernels that scan one dense row. Package kernel's rowKernels says what each computes.
 
-import "github.com/kmd-solver/kmd/kernel/asm/gen/isa"
+import (
+	"iter"
+
+	"github.com/kmd-solver/kmd/kernel/asm/gen/isa"
+)
 
 // rowKernel is what all the kernels that walk one row have in common. Each takes a positive
 // multiple of isa.Block columns; package kernel does the rest of the row in Go.
@@ -20,7 +24,7 @@ func (g generator) beginRow(name string, e isa.Element, rest string) rowKernel {
 }
 
 // costs yields the vectors of the block at col.
-func (r rowKernel) costs(col isa.Integer) isa.Values {
+func (r rowKernel) costs(col isa.Integer) iter.Seq2[int, isa.Vector] {
 	return func(yield func(int, isa.Vector) bool) {
 		for offset := 0; offset < isa.Block; offset += r.Lanes() {
 			if !yield(offset, r.Widen(r.element, isa.At(r.row, col, r.element.Size, offset))) {
@@ -30,14 +34,12 @@ func (r rowKernel) costs(col isa.Integer) isa.Values {
 	}
 }
 
-// values is like costs, but yields sign × cost − price.
-func (r rowKernel) values(col, price isa.Integer) isa.Values {
-	return func(yield func(int, isa.Vector) bool) {
-		for offset, cost := range r.costs(col) {
-			if !yield(offset, r.ProductMinus(cost, r.sign, floatAt(price, col, offset))) {
-				return
-			}
-		}
+// cells describes the block at col.
+func (r rowKernel) cells(col, price isa.Integer) isa.Cells {
+	return isa.Cells{
+		Costs: r.costs(col),
+		Sign:  r.sign,
+		Price: func(offset int) isa.Memory { return floatAt(price, col, offset) },
 	}
 }
 
@@ -92,7 +94,8 @@ func (g generator) minima(e isa.Element) {
 
 	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
 		r.prefetch(r.row, col, readAhead)
-		for offset, value := range r.values(col, price) {
+		for offset, cost := range r.costs(col) {
+			value := g.ProductMinus(cost, r.sign, floatAt(price, col, offset))
 			k := offset / g.Lanes()
 			g.Min(least[k], value, least[k])
 		}
@@ -112,7 +115,7 @@ func (g generator) below(e isa.Element) {
 	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
 		// This row is in the cache by now, which leaves the memory bus free for the next.
 		r.prefetch(ahead, col, 0)
-		g.StoreInt32(isa.Memory{Base: masks}, g.AtMost(r.values(col, price), limit))
+		g.StoreInt32(isa.Memory{Base: masks}, g.AtMost(r.cells(col, price), limit))
 		g.Advance(masks, isa.Int32Size)
 	})
 	g.Return()
@@ -143,7 +146,7 @@ func (g generator) firstUnder(e isa.Element) {
 
 	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
 		r.prefetch(r.row, col, readAhead)
-		under := g.AnyUnder(r.values(col, price), limit)
+		under := g.AnyUnder(r.cells(col, price), limit)
 		g.Copy(first, col)
 		g.JumpIfAny(under, "done")
 	})

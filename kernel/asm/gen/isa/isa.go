@@ -129,9 +129,14 @@ type Masks interface {
 // Operation is a method of Arithmetic that combines two vectors.
 type Operation func(to, x Vector, y Operand)
 
-// Values emits the code for each vector of a Block in turn, and yields it with its offset in columns.
-// The receiver may overwrite the vector.
-type Values = iter.Seq2[int, Vector]
+// Cells are a Block of a row. A cell's value is sign × cost − price.
+type Cells struct {
+	// Costs emits the load of each vector in turn, and yields it with its offset in columns.
+	Costs iter.Seq2[int, Vector]
+	Sign  Vector
+	// Price addresses the prices from that offset on.
+	Price func(offset int) Memory
+}
 
 // Idioms are the steps that each instruction set takes in a way of its own.
 type Idioms interface {
@@ -142,10 +147,10 @@ type Idioms interface {
 	// NoteNaN makes a lane of poison NaN if that of x is. Poison starts at zero, and a sum of its lanes is NaN for no
 	// other reason.
 	NoteNaN(poison, x, zero Vector)
-	// AtMost returns a bit for each value, which is set if it is at most limit.
-	AtMost(values Values, limit Vector) Integer
+	// AtMost returns a bit for each cell, which is set if its value is at most limit.
+	AtMost(cells Cells, limit Vector) Integer
 	// AnyUnder returns 32 bits, of which some are set if any value is NaN or under limit. JumpIfAny tests them.
-	AnyUnder(values Values, limit Vector) Integer
+	AnyUnder(cells Cells, limit Vector) Integer
 	JumpIfAny(bits Integer, label string)
 	// Counter prepares to count. The result adds 1 to the int64 in each lane of count where x < y.
 	Counter() (countIfLess func(count, x Vector, y Memory))

@@ -25,15 +25,24 @@ func (m *machine) Transpose(square []isa.Vector) func(k int) isa.Vector {
 // NoteNaN takes the maximum that keeps a NaN. It is never negative, so a sum cannot meet both infinities.
 func (m *machine) NoteNaN(poison, x, _ isa.Vector) { m.binary("VFMAX", doubles, poison, poison, x) }
 
+// minusValue returns price − sign × cost. That is one instruction fewer than the value, and serves a comparison as well.
+func (m *machine) minusValue(cells isa.Cells, offset int, cost isa.Vector) isa.Vector {
+	result := m.Load(cells.Price(offset))
+	m.SubProduct(result, cost, cells.Sign)
+	return result
+}
+
 // bitWeights has the bytes 1, 2, 4, ... 128.
 var bitWeights = isa.Constant{Name: "bitWeights", Bits: 0x8040201008040201}
 
 // AtMost builds its bits by arithmetic, as NEON has no instruction that gathers them from a mask.
-func (m *machine) AtMost(values isa.Values, limit isa.Vector) isa.Integer {
+func (m *machine) AtMost(cells isa.Cells, limit isa.Vector) isa.Integer {
+	minusLimit := m.negated(limit)
 	var masks []isa.Vector
-	for _, value := range values {
-		m.binary("VFCMGE", doubles, value, limit, value)
-		masks = append(masks, value)
+	for offset, cost := range cells.Costs {
+		mask := m.NewVector()
+		m.binary("VFCMGE", doubles, mask, m.minusValue(cells, offset, cost), minusLimit)
+		masks = append(masks, mask)
 	}
 
 	// Halve the masks' width three times, which leaves two vectors with a byte for each column.
@@ -57,24 +66,25 @@ func (m *machine) AtMost(values isa.Values, limit isa.Vector) isa.Integer {
 	return m.Low32(bits)
 }
 
-// AnyUnder compares only the least value, by the minimum that keeps a NaN.
-func (m *machine) AnyUnder(values isa.Values, limit isa.Vector) isa.Integer {
-	var minima []isa.Vector
-	for offset, value := range values {
-		if len(minima) < chains {
-			minima = append(minima, value)
+// AnyUnder compares only the least value. It finds minus that, by the maximum that keeps a NaN.
+func (m *machine) AnyUnder(cells isa.Cells, limit isa.Vector) isa.Integer {
+	var maxima []isa.Vector
+	for offset, cost := range cells.Costs {
+		minusValue := m.minusValue(cells, offset, cost)
+		if len(maxima) < chains {
+			maxima = append(maxima, minusValue)
 			continue
 		}
-		least := minima[offset/lanes%chains]
-		m.binary("VFMIN", doubles, least, least, value)
+		most := maxima[offset/lanes%chains]
+		m.binary("VFMAX", doubles, most, most, minusValue)
 	}
-	least := minima[0]
-	for _, other := range minima[1:] {
-		m.binary("VFMIN", doubles, least, least, other)
+	most := maxima[0]
+	for _, other := range maxima[1:] {
+		m.binary("VFMAX", doubles, most, most, other)
 	}
 
 	mask := m.NewVector()
-	m.binary("VFCMGE", doubles, mask, least, limit)
+	m.binary("VFCMGE", doubles, mask, m.negated(limit), most)
 	m.emit("VNOT V%d.B16, V%d.B16", mask, mask)
 	return m.anySet(mask)
 }

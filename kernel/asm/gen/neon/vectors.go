@@ -119,10 +119,15 @@ func (m *machine) Xor(to, x isa.Vector, y isa.Operand)        { m.binary("VEOR",
 func (m *machine) Sqrt(to isa.Vector, x isa.Operand)          { m.unary("VFSQRT", to, x) }
 func (m *machine) Abs(to, x isa.Vector)                       { m.unary("VFABS", to, x) }
 
+func (m *machine) negated(x isa.Operand) isa.Vector {
+	result := m.NewVector()
+	m.unary("VFNEG", result, x)
+	return result
+}
+
 // ProductMinus adds the product to −y, because NEON's fused instructions can negate only the product.
 func (m *machine) ProductMinus(x, factor isa.Vector, y isa.Operand) isa.Vector {
-	result := m.NewVector()
-	m.unary("VFNEG", result, y)
+	result := m.negated(y)
 	m.AddProduct(result, x, factor)
 	return result
 }

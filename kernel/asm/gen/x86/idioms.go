@@ -72,12 +72,12 @@ func (m *machine) NoteNaN(poison, x, zero isa.Vector) {
 	m.Or(poison, poison, part)
 }
 
-func (m *machine) AtMost(values isa.Values, limit isa.Vector) isa.Integer {
-	return m.compareAll(lessOrEqual, values, limit)
+func (m *machine) AtMost(cells isa.Cells, limit isa.Vector) isa.Integer {
+	return m.compareAll(lessOrEqual, cells, limit)
 }
 
-func (m *machine) AnyUnder(values isa.Values, limit isa.Vector) isa.Integer {
-	return m.compareAll(notAtLeast, values, limit)
+func (m *machine) AnyUnder(cells isa.Cells, limit isa.Vector) isa.Integer {
+	return m.compareAll(notAtLeast, cells, limit)
 }
 
 func (m *machine) JumpIfAny(bits isa.Integer, label string) {
@@ -85,10 +85,11 @@ func (m *machine) JumpIfAny(bits isa.Integer, label string) {
 	b.JNZ(operand.LabelRef(label))
 }
 
-// compareAll returns a bit for each value, which is set if the predicate holds of it and limit.
-func (m *machine) compareAll(predicate operand.U8, values isa.Values, limit isa.Vector) isa.Integer {
+// compareAll returns a bit for each cell, which is set if the predicate holds of its value and limit.
+func (m *machine) compareAll(predicate operand.U8, cells isa.Cells, limit isa.Vector) isa.Integer {
 	var all reg.GPVirtual
-	for offset, value := range values {
+	for offset, cost := range cells.Costs {
+		value := m.ProductMinus(cost, cells.Sign, cells.Price(offset))
 		bits := m.compare(predicate, m.vec(value), m.vec(limit))
 		if offset == 0 {
 			all = bits
