@@ -62,19 +62,21 @@ func (g generator) survey(e isa.Element) {
 	poison := g.copies(g.Chains(), isa.Zeros)
 	zero := g.Load(isa.Zeros)
 
-	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
-		r.prefetch(r.row, col, readAhead)
-		for offset, cost := range r.costs(col) {
-			k := offset / g.Lanes()
-			chain := k % g.Chains()
-			g.Mul(cost, cost, r.sign)
-			g.Min(least[k], cost, least[k])
-			g.QuickMax(most[chain], cost, most[chain])
-			g.NoteNaN(poison[chain], cost, zero)
-			// cost × 0 + cost turns an infinity into NaN, which the maximum ignores.
-			g.AddProduct(cost, cost, zero)
-			g.QuickMax(mostFinite[chain], cost, mostFinite[chain])
-		}
+	g.FindMinima(least, func(label string, lower isa.Operation) {
+		g.Loop(label, r.n, isa.Block, func(col isa.Integer) {
+			r.prefetch(r.row, col, readAhead)
+			for offset, cost := range r.costs(col) {
+				k := offset / g.Lanes()
+				chain := k % g.Chains()
+				g.Mul(cost, cost, r.sign)
+				lower(least[k], cost, least[k])
+				g.QuickMax(most[chain], cost, most[chain])
+				g.NoteNaN(poison[chain], cost, zero)
+				// cost × 0 + cost turns an infinity into NaN, which the maximum ignores.
+				g.AddProduct(cost, cost, zero)
+				g.QuickMax(mostFinite[chain], cost, mostFinite[chain])
+			}
+		})
 	})
 
 	g.storeAll(g.Argument("lanes"), least)
@@ -92,13 +94,15 @@ func (g generator) minima(e isa.Element) {
 	price := g.Argument("price")
 	least := g.copies(isa.Block/g.Lanes(), isa.Infinity)
 
-	g.Loop("next", r.n, isa.Block, func(col isa.Integer) {
-		r.prefetch(r.row, col, readAhead)
-		for offset, cost := range r.costs(col) {
-			value := g.ProductMinus(cost, r.sign, floatAt(price, col, offset))
-			k := offset / g.Lanes()
-			g.Min(least[k], value, least[k])
-		}
+	g.FindMinima(least, func(label string, lower isa.Operation) {
+		g.Loop(label, r.n, isa.Block, func(col isa.Integer) {
+			r.prefetch(r.row, col, readAhead)
+			for offset, cost := range r.costs(col) {
+				value := g.ProductMinus(cost, r.sign, floatAt(price, col, offset))
+				k := offset / g.Lanes()
+				lower(least[k], value, least[k])
+			}
+		})
 	})
 	g.storeAll(g.Argument("lanes"), least)
 	g.Return()

@@ -144,6 +144,9 @@ type Idioms interface {
 	Fold(x Vector, combine Operation)
 	// Transpose takes a square of Lanes vectors, which it may overwrite. The result emits the square's k-th column.
 	Transpose(square []Vector) (column func(k int) Vector)
+	// FindMinima emits scan, a loop that lowers the vectors of least from +Inf with the operation that it is given.
+	// The minima are those that Min gives. The scan may run twice, so its other results must not mind that.
+	FindMinima(least []Vector, scan func(label string, lower Operation))
 	// NoteNaN makes a lane of poison NaN if that of x is. Poison starts at zero, and a sum of its lanes is NaN for no
 	// other reason.
 	NoteNaN(poison, x, zero Vector)

@@ -22,6 +22,30 @@ func (m *machine) Transpose(square []isa.Vector) func(k int) isa.Vector {
 	}
 }
 
+var minusZeros = isa.Constant{Name: "minusZeros", Bits: 1 << 63}
+
+// FindMinima scans with QuickMin, which differs from Min only by taking −0 where +0 came first.
+// So it scans again, with Min, only if a minimum is −0.
+func (m *machine) FindMinima(least []isa.Vector, scan func(string, isa.Operation)) {
+	scan("quick", m.QuickMin)
+
+	anyMinusZero := m.Load(isa.Zeros)
+	for _, x := range least {
+		// The constant is loaded each time, because survey has no register to spare.
+		mask := m.Load(minusZeros)
+		m.binary("VCMEQ", doubles, mask, mask, x)
+		m.Or(anyMinusZero, anyMinusZero, mask)
+	}
+	m.JumpIfNone(anyMinusZero, "found")
+
+	inf := m.Load(isa.Infinity)
+	for _, x := range least {
+		m.move(x, inf)
+	}
+	scan("exact", m.Min)
+	m.Label("found")
+}
+
 // NoteNaN takes the maximum that keeps a NaN. It is never negative, so a sum cannot meet both infinities.
 func (m *machine) NoteNaN(poison, x, _ isa.Vector) { m.binary("VFMAX", doubles, poison, poison, x) }
 

@@ -50,7 +50,7 @@ func Generate(path string, emit func(isa.Machine)) error {
 	m.assembly.WriteString(header + "#include \"textflag.h\"\n")
 	m.stubs.WriteString(header + "package asm\n")
 	m.Declare(isa.Common...)
-	m.Declare(bitWeights)
+	m.Declare(minusZeros, bitWeights)
 
 	emit(m)
 	m.bestTwo()

@@ -58,6 +58,8 @@ func (m *machine) Transpose(square []isa.Vector) func(k int) isa.Vector {
 	}
 }
 
+func (m *machine) FindMinima(_ []isa.Vector, scan func(string, isa.Operation)) { scan("next", m.Min) }
+
 func (m *machine) NoteNaN(poison, x, zero isa.Vector) {
 	part := m.NewVector()
 	if m.isAVX512() {
