@@ -82,7 +82,7 @@ func testRowBits[E matrix.Element](t *testing.T) {
 	for trial := range 4 * 140 {
 		n := trial / 4
 		row := awkwardCosts[E](t, rng, n, trial%4)
-		price := awkward(t, rng, append([]float64{inf, -inf}, finiteNumbers...), n, trial%4)
+		price := awkward(t, rng, oddNumbers, n, trial%4)
 		sign := []float64{1, -1, 0.25}[rng.IntN(3)]
 		limit := []float64{0, minusZero, -1, inf, -inf}[rng.IntN(5)]
 		least := guarded[float64](t, n, trial%4)

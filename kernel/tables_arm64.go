@@ -11,9 +11,18 @@ import (
 // assemblyTables asks the CPU nothing, as every arm64 that Go runs on has all the instructions that the table uses.
 func assemblyTables() []*Table { return []*Table{&neon} }
 
+// bestTwoNEON leaves a list to Go if the assembly gives −0, which it does even if +0 came first.
+func bestTwoNEON(cols []int32, costs, price []float64) (at int, best, second float64) {
+	at, best, second = asm.BestTwo(cols, costs, price)
+	if isMinusZero(best) || isMinusZero(second) {
+		return BestTwo(cols, costs, price, inf)
+	}
+	return at, best, second
+}
+
 var neon = Table{
 	Name:    "neon",
-	BestTwo: asm.BestTwo,
+	BestTwo: bestTwoNEON,
 	bid:     asm.Bid,
 	distances: [sumKinds]distanceKernels{
 		metric.Squares:   {line: asm.SquaresLineNEON, tile: asm.SquaresTileNEON},

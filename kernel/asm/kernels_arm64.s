@@ -8278,32 +8278,27 @@ TEXT ·BestTwo(SB), NOSPLIT, $0-96
 	FMOVQ   infinity<>(SB), F0
 	FMOVQ   infinity<>(SB), F1
 	MOVD    $-1, R4
-	VMOV    V0.B16, V2.B16
-	VMOV    V1.B16, V3.B16
 	CBZ     R2, ranked
 	MOVD    $0, R5
 
 entry:
 	MOVWU   (R0)(R5<<2), R6
-	FMOVD   (R1)(R5<<3), F4
-	FMOVD   (R3)(R6<<3), F5
-	FSUBD   F5, F4, F4
-	FCMPD   F0, F4
+	FMOVD   (R1)(R5<<3), F2
+	FMOVD   (R3)(R6<<3), F3
+	FSUBD   F3, F2, F2
+	FCMPD   F0, F2
 	CSEL    MI, R5, R4, R4
-	FCSELD  MI, F2, F4, F5
-	FCSELD  MI, F4, F2, F2
-	FCMPD   F1, F4
-	FCSELD  MI, F5, F3, F3
-	FMINNMD F1, F5, F1
-	FMINNMD F0, F4, F0
+	FMAXD   F0, F2, F3
+	FMINNMD F1, F3, F1
+	FMINNMD F0, F2, F0
 	ADD     $1, R5
 	CMP     R2, R5
 	BLT     entry
 
 ranked:
 	MOVD    R4, at+72(FP)
-	FMOVD   F2, best+80(FP)
-	FMOVD   F3, second+88(FP)
+	FMOVD   F0, best+80(FP)
+	FMOVD   F1, second+88(FP)
 	RET
 
 // func Bid(lists *byte, queue *int32, n int, price *float64, cols int, holders *int32, outcomes *int32, epsilon float64, maxGap float64, exit float64, exits int) int

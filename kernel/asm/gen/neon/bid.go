@@ -6,7 +6,7 @@ package neon
 import "github.com/kmd-solver/kmd/kernel/asm/gen/isa"
 
 // ranking is the least and second least values so far, with the label of the least.
-// Unlike compiled Go it does not branch. Where values are zeros, best and second may have either sign.
+// Unlike compiled Go it does not branch. It puts −0 under +0, but not for the label.
 type ranking struct {
 	*machine
 	best, second isa.Vector
@@ -57,8 +57,7 @@ func (m *machine) eachEntry(list shortlist, price isa.Integer, visit func(entry,
 	m.Label("ranked")
 }
 
-// bestTwo emits kernel.BestTwo for float64. Its results must have the sign of the first of several zeros, so it selects
-// them beside the ranking. The comparisons still use the ranking, which waits less from one entry to the next.
+// bestTwo emits kernel.BestTwo for float64, but for the signs of zeros.
 func (m *machine) bestTwo() {
 	m.begin("BestTwo", isa.BestTwoSignature)
 	list := shortlist{
@@ -68,24 +67,11 @@ func (m *machine) bestTwo() {
 	}
 	price := m.integerFrom(m.parameter("price").Base())
 	r := m.newRanking()
-	best := m.Load(r.best)
-	second := m.Load(r.second)
-
-	m.eachEntry(list, price, func(entry, _ isa.Integer, value isa.Vector) {
-		loser := m.NewVector()
-		m.emit("FCMPD F%d, F%d", r.best, value)
-		m.set(r.label, "CSEL MI, R%d, R%d", entry, r.label)
-		m.emit("FCSELD MI, F%d, F%d, F%d", best, value, loser)
-		m.emit("FCSELD MI, F%d, F%d, F%d", value, best, best)
-		m.emit("FCMPD F%d, F%d", r.second, value)
-		m.emit("FCSELD MI, F%d, F%d, F%d", loser, second, second)
-		m.scalar("FMINNMD", r.second, loser, r.second)
-		m.scalar("FMINNMD", r.best, value, r.best)
-	})
+	m.eachEntry(list, price, func(entry, _ isa.Integer, value isa.Vector) { r.add(value, entry) })
 
 	m.emit("MOVD R%d, %s", r.label, slot(m.result(0)))
-	m.emit("FMOVD F%d, %s", best, slot(m.result(1)))
-	m.emit("FMOVD F%d, %s", second, slot(m.result(2)))
+	m.emit("FMOVD F%d, %s", r.best, slot(m.result(1)))
+	m.emit("FMOVD F%d, %s", r.second, slot(m.result(2)))
 	m.end()
 }
 
