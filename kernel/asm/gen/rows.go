@@ -61,6 +61,8 @@ func (g generator) survey(e isa.Element) {
 	mostFinite := g.copies(g.Chains(), isa.MinusInfinity)
 	poison := g.copies(g.Chains(), isa.Zeros)
 	zero := g.Load(isa.Zeros)
+	// An integer is never infinite or NaN. Vectors of two lanes need that saving to be twice as fast as Go.
+	checksCosts := e == isa.F64 || e == isa.F32 || g.Lanes() > 2
 
 	g.FindMinima(least, func(label string, lower isa.Operation) {
 		g.Loop(label, r.n, isa.Block, func(col isa.Integer) {
@@ -70,10 +72,12 @@ func (g generator) survey(e isa.Element) {
 				chain := k % g.Chains()
 				g.Mul(cost, cost, r.sign)
 				lower(least[k], cost, least[k])
-				g.QuickMax(most[chain], cost, most[chain])
-				g.NoteNaN(poison[chain], cost, zero)
-				// cost × 0 + cost turns an infinity into NaN, which the maximum ignores.
-				g.AddProduct(cost, cost, zero)
+				if checksCosts {
+					g.QuickMax(most[chain], cost, most[chain])
+					g.NoteNaN(poison[chain], cost, zero)
+					// cost × 0 + cost turns an infinity into NaN, which the maximum ignores.
+					g.AddProduct(cost, cost, zero)
+				}
 				g.QuickMax(mostFinite[chain], cost, mostFinite[chain])
 			}
 		})
