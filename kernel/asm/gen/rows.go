@@ -43,7 +43,7 @@ func (r rowKernel) cells(col, price isa.Integer) isa.Cells {
 	}
 }
 
-// readAhead is how many bytes ahead a row is prefetched. It is one page, as x86's own prefetch stops at each page's end.
+// readAhead is how many bytes ahead a row is prefetched. It is one page, as x86's own prefetch stops at a page's end.
 const readAhead = 4096
 
 // prefetch fetches the block that is that many bytes past col.

@@ -49,7 +49,7 @@ func (m *machine) FindMinima(least []isa.Vector, scan func(string, isa.Operation
 // NoteNaN takes the maximum that keeps a NaN. It is never negative, so a sum cannot meet both infinities.
 func (m *machine) NoteNaN(poison, x, _ isa.Vector) { m.binary("VFMAX", doubles, poison, poison, x) }
 
-// minusValue returns price − sign × cost. That is one instruction fewer than the value, and serves a comparison as well.
+// minusValue returns price − sign × cost. It takes one instruction fewer than the value, and compares as well.
 func (m *machine) minusValue(cells isa.Cells, offset int, cost isa.Vector) isa.Vector {
 	result := m.Load(cells.Price(offset))
 	m.SubProduct(result, cost, cells.Sign)
