@@ -2,11 +2,13 @@ GO ?= go
 PYTHON ?= python3
 VERSION := $(shell scripts/version)
 FUZZTIME ?= 3m
-TARGETS ?= linux/amd64 linux/arm64 darwin/arm64 windows/amd64
+TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+# Go 1.26 builds kmd too, but cannot assemble the kernels for arm64. Go fetches this toolchain if it is another.
+RELEASE_GO := GOTOOLCHAIN=go1.27.3
 GOLANGCI := .cache/bin/golangci-lint
 ACTIONLINT := .cache/bin/actionlint
 
-.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel wheel-windows archives dist clean
+.PHONY: build lib extension test test-go test-c test-python test-wheel test-arm64 test-numa test-windows lint generate fuzz soak bench wheel wheel-arm64 wheel-windows archives dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/kmd ./cmd/kmd
@@ -42,9 +44,8 @@ test-c: lib
 test-wheel:
 	scripts/test-wheel
 
-# Needs qemu-user. The command line's tests start the program itself, so they are left out.
 test-arm64:
-	GOARCH=arm64 $(GO) test -short -exec qemu-aarch64 $$($(GO) list ./... | grep -v -e /cmd/ -e /docs)
+	$(RELEASE_GO) scripts/test-arm64
 
 test-windows:
 	scripts/test-windows
@@ -96,12 +97,17 @@ wheel:
 	rm -rf dist/*.whl client/python/build
 	$(PYTHON) -m pip wheel -q --no-deps -w dist ./client/python
 
+wheel-arm64:
+	scripts/wheel-arm64
+
 wheel-windows:
 	scripts/wheel-windows
 
 dist:
 	rm -rf dist
 	$(MAKE) wheel
+	if command -v micromamba && command -v aarch64-linux-gnu-gcc && command -v qemu-aarch64; then $(MAKE) wheel-arm64; \
+	else echo "Skipping the wheel for arm64, which needs micromamba, gcc-aarch64-linux-gnu and qemu-user."; fi
 	if command -v micromamba && command -v x86_64-w64-mingw32-gcc; then $(MAKE) wheel-windows; \
 	else echo "Skipping the wheel for Windows, which needs micromamba and MinGW-w64."; fi
 	$(MAKE) archives
@@ -109,7 +115,7 @@ dist:
 archives:
 	for target in $(TARGETS); do \
 		name=kmd-$(VERSION)-$${target%/*}-$${target#*/}; mkdir -p dist/$$name && \
-		system="GOOS=$${target%/*} GOARCH=$${target#*/}" && \
+		system="$(RELEASE_GO) GOOS=$${target%/*} GOARCH=$${target#*/}" && \
 		env $$system CGO_ENABLED=0 $(GO) build -trimpath -o dist/$$name/ ./cmd/kmd && \
 		env $$system $(PYTHON) client/python/licence_notices.py dist/$$name/THIRD_PARTY_NOTICES.txt ./cmd/kmd && \
 		tar -c --exclude '*.go' --exclude __pycache__ README.md CONTRIBUTING.md docs examples deploy | tar -x -C dist/$$name && \
