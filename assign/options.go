@@ -67,7 +67,7 @@ type Options struct {
 	// Timeout, if not 0, ends a solve with context.DeadlineExceeded.
 	Timeout time.Duration
 
-	// Kernel is "avx512", "avx2" or "go". The default, "auto" or "", is the CPU's fastest.
+	// Kernel is "avx512", "avx2", "neon" or "go". The default, "auto" or "", is the CPU's fastest.
 	Kernel string
 	// Threads is the most threads that a solve uses. The default, 0, is one for each CPU.
 	Threads int

@@ -87,18 +87,16 @@ def hunt() -> None:
 
 
 def kernels() -> None:
-    """A kernel that the CPU lacks shows as a dash."""
-    columns = "AVX2", "AVX2 ÷ AVX-512", "float32 ÷ float64", "scipy ÷ Go, n = 1,000"
+    """The fastest kernels beside the others. AVX2 shows as a dash unless AVX-512 is the fastest."""
+    columns = "Kernels", "Time", "AVX2 ÷ them", "Go ÷ them", "float32 ÷ float64", "scipy ÷ Go, n = 1,000"
     header("Kernels, n = 4,000", "Family", *columns)
     for name in families.DENSE:
         costs = families.make(name, 4000)
         saved = save([costs])
         report = driver(saved)
         best, widest = report["seconds"], report["stats"]["Kernel"]
-        cells = [show(best) if widest == "avx2" else "–", "–"]
-        if widest == "avx512":
-            avx2 = driver(saved, kernel="avx2")["seconds"]
-            cells = [show(avx2), times(avx2 / best)]
+        avx2 = times(driver(saved, kernel="avx2")["seconds"] / best) if widest == "avx512" else "–"
+        cells = [widest, show(best), avx2, times(driver(saved, kernel="go")["seconds"] / best)]
         single = driver(save([costs.astype(np.float32)]))["seconds"]
         problems = [families.make(name, 1000)]
         portable = solve(problems, kernel="go")

@@ -133,7 +133,7 @@ components:
         nan: {enum: [error, forbid]}
         duals: {type: boolean}
         timeout: {type: string, examples: [250ms]}
-        kernel: {enum: [auto, avx512, avx2, go]}
+        kernel: {enum: [auto, avx512, avx2, neon, go]}
         threads: {type: integer, minimum: 0}
         shards: {oneOf: [{type: integer, minimum: 0}, {const: auto}]}
         approximate: {type: boolean}

@@ -53,7 +53,7 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	flags.StringVar(&s.tokenFile, "token-file", "", "a `file` with the bearer token for TCP (default: $KMD_TOKEN)")
 	flags.StringVar(&c.DataDir, "data-dir", "", "allow requests by path under this `folder`")
 
-	flags.StringVar(&c.Kernel, "kernel", "auto", "the kernels: `auto`, avx512, avx2 or go")
+	flags.StringVar(&c.Kernel, "kernel", "auto", "the kernels: `auto`, avx512, avx2, neon or go")
 	flags.IntVar(&c.Threads, "threads", c.Threads, "the most threads of a large solve")
 	flags.IntVar(&c.Workers, "workers", c.Workers, "how many large solves run at once (default: all, sharing the CPUs)")
 	flags.DurationVar(&s.poll, "poll", max(0, c.Poll),

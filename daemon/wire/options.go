@@ -103,7 +103,7 @@ var options = []Option{
 		func(o *assign.Options) any { return &o.Duals }),
 	newOption("timeout", stringValue, "give up after this `long`, such as 250ms",
 		func(o *assign.Options) any { return &o.Timeout }),
-	newOption("kernel", stringValue, "the kernels: `auto`, avx512, avx2 or go",
+	newOption("kernel", stringValue, "the kernels: `auto`, avx512, avx2, neon or go",
 		func(o *assign.Options) any { return &o.Kernel }),
 	newOption("threads", numberValue, "use at most `N` threads (default: one for each CPU)",
 		func(o *assign.Options) any { return &o.Threads }),
