@@ -10,6 +10,7 @@ import (
 
 	"github.com/kmd-solver/kmd/assign"
 	"github.com/kmd-solver/kmd/daemon/wire"
+	"github.com/kmd-solver/kmd/internal/kernels"
 	"github.com/kmd-solver/kmd/internal/metric"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/mmio"
@@ -130,7 +131,7 @@ func (p *problemFlags) check() error {
 	}
 
 	_, err := kernel.Choose(p.options.Kernel)
-	if p.options.Kernel == "avx512" || p.options.Kernel == "avx2" {
+	if kernels.Known(p.options.Kernel) {
 		return err // a kernel that this CPU lacks is a failure, and not wrong usage
 	}
 	return usage(err)

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/assign"
+	"github.com/kmd-solver/kmd/internal/kernels"
 	"github.com/kmd-solver/kmd/kernel"
 	"github.com/kmd-solver/kmd/matrix"
 	"github.com/kmd-solver/kmd/shard"
@@ -72,6 +73,9 @@ func (r *report) describeMachine(flags *problemFlags) error {
 	r.add("cpu", strings.TrimSpace(cpuid.CPU.BrandName))
 	r.addf("threads", "%d", shard.Threads())
 	r.addf("kernel", "%s (available: %s)", chosen.Name, strings.Join(available, ", "))
+	if kernels.WhyNoNEON != "" {
+		r.add("neon", "not available, as kmd was "+kernels.WhyNoNEON)
+	}
 
 	nodes := shard.Host().Nodes
 	if len(nodes) == 0 {
