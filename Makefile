@@ -70,6 +70,7 @@ lint: $(GOLANGCI) $(ACTIONLINT)
 	$(PYTHON) -m mypy --strict client/python/src
 	$(PYTHON) -m mypy --strict --platform win32 --exclude _handover --follow-imports silent client/python/src
 	$(PYTHON) -m mypy --ignore-missing-imports bench
+	$(PYTHON) -m mypy --strict scripts/estimate-neon
 
 generate:
 	$(GO) generate ./kernel/asm

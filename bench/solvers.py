@@ -88,8 +88,8 @@ def hunt() -> None:
 
 def kernels() -> None:
     """The fastest kernels beside the others. AVX2 shows as a dash unless AVX-512 is the fastest."""
-    columns = "Kernels", "Time", "AVX2 ÷ them", "Go ÷ them", "float32 ÷ float64", "scipy ÷ Go, n = 1,000"
-    header("Kernels, n = 4,000", "Family", *columns)
+    columns = "Kernels", "Time", "AVX2 ÷ them", "Go ÷ them", "float32 ÷ float64"
+    header("Kernels, n = 4,000", "Family", *columns, "scipy ÷ Go, n = 1,000")
     for name in families.DENSE:
         costs = families.make(name, 4000)
         saved = save([costs])
