@@ -53,29 +53,17 @@ func Order[W number.Number](p *costs.Problem[W], m *machine.Machine) (inner cost
 	return inner, part
 }
 
-// maxShuffledCells is the size past which a dense matrix's own columns keep their order, because reading
-// them in another order takes longer than most solves.
-const maxShuffledCells = 1 << 20
-
 // Shuffle puts the rows and columns in a random order that depends only on the problem's seed. Engines break
 // ties by that order, so the seed chooses among equal optima.
 func Shuffle[W number.Number](p *costs.Problem[W]) (inner costs.Problem[W], part answer.Part) {
 	key := sha256.Sum256(binary.LittleEndian.AppendUint64(nil, p.Seed))
 	random := rand.New(rand.NewChaCha8(key))
 
-	sideOfMatrixRows := costs.RowSide
-	if p.Flipped {
-		sideOfMatrixRows = costs.ColSide
-	}
-	shuffleBoth := p.Matrix.IsSparse() || p.Matrix.Values.Len() <= maxShuffledCells
-
 	rows, cols := p.Shape()
 	for side, size := range [2]int{rows, cols} {
-		if shuffleBoth || side == sideOfMatrixRows {
-			order := slab.Sequence(nil, size)
-			random.Shuffle(size, func(a, b int) { order[a], order[b] = order[b], order[a] })
-			part.Picked[side] = order
-		}
+		order := slab.Sequence(nil, size)
+		random.Shuffle(size, func(a, b int) { order[a], order[b] = order[b], order[a] })
+		part.Picked[side] = order
 	}
 
 	inner = renumbered(p, part)
