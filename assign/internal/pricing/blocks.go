@@ -1,0 +1,69 @@
+package pricing
+
+// This file lists all of a line's partners that are within a limit. Where costs tie that may be every one, so they
+// are bits.
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/kmd-solver/kmd/assign/internal/costs"
+)
+
+// BlockSize is the number of partners that one block can hold.
+const BlockSize = costs.MaskBits
+
+// Block is a set of partners whose numbers are neighbours.
+type Block struct {
+	// Index is their numbers ÷ BlockSize, and Members has a bit for each remainder.
+	Index   int32
+	Members uint64
+}
+
+// First is the number of the partner that the lowest bit stands for.
+func (b Block) First() int32 { return b.Index * BlockSize }
+
+// FindBlock returns the one of a line's blocks that a partner would be in, or nil if there is none.
+func FindBlock(blocks []Block, partner int32) *Block {
+	k, found := slices.BinarySearchFunc(blocks, partner/BlockSize, func(b Block, index int32) int {
+		return cmp.Compare(b.Index, index)
+	})
+	if !found {
+		return nil
+	}
+	return &blocks[k]
+}
+
+// firstCount is how many partners a k-d tree is first asked for. It is asked for more if it has them.
+const firstCount = 32
+
+// All appends, in order, the blocks of the partners whose value is at most limit.
+func (r *Reader[W]) All(price []W, limit W, blocks []Block) []Block {
+	switch p := &r.lines.problem; {
+	case p.Clouds != nil:
+		r.searchTree(price, limit, firstCount)
+		for count := firstCount; len(r.found.Cols) == count; {
+			count *= 4
+			r.searchTree(price, limit, count)
+		}
+	case p.Matrix.IsSparse():
+		r.listStored(price, limit)
+	default:
+		r.scanner.Mark(price, limit)
+		for index, members := range r.scanner.Masks {
+			if members != 0 {
+				blocks = append(blocks, Block{Index: int32(index), Members: members})
+			}
+		}
+		return blocks
+	}
+
+	slices.Sort(r.found.Cols)
+	for k, partner := range r.found.Cols {
+		if k == 0 || partner/BlockSize != r.found.Cols[k-1]/BlockSize {
+			blocks = append(blocks, Block{Index: partner / BlockSize})
+		}
+		blocks[len(blocks)-1].Members |= 1 << (partner % BlockSize)
+	}
+	return blocks
+}
