@@ -15,7 +15,7 @@ import (
 )
 
 // outcome is what a matching is judged by, in order, as numbers to minimize.
-type outcome struct{ lacking, worst, objective float64 }
+type outcome struct{ lacking, worst, objective, squares float64 }
 
 // ranking tries every set of pairs, and returns the valid ones' outcomes, best first.
 func (p problem) ranking() (all []outcome) {
@@ -52,7 +52,11 @@ func (p problem) ranking() (all []outcome) {
 		if o.UnmatchedCost != nil {
 			total += o.sign() * *o.UnmatchedCost * float64(in.Places[0]+in.Places[1]-2*pairs)
 		}
-		all = append(all, o.judge(pairs, worst, total))
+		judged := o.judge(pairs, worst, total)
+		if o.Even {
+			judged.squares = sumOfSquares(degree)
+		}
+		all = append(all, judged)
 	}
 	try(0, 0, -inf, 0)
 	slices.SortFunc(all, func(a, b outcome) int {
@@ -60,6 +64,7 @@ func (p problem) ranking() (all []outcome) {
 			cmp.Compare(a.lacking, b.lacking),
 			cmp.Compare(a.worst, b.worst),
 			cmp.Compare(a.objective, b.objective),
+			cmp.Compare(a.squares, b.squares),
 		)
 	})
 	return all[:min(len(all), max(1, o.Best))]
@@ -271,6 +276,28 @@ func TestEqualRivalsWinAboutEquallyOften(t *testing.T) {
 		}
 		if slices.Min(wins[:]) < draws/rivals-70 || slices.Max(wins[:]) > draws/rivals+70 {
 			t.Errorf("%s: %v", name, wins)
+		}
+	}
+}
+
+// One row has the choice of many columns, or one column of many rows, in a matrix of over a million cells.
+func TestALotteryIsFairToBothSidesOfALargeMatrix(t *testing.T) {
+	const few, many, draws = 4, 270_000, 24
+	cells := make([]float32, few*many)
+	for _, m := range []matrix.Matrix{matrix.Dense(few, many, cells), matrix.Dense(many, few, cells)} {
+		manySide := slices.Index([]int{m.Rows, m.Cols}, many)
+		var quarters [4]int
+		for seed := range draws {
+			r, err := Solve(t.Context(), m, Options{Seed: &seed})
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, pair := range r.Pairs {
+				quarters[len(quarters)*pair[manySide]/many]++
+			}
+		}
+		if slices.Min(quarters[:]) < few*draws/8 {
+			t.Errorf("%d x %d: the quarters won %v", m.Rows, m.Cols, quarters)
 		}
 	}
 }

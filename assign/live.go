@@ -86,6 +86,9 @@ func (o *Options) checkLive(m *matrix.Matrix) error {
 	if o.hasMasses() {
 		return errors.New("a live problem takes no masses; to solve similar problems in turn, use `start`")
 	}
+	if o.Even {
+		return errors.New("a live problem breaks ties by keeping the pairs that it has, so it takes no `even`")
+	}
 	computesCosts := m.Points != nil || o.MissingCost != nil && m.IsSparse()
 	if computesCosts || o.PairCount != nil || o.Bottleneck || o.Best > 1 || o.Seed != nil {
 		return errors.New("a live problem's edits keep only the best total of a stored matrix: it takes no points, " +

@@ -47,6 +47,7 @@ func anyProblem(rng *rand.Rand, most int) (matrix.Matrix, Options) {
 	if rng.IntN(5) == 0 {
 		p.addMasses(rng)
 	}
+	p.options.Even = rng.IntN(5) == 0 && !p.options.hasMasses() && p.options.Best == 0
 	if rng.IntN(6) == 0 {
 		p.options.MissingCost = nil
 		return randomPoints(rng, p.rows, p.cols), p.options

@@ -39,7 +39,7 @@ type Options struct {
 	// RowMass and ColMass make the problem one of transport: each row has that much to send, each column takes that
 	// much, and a pair may carry any amount. The side with the smaller sum is moved whole, and the other's masses are
 	// maxima. Each holds one number for all, or one for each. A side without any has equal masses of the other's sum.
-	// They exclude the limits, PairCount, Best and Bottleneck.
+	// They exclude the limits, PairCount, Best, Bottleneck and Even.
 	RowMass, ColMass []float64
 	// MovedMass, if set, asks for exactly that much of the masses to be moved. It excludes Partial and UnmatchedCost.
 	MovedMass *float64
@@ -55,6 +55,9 @@ type Options struct {
 	// Best asks for that many matchings, up to 100,000: the result, and its Alternatives. It is for
 	// one-to-one problems, and excludes Partial, PairCount and Bottleneck.
 	Best int
+	// Even asks, among the best answers, for one whose rows and columns have the least sum of squared numbers of pairs. It
+	// excludes masses and Best. A result's proof is of its objective, and not of that.
+	Even bool
 	// Seed, if set, breaks ties by a lottery that the same seed repeats.
 	Seed *int
 	// Start has prices to start from: one for each column, as the ColDuals of a similar problem's result give them. It
@@ -144,6 +147,8 @@ func (o *Options) checkMasses() error {
 	case o.Best > 1:
 		return errors.New("masses cannot be used with `best`, as amounts can change by any step, " +
 			"so none is the next best")
+	case o.Even:
+		return errors.New("masses cannot be used with `even`, which counts pairs, as a pair may carry any amount")
 	case o.Bottleneck:
 		return errors.New("masses cannot be used with `bottleneck`, as the least amount would count as much as " +
 			"the greatest; see `threshold`")
@@ -164,6 +169,8 @@ func (o *Options) checkGoals() error {
 			"as the worst pair would always be dropped; see `threshold`")
 	case o.Best < 0 || o.Best > maxBest:
 		return fmt.Errorf("`best` is %d, but must be from 1 to %d", o.Best, maxBest)
+	case o.Best > 1 && o.Even:
+		return errors.New("`best` lists the matchings that tie, so it cannot be used with `even`, which chooses among them")
 	case o.Best > 1 && o.hasLimits():
 		return errors.New("`best` is for one-to-one problems, so it takes no row or column limits")
 	case o.Best > 1 && (o.Partial || o.PairCount != nil || o.Bottleneck):

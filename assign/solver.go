@@ -202,6 +202,8 @@ func pose[W number.Number](s *Solver, a arithmetic[W]) costs.Problem[W] {
 		p.HasPairCount = true
 		p.PairCount = int(s.input.Weights.Moved)
 	}
+	// One-to-one matchings with as many pairs are all equally even.
+	p.Even = o.Even && (!p.OneToOne() || o.UnmatchedCost != nil)
 	p.Whole = a.whole
 	p.Partial = o.Partial
 	p.Shards = o.Shards

@@ -123,6 +123,7 @@ components:
         row_mass: &mass {type: [number, array], minimum: 0, items: {type: number, minimum: 0}}
         col_mass: *mass
         moved_mass: {type: number, minimum: 0}
+        even: {type: boolean}
         start: {type: array, items: {type: number}}
         threshold: {type: number}
         missing_cost: {type: number}

@@ -39,7 +39,7 @@ var (
 	limitsValue  = newValueType("an integer or an array of them", jsontape.Int, jsontape.Float, jsontape.Array)
 	massesValue  = newValueType("a number or an array of them",
 		jsontape.Int, jsontape.Huge, jsontape.Float, jsontape.Array)
-	pricesValue = newValueType("an array of numbers", jsontape.Array)
+	pricesValue  = newValueType("an array of numbers", jsontape.Array)
 	numberOrAuto = newValueType("an integer or auto", jsontape.Int, jsontape.Float, jsontape.String)
 )
 
@@ -93,6 +93,8 @@ var options = []Option{
 		func(o *assign.Options) any { return &o.Bottleneck }),
 	newOption("best", numberValue, "also give the next best matchings, `K` in all",
 		func(o *assign.Options) any { return &o.Best }),
+	newOption("even", booleanValue, "among the best answers, take one with the most even numbers of pairs",
+		func(o *assign.Options) any { return &o.Even }),
 	newOption("seed", numberValue, "break ties by a lottery that `S` repeats",
 		func(o *assign.Options) any { return &o.Seed }),
 	newOption("start", pricesValue, "start from the prices in a similar problem's result: its `file`, or P,P,...",

@@ -121,6 +121,8 @@ type Goals struct {
 	// HasPairCount asks for exactly PairCount pairs, or grains.
 	HasPairCount bool
 	PairCount    int
+	// Even asks for the optimum whose rows and columns have the least sum of squared numbers of pairs.
+	Even bool
 	// Best is how many of the best matchings are wanted, or 0 if only the optimum is.
 	Best int
 }

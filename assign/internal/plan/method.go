@@ -15,6 +15,7 @@ const (
 	PairCountByExits
 	Best
 	HugeExit
+	Even
 	Parts
 	SettleMasses
 

@@ -22,6 +22,11 @@ func Opening[W number.Number](old Plan, p *costs.Problem[W], costRange kernel.Ra
 	if HasHugeExit(p, costRange) {
 		plan.add(HugeExit)
 	}
+	// This comes after a huge exit has been taken out, as duals of that size would hide which pairs tie.
+	if p.Even {
+		plan.add(Even)
+		return plan
+	}
 	if !p.OneToOne() && !p.HasMasses() && p.Sign != 0 {
 		plan.add(Counting)
 	}
@@ -50,6 +55,10 @@ func restatement[W number.Number](p *costs.Problem[W], spareBytes int) (method M
 		return 0, false
 	case p.Bottleneck:
 		return Bottleneck, true
+	case p.Even && p.HasMissingCost:
+		return WriteMatrix, true
+	case p.Even && p.HasPairCount:
+		return Even, true
 	case p.HasPairCount && suitsSimplex(p) && !suitsLine(p):
 		return PairCount, true
 	case p.HasPairCount && p.HasMissingCost && hasManyPlaces(p) && MayWrite(rows*cols, spareBytes):

@@ -134,8 +134,8 @@ func (s *Starter[W]) takeDuals(limit W) {
 	}
 }
 
-// priceColumns replaces the rows' duals by the prices at which each column has as many rows as it may take. It reads all
-// the costs.
+// priceColumns replaces the rows' duals by the prices at which each column has as many rows as it may take. It reads
+// all the costs.
 func (s *Starter[W]) priceColumns() {
 	p := s.problem
 	flipped := p.Flip()

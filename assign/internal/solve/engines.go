@@ -6,6 +6,7 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/engine/auction"
 	"github.com/kmd-solver/kmd/assign/internal/engine/columnpath"
 	"github.com/kmd-solver/kmd/assign/internal/engine/dinic"
+	"github.com/kmd-solver/kmd/assign/internal/engine/even"
 	"github.com/kmd-solver/kmd/assign/internal/engine/hungarian"
 	"github.com/kmd-solver/kmd/assign/internal/engine/kuhn"
 	"github.com/kmd-solver/kmd/assign/internal/engine/line"
@@ -32,6 +33,7 @@ type engines[W number.Number] struct {
 	dinic             dinic.Engine[W]
 	simplex           simplex.Engine[W]
 	murty             murty.Engine[W]
+	even              even.Engine[W]
 
 	// hungarianUser is the stage whose unfinished problem the Hungarian engine holds, if any.
 	hungarianUser *stage[W]

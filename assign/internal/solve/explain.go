@@ -16,7 +16,7 @@ func (s *Solver[W]) Explain(p *costs.Problem[W], m *machine.Machine) (methods st
 	top := &s.top
 	top.begin(p)
 	steps := top.openingPlan()
-	if !top.has(restated) || len(steps) > 0 && steps[0].Method == plan.WriteMatrix {
+	if !top.has(restated) || p.Even || len(steps) > 0 && steps[0].Method == plan.WriteMatrix {
 		return names(steps) + handsOver, nil
 	}
 	steps = append(steps, plan.Choose(nil, top.findFacts())...)

@@ -50,6 +50,7 @@ func newTable[W number.Number]() *table[W] {
 		plan.PairCountByExits: {"count", indirect, hasPairCount | onlyTotal, (*on).pairCountByExits},
 		plan.Best:             {"next", indirect, hasBest | thresholdApplied, (*on).best},
 		plan.HugeExit:         {"exit", indirect, restated | notEmpty | hasExit | rowsFit, (*on).hugeExit},
+		plan.Even:             {"even", indirect, wantsEven | onlyTotal | thresholdApplied | listable, (*on).even},
 		plan.Parts:            {"parts", indirect, restated | byPairs | fellShort, (*on).parts},
 		plan.SettleMasses:     {"masses", indirect, restated | unsettled | listable, (*on).settleMasses},
 

@@ -26,6 +26,8 @@ const (
 	hasPairCount
 	hasBest
 	restated
+	// wantsEven: the loads are to be made even.
+	wantsEven
 	// onlyTotal: there is no bottleneck, which would count before the total.
 	onlyTotal
 	// thresholdApplied: no stored cost is above a threshold.
@@ -115,6 +117,7 @@ func optionTraits[W number.Number](p *costs.Problem[W]) (t traits) {
 	t.addIf(!p.Bottleneck, onlyTotal)
 	t.addIf(p.HasPairCount && !p.HasMasses(), hasPairCount)
 	t.addIf(p.Best > 0, hasBest)
+	t.addIf(p.Even, wantsEven)
 	t.addIf(t&(hasSeed|hasThreshold|hasBottleneck|hasPairCount|hasBest) == 0, restated)
 	t.addIf(p.OneToOne(), oneToOne)
 	t.addIf(!p.OneToOne() && !p.HasMasses(), hasLimits)

@@ -33,8 +33,8 @@ def solve(costs: Any, **options: Any) -> Result:
     Costs are a 2-D array, tensor or DataFrame, nested lists with None for a forbidden pair, a
     scipy sparse matrix, or Points. The options are kmd's: maximize, partial, unmatched_cost,
     row_min, row_max, col_min, col_max, row_mass, col_mass, moved_mass, threshold, missing_cost,
-    pair_count, bottleneck, best, seed, start, nan, duals, timeout, kernel, threads, shards and
-    approximate. start is a price for each column, or an earlier result that has duals.
+    pair_count, bottleneck, best, even, seed, start, nan, duals, timeout, kernel, threads, shards
+    and approximate. start is a price for each column, or an earlier result that has duals.
     """
     return _solver().solve(costs, **options)
 
