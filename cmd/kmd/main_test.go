@@ -157,7 +157,7 @@ func TestCommandsAndExitCodes(t *testing.T) {
 			"Total: 2 (optimal, 1 pairs)\nUnmatched columns: q\nkmd: edits.jsonl: line 3, column 2"},
 		{"solve none.csv", "1 kmd: open none.csv"},
 		{"solve m.csv --output m.csv", "2 kmd: --output is the input"},
-		{"solve m.csv --kernel neon", "2 kmd: --kernel"},
+		{"solve m.csv --kernel abacus", "2 kmd: --kernel"},
 		{"solve m.csv --partial --unmatched-cost 1", "2 kmd: --partial and --unmatched-cost"},
 		{"solve m.csv --fast", "2 kmd: unknown flag"},
 		{"solve", "2 kmd: the form is kmd solve FILE"},
