@@ -9,6 +9,7 @@ import (
 	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/internal/names"
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
+	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
 
 // maxUnusedNumbers is how many numbers an edge list may skip and still be taken to number its
@@ -82,16 +83,21 @@ func (r *records) readEdges() error {
 		if isRagged || edge[0] == "" || edge[1] == "" {
 			return r.fail(wholeLine, "expected %s, but found %.60q", expected, r.text)
 		}
+		if err := r.watchForConflicts(); err != nil {
+			return err
+		}
+		row := rows.number(r, edge[0])
+		col := cols.number(r, edge[1])
 		cost := cells.Integer(1)
-		if width > edgeLabels {
-			cost, err = r.cellCost(edgeLabels)
+		if r.isForbiddenLine() {
+			cost = cells.Cost{Kind: cells.Absent}
+		} else if width > edgeLabels {
+			cost, err = r.costOrWord(edgeLabels, row, col)
 		}
 		if f.builder.Forbids(cost) {
 			marks++
 		}
 		f.builder.StartLine(r.number)
-		row := rows.number(r, edge[0])
-		col := cols.number(r, edge[1])
 		f.builder.AddPair(row, col, cost)
 		return err
 	})
@@ -103,12 +109,44 @@ func (r *records) readEdges() error {
 	}
 
 	rowCount, colCount := f.numberOrName(&rows, &cols)
+	slices.SortFunc(f.answers.all, compareAnswers)
 	f.Matrix, err = f.builder.Sparse(rowCount, colCount)
 	return err
 }
 
+// isForbiddenLine reports whether Options.ForbidColumn forbids the current record's pair.
+func (r *records) isForbiddenLine() bool {
+	field := r.layout.ForbidField
+	return field != nil && spell.Affirms(guess.CellAt(r.unpicked, *field))
+}
+
+// watchForConflicts stops at a conflict in a column that is left out. If the user has chosen the columns, it only
+// tells them, once for each.
+func (r *records) watchForConflicts() error {
+	l := r.layout
+	at := slices.IndexFunc(l.Suspects, func(s guess.Suspect) bool {
+		return s.MarksConflict(guess.CellAt(r.unpicked, s.Field))
+	})
+	if at < 0 || r.isForbiddenLine() {
+		return nil
+	}
+	s := l.Suspects[at]
+	field := l.Margin + s.Field
+	if r.file.options.PairColumns == "" {
+		return r.fail(field, "%s seems to mark a conflict; give %s, or --skip-columns %d to leave it out",
+			s.Title, s.Flag, field+1)
+	}
+	r.file.note("%s seems to mark a conflict on line %d, but is left out, so such pairs may be made; "+
+		"to forbid them, give %s", s.Title, r.number, s.Flag)
+	l.Suspects = slices.Delete(l.Suspects, at, at+1)
+	return r.watchForConflicts()
+}
+
 // edgeWidth is the number of cells in an edge: 3 if the sample has any cost, and otherwise 2.
 func (r *records) edgeWidth() int {
+	if r.file.options.PairColumns != "" && r.layout.Picks() {
+		return len(r.layout.Fields)
+	}
 	width := max(edgeLabels, guess.Filled(r.layout.Header))
 	for _, rec := range r.layout.Body {
 		width = max(width, guess.Filled(rec.Cells))
@@ -124,6 +162,7 @@ func (f *File) numberOrName(rows, cols *namer) (rowCount, colCount int) {
 	if rowsNumbered && colsNumbered {
 		if rowCount == 0 || slices.Contains(rowNumbers, 0) || slices.Contains(colNumbers, 0) {
 			f.builder.Renumber(rowNumbers, colNumbers)
+			f.answers.renumber(rowNumbers, colNumbers)
 			return rowCount, colCount
 		}
 		// Counting from 1 would leave an empty row and column 0, and no full matching.

@@ -17,6 +17,7 @@ import (
 
 	"github.com/kmd-solver/kmd/internal/cells"
 	"github.com/kmd-solver/kmd/matrix"
+	"github.com/kmd-solver/kmd/mmio/internal/guess"
 )
 
 // File is a matrix that has been read or mapped. The matrix is valid until Close.
@@ -42,6 +43,8 @@ type File struct {
 	sheetName string
 	// ranking is set if the file holds ranked choices.
 	ranking *ranking
+	// answers is set if the file holds words in place of costs.
+	answers answers
 	// parts holds the rows' file and the columns' file, if OpenPoints made this one from them.
 	parts []pointFile
 	// vector is set if the file is being read as limits or masses.
@@ -190,6 +193,10 @@ func (f *File) readOrClose(read func() error) error {
 		}
 		if f.options.RankCosts != "" && f.ranking == nil {
 			return errors.New("--rank-costs is for choices or ranks, and this holds costs; see --input choices")
+		}
+		isTableOfCosts := f.Format == "csv" || f.Format == "edges"
+		if flag := f.options.tableFlag(); flag != "" && !isTableOfCosts {
+			return guess.UsageError(flag + " is for a table of costs, and this is " + f.Format)
 		}
 		return f.Matrix.Check()
 	})

@@ -2,11 +2,15 @@ package mmio
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/kmd-solver/kmd/mmio/internal/guess"
+	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
 
 // Options settle what a file does not say about itself. The zero value works it out.
@@ -28,6 +32,13 @@ type Options struct {
 	NameColumn, SkipColumns string
 	// RankCosts are the costs of a first choice, a second and so on, with commas between them.
 	RankCosts string
+	// Values says what the words in a table's cells cost, such as "yes=0,maybe=1,no=x", where x forbids.
+	Values string
+	// PairColumns makes a table a list of pairs. It has the columns of the row, of the column and perhaps of the cost:
+	// headings, or numbers from 1, with commas between them.
+	PairColumns string
+	// ForbidColumn is the column in a list of pairs whose cell forbids its pair, unless it is blank, 0, no or false.
+	ForbidColumn string
 	// Repeats is "keep", "first" or "last": what to do with a table's rows that have the same name.
 	Repeats string
 	// Encoding is the text's, by its WHATWG label.
@@ -68,8 +79,50 @@ func (o *Options) Check() error {
 		return fmt.Errorf("--encoding is %q, but must be a WHATWG label, "+
 			"such as utf-8, windows-1251, shift_jis, gbk or euc-kr", o.Encoding)
 	}
-	_, err = parseRankCosts(o.RankCosts)
-	return err
+	_, errRanks := parseRankCosts(o.RankCosts)
+	_, errValues := spell.ParseScale(o.Values)
+	return cmp.Or(errRanks, errValues, o.checkTableFlags())
+}
+
+// tableFlag names a flag that has been given and is only for a table of costs, or is "".
+func (o *Options) tableFlag() string {
+	switch {
+	case o.PairColumns != "":
+		return "--pair-columns"
+	case o.ForbidColumn != "":
+		return "--forbid-column"
+	case o.Values != "":
+		return "--values"
+	}
+	return ""
+}
+
+// checkTableFlags reports an option that has no meaning beside Values, PairColumns or ForbidColumn.
+func (o *Options) checkTableFlags() error {
+	flag := o.tableFlag()
+	isPairs := o.PairColumns != "" || o.ForbidColumn != ""
+	switch {
+	case flag == "":
+		return nil
+	case o.Vector:
+		return guess.UsageError(flag + " is for a table of costs, and not for points")
+	case o.RankCosts != "":
+		return fmt.Errorf("%s is for a table of costs, and --rank-costs for one of choices", flag)
+	case !isAuto(o.Format) && !slices.Contains([]string{"csv", "tsv", "xlsx", "matrix", "edges"}, o.Format):
+		return fmt.Errorf("%s is for a table of costs, and --input is %s", flag, o.Format)
+	case isPairs && o.Format == "matrix":
+		return fmt.Errorf("%s is for a list of pairs, and --input is matrix", flag)
+	case isPairs && (!isAuto(o.RowNames) || !isAuto(o.Repeats)):
+		return fmt.Errorf("%s is for a list of pairs, and --row-names and --repeats for a table with a line for each row",
+			flag)
+	case o.PairColumns == "":
+		return nil
+	case o.NameColumn != "" || o.SkipColumns != "":
+		return errors.New("--pair-columns names all that is read, so it takes no --name-column or --skip-columns")
+	case !strings.Contains(strings.Trim(o.PairColumns, ", "), ","):
+		return fmt.Errorf("--pair-columns is %.40q, but must be ROW,COL or ROW,COL,COST", o.PairColumns)
+	}
+	return nil
 }
 
 func checkChoice(flag, value string, allowed ...string) error {

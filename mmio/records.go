@@ -26,6 +26,8 @@ type records struct {
 	layout    *guess.Layout
 	// cells are the current record's. While eachRecord visits it, they are only those that the layout reads.
 	cells []string
+	// unpicked are all of its cells from the margin on, while eachRecord visits it.
+	unpicked []string
 	// picked is the memory for those cells, if the layout leaves out or moves columns.
 	picked []string
 	// decimalMark is spell.Point or spell.Comma.
@@ -40,7 +42,7 @@ type records struct {
 // parsed by the fast path for plain lines, if the table's layout allows it.
 func (r *records) expectCells(labels, numbers int) {
 	mark := r.decimalMark.Byte()
-	if numbers <= 0 || mark == r.delimiter || r.layout.Picks() {
+	if numbers <= 0 || mark == r.delimiter || r.layout.Picks() || r.layout.Scale != nil {
 		return
 	}
 	r.blocks.form = &plainForm{
@@ -247,7 +249,8 @@ func (r *records) visitRecord(visit func(cells []string) error) error {
 	if len(all) < l.Margin || guess.Filled(all[:l.Margin]) > 0 {
 		return r.fail(0, "there is a cell to the left of the table")
 	}
-	r.cells = all[l.Margin:]
+	r.unpicked = all[l.Margin:]
+	r.cells = r.unpicked
 	if l.Picks() {
 		if !l.Holds(r.cells) {
 			return r.fail(wholeLine, "the row is ragged: it has %d cells, and the table has %d", len(r.cells), l.Width)

@@ -127,6 +127,24 @@ func (r *records) formattedCost(text string, field int) (cells.Cost, error) {
 			"%.40q does not have the decimal mark of the other numbers; --decimal says which is meant", text)
 	}
 	text, _ = spell.ToUTF8(text)
+	if r.layout.Scale != nil {
+		return cost, r.fail(field, "%.40q is not a number, nor one of the words that have a cost; "+
+			"give it one with --values, or see --skip-columns and --header", text)
+	}
 	return cost, r.fail(field,
-		"%.40q is not a number; if it is a name, see --header, --row-names and --delimiter", text)
+		"%.40q is not a number; if it is a name, see --header, --row-names and --delimiter; "+
+			"if it stands for a cost, give %s", text, guess.ValuesFlag(r.sampledWords(text), r.file.options.Maximize))
+}
+
+// sampledWords lists a word that is not a cost, and the others that the sample has where costs belong.
+func (r *records) sampledWords(word string) []string {
+	first := r.firstValueField()
+	if r.layout.Kind == guess.Edges {
+		first = edgeLabels
+	}
+	found := []string{word}
+	for _, rec := range r.layout.Body {
+		found = append(found, rec.Cells[min(first, len(rec.Cells)):]...)
+	}
+	return guess.DistinctWords(found)
 }

@@ -1,6 +1,7 @@
 package mmio
 
 import (
+	"math"
 	"slices"
 
 	"github.com/kmd-solver/kmd/internal/workbook"
@@ -11,7 +12,7 @@ import (
 func findTimeCosts(rows []*workbook.Row) func(row *workbook.Row, col int) bool {
 	isTitle := func(row *workbook.Row) bool { return countCells(row.Cells, isFilled) < 2 }
 	table := slices.DeleteFunc(slices.Clone(rows), isTitle)
-	if len(table) == 0 {
+	if len(table) == 0 || hasTimesOnlyInHeader(table) {
 		return func(*workbook.Row, int) bool { return false }
 	}
 	var header *workbook.Row
@@ -42,6 +43,20 @@ func findTimeCosts(rows []*workbook.Row) func(row *workbook.Row, col int) bool {
 	return func(row *workbook.Row, col int) bool {
 		return costsAreTimes && isTime(row.Cells[col]) && row != header && mayHoldCosts(col)
 	}
+}
+
+// hasTimesOnlyInHeader reports a table such as a poll, whose header may go on in lines that have no name.
+func hasTimesOnlyInHeader(table []*workbook.Row) bool {
+	margin := math.MaxInt
+	for _, row := range table {
+		margin = min(margin, slices.IndexFunc(row.Cells, isFilled))
+	}
+	body := table[1:]
+	for len(body) > 0 && !isFilled(body[0].Cells[margin]) {
+		body = body[1:]
+	}
+	hasTimes := func(row *workbook.Row) bool { return slices.ContainsFunc(row.Cells, isTime) }
+	return len(body) > 1 && !slices.ContainsFunc(body, hasTimes)
 }
 
 // isTimetable reports a line of several times of day that ascend, from an hour at which a day may start.

@@ -168,7 +168,7 @@ var textFormats = []struct {
 func (f *File) recogniseText(head []byte) string {
 	// An OR-Library file looks much like a table, so any sign that a table is meant rules it out.
 	tableOptions := f.options.Header + f.options.RowNames + f.options.Delimiter
-	expectsTable := f.vector != nil || !isAuto(tableOptions)
+	expectsTable := f.vector != nil || !isAuto(tableOptions) || f.options.tableFlag() != ""
 	for _, format := range textFormats {
 		if format.name == "orlib" && expectsTable {
 			continue

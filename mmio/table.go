@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/kmd-solver/kmd/mmio/internal/guess"
+	"github.com/kmd-solver/kmd/mmio/internal/spell"
 )
 
 // readTable reads delimited text: a matrix, a list of pairs, or ranked choices.
@@ -31,6 +32,7 @@ func (r *records) readTable() (err error) {
 	if err != nil {
 		return err
 	}
+	f.answers.scale = r.layout.Scale
 	r.skipTo(r.layout.FirstLine)
 	switch r.layout.Kind {
 	case guess.Edges:
@@ -51,18 +53,22 @@ func (r *records) hints() guess.Hints {
 	if slices.Contains([]string{"matrix", "edges", "choices"}, f.Format) {
 		format = f.Format
 	}
+	scale, _ := spell.ParseScale(f.options.Values) // Options.Check has reported any error.
 	return guess.Hints{
-		Format:      format,
-		Header:      f.options.Header,
-		RowNames:    f.options.RowNames,
-		NameColumn:  f.options.NameColumn,
-		Repeats:     f.options.Repeats,
-		SkipColumns: strings.FieldsFunc(f.options.SkipColumns, func(r rune) bool { return r == ',' }),
-		Numbers:     f.options.Vector,
-		Ranks:       f.options.RankCosts != "",
-		Maximize:    f.options.Maximize,
-		Sheet:       r.sheet != nil,
-		Note:        f.note,
+		Scale:        scale,
+		PairColumns:  f.options.PairColumns,
+		ForbidColumn: f.options.ForbidColumn,
+		Format:       format,
+		Header:       f.options.Header,
+		RowNames:     f.options.RowNames,
+		NameColumn:   f.options.NameColumn,
+		Repeats:      f.options.Repeats,
+		SkipColumns:  strings.FieldsFunc(f.options.SkipColumns, func(r rune) bool { return r == ',' }),
+		Numbers:      f.options.Vector,
+		Ranks:        f.options.RankCosts != "",
+		Maximize:     f.options.Maximize,
+		Sheet:        r.sheet != nil,
+		Note:         f.note,
 	}
 }
 
@@ -129,6 +135,9 @@ func (t *table) read() (err error) {
 	if t.marks > 0 {
 		f.note("empty or marked cells, read as forbidden pairs: %d", t.marks)
 	}
+	if t.marks == len(f.lines)*len(f.fields) && t.layout.Scale == nil {
+		f.note("every pair is forbidden; if x marks one that is wanted, give --values x=0")
+	}
 	kept := f.settleRepeats()
 	if kept != nil {
 		cols := len(f.fields)
@@ -170,7 +179,7 @@ func (t *table) readRow(row []string) error {
 	t.startRow(row)
 	builder := &t.file.builder
 	for field := t.firstCost; field < t.width; field++ {
-		cost, err := t.cellCost(field)
+		cost, err := t.costOrWord(field, t.number, t.fieldInLine(field))
 		if err != nil {
 			return err
 		}

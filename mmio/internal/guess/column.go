@@ -129,15 +129,19 @@ func (c *column) isSingleWords() bool {
 
 func (c *column) isHeaded(word *regexp.Regexp) bool { return word.MatchString(names.Folded(c.heading)) }
 
-// hasCell reports whether some cell is that word, with at most an ending. So "Conflicts" counts, but the topic
-// "Conflict resolution" does not.
+func (c *column) isHeadedAsConflict() bool { return isWord(conflictWord, c.heading) }
+
 func (c *column) hasCell(word *regexp.Regexp) bool {
-	endings := []string{"", "s", "d", "ed", "den", " of interest"}
-	return some(c.cells, func(cell string) bool {
-		folded := names.Folded(cell)
-		found := word.FindString(folded)
-		return found != "" && slices.Contains(endings, folded[len(found):])
-	})
+	return some(c.cells, func(cell string) bool { return isWord(word, cell) })
+}
+
+// isWord reports whether a cell is that word, with at most an ending. So "Conflicts" counts, but the topic
+// "Conflict resolution" does not.
+func isWord(word *regexp.Regexp, cell string) bool {
+	endings := []string{"", "s", "d", "ed", "den", " of interest", "_of_interest"}
+	folded := strings.TrimSuffix(names.Folded(cell), "?")
+	found := word.FindString(folded)
+	return found != "" && slices.Contains(endings, folded[len(found):])
 }
 
 // isNextTo reports whether the column comes straight after another.

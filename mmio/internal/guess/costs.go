@@ -29,6 +29,12 @@ func (t *table) findCosts() error {
 	unread = t.addDescriptiveNumbers(unread, series, isForm)
 	costs := without(t.undecided, unread)
 	if len(costs) == 0 {
+		answers := filter(unread, func(c *column) bool { return c.field > 0 && c.isWords() && !c.isRemarks() })
+		answers = without(answers, headedBy(answers, nameWord))
+		words := len(t.wordsIn(answers))
+		if words > 0 && words <= mostWords && !t.hints.Numbers {
+			return t.unreadWords(answers)
+		}
 		return fmt.Errorf("line %d: no column holds costs or choices; "+
 			"see --skip-columns, --name-column, --header and --input", t.FirstLine)
 	}

@@ -86,7 +86,10 @@ func (l *Layout) findEdgeHeader() {
 	case !isAuto(l.hints.Header):
 		isHeader = l.hints.Header == "yes"
 	case cost != "":
-		isHeader = isText(cost) && !some(labels, isNumber)
+		isHeader = isText(cost) && !l.Scale.Has(cost) && !some(labels, isNumber)
+		if isHeader && l.Scale != nil {
+			l.hints.Note("read line %d as a header; --header yes or no settles it", l.FirstLine)
+		}
 	case some(labels, isText):
 		isAboveNumbers := len(l.Body) > 1 && !mostlyText(cellsAt(l.Body[1:], 1))
 		isHeader = headsPairs(labels[0], labels[1]) || isAboveNumbers

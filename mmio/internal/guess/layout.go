@@ -5,7 +5,11 @@
 // show, since a file may be in any language.
 package guess
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/kmd-solver/kmd/mmio/internal/spell"
+)
 
 // Record is a line of the sample, or several if a quoted cell runs over them.
 type Record struct {
@@ -23,6 +27,10 @@ type Hints struct {
 	NameColumn       string
 	SkipColumns      []string
 	Repeats          string
+	// PairColumns and ForbidColumn each say that the table is a list of pairs.
+	PairColumns, ForbidColumn string
+	// Scale has the words that the user has given costs to.
+	Scale *spell.Scale
 	// Numbers says that the table is one of plain numbers, such as points.
 	Numbers bool
 	// Ranks says that the user has given costs to ranks.
@@ -67,6 +75,12 @@ type Layout struct {
 	MaybeHeader bool
 	// Separator stands between the choices, if a cell lists several.
 	Separator string
+	// Scale has the words that stand for costs, if any do.
+	Scale *spell.Scale
+	// ForbidField, if set, is the cell that may forbid a line's pair. It counts from the margin.
+	ForbidField *int
+	// Suspects are the columns that the reader must watch for conflicts.
+	Suspects []Suspect
 	picking
 
 	// hints start as the user's. A step that settles one of them fills it in for the steps after it.
@@ -78,6 +92,10 @@ func Find(sample []Record, hints Hints) (*Layout, error) {
 	l := &Layout{hints: hints, Body: sample}
 	l.trimMargin()
 	l.dropMachineHeaders()
+	l.joinHeaderLines()
+	if err := l.settleAnswers(); err != nil {
+		return nil, err
+	}
 	l.skipTitles()
 	l.trimMargin() // A title may have stood in the margin.
 	if len(l.Body) == 0 {

@@ -38,13 +38,23 @@ func (t *table) findPairs() (found bool, err error) {
 		if t.mayBearOnPairs(c, keys, len(costs) > 0) {
 			return false, fmt.Errorf("line %d: this looks like a list of pairs of %s and %s, "+
 				"but the words in %s may say which are wanted; "+
-				"write them as costs, with x for a forbidden pair, or give --skip-columns %d to leave them out",
-				t.FirstLine, keys[0].title(), keys[1].title(), c.title(), t.Margin+c.field+1)
+				"give %s, or --skip-columns %d to leave them out",
+				t.FirstLine, keys[0].title(), keys[1].title(), c.title(), t.flagsToHeed(c, keys), t.Margin+c.field+1)
 		}
 	}
+	t.watch(without(rest, costs))
 	t.Kind = Edges
 	t.pick("a list of pairs", nil, slices.Concat(keys, costs))
 	return true, nil
+}
+
+// flagsToHeed shows the flags with which a column of words bears on the pairs of these keys.
+func (t *table) flagsToHeed(c *column, keys []*column) string {
+	if t.marksOnlyConflicts(c) {
+		return t.flagToHeed(c)
+	}
+	columns := strings.Join([]string{t.called(keys[0]), t.called(keys[1]), t.called(c)}, ",")
+	return "--pair-columns " + forShell(columns) + " " + t.valuesFlag([]*column{c})
 }
 
 // pairKeys chooses the two keys, and says whether their headings or their cells look like those of pairs.
@@ -72,7 +82,8 @@ func (t *table) costsFitPairs(keys, costs []*column) (bool, error) {
 	switch {
 	case len(costs) > 1 && (userSaidPairs || t.arePairs(keys[0], keys[1])):
 		return false, fmt.Errorf("line %d: this looks like a list of pairs, but any of %s could be the cost; "+
-			"give --skip-columns for the others, or --input matrix", t.FirstLine, titles(costs))
+			"give %s, --skip-columns for the others, or --input matrix",
+			t.FirstLine, titles(costs), t.pairFlags(keys[0], keys[1]))
 	case len(costs) > 1:
 		return false, nil
 	case userSaidPairs:
@@ -198,7 +209,7 @@ func (t *table) ascendsForEach(c, name *column) bool {
 }
 
 func (t *table) doubtfulPairs(a, b *column) error {
-	return fmt.Errorf("line %d: this looks like a list of pairs of %s and %s; to read it so, give --input edges, "+
-		"and --skip-columns for any column but those two and the cost; "+
-		"--input matrix reads each line as a row of costs", t.FirstLine, a.title(), b.title())
+	return fmt.Errorf("line %d: this looks like a list of pairs of %s and %s; to read it so, give %s, "+
+		"or --input edges with --skip-columns; --input matrix reads each line as a row of costs",
+		t.FirstLine, a.title(), b.title(), t.pairFlags(a, b))
 }

@@ -36,7 +36,10 @@ func (l *Layout) chooseColumns() error {
 	if err != nil {
 		return err
 	}
-	mayBeChoices := l.hints.Format != "edges" && l.hints.Format != "matrix" && !l.hints.Numbers
+	if l.hints.PairColumns != "" || l.hints.ForbidColumn != "" {
+		return t.findGivenPairs()
+	}
+	mayBeChoices := l.hints.Format != "edges" && l.hints.Format != "matrix" && !l.hints.Numbers && l.Scale == nil
 	if mayBeChoices {
 		found, err := t.findRanking()
 		if found || err != nil {
@@ -45,6 +48,9 @@ func (l *Layout) chooseColumns() error {
 	}
 	if l.hints.Format == "choices" {
 		return fmt.Errorf("line %d: no column holds choices; see --header, --name-column and --delimiter", l.FirstLine)
+	}
+	if err := t.checkNoConflictFlags(); err != nil {
+		return err
 	}
 	found, err := t.findPairs()
 	if found || err != nil {
@@ -59,7 +65,7 @@ func (l *Layout) newTable() (*table, error) {
 	if isAuto(l.hints.Header) && len(l.Body) > 1 {
 		hasHeader = looksLikeHeader(l.Body[0].Cells, l.Body[1].Cells)
 	}
-	if hasHeader {
+	if hasHeader || isAuto(l.hints.Header) && l.isCalledHeader(l.Body[0].Cells) {
 		t.headings = l.Body[0].Cells
 		t.rows = l.Body[1:]
 	}

@@ -41,7 +41,7 @@ func (l *Layout) dropMachineHeaders() {
 
 // skipTitles drops the lines of text above the table.
 func (l *Layout) skipTitles() {
-	for len(l.Body) > 1 {
+	for len(l.Body) > 1 && !l.isCalledHeader(l.Body[0].Cells) {
 		first := l.Body[0].Cells
 		if !isText(first[0]) {
 			if !l.startsWithSheetTitle() {

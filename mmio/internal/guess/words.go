@@ -50,6 +50,9 @@ var (
 		`(conflic?t|konflikt|coi$|forbid|exclude|veto|blocked|unavailable|not (allowed|available))`)
 	// verdictWord says how much a pair is wanted.
 	verdictWord = regexp.MustCompile(`^(yes|no|maybe|never|ja|nein|oui|non)$`)
+	// consentWord says that a pair is wanted, and refusalWord that it is not.
+	consentWord = regexp.MustCompile(`^(yes|ja|oui|sí|ok|[✓✔✅☑]\x{fe0f}?)$`)
+	refusalWord = regexp.MustCompile(`^(no|n|never|nein|non|[✗✘❌])$`)
 	// leastWord heads a minimum.
 	leastWord = regexp.MustCompile(`\bmin|at least|lower|mindest|мин|最[小少低]|下限|최소`)
 	// mostWord heads a maximum, or a capacity.
