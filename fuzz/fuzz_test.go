@@ -67,7 +67,42 @@ func readAndProve(t *testing.T, data []byte, options mmio.Options) {
 	if file.RowNames != nil && len(file.RowNames) != m.Rows || file.ColNames != nil && len(file.ColNames) != m.Cols {
 		t.Fatalf("%d and %d names for %d x %d", len(file.RowNames), len(file.ColNames), m.Rows, m.Cols)
 	}
+	checkWords(t, file)
 	_ = prove(t, m, assign.Options{MissingCost: options.MissingCost})
+}
+
+// checkWords requires the word of each pair to be one that the file lists.
+func checkWords(t *testing.T, file *mmio.File) {
+	words := file.Words()
+	if words == nil {
+		return
+	}
+	file.Matrix.Each(func(row, col, _ int) bool {
+		if word := file.Word(row, col); word != "" && !slices.Contains(words, word) {
+			t.Fatalf("row %d, column %d says %q, which is not among %q", row, col, word, words)
+		}
+		return true
+	})
+}
+
+func FuzzTableOfWords(f *testing.F) {
+	f.Add([]byte(",Mon,,Tue\n,9:00,10:00,9:00\nAl,Yes,No,\nBo,no,yes,yes\n"), "", "", "", uint32(0))
+	f.Add([]byte("Name,p,q\nAl,x,maybe\nBo,0,2\n"), "x=0,maybe=1.5,0=x", "", "", uint32(0))
+	f.Add([]byte("id,who,bid,conflict\n1,Al,yes,\n2,Al,no,1\n"), "yes=0,no=x", "who,1,bid", "conflict", uint32(0))
+	f.Add([]byte("0,0,5,\n1,1,2,x\n"), "", "", "4", uint32(0))
+	f.Fuzz(func(t *testing.T, data []byte, values, pairs, forbid string, picks uint32) {
+		d := dice(picks)
+		readAndProve(t, data, mmio.Options{
+			Values:       values,
+			PairColumns:  pairs,
+			ForbidColumn: forbid,
+			Format:       oneOf(&d, "", "matrix", "edges"),
+			Header:       oneOf(&d, "", "yes", "no"),
+			Repeats:      oneOf(&d, "", "last"),
+			SkipColumns:  oneOf(&d, "", "2"),
+			MissingCost:  oneOf(&d, nil, new(7.5)),
+		})
+	})
 }
 
 func FuzzTableWithFlags(f *testing.F) {
