@@ -102,12 +102,15 @@ func describeSettings(flags *problemFlags) string {
 
 	r := flags.reading
 	onlyIfGiven := map[string]string{
-		"name_column":  r.NameColumn,
-		"skip_columns": r.SkipColumns,
-		"rank_costs":   r.RankCosts,
-		"repeats":      r.Repeats,
-		"encoding":     r.Encoding,
-		"metric":       flags.metric,
+		"name_column":   r.NameColumn,
+		"skip_columns":  r.SkipColumns,
+		"rank_costs":    r.RankCosts,
+		"values":        r.Values,
+		"pair_columns":  r.PairColumns,
+		"forbid_column": r.ForbidColumn,
+		"repeats":       r.Repeats,
+		"encoding":      r.Encoding,
+		"metric":        flags.metric,
 	}
 	for name, value := range onlyIfGiven {
 		if value != "" {

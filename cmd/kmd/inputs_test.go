@@ -44,6 +44,63 @@ func TestDoubtfulTablesAreNotSolved(t *testing.T) {
 	})
 }
 
+func TestWordsAndListsOfPairs(t *testing.T) {
+	among(t, "testdata/inputs", map[string]string{"free.csv": "Name,p,q\nAl,Yes,No\nBo,yes,YES\n", "m.json": "[[1]]"})
+	const poll = "poll.csv --values yes=0,maybe=1,no=x"
+	const columns = " --maximize --pair-columns paper,email,preference --missing-cost 0"
+	const preferences = columns + " --forbid-column conflict"
+	expect(t, [][]string{
+		{"solve " + poll, "Total: 1 ", "yes: 2\nmaybe: 1\nLeft out: 0\n"},
+		{"solve " + poll + " --duals --format json -o poll.json", "0 "},
+		{"verify " + poll + " poll.json", "Verified: optimal, total 1"},
+		{"convert " + poll + " poll.xlsx", "0 "},
+		{"solve poll.xlsx", "Total: 1 "},
+		{"match " + poll, "Total: 3 "},
+		{"solve free.csv", "Total: 0 ", "--values yes=0,no=x", "yes: 2"},
+		{"solve ticks.csv --values x=0", "(optimal, 3 pairs)"},
+		{"solve ticks.csv --values x=0 --missing-cost 0 --row-max 3 --col-max 3", "x: 5\nOther pairs: 4\n"},
+		{"solve free-as-ones.csv --name-column Day,Time --values 1=0,0=x", "(optimal, 3 pairs)", "1: 3\n"},
+		{"solve bids-with-conflicts.csv --pair-columns 2,3,bid --values yes=0,conflict=x --format csv",
+			"Ada,2,0\nBela,1,0\n"},
+		{"solve preferences.csv" + preferences, "Total: 24 "},
+		{"solve preferences-conflict-first.csv" + preferences, "Total: -1 "},
+		{"solve preferences-conflict-first.csv" + columns, "Total: 5 ", "give --forbid-column conflict"},
+
+		{"solve poll.csv", "1 kmd:", "--values yes=0,maybe=1,no=x"},
+		{"solve poll-two-headers.csv", "1 kmd:", "--values 'yes=0,under reserve=1,no=x'"},
+		{"solve ticks.csv", "3 Infeasible", "--values x=0"},
+		{"solve bids.csv", "--pair-columns 'member name,submission #,bid' --values yes=0,maybe=1,conflict=x"},
+		{"solve poll.csv --values yes=0,no=x", "1 kmd:", `line 2, column 3: "Maybe"`},
+
+		{"solve poll.csv --values yes", "2 kmd:", "words with their costs"},
+		{"solve poll.csv --values yes=0,YES=1", "2 kmd:", "twice"},
+		{"solve poll.csv --values yes=good", "2 kmd:", "must be a number"},
+		{"solve " + poll + " --rank-costs 1,2", "2 kmd:", "--rank-costs for one of choices"},
+		{"solve m.json --values yes=0", "2 kmd:", "this is json"},
+		{"solve bids.csv --pair-columns 1", "2 kmd:", "ROW,COL"},
+		{"solve bids.csv --pair-columns 1,2,3,4", "2 kmd:", "a row, a column and perhaps a cost"},
+		{"solve bids.csv --pair-columns 3,3", "2 kmd:", "twice"},
+		{"solve bids.csv --pair-columns 2,3,4 --forbid-column bid", "2 kmd:", `both name "bid"`},
+		{"solve bids.csv --pair-columns 2,3 --input matrix", "2 kmd:", "--input is matrix"},
+		{"solve bids.csv --pair-columns 2,3 --skip-columns 1", "2 kmd:", "names all that is read"},
+	})
+}
+
+func TestABatchNoticesHowPairsAreRead(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "in/bids.csv", "who,paper,bid,away\nAl,p,yes,\nAl,q,no,1\n")
+	for _, flags := range []string{
+		"--pair-columns 1,2",
+		"--pair-columns 1,2,3 --values yes=0,no=1",
+		"--pair-columns 1,2,3 --values yes=0,no=2",
+		"--pair-columns 2,1,3 --values yes=0,no=2",
+		"--pair-columns 2,1,3 --values yes=0,no=2 --forbid-column away",
+	} {
+		expectBatch(t, "in --out results "+flags, "1 solved")
+		expectBatch(t, "in --out results "+flags, "1 skipped")
+	}
+}
+
 func TestPrefLibRankingsAreChoices(t *testing.T) {
 	t.Chdir("testdata/inputs")
 	places := write(t, t.TempDir()+"/places.csv", "Eels,3\nOwls,1\n")

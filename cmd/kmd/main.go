@@ -32,6 +32,12 @@ type exitError struct {
 	error
 }
 
+// wrongUsage is a reader's error for a flag that has no meaning for the file that it was given.
+type wrongUsage interface {
+	error
+	WrongUsage()
+}
+
 // usage marks an error as a mistake in the command line. It passes nil through.
 func usage(err error) error {
 	if err == nil {
@@ -105,6 +111,9 @@ func rootCommand(onStart func()) *cobra.Command {
 func withExitCode(err error) exitError {
 	if failure, ok := errors.AsType[exitError](err); ok {
 		return exitError{code: failure.code, error: err}
+	}
+	if _, ok := errors.AsType[wrongUsage](err); ok {
+		return exitError{code: exitUsage, error: err}
 	}
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):

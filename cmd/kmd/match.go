@@ -21,15 +21,16 @@ func matchCommand() *cobra.Command {
 	flags := addProblemFlags(cmd,
 		"maximize", "threshold", "seed", "nan", "duals", "timeout", "kernel", "threads", "shards")
 	output := addOutputFlags(cmd)
-	match := func(ctx context.Context, m matrix.Matrix, o assign.Options) (*assign.Result, error) {
-		result, err := assign.Match(ctx, m, o)
+	match := func(ctx context.Context, p *problem) (*assign.Result, error) {
+		m := p.Matrix
+		result, err := assign.Match(ctx, m, p.options)
 		if err != nil {
 			return nil, err
 		}
-		isTableOfCosts := !m.IsSparse() && !m.Boolean && m.Points == nil
-		if isTableOfCosts && o.Threshold == nil && usesAZero(&m, result) {
+		isTableOfCosts := !m.IsSparse() && !m.Boolean && m.Points == nil && !p.hasWords()
+		if isTableOfCosts && p.options.Threshold == nil && usesAZero(&m, result) {
 			say(cmd.ErrOrStderr(), "note: a cell of 0 is an allowed pair; if 0 means no and 1 means yes, "+
-				"give --maximize --threshold 1, or else forbid a pair with x or an empty cell")
+				"give --values 0=x or --maximize --threshold 1, or else forbid a pair with x or an empty cell")
 		}
 		return result, nil
 	}

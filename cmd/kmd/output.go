@@ -118,7 +118,7 @@ func (o *outputFlags) render(to io.Writer, p *problem, a *wire.Answer) error {
 		renderChangesTable(emit, a)
 	default:
 		renderTable(emit, p, a)
-		if p != nil && p.isRanked() && a.Result.Conflict == nil {
+		if p != nil && p.hasSummary() && a.Result.Conflict == nil {
 			p.renderSummary(emit, a.Result)
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kmd-solver/kmd/assign"
-	"github.com/kmd-solver/kmd/matrix"
 )
 
 func solveCommand() *cobra.Command {
@@ -34,14 +33,18 @@ func solveCommand() *cobra.Command {
 		if edits.changes {
 			return usage(errors.New("--changes needs --edits"))
 		}
-		return solveOnce(cmd, flags, output, args[0], assign.Solve)
+		return solveOnce(cmd, flags, output, args[0], solveProblem)
 	}
 	flags.takePoints(cmd, 1, 1)
 	return cmd
 }
 
-// solveFunc is assign.Solve or assign.Match.
-type solveFunc func(context.Context, matrix.Matrix, assign.Options) (*assign.Result, error)
+// solveFunc calls assign.Solve or assign.Match.
+type solveFunc func(context.Context, *problem) (*assign.Result, error)
+
+func solveProblem(ctx context.Context, p *problem) (*assign.Result, error) {
+	return assign.Solve(ctx, p.Matrix, p.options)
+}
 
 // solveOnce reads a problem, solves it and writes its result.
 func solveOnce(cmd *cobra.Command, flags *problemFlags, output *outputFlags, path string, solve solveFunc) error {
@@ -61,7 +64,7 @@ func solveOnce(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 
 	report, wipe := showProgress(cmd.ErrOrStderr())
 	p.options.Progress = report
-	result, err := solve(cmd.Context(), p.Matrix, p.options)
+	result, err := solve(cmd.Context(), p)
 	wipe()
 	if err := p.explain(err); err != nil {
 		return err

@@ -16,6 +16,11 @@ import (
 // isRanked reports whether the costs come from people's first, second and later choices.
 func (p *problem) isRanked() bool { return p.Format == "choices" || p.Format == "preflib" }
 
+// hasWords reports whether the costs come from words, such as yes and maybe.
+func (p *problem) hasWords() bool { return len(p.Words()) > 0 }
+
+func (p *problem) hasSummary() bool { return p.isRanked() || p.hasWords() }
+
 // room is a column's maximum.
 func (p *problem) room(col int) int { return p.defaultLimit(limit{onCols: true, isMin: false}, col) }
 
@@ -39,8 +44,40 @@ func (p *problem) places(r *assign.Result) (places []place) {
 // shownRanks is how many of the first ranks are listed even if nobody got them.
 const shownRanks = 3
 
-// eachRank visits the ranks in order up to the worst that anyone got, and then the rest if there are any.
+// eachCount visits the pairs' ranks or words, and then those who are left out.
 // It counts the pairs or, with masses, sums their amounts.
+func (p *problem) eachCount(r *assign.Result, visit func(title string, count float64)) {
+	if p.isRanked() {
+		p.eachRank(r, visit)
+	} else {
+		p.eachWord(r, visit)
+	}
+	visit("Left out", p.leftOut(r))
+}
+
+// countOf is what the k-th pair counts for.
+func countOf(r *assign.Result, k int) float64 {
+	if showsAmounts(r) {
+		return r.Amounts[k]
+	}
+	return 1
+}
+
+// eachWord visits the words in the order in which they were given, and then the other pairs if there are any.
+func (p *problem) eachWord(r *assign.Result, visit func(title string, count float64)) {
+	byWord := map[string]float64{}
+	for k, pair := range r.Pairs {
+		byWord[p.Word(pair[0], pair[1])] += countOf(r, k)
+	}
+	for _, word := range p.Words() {
+		visit(printable(word), byWord[word])
+	}
+	if byWord[""] > 0 {
+		visit("Other pairs", byWord[""])
+	}
+}
+
+// eachRank visits the ranks in order up to the worst that anyone got, and then the rest if there are any.
 func (p *problem) eachRank(r *assign.Result, visit func(title string, count float64)) {
 	byRank := []float64{0} // Rank 0 is for a place that was not chosen.
 	for k, pair := range r.Pairs {
@@ -48,11 +85,7 @@ func (p *problem) eachRank(r *assign.Result, visit func(title string, count floa
 		for len(byRank) <= rank {
 			byRank = append(byRank, 0)
 		}
-		if showsAmounts(r) {
-			byRank[rank] += r.Amounts[k]
-		} else {
-			byRank[rank]++
-		}
+		byRank[rank] += countOf(r, k)
 	}
 
 	for rank := 1; rank < len(byRank); rank++ {
@@ -63,7 +96,6 @@ func (p *problem) eachRank(r *assign.Result, visit func(title string, count floa
 	if byRank[0] > 0 {
 		visit("Not a choice", byRank[0])
 	}
-	visit("Left out", p.leftOut(r))
 }
 
 // leftOut is the number of rows in no pair or, with masses, the mass that is left in the rows.
@@ -77,10 +109,10 @@ func (p *problem) leftOut(r *assign.Result) (left float64) {
 	return left
 }
 
-// renderSummary says how many got which choice, and how full each place is.
+// renderSummary says how many got which choice or word, and how full each place is.
 func (p *problem) renderSummary(emit emitter, r *assign.Result) {
 	emit(nil)
-	p.eachRank(r, func(title string, count float64) { emit([]byte(title + ": " + amountText(count))) })
+	p.eachCount(r, func(title string, count float64) { emit([]byte(title + ": " + amountText(count))) })
 
 	rows := []tableRow{{"Place", "Taken"}}
 	if showsAmounts(r) {

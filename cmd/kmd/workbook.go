@@ -30,7 +30,7 @@ func renderWorkbook(to io.Writer, p *problem, a *wire.Answer) error {
 	return workbook.Write(to, sheets...)
 }
 
-// pairsSheet lists the pairs by row, each with its cost, any amount, and its rank if it was a choice.
+// pairsSheet lists the pairs by row, each with its cost, any amount, and its rank or its word if it has one.
 func pairsSheet(header []any, p *problem, a *wire.Answer) [][]any {
 	r := a.Result
 	if showsAmounts(r) {
@@ -38,6 +38,9 @@ func pairsSheet(header []any, p *problem, a *wire.Answer) [][]any {
 	}
 	if p.isRanked() {
 		header = append(header, "Choice")
+	}
+	if p.hasWords() {
+		header = append(header, "Word")
 	}
 	sheet := [][]any{header}
 	for k, pair := range r.Pairs {
@@ -52,6 +55,9 @@ func pairsSheet(header []any, p *problem, a *wire.Answer) [][]any {
 		}
 		if rank := p.Rank(pair[0], pair[1]); rank > 0 {
 			line = append(line, rank)
+		}
+		if word := p.Word(pair[0], pair[1]); word != "" {
+			line = append(line, word)
 		}
 		sheet = append(sheet, line)
 	}
@@ -113,8 +119,8 @@ func summarySheet(p *problem, r *assign.Result) [][]any {
 	if showsAmounts(r) {
 		add("Moved", sum(r.Amounts))
 	}
-	if p.isRanked() {
-		p.eachRank(r, func(title string, count float64) { add(title, count) })
+	if p.hasSummary() {
+		p.eachCount(r, func(title string, count float64) { add(title, count) })
 	}
 
 	if showsAmounts(r) {
