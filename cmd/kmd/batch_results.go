@@ -51,7 +51,24 @@ func openResultFolder(path string, flags *problemFlags) (*resultFolder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &resultFolder{path: path, settings: describeSettings(flags) + files, unfinished: unfinished}, nil
+	settings := describeSettings(flags) + files + describeImpliedLimits(flags)
+	return &resultFolder{path: path, settings: settings, unfinished: unfinished}, nil
+}
+
+// describeImpliedLimits names the limits that come from the opposite limit's file. A stored result that heeded only
+// half of such a file is then solved again.
+func describeImpliedLimits(flags *problemFlags) (description string) {
+	for _, l := range allLimits {
+		path := flags.optionFiles[l.opposite().option()]
+		if path == "" || l.isGiven(&flags.options, flags.optionFiles) {
+			continue
+		}
+		file, err := mmio.OpenLimits(path, nil, flags.reading) // Each solve reports a file that cannot be read.
+		if err == nil && file.SideBySide {
+			description += " " + l.option()
+		}
+	}
+	return description
 }
 
 // findUnfinished lists writeFile's temporary files, which are named a dot, the result's name and some digits.

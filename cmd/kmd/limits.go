@@ -52,10 +52,12 @@ func (l limit) field(o *assign.Options) *[]int {
 	return &o.RowMax
 }
 
-// readLimits sets the limits that are in files, whose paths are given by option.
+// readLimits sets the limits that are in files, whose paths are given by option. A file with a minimum and a
+// maximum sets both, unless the other is given too.
 func readLimits(p *problem, files map[string]string, reading mmio.Options) error {
 	// Every file is read before any limit is set, and col_max first, as a file of places may add columns.
 	read := map[limit]*mmio.Limits{}
+	givenTo := map[limit]string{} // the option that names each one's file
 	for _, l := range slices.Backward(allLimits) {
 		path := files[l.option()]
 		if path == "" {
@@ -66,14 +68,22 @@ func readLimits(p *problem, files map[string]string, reading mmio.Options) error
 		if err != nil {
 			return fmt.Errorf("--%s: %w", flagName(l.option()), err)
 		}
+		read[l] = file
+		givenTo[l] = l.option()
+		p.noteFile(l.option(), path, file.Notes)
+
+		servesBoth := file.SideBySide && !l.opposite().isGiven(&p.options, files)
+		if servesBoth {
+			read[l.opposite()] = file
+			givenTo[l.opposite()] = l.option()
+			p.noteFile(l.option(), path, []string{"it has a minimum and a maximum, and both count"})
+		}
 		if l.onCols && file.Names != nil {
-			listsAllPlaces := !l.isMin && p.options.ColMax == nil
+			listsAllPlaces := (!l.isMin || servesBoth) && p.options.ColMax == nil
 			if err := p.AddPlaces(file.Names, listsAllPlaces); err != nil {
 				return err
 			}
 		}
-		p.noteLimits(l, file, files)
-		read[l] = file
 	}
 
 	for _, l := range allLimits {
@@ -81,21 +91,15 @@ func readLimits(p *problem, files map[string]string, reading mmio.Options) error
 			continue
 		}
 		if err := p.setLimits(l, read[l]); err != nil {
-			return fmt.Errorf("--%s: %s %w", flagName(l.option()), files[l.option()], err)
+			return fmt.Errorf("--%s: %s %w", flagName(givenTo[l]), files[givenTo[l]], err)
 		}
 	}
 	return nil
 }
 
-// noteLimits adds the notes about a file of limits to the problem's.
-func (p *problem) noteLimits(l limit, file *mmio.Limits, files map[string]string) {
-	notes := file.Notes
-	opposite := l.opposite().option()
-	if file.SideBySide && files[opposite] == "" {
-		advice := "it has a minimum and a maximum; give it to --%s too, for both to count"
-		notes = append(notes, fmt.Sprintf(advice, flagName(opposite)))
-	}
-	p.noteFile(l.option(), files[l.option()], notes)
+// isGiven reports whether a limit has a file or numbers of its own.
+func (l limit) isGiven(o *assign.Options, files map[string]string) bool {
+	return files[l.option()] != "" || len(*l.field(o)) > 0
 }
 
 // setLimits sets a limit from a file, for every row or column of its side.
