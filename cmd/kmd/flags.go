@@ -40,7 +40,6 @@ func flagName(option string) string { return strings.ReplaceAll(option, "_", "-"
 // that is named, or for all of them if none is.
 func addProblemFlags(cmd *cobra.Command, only ...string) *problemFlags {
 	flags := cmd.Flags()
-	flags.SortFlags = false
 	for _, option := range wire.Options() {
 		if only != nil && !slices.Contains(only, option.Name) {
 			continue

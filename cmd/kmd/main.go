@@ -102,6 +102,7 @@ func rootCommand(onStart func()) *cobra.Command {
 			onStart()
 			return work(cmd, args)
 		}
+		groupFlagsInHelp(command)
 		root.AddCommand(command)
 	}
 	return root

@@ -45,7 +45,6 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	s := &serveFlags{config: daemon.DefaultConfig()}
 	c := &s.config
 	flags := cmd.Flags()
-	flags.SortFlags = false
 
 	flags.StringVar(&c.Socket, "socket", c.Socket, "the Unix socket's `path`")
 	flags.StringVar(&s.socketMode, "socket-mode", "0600", "the socket's `permissions`, in octal")
