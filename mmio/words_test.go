@@ -26,6 +26,9 @@ func TestWordsInPlaceOfCosts(t *testing.T) {
 		{name: "a name", text: "Name,No,q\nAl,yes,no\nNo,1,yes", options: bids, want: "Al,No|No,q: 0 x; 1 0"},
 		{name: "unknown", text: "Name,p,q\nAl,yes,hm\nBo,no,hm", options: bids, stops: `line 2, column 3: "hm"`},
 		{name: "ticks", text: "Name,X,Y\nAl,X,\nBo,1,x", options: Options{Values: "x=0"}, want: "Al,Bo|X,Y: 0 x; 1 0"},
+		{name: "names last", text: "p,q,Name\n,x,Al\nx,,Bo\nx,x,Cy", options: Options{Values: "x=0"},
+			want: "Al,Bo,Cy|p,q: x 0; 0 x; 0 0"},
+		{name: "titles last", text: "p,q,Paper\nyes,no,Owls\nno,yes,Bats", want: "Owls,Bats|p,q: 0 x; x 0"},
 		{name: "numbers", text: ",p,q\nAl,5,0.0\nBo,1,5.0", options: Options{Values: "5=0,0=x"}, want: want},
 		{
 			name:    "pairs",

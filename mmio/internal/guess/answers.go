@@ -144,7 +144,8 @@ func (t *table) withOtherWords(known []*column) []*column {
 			return true
 		}
 		describesLine := c.field == 0 || c.isRemarks() || c.isHeaded(nameWord) || c.isHeaded(classWord)
-		if !c.isWords() || describesLine {
+		namesLinesLast := known[0].field == 0 && c.isUnique()
+		if !c.isWords() || describesLine || namesLinesLast && !c.isVerdicts() {
 			return false
 		}
 		sharesWord := some(words, func(word string) bool { return c.values[word] > 0 })

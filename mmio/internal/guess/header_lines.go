@@ -33,11 +33,17 @@ func (l *Layout) joinHeaderLines() {
 
 // continuesHeader reports whether the lower of two lines is the rest of a header, and the upper one is no title.
 func (l *Layout) continuesHeader(upper, lower, next []string) bool {
-	isAnswer := func(cell string) bool { return isText(cell) && (isVerdict(cell) || l.hints.Scale.Has(cell)) }
+	isAnswer := func(cell string) bool { return isVerdict(cell) || !isNumber(cell) && l.hints.Scale.Has(cell) }
 	if Filled(lower) < 2 || !hasOnlyHeadings(upper) || isRankingHeader(lower) || some(lower[1:], isAnswer) {
 		return false
 	}
-	headings := lower[1:Filled(lower)]
+	// Where the first column holds costs, a line may well start with a blank.
+	lastName := l.Body[len(l.Body)-1].Cells[0]
+	if isMark(lastName) || isAnswer(lastName) {
+		return false
+	}
+	isFilled := func(cell string) bool { return cell != "" }
+	headings := filter(lower[1:], isFilled)
 	groups := upper[1:Filled(upper)]
 	areTimes := every(headings, timestamp.MatchString)
 	hasNoName := lower[0] == ""
@@ -52,7 +58,7 @@ func (l *Layout) continuesHeader(upper, lower, next []string) bool {
 	}
 	// With text in its corner, the upper line may be a title that has the delimiter in it.
 	sharesCorner := hasNoName || lower[0] == upper[0]
-	spansTable := len(upper) >= len(headings)+1 && count(groups, isText) > 1
+	spansTable := len(upper) >= Filled(lower) && count(groups, isText) > 1 && count(headings, isText) > 1
 	return sharesCorner && spansTable && (areTimes || hasRepeats(headings) || hasRepeats(groups))
 }
 
