@@ -25,7 +25,7 @@ func TestWordsInPlaceOfCosts(t *testing.T) {
 		{name: "remarks", text: "Name,p,q,Notes\nAl,yes,,no\nBo,1,yes,late", options: bids, want: want},
 		{name: "a name", text: "Name,No,q\nAl,yes,no\nNo,1,yes", options: bids, want: "Al,No|No,q: 0 x; 1 0"},
 		{name: "unknown", text: "Name,p,q\nAl,yes,hm\nBo,no,hm", options: bids, stops: `line 2, column 3: "hm"`},
-		{name: "ticks", text: "Name,X,Y\nAl,X,\nBo,1,x", options: Options{Values: "x=0"}, want: "Al,Bo|X,Y: 0 x; 1 0"},
+		{name: "ticks", text: "Slot,X,Y\nAl,X,\nBo,1,x", options: Options{Values: "x=0"}, want: "Al,Bo|X,Y: 0 x; 1 0"},
 		{name: "names last", text: "p,q,Name\n,x,Al\nx,,Bo\nx,x,Cy", options: Options{Values: "x=0"},
 			want: "Al,Bo,Cy|p,q: x 0; 0 x; 0 0"},
 		{name: "titles last", text: "p,q,Paper\nyes,no,Owls\nno,yes,Bats", want: "Owls,Bats|p,q: 0 x; x 0"},
@@ -36,6 +36,10 @@ func TestWordsInPlaceOfCosts(t *testing.T) {
 			options: bids,
 			want:    want,
 		},
+		{name: "numbered columns", text: "Who,7,9\nAl,yes,no\nBo,no,yes", want: "Al,Bo|7,9: 0 x; x 0"},
+		{name: "numbered rows", text: "Entry,p,q\n7,yes,no\n9,no,yes", want: "7,9|p,q: 0 x; x 0"},
+		{name: "numbered pairs", text: "Al,7,no\nAl,9,yes\nBo,7,yes", options: bids, want: "Al,Bo|7,9: x 0; 0 x"},
+		{name: "unknown at once", text: "Al,hm,yes\nBo,yes,no", options: bids, stops: `line 1, column 2: "hm"`},
 		{name: "yes and no", text: "Name,p,q\nAl,yes,no\nBo,no,yes", want: "Al,Bo|p,q: 0 x; x 0", note: "yes=0,no=x"},
 		{name: "more words", text: "Name,p,q\nAl,yes,no\nBo,maybe,yes", stops: "--values yes=0,no=x,maybe=1"},
 		{name: "other words", text: "Name,p,q,r\nAl,hi,lo,lo\nBo,hi,hi,lo", stops: "--values hi=1,lo=1"},
@@ -99,9 +103,16 @@ func TestConflictsAreNeverPassedOver(t *testing.T) {
 	long := header + strings.Repeat("Al,p,1,\n", 2*sampleLines)
 	checkTextsAndSheets(t, []reading{
 		{name: "ticks", text: header + "Al,p,1,x\nBo,q,2,", stops: flag},
+		{name: "ticks beside numbers", text: "Who,Entry,Score,conflict\nAl,1,5,x\nBo,2,3,", stops: flag},
 		{name: "ones", text: header + "Al,p,1,1\nBo,q,2,0", stops: flag},
 		{name: "ones as costs", text: "person,project,conflict\nAl,p,1\nBo,q,0", stops: flag},
 		{name: "yes and no", text: "person,project,conflict\nAl,p,yes\nBo,q,no", stops: flag},
+		{
+			name:  "bids for numbers",
+			text:  "Who,Entry,Bid\nAl,1,conflict\nAl,2,yes\nBo,1,yes\nBo,2,maybe",
+			stops: "--pair-columns Who,Entry,Bid --values conflict=x,yes=0,maybe=1",
+		},
+		{name: "no header", text: "Al,p,conflict\nBo,p,1\nAl,q,2", stops: "--values conflict=x"},
 		{name: "far down", text: long + "Bo,q,2,yes", stops: "line 202, column 4"},
 		{name: "none", text: header + "Al,p,1,\nBo,q,2,", want: "Al,Bo|p,q: 1 x; x 2"},
 	})

@@ -3,6 +3,7 @@
 package guess
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -47,6 +48,7 @@ func (l *Layout) settleAnswers() error {
 		l.Scale, _ = spell.ParseScale(yesOrNo) // The constant is well formed.
 		l.hints.Note("read the words as --values %s: yes is a pair, and no is forbidden", yesOrNo)
 	}
+	t.settleNumbersBeside(answers, &l.hints)
 	for _, rec := range t.rows {
 		for _, c := range answers {
 			cell := CellAt(rec.Cells, c.field)
@@ -56,6 +58,31 @@ func (l *Layout) settleAnswers() error {
 		}
 	}
 	return nil
+}
+
+// settleNumbersBeside keeps the numbers of papers or people from being read as costs, where the answers are words.
+func (t *table) settleNumbersBeside(answers []*column, hints *Hints) {
+	areWords := every(answers, func(c *column) bool { return c.numbers == 0 })
+	first := t.all[0]
+	isNumberedHeading := func(c *column) bool { return isNumber(c.heading) }
+	if areWords && isAuto(hints.Header) && every(answers, isNumberedHeading) {
+		t.NoteHeader(t.Body[0].Line, true)
+		hints.Header = "yes"
+	}
+
+	isBid := areWords && len(t.all) == 3 && answers[0].field == 2 && t.all[1].isFullOfWholes()
+	numbersRows := first.isNumbers() && answers[0].field == 1 && (areWords || first.isID())
+	switch {
+	case isBid && hints.Format == "" && len(t.undecided) == len(t.all):
+		hints.Note("read each line as a pair and its word; --input matrix reads it as a row of costs")
+		hints.Format = "edges"
+		if t.headings != nil && isText(answers[0].heading) {
+			hints.Header = cmp.Or(hints.Header, "yes")
+		}
+	case numbersRows && isAuto(hints.RowNames) && slices.Contains(t.undecided, first) && t.named == nil:
+		hints.Note("read the first column as row names; --row-names no reads it as costs")
+		hints.RowNames = "yes"
+	}
 }
 
 // isVerdict reports whether a cell is one of the words by which a table of answers is known.
@@ -121,14 +148,26 @@ func (l *Layout) startsWithAnswers(isAnswer func(string) bool) bool {
 			headings++
 		}
 	}
-	return answers > headings
+	isTied := answers == headings && some(first, isVerdict)
+	hasCorner := first[0] == "" || isOneOf(edgeHeadings, first[0]) || nameWord.MatchString(names.Folded(first[0]))
+	return answers > headings || isTied && answers > 0 && !hasCorner
+}
+
+// startsWithBid reports whether the first record has an answer, and a name that comes again, as no header has.
+func (l *Layout) startsWithBid() bool {
+	first := l.Body[0].Cells
+	comesAgain := func(field int) bool {
+		cell := CellAt(first, field)
+		return cell != "" && slices.Contains(cellsAt(l.Body[1:], field), cell)
+	}
+	return some(first, isVerdict) && (comesAgain(0) || comesAgain(1))
 }
 
 // holdsAnswers reports whether a column has answers. A name or a remark may happen to be one of the words.
 func (t *table) holdsAnswers(c *column, isAnswer func(string) bool) bool {
 	cells := cellsAt(t.rows, c.field)
 	answers := count(cells, isAnswer)
-	others := count(cells, func(cell string) bool { return isText(cell) && !isAnswer(cell) })
+	others := count(cells, func(cell string) bool { return !isMark(cell) && !isAnswer(cell) })
 	if c.field == 0 || c.isHeaded(nameWord) {
 		return answers > others
 	}

@@ -38,6 +38,9 @@ func (t *table) findCosts() error {
 		return fmt.Errorf("line %d: no column holds costs or choices; "+
 			"see --skip-columns, --name-column, --header and --input", t.FirstLine)
 	}
+	if err := t.checkNoBids(unread, costs); err != nil {
+		return err
+	}
 	named := t.nameColumns(unread)
 	if named == nil && t.hints.RowNames != "no" {
 		// A rota's rows are named by their dates or times.

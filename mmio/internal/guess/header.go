@@ -86,7 +86,7 @@ func (l *Layout) findEdgeHeader() {
 	case !isAuto(l.hints.Header):
 		isHeader = l.hints.Header == "yes"
 	case cost != "":
-		isHeader = isText(cost) && !l.Scale.Has(cost) && !some(labels, isNumber)
+		isHeader = isText(cost) && !l.Scale.Has(cost) && !some(labels, isNumber) && !l.startsWithBid()
 		if isHeader && l.Scale != nil {
 			l.hints.Note("read line %d as a header; --header yes or no settles it", l.FirstLine)
 		}

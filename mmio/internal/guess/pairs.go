@@ -168,6 +168,28 @@ func (t *table) checkNotPairs(named, costs []*column) error {
 	return nil
 }
 
+// checkNoBids stops at a table that would be read as a matrix, but has bids or conflicts among its unread columns.
+func (t *table) checkNoBids(unread, costs []*column) error {
+	if t.hints.Format != "" || t.hints.Numbers {
+		return nil
+	}
+	bids := filter(unread, func(c *column) bool {
+		isBesideNumberedKey := len(costs) == 1 && costs[0].isFullOfWholes()
+		return c.field > 0 && c.isVerdicts() && (c.hasCell(conflictWord) || c.isHeadedAsConflict() || isBesideNumberedKey)
+	})
+	if len(bids) == 0 {
+		return nil
+	}
+	keys := slices.Concat(firstOnly(t.nameColumns(without(unread, bids))), costs)
+	if err := t.checkNotPairs(keys[:1], costs); err != nil {
+		return err // It has found the second key.
+	}
+	if len(keys) < 2 {
+		keys = append(keys, bids[0])
+	}
+	return t.doubtfulPairs(keys[0], keys[1])
+}
+
 // linesBeyondChance is the number of lines from which a column of costs hardly ever ascends for every name.
 const linesBeyondChance = 12
 

@@ -184,14 +184,21 @@ func (t *table) pairFlags(row, col *column) string {
 	return flags
 }
 
-// checkNoConflictFlags stops at a column that marks conflicts with 1 or true, which would be read as costs.
+// checkNoConflictFlags stops at a column that marks conflicts with 1, true or x, which would be read as costs.
 func (t *table) checkNoConflictFlags() error {
 	if t.hints.Format == "matrix" || t.hints.Numbers || t.Scale != nil && len(t.all) <= 3 {
 		return nil
 	}
-	isFlag := func(cell string) bool { return !spell.Affirms(cell) || isOneOf([]string{"1", "1.0", "true"}, cell) }
+	isFlag := func(cell string) bool {
+		return !spell.Affirms(cell) || isOneOf([]string{"1", "1.0", "true", standIn}, cell)
+	}
+	isTick := func(cell string) bool { return strings.EqualFold(cell, "x") }
+	// Where an x stands as a pair's cost, it forbids the pair already.
+	endsInCost := len(t.all) == 3 &&
+		(t.hints.Format == "edges" || t.all[1].isText() || headsPairs(t.all[0].heading, t.all[1].heading))
 	for _, c := range filter(t.undecided, (*column).isHeadedAsConflict) {
-		if c.isNumbers() && every(c.cells, isFlag) {
+		isTicked := c.isEmpty() && some(cellsAt(t.rows, c.field), isTick) && !endsInCost
+		if isTicked || c.isNumbers() && every(c.cells, isFlag) {
 			return fmt.Errorf("line %d: %s seems to mark the conflicts in a list of pairs; "+
 				"give %s to forbid those pairs, --skip-columns to leave it out, or --input matrix to read it as costs",
 				t.FirstLine, c.title(), t.flagToHeed(c))

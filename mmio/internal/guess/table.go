@@ -63,7 +63,7 @@ func (l *Layout) newTable() (*table, error) {
 	t := &table{Layout: l, rows: l.Body}
 	hasHeader := l.hints.Header == "yes"
 	if isAuto(l.hints.Header) && len(l.Body) > 1 {
-		hasHeader = looksLikeHeader(l.Body[0].Cells, l.Body[1].Cells)
+		hasHeader = looksLikeHeader(l.Body[0].Cells, l.Body[1].Cells) && !l.startsWithBid()
 	}
 	if hasHeader || isAuto(l.hints.Header) && l.isCalledHeader(l.Body[0].Cells) {
 		t.headings = l.Body[0].Cells
