@@ -113,8 +113,8 @@ func (o *Options) checkTableFlags() error {
 	case isPairs && o.Format == "matrix":
 		return fmt.Errorf("%s is for a list of pairs, and --input is matrix", flag)
 	case isPairs && (!isAuto(o.RowNames) || !isAuto(o.Repeats)):
-		return fmt.Errorf("%s is for a list of pairs, and --row-names and --repeats for a table with a line for each row",
-			flag)
+		return fmt.Errorf("%s is for a list of pairs, "+
+			"and --row-names and --repeats for a table with a line for each row", flag)
 	case o.PairColumns == "":
 		return nil
 	case o.NameColumn != "" || o.SkipColumns != "":

@@ -175,7 +175,8 @@ func (t *table) checkNoBids(unread, costs []*column) error {
 	}
 	bids := filter(unread, func(c *column) bool {
 		isBesideNumberedKey := len(costs) == 1 && costs[0].isFullOfWholes()
-		return c.field > 0 && c.isVerdicts() && (c.hasCell(conflictWord) || c.isHeadedAsConflict() || isBesideNumberedKey)
+		marksConflicts := c.hasCell(conflictWord) || c.isHeadedAsConflict()
+		return c.field > 0 && c.isVerdicts() && (marksConflicts || isBesideNumberedKey)
 	})
 	if len(bids) == 0 {
 		return nil
