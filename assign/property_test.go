@@ -29,7 +29,8 @@ func withoutSmall() *Solver {
 }
 
 // eachSeed runs a property test once for each seed. The flags -short, -effort and -seed change which seeds.
-func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string)) {
+// onceFailed are further seeds that have shown a fault.
+func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string), onceFailed ...int) {
 	t.Parallel()
 	if testing.Short() {
 		seeds /= 5
@@ -38,8 +39,12 @@ func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string)) {
 	if *onlySeed >= 0 {
 		first, end = *onlySeed, *onlySeed+1
 	}
+	try := func(seed int) { test(rand.New(rand.NewPCG(uint64(seed), 7)), fmt.Sprint("seed ", seed)) }
 	for seed := first; seed < end; seed++ {
-		test(rand.New(rand.NewPCG(uint64(seed), 7)), fmt.Sprint("seed ", seed))
+		try(seed)
+	}
+	for _, seed := range onceFailed {
+		try(seed)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	et "github.com/kmd-solver/kmd/assign/internal/enginetest"
+	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/matrix"
 )
 
@@ -51,18 +52,11 @@ func TestAnyStartGivesTheOptimum(t *testing.T) {
 			if cold.Status == Infeasible {
 				want = inf
 			}
-			if !near(got, want) && math.Abs(got-want) > 1e-12*largestOf(cold.Costs) {
+			if !near(got, want) && math.Abs(got-want) > 1e-12*number.Largest(cold.Costs) {
 				t.Fatalf("%s, %s: got %v, want %v", name, describe(m, o), got, want)
 			}
 		}
-	})
-}
-
-func largestOf(costs []float64) (largest float64) {
-	for _, cost := range costs {
-		largest = max(largest, math.Abs(cost))
-	}
-	return largest
+	}, 21076)
 }
 
 func TestABadStartIsNamed(t *testing.T) {

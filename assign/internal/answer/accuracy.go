@@ -5,6 +5,7 @@ package answer
 import (
 	"math"
 
+	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 )
 
@@ -35,6 +36,24 @@ func (a *Answer[W]) Accurate(whole bool, exits float64) bool {
 // IsAccurate is Accurate for costs that are not whole. paid is the total magnitude of the costs and the exits.
 func IsAccurate(largestPrice, paid, relativeSlack float64) bool {
 	return largestPrice <= maxPriceRatio*paid && relativeSlack <= maxRelativeSlack
+}
+
+// MeasureSlack records how far the pairs' reduced costs are above 0, as a share of their terms. Each counts by its
+// amount, as it does in the duality gap.
+func (a *Answer[W]) MeasureSlack() {
+	var slack, terms float64
+	size := float64(a.Size()) // Shares of this keep the sums from overflowing.
+	for k, pair := range a.Pairs {
+		amount := float64(a.AmountOf(k)) / size
+		dual := float64(a.Duals[costs.RowSide][pair.Row])
+		price := float64(a.Duals[costs.ColSide][pair.Col])
+		cost := float64(pair.Cost)
+		slack += amount * max(0, cost-price-dual)
+		terms += amount * (math.Abs(cost) + math.Abs(dual) + math.Abs(price))
+	}
+	if slack > 0 {
+		a.RelativeSlack = slack / terms
+	}
 }
 
 // Tight reports whether the pairs' reduced costs are as near to 0 as a proof needs.

@@ -87,6 +87,16 @@ func (s *Sum) Add(x float64) {
 	s.value = total
 }
 
+// Largest is the greatest magnitude in some lists, or 0 if they are empty.
+func Largest[W Number](lists ...[]W) (largest float64) {
+	for _, list := range lists {
+		for _, x := range list {
+			largest = max(largest, math.Abs(float64(x)))
+		}
+	}
+	return largest
+}
+
 // SumOf returns the total of some values, as a Sum gives it, and that of their magnitudes. It finds what each addition
 // loses without a branch, by Knuth's two-sum, which is faster in a long loop.
 func SumOf(values []float64) (total, magnitude float64) {

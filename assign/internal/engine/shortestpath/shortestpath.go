@@ -157,4 +157,8 @@ func (e *Engine[W]) writeDuals() {
 	for row, dual := range e.RowDuals() {
 		out.Duals[costs.RowSide][row] = dual
 	}
+	// Each search rounds the prices that it moves, and from a poor start there are many.
+	if !e.Whole && !out.Approximate {
+		out.MeasureSlack()
+	}
 }

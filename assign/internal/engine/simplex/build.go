@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/slab"
 )
 
@@ -27,7 +28,7 @@ func (e *Engine[W]) buildNetwork(level W, start Start[W]) {
 	s.supply = slab.Fill(s.supply, nodes+1, 0)
 
 	e.fixed.reset(p.Whole)
-	e.fixed.fit(largestOf(e.duals), b.step)
+	e.fixed.fit(number.Largest(e.duals[:]...), b.step)
 	b.centres = slab.Resize(b.centres, nodes)
 	for k, dual := range e.duals[costs.RowSide] {
 		n.potential[k] = e.fixed.fromCost(dual)

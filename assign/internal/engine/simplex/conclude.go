@@ -39,10 +39,10 @@ func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 	}
 	feasible := e.lowerViolatedDuals(out)
 	e.tightenRows(out)
-	e.measureSlack(out)
+	out.MeasureSlack()
 
 	b, largest := &e.box, e.largestDual()
-	largestWritten := largestOf(out.Duals)
+	largestWritten := number.Largest(out.Duals[:]...)
 	fineStep := cmp.Or(largest, enough) / stepHeadroom
 	switch {
 	case b.polishes >= mostPolishes && b.exact:
@@ -68,15 +68,6 @@ func (e *Engine[W]) writeAnswer(out *answer.Answer[W]) (accurate bool) {
 	}
 	b.polishes++
 	return false
-}
-
-func largestOf[W number.Number](duals [2][]W) (largest float64) {
-	for _, side := range duals {
-		for _, dual := range side {
-			largest = max(largest, math.Abs(float64(dual)))
-		}
-	}
-	return largest
 }
 
 // centreOn puts the rows' and the columns' boxes round other duals.
@@ -160,23 +151,5 @@ func (e *Engine[W]) lowerViolatedDuals(out *answer.Answer[W]) (feasible bool) {
 func (e *Engine[W]) tightenRows(out *answer.Answer[W]) {
 	if e.problem.OneToOne() {
 		out.Tighten(costs.RowSide)
-	}
-}
-
-// measureSlack records how far the used pairs' reduced costs are above 0, as a share of their terms. Each counts by
-// its amount, as it does in the duality gap.
-func (e *Engine[W]) measureSlack(out *answer.Answer[W]) {
-	var slack, terms float64
-	size := float64(out.Size()) // Shares of this keep the sums from overflowing.
-	for k, pair := range out.Pairs {
-		amount := float64(out.AmountOf(k)) / size
-		dual := float64(out.Duals[costs.RowSide][pair.Row])
-		price := float64(out.Duals[costs.ColSide][pair.Col])
-		cost := float64(pair.Cost)
-		slack += amount * max(0, cost-price-dual)
-		terms += amount * (math.Abs(cost) + math.Abs(dual) + math.Abs(price))
-	}
-	if slack > 0 {
-		out.RelativeSlack = slack / terms
 	}
 }
