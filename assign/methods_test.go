@@ -117,5 +117,5 @@ func TestEveryMethodOnEveryProblemThatItAccepts(t *testing.T) {
 				gaveAnswer.Store(method, nil)
 			}
 		}
-	})
+	}, 10252)
 }

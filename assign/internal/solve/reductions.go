@@ -5,6 +5,7 @@ package solve
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
@@ -187,8 +188,17 @@ func (s *stage[W]) flip(plan.Budget) answer.Outcome {
 	// Its exit is this problem's, or only marks the places that stay vacant.
 	flipped.ExitIsModerate = true
 	inner, outcome := s.solveReduced(flipped)
-	if outcome == answer.Solved {
-		reduce.Unflip(&s.problem, &flipped, inner, &s.answer)
+	if outcome != answer.Solved {
+		return outcome
+	}
+	reduce.Unflip(&s.problem, &flipped, inner, &s.answer)
+	if !s.problem.ExitIsFiller {
+		return outcome
+	}
+	// The duals have been rounded at the size of the filler, which nothing excuses unless a row pays it.
+	s.answer.LargestPrice = math.Abs(float64(s.problem.Exit))
+	if !s.isAccurate() {
+		return answer.Declined
 	}
 	return outcome
 }
