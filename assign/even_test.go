@@ -77,7 +77,7 @@ func TestEvenLoadsAgainstBruteForce(t *testing.T) {
 				t.Fatalf("%s %s, %s: got %v, want %v", name, form, describeGoals(m, p.options), got, want[0].squares)
 			}
 		}
-	})
+	}, 20883)
 }
 
 // Tenths tie where their multiples of ten do, though rounding hides it. Each form also leads to other first pairs.
@@ -105,7 +105,7 @@ func TestEvenLoadsAgreeInEveryFormAndAsTenths(t *testing.T) {
 		if got := evenSquares(t, s, forms["rows"], p.options, name+" tenths"); got != want {
 			t.Fatalf("%s, %s: got %v as tenths, want %v", name, describeGoals(forms["rows"], p.options), got, want)
 		}
-	})
+	}, 1075)
 }
 
 // The costs differ by far more than rounding, and by less than the first tolerance.

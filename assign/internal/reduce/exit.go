@@ -63,6 +63,11 @@ func (e *ExitMover[W]) RaiseExit(p *costs.Problem[W], a *answer.Answer[W]) bool 
 	if rowMargin+colMargin > p.Exit {
 		return false
 	}
+	// At an exit that is only just far enough, a pair may save nothing, and even loads would drop it.
+	const tiedShare = 0x1p-40
+	if p.Even && float64(p.Exit-rowMargin-colMargin) <= tiedShare*float64(number.Abs(p.Exit)) {
+		return false
+	}
 	// A row that is left short must have the exit as its dual, and a column with room a price of 0. So the marked
 	// rows rise by exit − rowMargin, the others by colMargin, and the columns fall likewise.
 	moveToRows(a, &a.Conflict, p.Exit-rowMargin, colMargin, p.Whole)

@@ -52,7 +52,7 @@ func (e *Engine[W]) Even(p *costs.Problem[W], m *machine.Machine, a *answer.Answ
 	defer e.lines.Close()
 
 	usualRounding := e.usualRounding()
-	e.tolerance = W(looseRoundings * usualRounding)
+	e.tolerance = W(looseRoundings * max(usualRounding, e.largestRounding()))
 	made, broken := e.findChanges(m)
 	if e.loss(made, broken) > tiedRoundings*usualRounding*float64(len(a.Pairs)) {
 		e.tolerance = W(tiedRoundings * usualRounding)
@@ -62,9 +62,9 @@ func (e *Engine[W]) Even(p *costs.Problem[W], m *machine.Machine, a *answer.Answ
 }
 
 // The duals of float costs carry the rounding of many sums, which may hide a tie. So pairs first count as tight within
-// looseRoundings of the usual terms of a reduced cost. If some then turn out not to tie, and the objective suffers by
-// more than tiedRoundings a pair, that becomes the tolerance. A pair that moves may add three times it to the duality
-// gap, which still leaves the engines their share of what the verifier allows.
+// looseRoundings of the largest dual. If some then turn out not to tie, and the objective suffers by more than
+// tiedRoundings of the usual terms for each pair, that becomes the tolerance. A pair that moves may add three times it
+// to the duality gap, which still leaves the engines their share of what the verifier allows.
 const (
 	looseRoundings = 1 << 12
 	tiedRoundings  = 8

@@ -26,6 +26,14 @@ func (e *Engine[W]) usualRounding() (rounding float64) {
 	return rounding
 }
 
+// largestRounding is one rounding of the largest dual. It is 0 if the costs are whole.
+func (e *Engine[W]) largestRounding() float64 {
+	if e.problem.Whole {
+		return 0
+	}
+	return number.Rounding * number.Largest(e.answer.Duals[:]...)
+}
+
 func (e *Engine[W]) termsOf(pair answer.Pair[W]) float64 {
 	dual := e.answer.Duals[costs.RowSide][pair.Row]
 	price := e.answer.Duals[costs.ColSide][pair.Col]
