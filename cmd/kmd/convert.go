@@ -44,6 +44,11 @@ func convert(cmd *cobra.Command, flags *problemFlags, in, out string) error {
 	}
 	defer release(p)
 	noteLosses(cmd.ErrOrStderr(), p, format)
+	marksConflicts := flags.reading.ForbidColumn != "" || flags.reading.Values != ""
+	if marksConflicts && (format == "json" || format == "mtx") {
+		say(cmd.ErrOrStderr(), "note: .%s holds a forbidden pair as a missing one, which --missing-cost would allow; "+
+			".kmx keeps them apart", format)
+	}
 
 	return writeFile(out, func(file io.Writer) error {
 		w := cancellable{ctx: cmd.Context(), to: file}

@@ -54,6 +54,7 @@ func TestWordsAndListsOfPairs(t *testing.T) {
 		{"solve " + poll + " --duals --format json -o poll.json", "0 "},
 		{"verify " + poll + " poll.json", "Verified: optimal, total 1"},
 		{"convert " + poll + " poll.xlsx", "0 "},
+		{"convert " + poll + " costs.json", "0 ", "holds a forbidden pair as a missing one"},
 		{"solve poll.xlsx", "Total: 1 "},
 		{"match " + poll, "Total: 3 "},
 		{"solve free.csv", "Total: 0 ", "--values yes=0,no=x", "yes: 2"},
