@@ -78,6 +78,9 @@ func matchAndVerify(t *testing.T, s *Solver, m matrix.Matrix, o Options, what st
 	return result.Total
 }
 
+// seedOfALine draws points on a line, which are too rare for a short run to be sure of.
+const seedOfALine = 429
+
 // Whatever the facts say, a method whose precondition holds must give the optimum, or leave it to a later one.
 func TestEveryMethodOnEveryProblemThatItAccepts(t *testing.T) {
 	var wasForced, gaveAnswer sync.Map
@@ -117,5 +120,5 @@ func TestEveryMethodOnEveryProblemThatItAccepts(t *testing.T) {
 				gaveAnswer.Store(method, nil)
 			}
 		}
-	}, 10252)
+	}, 10252, seedOfALine)
 }

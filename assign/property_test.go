@@ -29,8 +29,8 @@ func withoutSmall() *Solver {
 }
 
 // eachSeed runs a property test once for each seed. The flags -short, -effort and -seed change which seeds.
-// onceFailed are further seeds that have shown a fault.
-func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string), onceFailed ...int) {
+// It always tries the further seeds, which have shown a fault or draw a rare case.
+func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string), further ...int) {
 	t.Parallel()
 	if testing.Short() {
 		seeds /= 5
@@ -43,7 +43,7 @@ func eachSeed(t *testing.T, seeds int, test func(rng *rand.Rand, name string), o
 	for seed := first; seed < end; seed++ {
 		try(seed)
 	}
-	for _, seed := range onceFailed {
+	for _, seed := range further {
 		try(seed)
 	}
 }
