@@ -47,8 +47,14 @@ func (l *Live) takeResult(outcome incremental.Outcome, limits limitsSummary, bas
 	r.UnmatchedRows = l.unmatched(rowSide)
 	r.UnmatchedCols = l.unmatched(colSide)
 	magnitude := l.addUp(r, limits)
-	if !l.engine.IsAccurate(magnitude) || l.options.Duals && !l.prove(r, limits, magnitude) {
+	if !l.engine.IsAccurate(magnitude) {
 		return false
+	}
+	if l.options.Duals {
+		proven := l.prove(r, limits, magnitude)
+		if !proven {
+			return false
+		}
 	}
 	l.engine.Keep()
 	l.keepPairs()
@@ -114,7 +120,7 @@ func (l *Live) listPairs(old, base pairList) pairList {
 func (l *Live) changedRows() []int {
 	numbers := slices.Clone(l.removedRows)
 	numberOf := l.sides[rowSide].numberOf
-	for _, slot := range l.engine.ChangedRows(nil) {
+	for _, slot := range l.engine.ChangedRows() {
 		// Edits that were rolled back may have left the engine with more slots.
 		if int(slot) < len(numberOf) {
 			numbers = append(numbers, numberOf[slot])
@@ -183,8 +189,12 @@ func (l *Live) prove(r *Result, limits limitsSummary, magnitude float64) bool {
 	if limits.oneToOne {
 		found.Tighten(rowSide)
 	}
-	if l.exit != l.options.exit() && !new(reduce.ExitMover[float64]).RaiseExit(l.problemOfLimits(), &found) {
-		return false
+	if l.exit != l.options.exit() {
+		var mover reduce.ExitMover[float64]
+		raised := mover.RaiseExit(l.problemOfLimits(), &found)
+		if !raised {
+			return false
+		}
 	}
 
 	var built report.Report

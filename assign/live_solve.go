@@ -23,7 +23,8 @@ func (l *Live) solveAgain(ctx context.Context) {
 	goal, engineServes := l.goal(limits)
 	if engineServes && goal.Exit == l.exit {
 		outcome := l.engine.Repair(goal)
-		if l.takeResult(outcome, limits, l.lastPairs) {
+		taken := l.takeResult(outcome, limits, l.lastPairs)
+		if taken {
 			return
 		}
 	}
@@ -96,7 +97,8 @@ func (l *Live) restart(ctx context.Context, m matrix.Matrix, fresh *Result) {
 			seed.Kept = l.remainingPairs()
 		}
 		outcome := l.engine.Restart(goal, seed)
-		if l.takeResult(outcome, limits, pairList{}) {
+		taken := l.takeResult(outcome, limits, pairList{})
+		if taken {
 			l.result.Notes = fresh.Notes
 			l.result.Stats = fresh.Stats
 			return

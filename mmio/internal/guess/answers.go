@@ -281,7 +281,8 @@ func ValuesFlag(words []string, maximize bool) string {
 
 // forShell puts a flag's value in quotes, if it needs them.
 func forShell(value string) string {
-	if !strings.ContainsAny(value, " \t\n#'\"`$&|;<>()[]{}*?!~\\") {
+	const specialToShell = " \t\n#'\"`$&|;<>()[]{}*?!~\\"
+	if !strings.ContainsAny(value, specialToShell) {
 		return value
 	}
 	return "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"

@@ -255,15 +255,22 @@ func (n *network) flipPaths(group []int32) {
 		n.allowEntry(x, n.nodes[x].depth > 0)
 	}
 	for _, x := range n.queue {
-		for n.nodes[x].depth == 0 && n.isSource(x) && n.demand.most > 0 && n.leadOn(x) {
+		for n.nodes[x].depth == 0 && n.isSource(x) && n.demand.most > 0 {
+			found := n.leadOn(x)
+			if !found {
+				break
+			}
 			n.nodes[x].height--
 			n.demand.most--
 		}
 	}
 }
 
-// arrive ends a path at a node if that is a sink, and otherwise leads it on.
-func (n *network) arrive(x int32) bool {
+// stepTo takes a path to a node, if that has the given depth. It ends the path at a sink, and otherwise leads it on.
+func (n *network) stepTo(x, depth int32) (found bool) {
+	if n.nodes[x].depth != depth {
+		return false
+	}
 	if n.isSink(x) {
 		n.nodes[x].height++
 		return true
@@ -292,7 +299,8 @@ func (n *network) makePair(line int32) bool {
 		block := &n.open[line][node.next]
 		for members := block.Members & n.mayEnter[block.Index]; members != 0; members &= members - 1 {
 			partner := block.First() + int32(bits.TrailingZeros64(members))
-			if x := n.firstPartner + partner; n.nodes[x].depth == node.depth+1 && n.arrive(x) {
+			found := n.stepTo(n.firstPartner+partner, node.depth+1)
+			if found {
 				block.Members &^= members & -members // This is the lowest set bit.
 				n.holders[partner] = append(n.holders[partner], holder{line: line, pair: newPair})
 				n.pairs++
@@ -308,7 +316,8 @@ func (n *network) breakPair(x int32) bool {
 	partner := x - n.firstPartner
 	for holders := n.holders[partner]; int(node.next) < len(holders); node.next++ {
 		line := holders[node.next].line
-		if n.nodes[line].depth == node.depth+1 && n.arrive(line) {
+		found := n.stepTo(line, node.depth+1)
+		if found {
 			last := len(holders) - 1
 			holders[node.next] = holders[last]
 			n.holders[partner] = holders[:last]

@@ -21,12 +21,12 @@ func (e *Engine) Pairs() int { return e.pairs }
 // IsMatched reports whether a line is in any pair.
 func (e *Engine) IsMatched(side int, slot int32) bool { return e.sides[side].load(slot) > 0 }
 
-// ChangedRows appends the slots of the rows whose pairs, or the costs of those, may have changed since Keep.
-func (e *Engine) ChangedRows(into []int32) []int32 {
+// ChangedRows lists the slots of the rows whose pairs, or the costs of those, may have changed since Keep.
+func (e *Engine) ChangedRows() (slots []int32) {
 	for _, row := range e.changedRows.lines {
-		into = append(into, row.slot)
+		slots = append(slots, row.slot)
 	}
-	return into
+	return slots
 }
 
 // PairsOf appends a row's pairs.
