@@ -120,5 +120,5 @@ func TestEveryMethodOnEveryProblemThatItAccepts(t *testing.T) {
 				gaveAnswer.Store(method, nil)
 			}
 		}
-	}, 10252, seedOfALine)
+	}, 10252, 23934, seedOfALine)
 }

@@ -110,8 +110,13 @@ func (e *Engine[W]) writeDuals(out *answer.Answer[W]) {
 func (e *Engine[W]) dualsBound(out *answer.Answer[W]) float64 {
 	p := e.problem
 	bound := out.CostMagnitude()
-	if p.Range.Least < 0 {
-		bound -= p.Range.Least * float64(min(e.count[costs.RowSide], e.count[costs.ColSide]))
+	leastCost := p.Range.Least
+	if leastCost < 0 && p.Clouds != nil {
+		// The range of points is that of a box round them, which may be far wider than their costs'.
+		leastCost = float64(e.generator.lines.LeastCost())
+	}
+	if leastCost < 0 {
+		bound -= leastCost * float64(min(e.count[costs.RowSide], e.count[costs.ColSide]))
 	}
 	if p.HasExit() && (p.Exit < 0 || out.Size() < p.Places(costs.RowSide)) {
 		bound += math.Abs(float64(p.Exit))
