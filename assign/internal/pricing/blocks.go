@@ -25,7 +25,12 @@ func (b Block) First() int32 { return b.Index * BlockSize }
 
 // FindBlock returns the one of a line's blocks that a partner would be in, or nil if there is none.
 func FindBlock(blocks []Block, partner int32) *Block {
-	k, found := slices.BinarySearchFunc(blocks, partner/BlockSize, func(b Block, index int32) int {
+	index := partner / BlockSize
+	// Where costs tie, a line has every block, and so each at its own index.
+	if int(index) < len(blocks) && blocks[index].Index == index {
+		return &blocks[index]
+	}
+	k, found := slices.BinarySearchFunc(blocks, index, func(b Block, index int32) int {
 		return cmp.Compare(b.Index, index)
 	})
 	if !found {
