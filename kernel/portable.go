@@ -167,9 +167,12 @@ func below[E matrix.Element](row *byte, n int, sign float64, price *float64, lim
 	words := unsafe.Slice(masks, (n+Lanes-1)/Lanes)
 	clear(words)
 	for col, cost := range elements[E](row, n) {
+		// This form compiles to no branch, which tied costs would make unpredictable.
+		var bit uint32
 		if sign*float64(cost)-prices[col] <= limit {
-			words[col/Lanes] |= 1 << (col & (Lanes - 1))
+			bit = 1
 		}
+		words[col/Lanes] |= bit << (col & (Lanes - 1))
 	}
 }
 
