@@ -52,7 +52,8 @@ def crossed() -> None:
     title = f"Crossed jobs that lose to a peer, or take over {PLAIN_SOLVES} plain solves"
     header(title, "Seed", "Job", "Plan", "kmd", "Reads", "Faster peer", "Ratio", "÷ plain solve")
     reads: dict[int, float] = {}
-    raced = lost = slow_bottlenecks = 0
+    raced = slow_bottlenecks = 0
+    losses: list[float] = []
     for seed in seeds():
         a, b, metric, options = hard.crossed(seed)
         costs = cdist(a, b, metric)
@@ -66,7 +67,7 @@ def crossed() -> None:
             raced += 1
             best, seconds, _ = race(traits, [costs], ours, field, WELL_BEHIND * ours.seconds)
             if seconds < ours.seconds:
-                lost += 1
+                losses.append(seconds / ours.seconds)
                 loss = [best, lead(best, seconds, ours)]
 
         plain_solves = _in_plain_solves(ours, costs) if options.get("bottleneck") else 0
@@ -78,6 +79,7 @@ def crossed() -> None:
     median, ninth_decile = np.quantile(list(reads.values()), [0.5, 0.9])
     slowest = sorted(reads, key=reads.__getitem__, reverse=True)[:10]
     print(f"\nOf {len(reads)} jobs, {raced} were raced. None that takes under {show(NOTICED)} is.")
-    print(f"Lost: {lost}. Bottlenecks over {PLAIN_SOLVES} plain solves: {slow_bottlenecks}.")
+    print(f"Lost: {len(losses)}" + (f", the worst at {times(min(losses))}." if losses else "."))
+    print(f"Bottlenecks over {PLAIN_SOLVES} plain solves: {slow_bottlenecks}.")
     print(f"\nIn reads of the matrix: median {median:.0f}, ninth decile {ninth_decile:.0f}.")
     print("The worst: " + ", ".join(f"{reads[seed]:.0f} (seed {seed})" for seed in slowest) + ".")

@@ -25,6 +25,8 @@ DATA = Path(os.environ.get("KMD_DATA", ROOT.parent / "shared" / "data"))
 LIMIT = 20.0
 # A timing lasts USUAL_SECONDS at least, and has ROUNDS rounds unless they take over MOST_SECONDS.
 ROUNDS, USUAL_SECONDS, MOST_SECONDS = 3, 0.4, 30.0
+# The figures for untuned problems come from these seeds, so the solver must be tuned on others.
+UNTUNED_SEEDS = "1000-1300"
 disagreements: list[str] = []
 
 SOURCE = ROOT / "client" / "python" / "src"
@@ -47,7 +49,7 @@ class Run:
 
 def seeds() -> range:
     """The seeds that KMD_SEEDS picks, as in 300-600."""
-    first, last = map(int, os.environ.get("KMD_SEEDS", "0-300").split("-"))
+    first, last = map(int, os.environ.get("KMD_SEEDS", UNTUNED_SEEDS).split("-"))
     return range(first, last)
 
 

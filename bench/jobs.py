@@ -54,3 +54,5 @@ def unseen() -> None:
             row(seed, traits, ours.plan, show(ours.seconds), times(ratios[-1]))
     lost, clear = sum(ratio < 1 for ratio in ratios), sum(ratio >= 4 for ratio in ratios)
     print(f"\n{len(ratios)} of {len(seeds())} take 10 ms or more: {lost} lost, {clear} won by 4×")
+    if ratios:
+        print(f"The worst ratio is {times(min(ratios))}.")
