@@ -3,7 +3,7 @@
 import importlib
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 import families
 import peers
+import workloads
 from harness import DATA, agree, header, kmd, row, show, times
 
 # A call is repeated up to REPEATS times, while those so far have taken under PATIENCE seconds.
@@ -94,6 +95,26 @@ def _against_fastlap(solve: Callable[..., Any]) -> None:
     print(f"\nThe 200 best, uniform: {show(ours)}; fastlap ÷ kmd is {times(theirs / ours)}")
 
 
+def _jobs_with_room() -> Iterator[tuple[str, workloads.Job]]:
+    """Jobs whose limits leave a choice of loads. In the last two, nearly every pair ties."""
+    rng = np.random.default_rng(0)
+    for name in ("reviewers", "ranked choices", "pupils to schools"):
+        yield name, workloads.WITH_OPTIONS[name](np.random.default_rng(0))
+    yield "uniform, 3,000 × 1,500", (rng.random((3000, 1500)), {"row_min": 3, "col_max": 30})
+    yield "three costs, 30,000 × 80", (rng.integers(3, size=(30_000, 80)), {"col_max": 1000})
+    yield "equal costs, 2,000 × 2,000", (np.zeros((2000, 2000)), {"row_max": 3, "col_max": 9})
+
+
+def _even_loads(solve: Callable[..., Any]) -> None:
+    header("Even loads", "Job", "Plain solve", "With even ÷ plain")
+    for name, (costs, options) in _jobs_with_room():
+        plain, result = _timed(solve, costs, **options)
+        even, evened = _timed(solve, costs, even=True, **options)
+        agree(f"even loads on {name}", [evened.objective], [result.objective])
+        agree(f"a plain solve of {name}", [result.objective], [evened.objective])
+        row(name, show(plain), times(even / plain))
+
+
 def goals() -> None:
     solve = partial(kmd.solve, threads=1)
     asked = [("bottleneck", True), ("pair_count", 2000), ("pair_count", 3900), ("seed", 1)]
@@ -107,3 +128,4 @@ def goals() -> None:
         row(family, *map(times, ratios))
     if "fastlap" not in peers.missing():
         _against_fastlap(solve)
+    _even_loads(solve)
