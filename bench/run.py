@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 
 # Before numpy loads, so that the peers run on one thread.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
@@ -39,7 +40,9 @@ def main(names: list[str]) -> int:
     for name in peers.missing():
         print(f"{name} is not installed, so it is left out")
     for section in [sections[name] for name in names] or usual:
+        start = time.perf_counter()
         section()
+        print(f"{section.__name__} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
     return int(bool(harness.disagreements))
 
 

@@ -21,8 +21,6 @@ from serving import GO, LATENCY, serving, write_bodies
 
 # A job is in the section `cores` if it takes one thread more than this many seconds.
 LONG = 0.3
-# That section starts no job after this many seconds, and names those that it left out.
-CORES_SECONDS = 160
 # The short requests of `mixed` come this many times a second.
 RATE = 100
 # Its long solve has this many points a side, and takes several seconds.
@@ -147,17 +145,13 @@ def _amdahl(serial_share: float, count: int) -> float:
 
 
 def cores() -> None:
-    """Each time is one solve, so that the section takes under three minutes."""
+    """Each time is one solve, as the jobs of points take many seconds."""
     title = "Two threads against one; 8 and 64 cores are bounds by Amdahl's law, not measurements"
     columns = "One thread", "Two", "Speed-up", "Serial share", "8 at best", "64 at best"
     header(title, "Job", *columns)
-    gains, left_out = [], []
-    start = time.perf_counter()
+    gains = []
     for name, costs, options in _dense_and_point_jobs():
         if not isinstance(costs, np.ndarray | kmd.Points):
-            continue
-        if time.perf_counter() - start > CORES_SECONDS:
-            left_out.append(name)
             continue
         one = kmd.solve(costs, threads=1, **options)
         if one.stats["solve_seconds"] <= LONG:
@@ -173,5 +167,3 @@ def cores() -> None:
     if gains:
         mean = statistics.geometric_mean(gains)
         print(f"\nGeometric mean: {times(mean)}; worst: {times(min(gains))}")
-    if left_out:
-        print(f"Left out for lack of time: {'; '.join(left_out)}")

@@ -1,6 +1,7 @@
 """The section on transport: kmd.emd beside POT's, and two large images as points."""
 
 import importlib
+import statistics
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -36,12 +37,14 @@ def _time(emd: Callable[..., Any], problem: Problem) -> tuple[float, float]:
     return seconds, np.vdot(plan, costs)
 
 
-def _large_job(name: str) -> None:
+def _large_job(name: str) -> float:
+    """Prints the job's row, and returns its ratio."""
     problem = hard.TRANSPORT[name](np.random.default_rng(0))
     ours, our_total = _time(kmd.emd, problem)
     theirs, their_total = _time(_pots_emd(), problem)
     totals = _compare_totals(name, [our_total], [their_total])
     row(name, show(ours), show(theirs), times(theirs / ours), totals)
+    return theirs / ours
 
 
 def _each(emd: Callable[..., Any]) -> Loop:
@@ -84,8 +87,8 @@ def _images_as_points(side: int) -> None:
 def transport() -> None:
     if "POT" not in peers.missing():
         header("Transport through emd, one thread", "Job", "kmd", "POT", "POT ÷ kmd", "Totals")
-        for name in hard.TRANSPORT:
-            _large_job(name)
+        ratios = [_large_job(name) for name in hard.TRANSPORT]
         for name in hard.SMALL_TRANSPORT:
             _small_job(name)
+        print(f"\nGeometric mean of the large jobs: {times(statistics.geometric_mean(ratios))}")
     _images_as_points(IMAGE_SIDE)
