@@ -98,6 +98,17 @@ func (a *Answer[W]) Size() int {
 	return max(len(a.Pairs), int(costs.TotalMass(a.Amounts)))
 }
 
+// Loads returns what the pairs of each of a side's rows or columns carry, in the given memory. Without masses that is
+// their number. The answer must have its duals.
+func (a *Answer[W]) Loads(side int, memory []int64) []int64 {
+	loads := slab.Fill(memory, len(a.Duals[side]), 0)
+	for k, pair := range a.Pairs {
+		ends := [2]int32{pair.Row, pair.Col}
+		loads[ends[side]] += a.AmountOf(k)
+	}
+	return loads
+}
+
 // Tighten brings each used pair's reduced cost up to 0, by lowering the dual of its end on one side, which must be in
 // no other pair. With limits such a reduced cost may be negative, but without them it may not.
 func (a *Answer[W]) Tighten(side int) {

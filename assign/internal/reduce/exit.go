@@ -14,7 +14,6 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/answer"
 	"github.com/kmd-solver/kmd/assign/internal/costs"
 	"github.com/kmd-solver/kmd/assign/internal/number"
-	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/kernel"
 )
 
@@ -49,14 +48,13 @@ func ModerateExit[W number.Number](p *costs.Problem[W]) W {
 
 // ExitMover holds the memory of RaiseExit.
 type ExitMover[W number.Number] struct {
-	// load is the number of pairs, or of grains, that each row and column has.
-	load [2][]int64
+	// loads has the number of pairs, or of grains, of each of one side's rows or columns.
+	loads []int64
 }
 
 // RaiseExit turns the answer to a partial problem, with its duals and its conflict, into the answer to p, which has an
 // exit. It reports false, and changes nothing, if the duals do not show the exit to be far enough.
 func (e *ExitMover[W]) RaiseExit(p *costs.Problem[W], a *answer.Answer[W]) bool {
-	e.countLoads(a)
 	rowMargin := e.marginalDual(p, a, costs.RowSide)
 	colMargin := e.marginalDual(p, a, costs.ColSide)
 	// The two marginal duals sum to an exit at which these duals already prove the answer.
@@ -75,23 +73,14 @@ func (e *ExitMover[W]) RaiseExit(p *costs.Problem[W], a *answer.Answer[W]) bool 
 	return true
 }
 
-func (e *ExitMover[W]) countLoads(a *answer.Answer[W]) {
-	for side, duals := range a.Duals {
-		e.load[side] = slab.Fill(e.load[side], len(duals), 0)
-	}
-	for k, pair := range a.Pairs {
-		e.load[costs.RowSide][pair.Row] += a.AmountOf(k)
-		e.load[costs.ColSide][pair.Col] += a.AmountOf(k)
-	}
-}
-
 // marginalDual is the least dual of one side's rows or columns that have room. If none has, it is the greatest of
 // those that could give up a pair, and 0 if there are none of those either.
 func (e *ExitMover[W]) marginalDual(p *costs.Problem[W], a *answer.Answer[W], side int) W {
 	leastWithRoom := number.Inf[W]()
 	greatestOverMinimum := -number.Inf[W]()
+	e.loads = a.Loads(side, e.loads)
 	for k, dual := range a.Duals[side] {
-		load := e.load[side][k]
+		load := e.loads[k]
 		if load < p.MaxOf(side, int32(k))-p.Masses.Tolerance() {
 			leastWithRoom = min(leastWithRoom, dual)
 		}

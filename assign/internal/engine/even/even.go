@@ -25,7 +25,6 @@ import (
 	"github.com/kmd-solver/kmd/assign/internal/machine"
 	"github.com/kmd-solver/kmd/assign/internal/number"
 	"github.com/kmd-solver/kmd/assign/internal/pricing"
-	"github.com/kmd-solver/kmd/assign/internal/slab"
 	"github.com/kmd-solver/kmd/shard"
 )
 
@@ -183,10 +182,7 @@ func (n *network) breakTiesTowards(count int) {
 // setNodes gives each row and column its load, and the loads that it may have in an optimal matching.
 func (e *Engine[W]) setNodes() {
 	for side, duals := range e.answer.Duals {
-		loads := slab.Fill[int64](nil, len(duals), 0)
-		for _, pair := range e.answer.Pairs {
-			loads[[2]int32{pair.Row, pair.Col}[side]]++
-		}
+		loads := e.answer.Loads(side, nil)
 		level := e.level(side, loads)
 		for k, load := range loads {
 			least, most := load, load

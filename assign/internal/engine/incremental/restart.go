@@ -86,20 +86,14 @@ func (e *Engine) takeDuals(optimum *answer.Answer[float64]) {
 // the greatest dual.
 func (e *Engine) levelsOf(optimum *answer.Answer[float64]) (levels [2]float64) {
 	for side, duals := range optimum.Duals {
-		room := make([]int32, len(duals))
-		for slot, limits := range e.sides[side].limits {
-			room[slot] = limits.Max
-		}
-		for _, pair := range optimum.Pairs {
-			room[[2]int32{pair.Row, pair.Col}[side]]--
-		}
-
+		loads := optimum.Loads(side, nil)
 		leastWithRoom, greatest := inf, -inf
 		for slot, dual := range duals {
-			if room[slot] > 0 {
+			most := int64(e.sides[side].limits[slot].Max)
+			if loads[slot] < most {
 				leastWithRoom = min(leastWithRoom, dual)
 			}
-			if e.sides[side].limits[slot].Max > 0 {
+			if most > 0 {
 				greatest = max(greatest, dual)
 			}
 		}
