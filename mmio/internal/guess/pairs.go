@@ -232,7 +232,8 @@ func (t *table) ascendsForEach(c, name *column) bool {
 }
 
 func (t *table) doubtfulPairs(a, b *column) error {
-	return fmt.Errorf("line %d: this looks like a list of pairs of %s and %s; to read it so, give %s, "+
+	return fmt.Errorf("line %d: this looks like a list of pairs of %s and %s; "+
+		"to read it so, with the first as the rows, give %s, "+
 		"or --input edges with --skip-columns; --input matrix reads each line as a row of costs",
 		t.FirstLine, a.title(), b.title(), t.pairFlags(a, b))
 }
