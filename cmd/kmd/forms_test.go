@@ -59,6 +59,7 @@ func TestFormsAndSpreadsheets(t *testing.T) {
 		{"solve form-export.csv --col-min sides.csv --col-max 5", "Film      2 of 5"},
 		{"solve grid-form.csv --format csv", "Ada,Robotics", "Bela,Chess", "Chen,Pottery", `"Grade"`},
 		{"solve numbered-picks.csv --input choices --format csv", "Ada,4", "Bela,7", "Chen,2"},
+		{"solve crowd.csv --partial --format csv", "0 row,col,cost", `left out of the pairs: "`},
 		{"solve numbered-picks.csv", "Total: 4 ", "read choices"},
 		{"solve picks-as-lists.tsv --input choices", "Total: 4 "},
 		{"solve picks-as-lists.tsv", "--input choices", "--delimiter"},

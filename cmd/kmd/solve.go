@@ -71,6 +71,9 @@ func solveOnce(cmd *cobra.Command, flags *problemFlags, output *outputFlags, pat
 	}
 
 	p.note(cmd, result.Notes)
+	if output.format == "csv" {
+		p.note(cmd, p.noteOfLeftOut(result))
+	}
 	answer := p.answer(result)
 	if err := output.write(cmd, func(w io.Writer) error { return output.render(w, p, answer) }); err != nil {
 		return err

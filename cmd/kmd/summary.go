@@ -109,6 +109,18 @@ func (p *problem) leftOut(r *assign.Result) (left float64) {
 	return left
 }
 
+// noteOfLeftOut is for a list of pairs alone, which does not show that some people got no place.
+func (p *problem) noteOfLeftOut(r *assign.Result) (notes []string) {
+	if !p.hasSummary() || r.Conflict != nil || len(r.UnmatchedRows) == 0 {
+		return nil
+	}
+	var people []string
+	for _, row := range r.UnmatchedRows {
+		people = append(people, strconv.Quote(label(p.RowNames, row)))
+	}
+	return []string{"left out of the pairs: " + someOf(people)}
+}
+
 // renderSummary says how many got which choice or word, and how full each place is.
 func (p *problem) renderSummary(emit emitter, r *assign.Result) {
 	emit(nil)
