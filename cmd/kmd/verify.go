@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -46,6 +47,9 @@ func verify(cmd *cobra.Command, flags *problemFlags, problemPath, resultPath str
 	}
 	asMatching, err := proof.Check(cmd.Context(), p.Matrix, answer.Result, p.options)
 	if err := p.explain(err); err != nil {
+		if len(flags.given) == 0 {
+			return fmt.Errorf("not verified: %w; if it was solved with options, give the same ones here", err)
+		}
 		return fmt.Errorf("not verified: %w", err)
 	}
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), "Verified:", describeVerified(answer.Result, asMatching))
@@ -131,6 +135,9 @@ func decodeAnswer(data []byte) (*wire.Answer, error) {
 	if bytes.HasPrefix(data, []byte("KMDR")) {
 		answer, _, err := wire.DecodeBinary(data)
 		return answer, err
+	}
+	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
+		return nil, errors.New("this is not a result in JSON; solve with --duals --format json")
 	}
 	return wire.DecodeJSON(data)
 }
