@@ -153,7 +153,8 @@ func (l *Live) remove(side, position int) {
 func (l *Live) addCosts(c *change, number int, line []float64) error {
 	otherSide := 1 - c.side
 	if live := len(l.sides[otherSide].numbers); len(line) != live {
-		return fmt.Errorf("there are %d costs for %d live %ss", len(line), live, costs.SideNames[otherSide])
+		return fmt.Errorf("the number of costs is %d, but that of live %ss is %d",
+			len(line), costs.SideNames[otherSide], live)
 	}
 	for position, cost := range line {
 		if err := l.addCost(c, number, position, cost); err != nil {

@@ -160,12 +160,12 @@ func TestABadEditChangesNothing(t *testing.T) {
 	}
 	before := l.Result()
 	for want, edit := range map[string]Edit{
-		"there is no col 7":                 {Op: RemoveCol, Col: 7},
-		"row 0 has been removed":            {Op: SetCost},
-		"there are 1 costs for 2 live cols": {Op: AddRow, Costs: []float64{1}},
-		"row 1, column 2 is NaN":            {Op: AddCol, Costs: []float64{math.NaN()}},
-		"given twice":                       {Op: SetRow, Row: 1, Entries: []Entry{{0, 1}, {0, 2}}},
-		"the op must be":                    {Op: "swap"},
+		"there is no col 7":      {Op: RemoveCol, Col: 7},
+		"row 0 has been removed": {Op: SetCost},
+		"the number of costs is 1, but that of live cols is 2": {Op: AddRow, Costs: []float64{1}},
+		"row 1, column 2 is NaN":                               {Op: AddCol, Costs: []float64{math.NaN()}},
+		"given twice":                                          {Op: SetRow, Row: 1, Entries: []Entry{{0, 1}, {0, 2}}},
+		"the op must be":                                       {Op: "swap"},
 	} {
 		_, err := l.Apply(context.Background(), Edit{Op: RemoveRow}, edit)
 		if err == nil || !strings.Contains(err.Error(), want) {

@@ -105,7 +105,7 @@ func (r *records) readEdges() error {
 		return err
 	}
 	if marks > 0 {
-		f.note("%d costs are empty or marked, and are forbidden pairs", marks)
+		f.note("empty or marked costs, read as forbidden pairs: %d", marks)
 	}
 
 	rowCount, colCount := f.numberOrName(&rows, &cols)

@@ -58,7 +58,7 @@ func renderAlternatives(emit emitter, a *wire.Answer) {
 			return // this is the best one itself
 		}
 		changes := printable(strings.Join(changesFromBest(a, one.Pairs), ", "))
-		emit(fmt.Appendf(nil, "Number %d, at %s: %s", number, wire.AppendObjective(nil, one), changes))
+		emit(fmt.Appendf(nil, "Number %d, at %s, differs by: %s", number, wire.AppendObjective(nil, one), changes))
 	})
 }
 

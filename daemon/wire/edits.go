@@ -144,9 +144,9 @@ func (r *editReader) setMember(edit *assign.Edit, key string, value jsontape.Val
 			edit.Op = assign.Op(value.Text())
 		}
 	case "row":
-		edit.Row, err = cells.Index(value, math.MaxInt)
+		edit.Row, err = editNumber(value)
 	case "col":
-		edit.Col, err = cells.Index(value, math.MaxInt)
+		edit.Col, err = editNumber(value)
 	case "min":
 		edit.Min, err = editLimit(value)
 	case "max":
@@ -224,7 +224,7 @@ func editEntry(v jsontape.Value, maximize bool) (entry assign.Entry, err error) 
 	if _, err := cells.Tuple(v, parts[:], len(parts), "[number, cost]"); err != nil {
 		return entry, err
 	}
-	entry.Number, err = cells.Index(parts[0], math.MaxInt)
+	entry.Number, err = editNumber(parts[0])
 	if err != nil {
 		return entry, err
 	}
@@ -247,4 +247,12 @@ func editCost(v jsontape.Value, maximize bool) (float64, error) {
 		return 0, fmt.Errorf("%s would be rounded: an edit's costs must fit float64", v.Describe())
 	}
 	return cost.Float, err
+}
+
+// editNumber reads the number of a row or column.
+func editNumber(v jsontape.Value) (int, error) {
+	if v.Kind() == jsontape.String {
+		return 0, fmt.Errorf("%s is text, but edits give rows and columns by their numbers, from 0", v.Describe())
+	}
+	return cells.Index(v, math.MaxInt)
 }

@@ -55,6 +55,7 @@ func TestBadEditsAreExplained(t *testing.T) {
 		{one(`"op": "add_row", "costs": [], "min": 1.5`), "min: 1.5 is not a number of pairs"},
 		{one(`"op": "add_row", "costs": [], "row_max": 1`), "it may have min and max"},
 		{one(`"op": "set_row", "row": 0, "costs": [], "max": 1`), "set_row takes no min or max"},
+		{one(`"op": "remove_row", "row": "Bo"`), `row: "Bo" is text, but edits give rows and columns by their numbers`},
 		{one(`"op": "set_limit"`), "set_cost or set_limits"},
 		{`{"edits": [], "changes": 1}`, "must be true or false"},
 		{twoCosts, "cost_count: 2 is not an integer from 0 to 0"},

@@ -186,7 +186,7 @@ func (j *JSONMatrix) dense(b *Builder) (m matrix.Matrix, err error) {
 			return m, fmt.Errorf("costs, row %d, %w", row, err)
 		}
 		if row > 0 && length != cols {
-			return m, fmt.Errorf("costs, row %d: there are %d costs, but row 0 has %d", row, length, cols)
+			return m, fmt.Errorf("costs, row %d: its length is %d, but that of row 0 is %d", row, length, cols)
 		}
 		rows++
 		cols = length

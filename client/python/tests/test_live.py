@@ -91,8 +91,8 @@ def test_a_line_of_costs_goes_without_text(costs, maximize):
         (["1", 2], "not a number"),
         (np.zeros((2, 1)), "not a number"),
         (np.array([np.nan, 1]), "NaN"),
-        (np.zeros(3), "3 costs for 2"),
-        ([], "0 costs for 2"),
+        (np.zeros(3), "number of costs is 3, but that of live cols is 2"),
+        ([], "number of costs is 0, but that of live cols is 2"),
     ],
 )
 def test_bad_costs_are_refused_and_change_nothing(costs, message):
