@@ -1,8 +1,10 @@
 package shard
 
 import (
+	"runtime"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/kmd-solver/kmd/internal/cpus"
 )
@@ -45,9 +47,6 @@ func TestEveryPieceIsDoneOnceHoweverManyCPUsThereAre(t *testing.T) {
 					done[worker]++
 				}))
 			}
-			if serial := team.SerialShare(); serial <= 0 || serial >= 1 {
-				t.Errorf("the serial share is %v", serial)
-			}
 			return nil
 		}()
 		if err != nil || done != [workers]int{rounds, rounds, rounds, rounds, rounds} {
@@ -56,5 +55,27 @@ func TestEveryPieceIsDoneOnceHoweverManyCPUsThereAre(t *testing.T) {
 		if share.held.Load() != 0 || share.takes.Load() < workers*rounds/10 {
 			t.Errorf("%d CPUs were kept, and the workers paused %d times", share.held.Load(), share.takes.Load())
 		}
+	}
+}
+
+func TestSerialShareCountsOnlyTheTimeBetweenJobs(t *testing.T) {
+	// The clock of Windows is so coarse that many jobs may take no time by it.
+	awaitTick := func(int) {
+		for start := time.Now(); time.Since(start) == 0; {
+			runtime.Gosched()
+		}
+	}
+	var team Team
+	var err error
+	team.Begin(t.Context(), 0, 2, nil)
+	defer team.End(&err)
+
+	awaitTick(0)
+	if serial := team.SerialShare(); serial != 1 {
+		t.Errorf("before any job, the serial share is %v", serial)
+	}
+	team.Run(jobFunc(awaitTick))
+	if serial := team.SerialShare(); serial <= 0 || serial >= 1 {
+		t.Errorf("after a job, the serial share is %v", serial)
 	}
 }
