@@ -24,6 +24,7 @@ func convertCommand() *cobra.Command {
 		Args: arguments(2, 2),
 	}
 	flags := addProblemFlags(cmd, "maximize")
+	cmd.Flags().Lookup("maximize").Usage = "the costs are to be maximized, so -Inf marks a forbidden pair"
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return convert(cmd, flags, args[0], args[1]) }
 	return cmd
 }

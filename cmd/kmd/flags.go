@@ -63,17 +63,17 @@ func (p *problemFlags) addReadingFlags() {
 	add := func(value *string, name, help string) { p.flags.StringVar(value, name, "", help) }
 	r := &p.reading
 	add(&r.Format, "input", "read the file as this `format`: "+strings.Join(mmio.Formats(), ", "))
-	add(&r.Header, "header", "whether a table's first row is names: `yes` or no")
-	add(&r.RowNames, "row-names", "whether a table's first column is names: `yes` or no")
-	add(&r.Decimal, "decimal", "a table's decimal mark: `point` or comma")
-	add(&r.Delimiter, "delimiter", "a table's delimiter: `comma`, semicolon, tab, space or bar")
+	add(&r.Header, "header", "whether a table's first row is names: `yes|no`")
+	add(&r.RowNames, "row-names", "whether a table's first column is names: `yes|no`")
+	add(&r.Decimal, "decimal", "a table's decimal `mark`: point or comma")
+	add(&r.Delimiter, "delimiter", "a table's delimiter, by `name`: comma, semicolon, tab, space or bar")
 	add(&r.NameColumn, "name-column", "the column that names the rows: a `heading`, or a number from 1")
 	add(&r.SkipColumns, "skip-columns", "the columns that hold no costs: `headings` or numbers, with commas")
 	add(&r.Values, "values", "what the `words` in cells cost, such as yes=0,maybe=1,no=x; x forbids")
 	add(&r.PairColumns, "pair-columns", "read a list of pairs from `ROW,COL[,COST]`: headings, or numbers from 1")
 	add(&r.ForbidColumn, "forbid-column", "the `column` that forbids a line's pair, unless blank, 0, no or false")
 	add(&r.RankCosts, "rank-costs", "the `costs` of a first choice, a second and so on, such as 1,2,4,8")
-	add(&r.Repeats, "repeats", "what to do with rows of the same name: `keep`, first or last")
+	add(&r.Repeats, "repeats", "the `rule` for rows of the same name: keep, first or last")
 	add(&r.Encoding, "encoding", "the text's encoding, by its `label`: windows-1251, shift_jis, gbk, euc-kr and so on")
 	add(&p.metric, "metric", "the cost of two points, by `name`: "+strings.Join(metric.Names[:], ", "))
 }

@@ -35,7 +35,7 @@ type emitter func(line []byte)
 func addOutputFlags(cmd *cobra.Command) *outputFlags {
 	o := new(outputFlags)
 	cmd.Flags().StringVar(&o.format, "format", "",
-		"write the result as a `table`, csv, json or xlsx (default: table, or xlsx for FILE.xlsx)")
+		"the result's `format`: table, csv, json or xlsx (default: table, or xlsx for FILE.xlsx)")
 	cmd.Flags().StringVarP(&o.path, "output", "o", "", "write the result to this `file`")
 	return o
 }

@@ -16,7 +16,7 @@ var profileModes = map[string]func(*profile.Profile){
 
 // withProfile gives a command the profile flags, and returns its work wrapped in them.
 func withProfile(command *cobra.Command) func(*cobra.Command, []string) error {
-	mode := command.Flags().String("profile", "", "write a profile: `cpu`, mem, block, mutex or trace")
+	mode := command.Flags().String("profile", "", "write a profile of this `kind`: cpu, mem, block, mutex or trace")
 	folder := command.Flags().String("profile-dir", ".", "the `folder` for the profile")
 	work := command.RunE
 	return func(cmd *cobra.Command, args []string) error {

@@ -52,7 +52,7 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	flags.StringVar(&s.tokenFile, "token-file", "", "a `file` with the bearer token for TCP (default: $KMD_TOKEN)")
 	flags.StringVar(&c.DataDir, "data-dir", "", "allow requests by path under this `folder`")
 
-	flags.StringVar(&c.Kernel, "kernel", "auto", "the kernels: `auto`, avx512, avx2, neon or go")
+	flags.StringVar(&c.Kernel, "kernel", "auto", "the kernels, by `name`: auto, avx512, avx2, neon or go")
 	flags.IntVar(&c.Threads, "threads", c.Threads, "the most threads of a large solve")
 	flags.IntVar(&c.Workers, "workers", c.Workers, "how many large solves run at once (default: all, sharing the CPUs)")
 	flags.DurationVar(&s.poll, "poll", max(0, c.Poll),
@@ -72,7 +72,7 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	flags.DurationVar(&c.LiveIdle, "live-idle", c.LiveIdle, "how long an unused live problem is kept")
 	flags.DurationVar(&c.DrainTimeout, "drain-timeout", c.DrainTimeout, "how long requests get to finish after SIGTERM")
 
-	flags.StringVar(&s.logLevel, "log-level", "info", "`debug`, info, warn or error")
+	flags.StringVar(&s.logLevel, "log-level", "info", "the least `level` that is logged: debug, info, warn or error")
 	flags.BoolVar(&s.exitWithStdin, "exit-with-stdin", false,
 		"serve one parent process: print the --listen address, and stop when standard input closes")
 	return s

@@ -15,11 +15,11 @@ func solveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "solve FILE",
 		Short: "Solve an assignment or transport problem; - is standard input",
-		Example: "  kmd solve examples/team.csv\n" +
+		Example: "  kmd solve team.csv\n" +
 			"  kmd solve scores.npy --maximize --row-max 4 --col-min 3 --format json\n" +
 			"  kmd solve form.xlsx --col-max 'form.xlsx#Places' --output groups.xlsx\n" +
-			"  kmd solve examples/shipping.csv --row-mass examples/stock.csv --col-mass examples/orders.csv\n" +
-			"  kmd solve examples/team.csv --edits examples/edits.jsonl --changes\n" +
+			"  kmd solve shipping.csv --row-mass stock.csv --col-mass orders.csv\n" +
+			"  kmd solve team.csv --edits edits.jsonl --changes\n" +
 			"  kmd solve --row-points a.csv --col-points b.csv --plot matching.png",
 	}
 	flags := addProblemFlags(cmd)
