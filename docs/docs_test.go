@@ -168,8 +168,9 @@ func leadsSomewhere(page, path, anchor string) bool {
 	if err != nil {
 		return false
 	}
-	heading := "# " + strings.ReplaceAll(anchor, "-", " ") + "\n"
-	return anchor == "" || strings.Contains(strings.ToLower(string(target)), heading)
+	// A hyphen in an anchor stands for a space or a hyphen.
+	spaced := func(text string) string { return strings.ReplaceAll(strings.ToLower(text), "-", " ") }
+	return anchor == "" || strings.Contains(spaced(string(target)), "# "+spaced(anchor)+"\n")
 }
 
 func TestLinksLeadSomewhere(t *testing.T) {
