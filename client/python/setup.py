@@ -75,7 +75,9 @@ class BuildExtension(build_ext):
             self.build_with_mingw(MINGW)
         if (extension := Path(self.get_ext_fullpath(native.name))).exists():
             library = extension.with_name("libkmd.dll" if WINDOWS_PYTHON else "libkmd.so")
-            go_build("./cmd/libkmd", library, "-buildmode=c-shared", "-ldflags=-w", cgo=True)
+            # MinGW would leave the library in need of a DLL of its own, which Windows lacks.
+            linking = "-ldflags=-w -extldflags=-static" if WINDOWS_PYTHON else "-ldflags=-w"
+            go_build("./cmd/libkmd", library, "-buildmode=c-shared", linking, cgo=True)
             library.with_suffix(".h").unlink()
 
     def get_ext_filename(self, fullname: str) -> str:
