@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kmd-solver/kmd/assign/internal/costs"
+	"github.com/kmd-solver/kmd/assign/internal/number"
 )
 
 // BlockSize is the number of partners that one block can hold.
@@ -39,20 +40,15 @@ func FindBlock(blocks []Block, partner int32) *Block {
 	return &blocks[k]
 }
 
-// firstCount is how many partners a k-d tree is first asked for. It is asked for more if it has them.
-const firstCount = 32
-
 // All appends, in order, the blocks of the partners whose value is at most limit.
 func (r *Reader[W]) All(price []W, limit W, blocks []Block) []Block {
+	var partners []int32
 	switch p := &r.lines.problem; {
 	case p.Clouds != nil:
-		r.searchTree(price, limit, firstCount)
-		for count := firstCount; len(r.found.Cols) == count; {
-			count *= 4
-			r.searchTree(price, limit, count)
-		}
+		partners = r.search.Below(&r.lines.tree, p.Point(r.line), number.Floats(price), float64(limit)).Cols
 	case p.Matrix.IsSparse():
 		r.listStored(price, limit)
+		partners = r.found.Cols
 	default:
 		r.scanner.Mark(price, limit)
 		for index, members := range r.scanner.Masks {
@@ -63,9 +59,9 @@ func (r *Reader[W]) All(price []W, limit W, blocks []Block) []Block {
 		return blocks
 	}
 
-	slices.Sort(r.found.Cols)
-	for k, partner := range r.found.Cols {
-		if k == 0 || partner/BlockSize != r.found.Cols[k-1]/BlockSize {
+	slices.Sort(partners)
+	for k, partner := range partners {
+		if k == 0 || partner/BlockSize != partners[k-1]/BlockSize {
 			blocks = append(blocks, Block{Index: partner / BlockSize})
 		}
 		blocks[len(blocks)-1].Members |= 1 << (partner % BlockSize)
