@@ -100,9 +100,7 @@ func (e *Engine[W]) writeDuals(out *answer.Answer[W]) {
 			}
 		}
 	}
-	for _, price := range out.Duals[costs.ColSide] {
-		out.LargestPrice = max(out.LargestPrice, math.Abs(float64(price)))
-	}
+	out.LargestPrice = max(out.LargestPrice, number.Largest(out.Duals[costs.ColSide]))
 }
 
 // dualsBound is a magnitude that some optimal duals do not pass. They are the lengths of shortest paths in the residual
