@@ -114,11 +114,7 @@ func (p *problem) noteOfLeftOut(r *assign.Result) (notes []string) {
 	if !p.hasSummary() || r.Conflict != nil || len(r.UnmatchedRows) == 0 {
 		return nil
 	}
-	var people []string
-	for _, row := range r.UnmatchedRows {
-		people = append(people, strconv.Quote(label(p.RowNames, row)))
-	}
-	return []string{"left out of the pairs: " + someOf(people)}
+	return []string{"left out of the pairs: " + p.someOfRows(r.UnmatchedRows)}
 }
 
 // renderSummary says how many got which choice or word, and how full each place is.
@@ -167,18 +163,15 @@ func (p *problem) whyTooPopular(rows, cols []int, shortBy int) string {
 		advice = "Add places, or give `missing_cost` to put people anywhere else if need be, " +
 			"or `partial` to leave some out."
 	}
-	var popular, people []string
+	var popular []string
 	for _, col := range cols {
 		popular = append(popular, fmt.Sprintf("%q (room for %d)", label(p.ColNames, col), p.room(col)))
 	}
-	for _, row := range rows {
-		people = append(people, strconv.Quote(label(p.RowNames, row)))
-	}
 	if len(popular) == 0 {
-		return fmt.Sprintf("%s made too few choices. %s", someOf(people), advice)
+		return fmt.Sprintf("%s made too few choices. %s", p.someOfRows(rows), advice)
 	}
 	return fmt.Sprintf("these places are too popular: %s. The %d people who depend on them, %s, are short by %d. %s",
-		someOf(popular), len(people), someOf(people), shortBy, advice)
+		someOf(popular), len(rows), p.someOfRows(rows), shortBy, advice)
 }
 
 // totalRoom is how many people all the places can take.
@@ -197,6 +190,15 @@ func allBut(listed []int, size int) (rest []int) {
 		}
 	}
 	return rest
+}
+
+// someOfRows quotes the names of the first few rows, and counts the rest.
+func (p *problem) someOfRows(rows []int) string {
+	var people []string
+	for _, row := range rows {
+		people = append(people, strconv.Quote(label(p.RowNames, row)))
+	}
+	return someOf(people)
 }
 
 // someOf joins the first few words, and counts the rest.
