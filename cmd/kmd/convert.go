@@ -44,12 +44,7 @@ func convert(cmd *cobra.Command, flags *problemFlags, in, out string) error {
 		return err
 	}
 	defer release(p)
-	noteLosses(cmd.ErrOrStderr(), p, format)
-	marksConflicts := flags.reading.ForbidColumn != "" || flags.reading.Values != ""
-	if marksConflicts && (format == "json" || format == "mtx") {
-		say(cmd.ErrOrStderr(), "note: .%s holds a forbidden pair as a missing one, which --missing-cost would allow; "+
-			".kmx keeps them apart", format)
-	}
+	noteLosses(cmd.ErrOrStderr(), p, &flags.reading, format)
 
 	return writeFile(out, func(file io.Writer) error {
 		w := cancellable{ctx: cmd.Context(), to: file}
@@ -63,7 +58,7 @@ func convert(cmd *cobra.Command, flags *problemFlags, in, out string) error {
 }
 
 // noteLosses warns of what a format cannot keep of a problem.
-func noteLosses(stderr io.Writer, p *problem, format string) {
+func noteLosses(stderr io.Writer, p *problem, reading *mmio.Options, format string) {
 	hasNames := p.RowNames != nil || p.ColNames != nil
 	if hasNames && slices.Contains([]string{"npy", "npz", "mtx"}, format) {
 		say(stderr, "note: .%s has no room for the names; .kmx keeps them", format)
@@ -80,6 +75,11 @@ func noteLosses(stderr io.Writer, p *problem, format string) {
 	}
 	if p.Settings != nil && format != "json" {
 		say(stderr, "note: .%s has no room for the options %.200s; give them as flags", format, p.Settings)
+	}
+	marksConflicts := reading.ForbidColumn != "" || reading.Values != ""
+	if marksConflicts && (format == "json" || format == "mtx") {
+		say(stderr, "note: .%s holds a forbidden pair as a missing one, which --missing-cost would allow; "+
+			".kmx keeps them apart", format)
 	}
 }
 
