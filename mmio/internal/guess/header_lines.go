@@ -62,12 +62,12 @@ func (l *Layout) continuesHeader(upper, lower, next []string) bool {
 	return sharesCorner && spansTable && (areTimes || hasRepeats(headings) || hasRepeats(groups))
 }
 
-func hasRepeats(cells []string) bool {
-	seen := map[string]bool{}
-	for _, cell := range cells {
-		seen[cell] = true
+func hasRepeats[T comparable](items []T) bool {
+	seen := map[T]bool{}
+	for _, item := range items {
+		seen[item] = true
 	}
-	return len(seen) < len(cells)
+	return len(seen) < len(items)
 }
 
 // joinHeadings puts each upper heading before the lower one. It also stands for the blanks to its right, as a merged

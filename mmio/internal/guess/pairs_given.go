@@ -66,7 +66,7 @@ func (t *table) findGivenPairs() error {
 		return err
 	case len(read) < 2 || len(read) > 3:
 		return UsageError("--pair-columns must name a row, a column and perhaps a cost, but names " + titles(read))
-	case len(slices.Compact(slices.Sorted(slices.Values(fieldsOf(read))))) < len(read):
+	case hasRepeats(fieldsOf(read)):
 		return UsageError("--pair-columns names a column twice: " + titles(read))
 	case len(without(read, t.undecided)) > 0:
 		return UsageError("--pair-columns and --forbid-column both name " + titles(without(read, t.undecided)))
