@@ -96,7 +96,7 @@ def _against_fastlap(solve: Callable[..., Any]) -> None:
 
 
 def _jobs_with_room() -> Iterator[tuple[str, workloads.Job]]:
-    """Jobs whose limits leave a choice of loads. In the last two, nearly every pair ties."""
+    """Jobs whose limits leave a choice of loads. In the last two, a third or more of pairs tie."""
     rng = np.random.default_rng(0)
     for name in ("reviewers", "ranked choices", "pupils to schools"):
         yield name, workloads.WITH_OPTIONS[name](np.random.default_rng(0))
